@@ -30,7 +30,7 @@ test:
 	go test $(race) ./...
 
 test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect
-	go test -tags e2e -count 1 -timeout 20m ./internal/e2e
+	go test -tags e2e -count 1 -timeout 20m ./internal/test/e2e
 
 lint: $(tools)/golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
@@ -42,13 +42,13 @@ soak:
 
 fuzz:
 	for target in FuzzRTU FuzzASCII FuzzTCP FuzzPlan; do go test -run '^$$' -fuzz $$target -fuzztime $(FUZZ_TIME) ./protocol || exit; done
-	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZ_TIME) ./internal/config
+	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZ_TIME) ./internal/poll/config
 
 bench: build $(tools)/telegraf
-	go test -tags e2e -timeout 1h -run '^$$' -bench '$(BENCH)' -benchtime 1x ./internal/e2e
+	go test -tags e2e -timeout 1h -run '^$$' -bench '$(BENCH)' -benchtime 1x ./internal/test/e2e
 
 docs:
-	go test ./internal/docs -run TestModelsPage -update
+	go test ./internal/test/docs -run TestModelsPage -update
 
 # It does not build again after make build, since sudo's PATH seldom has Go.
 bin/wattline: $(wildcard $(shell git ls-files 2>/dev/null))

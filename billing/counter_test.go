@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/rig"
+	"github.com/wattline/wattline/internal/test/rig"
 )
 
 func rising(from float64, n int) (values []float64) {

@@ -6,8 +6,8 @@ import (
 	"log"
 	"time"
 
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/protocol"

@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
-	"github.com/wattline/wattline/internal/rig"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
+	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/protocol"

@@ -14,9 +14,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/rig"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
+	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
 

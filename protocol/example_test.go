@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/wattline/wattline/internal/slave"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/protocol"
 )
 

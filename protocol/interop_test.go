@@ -10,8 +10,8 @@ import (
 	"github.com/simonvetter/modbus"
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/rig"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
 

@@ -19,9 +19,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/rig"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
+	"github.com/wattline/wattline/internal/test/rig"
 )
 
 // The test binary is also the process under test.

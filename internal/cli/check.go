@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/capture"
-	"github.com/wattline/wattline/internal/check"
-	"github.com/wattline/wattline/internal/columns"
-	"github.com/wattline/wattline/internal/device"
-	"github.com/wattline/wattline/internal/inspect"
+	"github.com/wattline/wattline/internal/commission/capture"
+	"github.com/wattline/wattline/internal/commission/check"
+	"github.com/wattline/wattline/internal/commission/device"
+	"github.com/wattline/wattline/internal/commission/inspect"
+	"github.com/wattline/wattline/internal/shared/columns"
 	"github.com/wattline/wattline/meter"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/wattline/wattline/internal/logging"
+	"github.com/wattline/wattline/internal/shared/logging"
 )
 
 // The exit statuses.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/wattline/wattline/internal/control"
+	"github.com/wattline/wattline/internal/commission/control"
 	"github.com/wattline/wattline/meter"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/capture"
 	"github.com/wattline/wattline/internal/catalog"
-	"github.com/wattline/wattline/internal/rig"
+	"github.com/wattline/wattline/internal/commission/capture"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
 )
 
 // posing returns a meter that gives another type as its identity.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wattline/wattline/internal/catalog"
-	"github.com/wattline/wattline/internal/device"
+	"github.com/wattline/wattline/internal/commission/device"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )

@@ -11,11 +11,11 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/examples"
 	"github.com/wattline/wattline/internal/catalog"
-	"github.com/wattline/wattline/internal/config"
-	"github.com/wattline/wattline/internal/execd"
+	"github.com/wattline/wattline/internal/poll/config"
+	"github.com/wattline/wattline/internal/poll/execd"
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
 	"github.com/wattline/wattline/protocol"
 )
 

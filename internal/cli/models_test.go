@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/catalog"
-	"github.com/wattline/wattline/internal/rig"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/control"
+	"github.com/wattline/wattline/internal/commission/control"
 	"github.com/wattline/wattline/meter"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/config"
-	"github.com/wattline/wattline/internal/sizing"
+	"github.com/wattline/wattline/internal/poll/config"
+	"github.com/wattline/wattline/internal/poll/sizing"
 )
 
 func (a *app) planCommand() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/config"
-	"github.com/wattline/wattline/internal/execd"
+	"github.com/wattline/wattline/internal/poll/config"
+	"github.com/wattline/wattline/internal/poll/execd"
 )
 
 // polling is the flags that the execd process and the demo share.

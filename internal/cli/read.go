@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/device"
-	"github.com/wattline/wattline/internal/inspect"
+	"github.com/wattline/wattline/internal/commission/device"
+	"github.com/wattline/wattline/internal/commission/inspect"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/common/block"
 )

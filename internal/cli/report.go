@@ -14,7 +14,7 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/spool"
 	"github.com/wattline/wattline/internal/report"
-	"github.com/wattline/wattline/internal/tomlfile"
+	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
 const measurementHint = "if name_override renames the readings, give that name as --measurement"

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/columns"
-	"github.com/wattline/wattline/internal/progress"
-	"github.com/wattline/wattline/internal/scan"
+	"github.com/wattline/wattline/internal/commission/scan"
+	"github.com/wattline/wattline/internal/shared/columns"
+	"github.com/wattline/wattline/internal/shared/progress"
 	"github.com/wattline/wattline/protocol"
 )
 

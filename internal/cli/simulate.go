@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wattline/wattline/internal/capture"
 	"github.com/wattline/wattline/internal/catalog"
+	"github.com/wattline/wattline/internal/commission/capture"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/slave"
 	"github.com/wattline/wattline/protocol"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/influx"
 	"github.com/wattline/wattline/billing/lpfile"
-	"github.com/wattline/wattline/internal/progress"
+	"github.com/wattline/wattline/internal/shared/progress"
 	"github.com/wattline/wattline/plugins/inputs/imeconto"
 	"github.com/wattline/wattline/plugins/inputs/lovato"
 )

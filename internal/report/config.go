@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/textfile"
-	"github.com/wattline/wattline/internal/tomlfile"
+	"github.com/wattline/wattline/internal/shared/textfile"
+	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
 // Config is a billing config, which knows the lines of its file. The zero value has no file.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/columns"
-	"github.com/wattline/wattline/internal/logging"
+	"github.com/wattline/wattline/internal/shared/columns"
+	"github.com/wattline/wattline/internal/shared/logging"
 )
 
 func (f figures) writeTable(w io.Writer) error {

@@ -7,7 +7,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/wattline/wattline/internal/slave"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/protocol"
 )
 

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"github.com/wattline/wattline/internal/capture"
+	"github.com/wattline/wattline/internal/commission/capture"
 	"github.com/wattline/wattline/protocol"
 )
 

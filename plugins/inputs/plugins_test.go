@@ -13,8 +13,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/rig"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/plugins/common/block"
 	"github.com/wattline/wattline/plugins/inputs/imeconto"
 	"github.com/wattline/wattline/plugins/inputs/lovato"

@@ -1,0 +1,135 @@
+// Package inspect shows one meter's identity, status and values to a person or a script.
+package inspect
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wattline/wattline/internal/commission/device"
+	"github.com/wattline/wattline/internal/shared/columns"
+	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/protocol"
+)
+
+// Snapshot is one reading, with what else the meter tells about itself.
+type Snapshot struct {
+	Device *device.Device
+	Time   time.Time
+	meter.Reading
+	// Status and SerialNumber are nil if the meter gave none.
+	Status       *byte
+	SerialNumber *uint32
+}
+
+// Take reads the meter.
+func Take(ctx context.Context, d *device.Device, reader *meter.Reader) (s Snapshot, err error) {
+	s = Snapshot{Device: d, Time: time.Now()}
+	if s.Reading, err = reader.Read(ctx, s.Time, nil); err != nil {
+		return s, err
+	}
+	if s.Model.HasStatus {
+		if data, err := d.Client.Read(ctx, nil, protocol.Request{Function: protocol.ReadStatus}); err == nil {
+			s.Status = &data[0]
+		}
+	}
+	if s.Model.SerialNumber != 0 {
+		if words, err := d.Words(ctx, s.Model.SerialNumber, 2); err == nil {
+			s.SerialNumber = new(uint32(words[0])<<16 | uint32(words[1]))
+		}
+	}
+	return s, ctx.Err()
+}
+
+// Table returns the snapshot for a person.
+func (s *Snapshot) Table() string {
+	head := [][]string{{"Meter", fmt.Sprintf("%s at slave %d on %v", s.Model.Name, s.Device.SlaveID, s.Device.Bus)}}
+	if s.Identity.Code >= 0 {
+		head = append(head, []string{"Identity", strings.TrimSuffix(s.Identity.String()+", "+s.Identity.Revisions, ", ")})
+	}
+	if s.SerialNumber != nil {
+		head = append(head, []string{"Serial", fmt.Sprint(*s.SerialNumber)})
+	}
+	if s.Status != nil {
+		meaning := "no flag is set"
+		if *s.Status&1 != 0 {
+			meaning = "bit 0 is set: the checksum test of the program memory"
+		} else if *s.Status != 0 {
+			meaning = "flags that the manual does not explain"
+		}
+		head = append(head, []string{"Status", fmt.Sprintf("0x%02X (%s)", *s.Status, meaning)})
+	}
+	head = append(head, []string{"Time", s.Time.Format(time.DateTime)})
+	return columns.Format("", "ll", head) + "\n" + columns.Format("", "lrrrrrl", s.byPhase())
+}
+
+var phaseColumns = map[string]int{"l1": 1, "l2": 2, "l3": 3, "l1_l2": 1, "l2_l3": 2, "l3_l1": 3, "n": 4, "ll": 5, "": 5}
+
+func (s *Snapshot) byPhase() [][]string {
+	values := slices.Clone(s.Values)
+	slices.SortStableFunc(values, func(a, b meter.Value) int { return cmp.Compare(a.Group, b.Group) })
+	rows, position := [][]string{{"", "L1", "L2", "L3", "N", "Total", "Unit"}}, map[string]int{}
+	for _, v := range values {
+		f := meter.ParseField(v.Field)
+		label := f.Quantity
+		if f.Phase == "ll" || strings.Contains(f.Phase, "_") {
+			label += " line-line"
+		}
+		label = strings.ReplaceAll(label+" "+f.Variant, "_", " ")
+		if position[label] == 0 {
+			position[label], rows = len(rows), append(rows, []string{label, "", "", "", "", "", f.Unit})
+		}
+		rows[position[label]][phaseColumns[f.Phase]] = s.digits(v)
+	}
+	return rows
+}
+
+// digits shows a value with as many decimals as the meter gives.
+func (s *Snapshot) digits(v meter.Value) string {
+	if v.Flag {
+		return map[bool]string{false: "off", true: "on"}[v.Number != 0]
+	}
+	decimals := -1
+	if i := slices.IndexFunc(s.Model.Rows, func(r meter.Row) bool { return r.Field == v.Field }); i >= 0 {
+		decimals = max(0, -s.Model.Rows[i].Exponent)
+	}
+	return strconv.FormatFloat(v.Number, 'f', decimals, 64)
+}
+
+// JSON returns the snapshot as one line.
+func (s *Snapshot) JSON() (string, error) {
+	object := struct {
+		Time         time.Time                  `json:"time"`
+		Controller   string                     `json:"controller"`
+		SlaveID      byte                       `json:"slave_id"`
+		Model        string                     `json:"model"`
+		Type         *int                       `json:"type,omitempty"`
+		Revisions    string                     `json:"revisions,omitempty"`
+		SerialNumber *uint32                    `json:"serial_number,omitempty"`
+		Status       *byte                      `json:"status,omitempty"`
+		Fields       map[string]json.RawMessage `json:"fields"`
+		Units        map[string]string          `json:"units"`
+	}{
+		Time: s.Time, Controller: s.Device.Bus.String(), SlaveID: s.Device.SlaveID, Model: s.Model.Name, Revisions: s.Identity.Revisions,
+		SerialNumber: s.SerialNumber, Status: s.Status, Fields: map[string]json.RawMessage{}, Units: map[string]string{},
+	}
+	if s.Identity.Code >= 0 {
+		object.Type = &s.Identity.Code
+	}
+	for _, v := range s.Values {
+		object.Fields[v.Field] = strconv.AppendFloat(nil, v.Number, 'f', -1, 64)
+		if v.Flag {
+			object.Fields[v.Field] = strconv.AppendBool(nil, v.Number != 0)
+		}
+		if unit := meter.ParseField(v.Field).Unit; unit != "" {
+			object.Units[v.Field] = unit
+		}
+	}
+	line, err := json.Marshal(object)
+	return string(line) + "\n", err
+}

@@ -1,0 +1,106 @@
+package execd
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/wattline/wattline/internal/poll/config"
+	"github.com/wattline/wattline/internal/shared/logging"
+	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/plugins/common/block"
+)
+
+// bus polls the blocks of one port or gateway, one meter after the other.
+type bus struct {
+	blocks  config.Inputs
+	queue   *queue
+	encoder encoder
+	out     *output
+	log     *logging.Logger
+	failed  atomic.Bool
+
+	series   []series // one for each meter
+	values   []meter.Value
+	overruns int // in a row; it stops counting at the warning
+}
+
+func newBus(blocks config.Inputs, format Format, out *output, log *logging.Logger) *bus {
+	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(format), out: out, log: log}
+	for i := range blocks {
+		for _, m := range blocks[i].Meters {
+			b.series = append(b.series, newSeries(&blocks[i], m))
+		}
+	}
+	for i, s := range b.series {
+		s.meter.Reader.Stagger(i, len(b.series))
+	}
+	return b
+}
+
+// run returns an error only if the output fails.
+func (b *bus) run(ctx context.Context) error {
+	for b.queue.next(ctx) {
+		began := time.Now()
+		if err := b.round(ctx, began); err != nil && ctx.Err() == nil {
+			return err
+		}
+		b.checkPace(time.Since(began))
+	}
+	return nil
+}
+
+func (b *bus) round(ctx context.Context, began time.Time) error {
+	for i := range b.series {
+		s := &b.series[i]
+		r := s.meter.Poll(ctx, began, b.values)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		b.values = r.Values
+		b.report(&r)
+		lines, err := b.encoder.encode(s, &r)
+		if err == nil {
+			err = b.out.write(ctx, lines)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, in := range b.blocks {
+		in.EndRound(ctx)
+	}
+	return nil
+}
+
+func (b *bus) report(r *block.Result) {
+	if r.Failure != nil {
+		b.failed.Store(true)
+		b.log.Error(r.Failure.Error())
+	}
+	if r.Recovery != "" {
+		b.log.Info(r.Recovery)
+	}
+	for _, warning := range r.Warnings {
+		b.log.Warn(warning)
+	}
+}
+
+// checkPace warns once when rounds take longer than their interval. One slow
+// round is no sign of that: the first identifies the meters, and any may meet a dead one.
+func (b *bus) checkPace(took time.Duration) {
+	const overrunsToWarn = 2
+	interval := b.queue.missedInterval()
+	switch {
+	case b.overruns == overrunsToWarn:
+	case interval == 0 || took < interval+interval/50:
+		b.overruns = 0
+	default:
+		if b.overruns++; b.overruns == overrunsToWarn {
+			b.log.Warn(fmt.Sprintf("%v cannot keep up with an interval of %v: a poll of its meters needs %v, so polls are skipped; "+
+				"raise the interval or the baud rate, or read slow groups less often with [intervals]",
+				b.blocks[0].Bus, interval.Round(time.Millisecond), took.Round(time.Millisecond)))
+		}
+	}
+}

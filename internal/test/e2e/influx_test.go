@@ -1,0 +1,152 @@
+//go:build e2e && linux
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
+)
+
+type influx struct {
+	*process
+	url, folder string
+}
+
+var client = http.Client{Timeout: patience}
+
+func freeAddress(t *testing.T) string {
+	server := rig.TCP.Start(t, nil)
+	server.Close()
+	return strings.TrimPrefix(server.Controller, "tcp://")
+}
+
+// startInflux starts a server with a database "energy". settings go in its [http] section.
+func startInflux(t *testing.T, settings string) *influx {
+	address := freeAddress(t)
+	db := &influx{url: "http://" + address, folder: t.TempDir()}
+	db.process = start(t, nil, "influxd", "run", "-config", file(t, fmt.Sprintf(`reporting-disabled = true
+reporting-enabled = false
+bind-address = %q
+[meta]
+dir = "%[2]s/meta"
+[data]
+dir = "%[2]s/data"
+wal-dir = "%[2]s/wal"
+[monitor]
+store-enabled = false
+[http]
+bind-address = %q
+%s`, freeAddress(t), db.folder, address, settings)))
+	require.Eventually(t, func() bool {
+		response, err := client.Get(db.url + "/ping")
+		return err == nil && response.Body.Close() == nil
+	}, patience, 50*time.Millisecond, "influxd does not start")
+	db.query(t, "CREATE USER ann WITH PASSWORD 'hunter2' WITH ALL PRIVILEGES")
+	db.query(t, "CREATE DATABASE energy")
+	return db
+}
+
+func (db *influx) post(t *testing.T, path string, values url.Values, body string) []byte {
+	values["db"], values["u"], values["p"] = []string{"energy"}, []string{"ann"}, []string{"hunter2"}
+	response, err := client.Post(db.url+path+"?"+values.Encode(), "text/plain", strings.NewReader(body))
+	require.NoError(t, err)
+	reply, err := io.ReadAll(response.Body)
+	require.NoError(t, err)
+	require.NoError(t, response.Body.Close())
+	require.Less(t, response.StatusCode, http.StatusMultipleChoices, "%s", reply)
+	return reply
+}
+
+type series struct {
+	Tags   map[string]string
+	Values [][]json.RawMessage
+}
+
+func (db *influx) query(t *testing.T, statement string) []series {
+	var reply struct {
+		Results []struct {
+			Error  string
+			Series []series
+		}
+	}
+	require.NoError(t, json.Unmarshal(db.post(t, "/query", url.Values{"q": {statement}}, ""), &reply))
+	require.Empty(t, reply.Results[0].Error, statement)
+	return reply.Results[0].Series
+}
+
+func (db *influx) write(t *testing.T, lines string) { db.post(t, "/write", url.Values{}, lines) }
+
+func (db *influx) flags() []string { return []string{"--influx-url", db.url, "--database", "energy"} }
+
+func lineProtocol(history billing.Memory) string {
+	var text strings.Builder
+	for series, samples := range history {
+		for _, s := range samples {
+			measurement := map[bool]string{false: "lovato", true: "imeconto"}[s.Model == "CONTOD4PD"]
+			fmt.Fprintf(&text, "%s,meter=%s,model=%s %s=%.2f %d\n", measurement, series.Meter, s.Model, series.Field, s.Value, s.Time.UnixNano())
+		}
+	}
+	return text.String()
+}
+
+func simulatedMarch(t *testing.T) billing.Memory {
+	rome, err := time.LoadLocation("Europe/Rome")
+	require.NoError(t, err)
+	return sim.History(time.Date(2024, time.March, 1, 0, 0, 0, 0, rome))
+}
+
+func TestEverySourceGivesTheSameBill(t *testing.T) {
+	history := simulatedMarch(t)
+	// This meter's nearest true readings are weeks outside the month, behind many zeros.
+	far := billing.Series{Meter: `O'Neil\ "far"`, Field: "active_energy_import"}
+	for i, value := range append(append([]float64{1000, 1001}, make([]float64, 100)...), 2000, 2001) {
+		when := time.Date(2024, time.January, 10, i, 0, 0, 0, time.UTC)
+		if value >= 2000 {
+			when = when.AddDate(0, 4, 0)
+		}
+		history[far] = append(history[far], billing.Sample{Time: when, Value: value, Model: "DMK22"})
+	}
+	lines, db := lineProtocol(history), startInflux(t, "auth-enabled = true")
+	db.write(t, lines)
+	t.Setenv("INFLUX_USERNAME", "ann")
+	t.Setenv("INFLUX_PASSWORD", "hunter2")
+	export := file(t, "")
+	output(t, root+"/.tools/influx_inspect", "export", "-datadir", db.folder+"/data", "-waldir", db.folder+"/wal", "-database", "energy", "-compress", "-out", export)
+
+	italy, err := os.ReadFile(root + "/examples/billing-italy.toml")
+	require.NoError(t, err)
+	config := file(t, string(italy)+"[[account]]\nname = 'far'\nmeters = ['''O'Neil \"far\"''']")
+	for _, choice := range [][]string{{"--config", config}, {"--timezone", "Europe/Rome"}} {
+		args := append([]string{"report", "--month", "2024-03", "--by", "day", "--format", "json"}, choice...)
+		want := output(t, wattline, append(args, "--input", file(t, lines))...)
+		require.Contains(t, want, "its 999 kWh are spread evenly")
+		require.Equal(t, want, output(t, wattline, append(args, "--input", export)...))
+		require.Equal(t, want, output(t, wattline, append(args, db.flags()...)...))
+	}
+
+	t.Setenv("INFLUX_PASSWORD", "wrong-hunter")
+	refused := start(t, nil, wattline, append([]string{"report", "--month", "2024-03"}, db.flags()...)...)
+	require.EqualError(t, refused.Wait(), "exit status 1")
+	require.Contains(t, refused.log.String(), "HTTP 401")
+	require.NotContains(t, refused.log.String(), "hunter")
+}
+
+func TestRowLimitGivesNoSmallerBill(t *testing.T) {
+	lines, db := lineProtocol(simulatedMarch(t)), startInflux(t, "max-row-limit = 100")
+	db.write(t, lines)
+	args := []string{"report", "--month", "2024-03", "--timezone", "UTC"}
+	require.Equal(t, output(t, wattline, append(args, "--input", file(t, lines))...), output(t, wattline, append(args, db.flags()...)...))
+}
