@@ -92,7 +92,7 @@ func TestCaptureReplays(t *testing.T) {
 	run(t, 1, "check"+serve(t, rig.Meter(t, 1, "DMG700", sim.ReversedCT))+" --capture", path)
 	saved, err := capture.Load(path)
 	require.NoError(t, err)
-	replay := serve(t, sim.Replay{File: saved})
+	replay := serve(t, capture.Replay{File: saved})
 	require.Contains(t, run(t, 1, "check"+replay).out, "reversed CT on L2")
 	require.Contains(t, fields(t, "--groups harmonics"+replay), "current_l3_h31")
 }
@@ -101,7 +101,7 @@ func TestCaptureReplays(t *testing.T) {
 func TestStoredFormatsOpen(t *testing.T) {
 	saved, err := capture.Load("../../testdata/formats/capture-1.json")
 	require.NoError(t, err)
-	require.Equal(t, `{"address":22,"registers":[1,64256]}`+"\n", run(t, 0, "read --address 0x16 --format json"+serve(t, sim.Replay{File: saved})).out)
+	require.Equal(t, `{"address":22,"registers":[1,64256]}`+"\n", run(t, 0, "read --address 0x16 --format json"+serve(t, capture.Replay{File: saved})).out)
 
 	bus := serve(t, rig.Meter(t, 1, "DMED310T2"))
 	run(t, 0, "param restore ../../testdata/formats/backup-1.toml --yes"+bus)

@@ -96,7 +96,7 @@ func simulatedDevices(meters, replays []string) ([]sim.Device, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--replay: %w", err)
 		}
-		devices = append(devices, sim.Replay{File: file})
+		devices = append(devices, capture.Replay{File: file})
 	}
 	if len(devices) == 0 {
 		return nil, usage("there is nothing to serve: give --meter 1=DMED330, or --replay FILE")

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"encoding/binary"
 	"math"
 	"sync"
 
@@ -109,4 +110,13 @@ func encode(row meter.Row, number float64) uint64 {
 	default:
 		return uint64(-count)
 	}
+}
+
+// ReadOf returns the wire address and length of a request to read registers.
+func ReadOf(pdu []byte) (address uint16, count int, ok bool) {
+	if f := protocol.Function(pdu[0]); len(pdu) != 5 || f != protocol.ReadHolding && f != protocol.ReadInput {
+		return 0, 0, false
+	}
+	count = int(binary.BigEndian.Uint16(pdu[3:]))
+	return binary.BigEndian.Uint16(pdu[1:]), count, count >= 1 && count <= protocol.MaxRegisters
 }

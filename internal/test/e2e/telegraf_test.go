@@ -126,7 +126,7 @@ func frozen(t *testing.T, address byte, model string) sim.Device {
 	output(t, wattline, "check", "--controller", controller, "--slave-id", fmt.Sprint(address), "--capture", path)
 	saved, err := capture.Load(path)
 	require.NoError(t, err)
-	return sim.Replay{File: saved}
+	return capture.Replay{File: saved}
 }
 
 func awaitPolls(t *testing.T, p *process, out *log, count int) {
