@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/wattline/wattline/internal/shared/sleep"
 )
 
 // retryPause is the time given to a busy slave, or to a gateway that has just
@@ -158,7 +160,7 @@ func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]
 			}
 			return nil, err
 		case refused || errors.Is(err, ErrConnect):
-			if err := sleep(ctx, retryPause); err != nil {
+			if err := sleep.For(ctx, retryPause); err != nil {
 				return nil, err
 			}
 		}

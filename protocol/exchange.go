@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/wattline/wattline/internal/shared/sleep"
 )
 
 const (
@@ -97,7 +99,7 @@ func (x *exchange) awaitQuiet(ctx context.Context) error {
 	// Transaction IDs make old frames harmless. Before a write it still pays to
 	// look: a closed socket found now does not leave the outcome unknown.
 	if x.mode == TCP && !x.req.Function.writes() {
-		return sleep(ctx, time.Until(ready))
+		return sleep.For(ctx, time.Until(ready))
 	}
 	patience := max(0, time.Until(ready)) + x.client.bus.timeout + x.settings.timing(x.mode).Frame(maxPDU)
 	for giveUp := time.Now().Add(patience); ; {

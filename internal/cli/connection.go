@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -128,14 +127,4 @@ func (c *connection) reader(d *device.Device, groups []meter.Group) (*meter.Read
 		Model: d.Model, Groups: groups, MaxRegisters: c.Workarounds.MaxRegistersPerRequest, MaxGap: c.Workarounds.MaxGap,
 	})
 	return reader, asFlagError(err)
-}
-
-// pause waits, and reports false if ctx ends first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

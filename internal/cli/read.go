@@ -8,6 +8,7 @@ import (
 
 	"github.com/wattline/wattline/internal/commission/device"
 	"github.com/wattline/wattline/internal/commission/inspect"
+	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/common/block"
 )
@@ -143,7 +144,7 @@ func (a *app) show(ctx context.Context, f *readFlags, take func() (view, error))
 		} else if err != nil {
 			return err
 		}
-		if err := a.print(text); err != nil || !f.watch || !pause(ctx, f.interval) {
+		if err := a.print(text); err != nil || !f.watch || sleep.For(ctx, f.interval) != nil {
 			return err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wattline/wattline/internal/shared/slave"
+	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/protocol"
 )
 
@@ -44,7 +45,7 @@ func Bus(wire Wire, devices ...Device) slave.Handler {
 			timing := protocol.Timing{Mode: r.Mode, Character: character}
 			if delay := timing.Frame(len(r.PDU)) + wire.Latency + timing.Frame(len(reply)); delay > 0 {
 				const timerError = 2 * time.Millisecond
-				slave.SleepUntil(ctx, r.Arrived.Add(delay-timerError))
+				sleep.Until(ctx, r.Arrived.Add(delay-timerError))
 				if ctx.Err() != nil {
 					return
 				}

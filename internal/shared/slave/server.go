@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/protocol"
 )
 
@@ -70,7 +71,7 @@ func (s *Server) Listen(address string) error {
 			if err == nil {
 				s.Serve(conn)
 			} else { // out of descriptors, most likely
-				SleepUntil(s.ctx, time.Now().Add(100*time.Millisecond))
+				sleep.Until(s.ctx, time.Now().Add(100*time.Millisecond))
 			}
 		}
 	})

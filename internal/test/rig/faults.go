@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/wattline/wattline/internal/shared/slave"
+	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/internal/sim"
 	"github.com/wattline/wattline/protocol"
 )
@@ -189,12 +190,12 @@ func (l *Line) deliver(ctx context.Context, queue <-chan delivery) {
 		case <-ctx.Done():
 			return
 		case d := <-queue:
-			slave.SleepUntil(ctx, d.due)
+			sleep.Until(ctx, d.due)
 			// A device takes time over each request, so a retry's reply comes when the next request is already out.
-			slave.SleepUntil(ctx, time.Now().Add(l.Timeout/20))
+			sleep.Until(ctx, time.Now().Add(l.Timeout/20))
 			l.wire <- struct{}{}
 			for i, piece := range d.pieces {
-				slave.SleepUntil(ctx, time.Now().Add(time.Duration(i)*l.Timeout/4))
+				sleep.Until(ctx, time.Now().Add(time.Duration(i)*l.Timeout/4))
 				l.send(piece, &d)
 			}
 			<-l.wire
