@@ -8,18 +8,10 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
-)
 
-// The fields that bills are made from.
-const (
-	importField   = "active_energy_import"
-	exportField   = "active_energy_export"
-	reactiveField = "reactive_energy_import"
-	pulseCounters = 16
+	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/price"
 )
-
-func registerField(number int) string { return fmt.Sprintf("%s_t%d", importField, number) }
-func counterField(number int) string  { return fmt.Sprintf("counter_%d", number) }
 
 // defaultPerHour is 20 MW, or as many units of a pulse counter.
 const defaultPerHour = 20_000
@@ -27,49 +19,14 @@ const defaultPerHour = 20_000
 // account is a checked [Account].
 type account struct {
 	*Account
-	supplies []supply
+	supplies []price.Supply
 }
 
-// supply is one thing that an account pays for under one tariff: its electricity, or a counter.
-type supply struct {
-	// name is empty for electricity.
-	name, field, unit string
-	tariff            *tariff
-	terms             []term
-}
-
-// term is one meter's part in a supply.
-type term struct {
-	meter   string
-	percent decimal.Decimal
-	perHour float64
-}
-
-func (s *supply) priced() bool { return s.tariff.Name != "" }
-
-// electric tells the account's electricity from a pulse counter.
-func (s *supply) electric() bool { return s.field == importField }
-
-func (s *supply) limitName() string {
-	if s.electric() {
+func limitName(s *price.Supply) string {
+	if s.Electric() {
 		return "max_power"
 	}
 	return "max_per_hour"
-}
-
-// fields returns those that the supply's bill needs.
-func (s *supply) fields() []string {
-	fields, prices := []string{s.field}, s.tariff.latest()
-	for i := range prices.RegisterPrices {
-		fields = append(fields, registerField(i+1))
-	}
-	if prices.ReactivePrice != nil {
-		fields = append(fields, reactiveField)
-	}
-	if prices.ExportPrice != nil {
-		fields = append(fields, exportField)
-	}
-	return fields
 }
 
 func (j *Job) newAccount(a *Account) (account, *ConfigError) {
@@ -79,7 +36,7 @@ func (j *Job) newAccount(a *Account) (account, *ConfigError) {
 		return checked, invalid("name", "every account needs one")
 	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Counters) == 0 || len(a.Subtract) > 0 || a.Tariff != ""):
 		return checked, invalid("meters", "account %q needs meters or shares; one with only counters has no tariff of its own", a.Name)
-	case a.MoveIn != Date{} && a.MoveOut != Date{} && !a.MoveIn.before(a.MoveOut):
+	case a.MoveIn != Date{} && a.MoveOut != Date{} && a.MoveIn.compare(a.MoveOut) >= 0:
 		return checked, invalid("move_out", "%v is not after move_in; it is the first day that is not billed", a.MoveOut)
 	}
 	if len(a.Meters)+len(a.Shares) > 0 {
@@ -102,15 +59,15 @@ func (j *Job) newAccount(a *Account) (account, *ConfigError) {
 	return checked, nil
 }
 
-func (j *Job) electricity(a *Account) (s supply, err *ConfigError) {
-	s = supply{field: importField, unit: "kWh"}
-	s.tariff, err = j.tariffNamed(a.Tariff)
+func (j *Job) electricity(a *Account) (s price.Supply, err *ConfigError) {
+	s = price.Supply{Field: allocate.ImportField, Unit: "kWh"}
+	s.Tariff, err = j.tariffNamed(a.Tariff)
 	seen := map[string]bool{}
 	add := func(key, meter string, percent decimal.Decimal) {
 		if meter == "" || seen[meter] {
 			err = cmp.Or(err, invalid(key, "expected each meter's name once in an account, got %q", meter))
 		}
-		seen[meter], s.terms = true, append(s.terms, term{meter, percent, j.perHour(meter)})
+		seen[meter], s.Terms = true, append(s.Terms, allocate.Term{Meter: meter, Percent: percent, PerHour: j.perHour(meter)})
 	}
 	for _, meter := range a.Meters {
 		add("meters", meter, hundred)
@@ -128,32 +85,32 @@ func (j *Job) electricity(a *Account) (s supply, err *ConfigError) {
 	return s, err
 }
 
-func (j *Job) counter(c *Counter) (supply, *ConfigError) {
+func (j *Job) counter(c *Counter) (price.Supply, *ConfigError) {
 	t, err := j.tariffNamed(c.Tariff)
 	switch {
 	case err != nil:
-		return supply{}, err
+		return price.Supply{}, err
 	case c.Meter == "":
-		return supply{}, invalid("meter", "every counter needs the name of its meter")
-	case c.Number < 1 || c.Number > pulseCounters:
-		return supply{}, invalid("number", "every counter needs one, from 1 to %d; got %d", pulseCounters, c.Number)
+		return price.Supply{}, invalid("meter", "every counter needs the name of its meter")
+	case c.Number < 1 || c.Number > allocate.PulseCounters:
+		return price.Supply{}, invalid("number", "every counter needs one, from 1 to %d; got %d", allocate.PulseCounters, c.Number)
 	case c.MaxPerHour != nil && !c.MaxPerHour.IsPositive():
-		return supply{}, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
+		return price.Supply{}, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
 	}
-	s := supply{
-		name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), field: counterField(c.Number), unit: c.Unit,
-		tariff: t, terms: []term{{c.Meter, hundred, defaultPerHour}},
+	s := price.Supply{
+		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.CounterField(c.Number), Unit: c.Unit,
+		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred, PerHour: defaultPerHour}},
 	}
 	if c.MaxPerHour != nil {
-		s.terms[0].perHour = c.MaxPerHour.InexactFloat64()
+		s.Terms[0].PerHour = c.MaxPerHour.InexactFloat64()
 	}
-	if len(s.fields()) > 1 || t.latest().DemandPrice != nil {
+	if len(s.Fields()) > 1 || t.Latest().DemandPrice != nil {
 		return s, invalid("tariff", "%q has register, demand, reactive or export prices, which do not apply to a counter", t.Name)
 	}
 	return s, nil
 }
 
-func (j *Job) tariffNamed(name string) (*tariff, *ConfigError) {
+func (j *Job) tariffNamed(name string) (*price.Plan, *ConfigError) {
 	if name == "" {
 		return j.unpriced, nil
 	}
@@ -181,11 +138,11 @@ func (j *Job) accountsOf(all []Series) (accounts []account) {
 	slices.Sort(meters)
 	for _, meter := range slices.Compact(meters) {
 		a := &Account{Name: meter}
-		if has[Series{meter, importField}] {
+		if has[Series{Meter: meter, Field: allocate.ImportField}] {
 			a.Meters = []string{meter}
 		}
-		for number := 1; number <= pulseCounters; number++ {
-			if has[Series{meter, counterField(number)}] {
+		for number := 1; number <= allocate.PulseCounters; number++ {
+			if has[Series{Meter: meter, Field: allocate.CounterField(number)}] {
 				a.Counters = append(a.Counters, Counter{Meter: meter, Number: number})
 			}
 		}

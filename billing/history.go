@@ -1,12 +1,12 @@
 package billing
 
 import (
-	"cmp"
 	"iter"
 	"maps"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Series names one counter: the meter tag, and a field such as active_energy_import.
@@ -14,7 +14,7 @@ type Series struct{ Meter, Field string }
 
 // Compare orders series by meter and field.
 func (s Series) Compare(other Series) int {
-	return cmp.Or(strings.Compare(s.Meter, other.Meter), strings.Compare(s.Field, other.Field))
+	return validate.Series(s).Compare(validate.Series(other))
 }
 
 // Sample is one reading of a counter.
@@ -27,10 +27,7 @@ type Sample struct {
 
 // Compare orders samples by time. Value and model break a tie, so that the order of arrival never matters.
 func (s Sample) Compare(other Sample) int {
-	if order := s.Time.Compare(other.Time); order != 0 {
-		return order
-	}
-	return cmp.Or(cmp.Compare(s.Value, other.Value), strings.Compare(s.Model, other.Model))
+	return validate.Sample(s).Compare(validate.Sample(other))
 }
 
 // History holds samples.
@@ -72,3 +69,9 @@ type Query struct {
 
 // Sink takes the samples that a source finds, in any order.
 type Sink func(Series, Sample) error
+
+func samples(history History, series Series) iter.Seq2[validate.Sample, error] {
+	return func(yield func(validate.Sample, error) bool) {
+		history.Samples(series)(func(s Sample, err error) bool { return yield(validate.Sample(s), err) })
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
-	"time"
 )
 
 // Holiday is a date ("2024-03-19"), a day of every year ("12-25"), or a day
@@ -39,25 +38,4 @@ func (h *Holiday) UnmarshalText(text []byte) error {
 		h.date.Year = 0
 	}
 	return nil
-}
-
-func (h Holiday) falls(on Date) bool {
-	switch {
-	case h.date.Month == 0:
-		return easter(on.Year).plus(h.offset) == on
-	case h.date.Year == 0:
-		on.Year = 0
-	}
-	return h.date == on
-}
-
-// easter is the Sunday after the Paschal full moon of the Gregorian calendar.
-func easter(year int) Date {
-	golden, century := year%19, year/100
-	moon := (century - century/4 - (8*century+13)/25 + 19*golden + 15) % 30
-	if moon == 29 || moon == 28 && golden > 10 {
-		moon--
-	}
-	fullMoon := Date{year, time.March, 21}.plus(moon)
-	return fullMoon.plus(7 - int(fullMoon.noon().Weekday()))
 }

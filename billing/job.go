@@ -8,6 +8,10 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // a bill must not depend on the machine having zone data
+
+	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/price"
+	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Job is a checked config and a range to bill. It is not safe for concurrent use.
@@ -21,8 +25,8 @@ type Job struct {
 	decimals int
 	maxGap   time.Duration
 	maxPower map[string]Power
-	tariffs  []*tariff
-	unpriced *tariff
+	tariffs  []*price.Plan
+	unpriced *price.Plan
 	accounts []account
 }
 
@@ -94,7 +98,7 @@ func (j *Job) checkSettings() *ConfigError {
 func (j *Job) checkTariffs() *ConfigError {
 	for i := range j.config.Tariffs {
 		t, err := newTariff(&j.config.Tariffs[i])
-		if err == nil && slices.ContainsFunc(j.tariffs, func(other *tariff) bool { return sameName(other.Name, t.Name) }) {
+		if err == nil && slices.ContainsFunc(j.tariffs, func(other *price.Plan) bool { return sameName(other.Name, t.Name) }) {
 			err = invalid("name", "two tariffs are named %q", t.Name)
 		}
 		if err != nil {
@@ -158,18 +162,18 @@ func (j *Job) Only(names ...string) error {
 
 // Query returns the samples that the job needs.
 func (j *Job) Query() Query {
-	q := Query{From: j.span.From, To: j.span.To, Margin: memory, Neighbours: 2 * lookahead}
+	q := Query{From: j.span.From, To: j.span.To, Margin: validate.Memory, Neighbours: 2 * validate.Lookahead}
 	if len(j.accounts) == 0 {
-		q.Fields = []string{importField}
-		for number := 1; number <= pulseCounters; number++ {
-			q.Fields = append(q.Fields, counterField(number))
+		q.Fields = []string{allocate.ImportField}
+		for number := 1; number <= allocate.PulseCounters; number++ {
+			q.Fields = append(q.Fields, allocate.CounterField(number))
 		}
 	}
 	for _, a := range j.accounts {
 		for _, s := range a.supplies {
-			q.Fields = append(q.Fields, s.fields()...)
-			for _, t := range s.terms {
-				q.Meters = append(q.Meters, t.meter)
+			q.Fields = append(q.Fields, s.Fields()...)
+			for _, t := range s.Terms {
+				q.Meters = append(q.Meters, t.Meter)
 			}
 		}
 	}
@@ -186,7 +190,7 @@ func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
 		accounts = j.accountsOf(history.Series())
 	}
 	r := &Report{Timezone: j.zone.String(), Currency: j.config.Currency, Decimals: j.decimals, Range: j.span}
-	billed := claims{}
+	billed := allocate.Claims{}
 	for _, a := range accounts {
 		statement, open, err := j.statement(a, history)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -194,9 +198,9 @@ func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
 		}
 		if open {
 			r.Statements = append(r.Statements, statement)
-			billed.add(a, &statement)
+			addClaims(billed, a, &statement)
 		}
 	}
-	r.Warnings = billed.excess()
+	r.Warnings = billed.Excess()
 	return r, nil
 }

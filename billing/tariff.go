@@ -7,6 +7,9 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/price"
 )
 
 const tariffRegisters = 4
@@ -16,27 +19,25 @@ var hundred = decimal.NewFromInt(100)
 // tariff is a checked [Tariff].
 type tariff struct {
 	*Tariff
-	week *week
+	week *calendar.Week
 	// lists are in order of date. The first holds from the beginning of time.
 	lists []priceList
-	// slots caches the division of the job's range.
-	slots []slot
 }
 
 // priceList is all the prices that hold from one day on.
 type priceList struct {
 	from Date
 	Prices
-	// bands is indexed as [week] counts: Price, then each band's.
+	// bands is indexed as [calendar.Week] counts: Price, then each band's.
 	bands []*Number
 }
 
 // unpriced stands in for the tariff of an account that has none.
-func unpriced() *tariff {
-	return &tariff{Tariff: &Tariff{}, week: &week{}, lists: []priceList{{bands: []*Number{nil}}}}
+func unpriced() *price.Plan {
+	return &price.Plan{Bands: calendar.Bands{Week: &calendar.Week{}}, Lists: []price.List{{}}}
 }
 
-func newTariff(t *Tariff) (*tariff, *ConfigError) {
+func newTariff(t *Tariff) (*price.Plan, *ConfigError) {
 	switch registers := t.RegisterPrices != nil; {
 	case strings.TrimSpace(t.Name) == "":
 		return nil, invalid("name", "every tariff needs one")
@@ -62,13 +63,13 @@ func newTariff(t *Tariff) (*tariff, *ConfigError) {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return t.Changes[a].From.noon().Compare(t.Changes[b].From.noon()) })
+	slices.SortStableFunc(order, func(a, b int) int { return t.Changes[a].From.compare(t.Changes[b].From) })
 	for _, i := range order {
 		if err := checked.change(&t.Changes[i]); err != nil {
 			return nil, err.within("change", i)
 		}
 	}
-	return checked, nil
+	return checked.plan(), nil
 }
 
 // checkCover refuses a tariff that leaves a minute without a price.
@@ -76,15 +77,15 @@ func (t *tariff) checkCover() *ConfigError {
 	if t.Price != nil || t.RegisterPrices != nil {
 		return nil
 	}
-	for today := range dayNames {
-		for yesterday := range dayNames {
-			aroundHoliday := today == holiday || yesterday == holiday
+	for today := range calendar.DayNames {
+		for yesterday := range calendar.DayNames {
+			aroundHoliday := today == calendar.HolidayKind || yesterday == calendar.HolidayKind
 			if aroundHoliday && t.Holidays == nil || !aroundHoliday && (yesterday+1)%7 != today {
 				continue
 			}
-			for minute := range Clock(minutesInDay) {
-				if t.week.band(yesterday, today, minute) == 0 {
-					return invalid("price", "tariff %q needs one, since no band holds on %s at %v", t.Name, dayNames[today], minute)
+			for minute := range Clock(calendar.MinutesInDay) {
+				if t.week.Band(yesterday, today, int(minute)) == 0 {
+					return invalid("price", "tariff %q needs one, since no band holds on %s at %v", t.Name, calendar.DayNames[today], minute)
 				}
 			}
 		}
@@ -146,33 +147,34 @@ func (p *Prices) check() *ConfigError {
 	return nil
 }
 
-// latest holds every kind of price that the tariff ever has.
-func (t *tariff) latest() *Prices { return &t.lists[len(t.lists)-1].Prices }
-
-func (t *tariff) listOn(day Date) *priceList {
-	i := len(t.lists) - 1
-	for i > 0 && day.before(t.lists[i].from) {
-		i--
-	}
-	return &t.lists[i]
-}
-
-func (t *tariff) kindOf(day Date) int {
-	if slices.ContainsFunc(t.Holidays, func(h Holiday) bool { return h.falls(day) }) {
-		return holiday
-	}
-	return int(day.noon().Weekday())
-}
-
-// bandName is empty for the one price of a tariff without bands.
-func (t *tariff) bandName(band int) string {
-	switch {
-	case band > 0:
-		return t.Bands[band-1].Name
-	case len(t.Bands) > 0:
-		return "other hours"
-	}
-	return ""
-}
-
 func sameName(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+
+func (t *tariff) plan() *price.Plan {
+	p := &price.Plan{Name: t.Name, Bands: calendar.Bands{Week: t.week}}
+	for _, h := range t.Holidays {
+		p.Holidays = append(p.Holidays, calendar.Holiday{Date: calendar.Date(h.date), Offset: h.offset})
+	}
+	for _, b := range t.Bands {
+		p.BandNames = append(p.BandNames, b.Name)
+	}
+	plain := func(n *Number) *decimal.Decimal {
+		if n == nil {
+			return nil
+		}
+		return &n.Decimal
+	}
+	for _, l := range t.lists {
+		list := price.List{
+			From: calendar.Date(l.from), StandingPerDay: plain(l.StandingPerDay), StandingPerMonth: plain(l.StandingPerMonth), DemandPrice: plain(l.DemandPrice),
+			ReactivePrice: plain(l.ReactivePrice), ReactiveFreePercent: plain(l.ReactiveFreePercent), ExportPrice: plain(l.ExportPrice), TaxPercent: plain(l.TaxPercent),
+		}
+		for _, n := range l.bands {
+			list.Bands = append(list.Bands, plain(n))
+		}
+		for _, n := range l.RegisterPrices {
+			list.RegisterPrices = append(list.RegisterPrices, n.Decimal)
+		}
+		p.Lists = append(p.Lists, list)
+	}
+	return p
+}

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
 // The values of a config file that are more than a string.
@@ -64,8 +66,6 @@ func (d *Duration) UnmarshalText(text []byte) error {
 // Clock is a time of day, in minutes from midnight.
 type Clock int
 
-const minutesInDay = 24 * 60
-
 var clockText = regexp.MustCompile(`^([0-9]{1,2}):([0-5][0-9])(?::00)?$`)
 
 // UnmarshalText reads a time from "00:00" to "24:00".
@@ -73,7 +73,7 @@ func (c *Clock) UnmarshalText(text []byte) error {
 	if parts := clockText.FindStringSubmatch(folded(text)); parts != nil {
 		hour, _ := strconv.Atoi(parts[1]) // the pattern has checked both
 		minute, _ := strconv.Atoi(parts[2])
-		if *c = Clock(60*hour + minute); *c <= minutesInDay {
+		if *c = Clock(60*hour + minute); *c <= calendar.MinutesInDay {
 			return nil
 		}
 	}
@@ -89,37 +89,21 @@ type Date struct {
 	Day   int
 }
 
-func dateOf(t time.Time) Date {
-	year, month, day := t.Date()
-	return Date{year, month, day}
-}
-
 // UnmarshalText reads a date such as 2024-03-15.
 func (d *Date) UnmarshalText(text []byte) error {
 	t, err := time.Parse("2006-1-2", folded(text))
 	if err != nil {
 		return fmt.Errorf("expected a date as year-month-day, such as 2024-03-15, got %.40q", text)
 	}
-	*d = dateOf(t)
+	*d = Date(calendar.DateOf(t))
 	return nil
 }
 
-func (d Date) String() string { return d.noon().Format(time.DateOnly) }
+func (d Date) String() string { return calendar.Date(d).Noon().Format(time.DateOnly) }
 
 // Start returns the day's first moment, also where the clock skips or repeats midnight.
-func (d Date) Start(zone *time.Location) time.Time {
-	day := dateOf(d.noon())
-	t := time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, zone).Add(-3 * time.Hour)
-	for dateOf(t).before(day) {
-		t = t.Add(quarter)
-	}
-	return t
+func (d Date) Start(zone *time.Location) time.Time { return calendar.Date(d).Start(zone) }
+
+func (d Date) compare(other Date) int {
+	return calendar.Date(d).Noon().Compare(calendar.Date(other).Noon())
 }
-
-// noon serves for arithmetic on the calendar.
-func (d Date) noon() time.Time { return time.Date(d.Year, d.Month, d.Day, 12, 0, 0, 0, time.UTC) }
-
-func (d Date) before(other Date) bool { return d.noon().Before(other.noon()) }
-func (d Date) plus(days int) Date     { return dateOf(d.noon().AddDate(0, 0, days)) }
-func (d Date) month() Date            { return Date{d.Year, d.Month, 1} }
-func (d Date) daysInMonth() int       { return Date{d.Year, d.Month + 1, 0}.noon().Day() }

@@ -1,9 +1,11 @@
-package billing
+package validate
 
 import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
 // verdict is what becomes of a reading.
@@ -20,7 +22,7 @@ const (
 const abruptFactor = 10
 
 // judge decides on p by the last accepted reading and by the later ones.
-func (c *counter) judge(p *plateau, later []plateau) verdict {
+func (c *Counter) judge(p *plateau, later []plateau) verdict {
 	switch {
 	case c.head.samples == 0:
 		if c.bootZero(p, later) || c.backing(p, later).outvoted() {
@@ -40,14 +42,14 @@ func (c *counter) judge(p *plateau, later []plateau) verdict {
 func nonZero(p plateau) bool { return p.value != 0 }
 
 // judgeBreak decides on a drop, an impossible rise, or another model.
-func (c *counter) judgeBreak(p *plateau, later []plateau) verdict {
+func (c *Counter) judgeBreak(p *plateau, later []plateau) verdict {
 	back := c.comeback(p, later)
 	switch {
 	case back >= 0 && c.climbsBack(p, later, back):
 		return restarted
 	case back >= 0:
 		return discarded
-	case c.head.dipsTo(p) && (c.dipSince == 0 || time.Duration(p.first-c.dipSince) < memory):
+	case c.head.dipsTo(p) && (c.dipSince == 0 || time.Duration(p.first-c.dipSince) < Memory):
 		return dipped
 	case c.confirmed(p, later) && !c.bootZero(p, later):
 		return restarted
@@ -57,7 +59,7 @@ func (c *counter) judgeBreak(p *plateau, later []plateau) verdict {
 
 // comeback returns the index of the first later reading that goes on from head
 // and not from p, or -1 if there is none or most of those from there on side with p.
-func (c *counter) comeback(p *plateau, later []plateau) int {
+func (c *Counter) comeback(p *plateau, later []plateau) int {
 	first, votes := -1, 0
 	for i := range later {
 		// Given time, the readings after an impossible rise are within reach of head too.
@@ -77,7 +79,7 @@ func (c *counter) comeback(p *plateau, later []plateau) int {
 }
 
 // climbsBack reports whether a young counter was reset at p, and has counted its way up to later[back].
-func (c *counter) climbsBack(p *plateau, later []plateau, back int) bool {
+func (c *Counter) climbsBack(p *plateau, later []plateau, back int) bool {
 	if back == 0 || p.value >= c.head.value/2 || !c.follows(p, &later[0]) || later[back-1].value == 0 {
 		return false
 	}
@@ -102,7 +104,7 @@ type backing struct {
 	until         int64
 }
 
-func (c *counter) backing(p *plateau, later []plateau) backing {
+func (c *Counter) backing(p *plateau, later []plateau) backing {
 	b := backing{with: p.samples, until: p.last}
 	for i := range later {
 		switch q := &later[i]; {
@@ -120,16 +122,16 @@ func (c *counter) backing(p *plateau, later []plateau) backing {
 func (b backing) outvoted() bool { return !b.next && b.against > b.with }
 
 // confirmed reports whether the counter goes on from p, or stays there for long.
-func (c *counter) confirmed(p *plateau, later []plateau) bool {
-	b, stay := c.backing(p, later), quarter
+func (c *Counter) confirmed(p *plateau, later []plateau) bool {
+	b, stay := c.backing(p, later), calendar.Quarter
 	if p.value == 0 {
-		stay = memory
+		stay = Memory
 	}
 	return !b.outvoted() && (b.rises || time.Duration(b.until-p.first) >= stay)
 }
 
 // spike reports whether p, though within reach of head, is contradicted by a later reading between the two.
-func (c *counter) spike(p *plateau, later []plateau) bool {
+func (c *Counter) spike(p *plateau, later []plateau) bool {
 	var stray *plateau
 	alone := true
 	for i := range later {
@@ -156,7 +158,7 @@ func (c *counter) spike(p *plateau, later []plateau) bool {
 
 // falseStep looks again at the steps that max_power lets pass too easily: from
 // zero, over the model's wrap, and back up to the reading before a reset.
-func (c *counter) falseStep(p *plateau, later []plateau) bool {
+func (c *Counter) falseStep(p *plateau, later []plateau) bool {
 	returns := c.head.value < c.left.value && p.value >= c.left.value
 	switch {
 	case c.head.value == 0:
@@ -169,7 +171,7 @@ func (c *counter) falseStep(p *plateau, later []plateau) bool {
 }
 
 // bootZero reports whether p is a zero from which the counter did not count up.
-func (c *counter) bootZero(p *plateau, later []plateau) bool {
+func (c *Counter) bootZero(p *plateau, later []plateau) bool {
 	if p.value != 0 || len(later) == 0 {
 		return false
 	}
@@ -183,7 +185,7 @@ func (c *counter) bootZero(p *plateau, later []plateau) bool {
 }
 
 // leapsFromZero tells a meter's true reading after a boot from a new meter's first use.
-func (c *counter) leapsFromZero(zero, p *plateau, later []plateau) bool {
+func (c *Counter) leapsFromZero(zero, p *plateau, later []plateau) bool {
 	const newMeterFactor, idlePace = 100, 1 // with no past to go by, the doubt must be greater
 	after, known := c.paceFrom(p, later)
 	switch {
@@ -198,7 +200,7 @@ func (c *counter) leapsFromZero(zero, p *plateau, later []plateau) bool {
 }
 
 // paceFrom returns the highest rate at which the counter goes on from p.
-func (c *counter) paceFrom(p *plateau, later []plateau) (pace float64, known bool) {
+func (c *Counter) paceFrom(p *plateau, later []plateau) (pace float64, known bool) {
 	known = p.samples > 1
 	for i := range later {
 		// A reading that the next one does not go on from may be a spike.
@@ -211,5 +213,5 @@ func (c *counter) paceFrom(p *plateau, later []plateau) (pace float64, known boo
 }
 
 func abrupt(from, to *plateau, limit float64) bool {
-	return from.riseTo(to) > max(oneUnit, resolution(to.model)) && from.rateTo(to) > limit
+	return from.riseTo(to) > max(OneUnit, resolution(to.model)) && from.rateTo(to) > limit
 }

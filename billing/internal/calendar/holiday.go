@@ -1,0 +1,30 @@
+package calendar
+
+import "time"
+
+// Holiday is a day on which the bands of its weekday do not hold.
+type Holiday struct {
+	Date   Date // with no year, it holds in every year; with no month, it follows Easter
+	Offset int
+}
+
+func (h Holiday) Falls(on Date) bool {
+	switch {
+	case h.Date.Month == 0:
+		return easter(on.Year).Plus(h.Offset) == on
+	case h.Date.Year == 0:
+		on.Year = 0
+	}
+	return h.Date == on
+}
+
+// easter is the Sunday after the Paschal full moon of the Gregorian calendar.
+func easter(year int) Date {
+	golden, century := year%19, year/100
+	moon := (century - century/4 - (8*century+13)/25 + 19*golden + 15) % 30
+	if moon == 29 || moon == 28 && golden > 10 {
+		moon--
+	}
+	fullMoon := Date{year, time.March, 21}.Plus(moon)
+	return fullMoon.Plus(7 - int(fullMoon.Noon().Weekday()))
+}

@@ -1,0 +1,41 @@
+package billing
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/wattline/wattline/billing/internal/validate"
+)
+
+// Unit is the length of a report's periods on the local clock.
+type Unit string
+
+// The units.
+const (
+	Whole Unit = ""
+	Hour  Unit = "hour"
+	Day   Unit = "day"
+	Month Unit = "month"
+)
+
+// Range is the time that a report covers. To is exclusive. Both are whole minutes.
+type Range struct {
+	From, To time.Time
+	By       Unit
+}
+
+func (r Range) check() error {
+	const longest, lastYear = 10, 2200 // years
+	switch {
+	case r.By != Whole && r.By != Hour && r.By != Day && r.By != Month:
+		return fmt.Errorf("expected periods of an hour, day or month, got %q", r.By)
+	case !r.From.Before(r.To):
+		return errors.New("the range must end after it starts; its end is exclusive")
+	case r.From.Before(validate.Earliest) || r.To.Year() > lastYear || r.To.After(r.From.AddDate(longest, 0, 0)):
+		return fmt.Errorf("the range must lie in the years %d to %d, and be at most %d years long", validate.Earliest.Year(), lastYear, longest)
+	case !r.From.Truncate(time.Minute).Equal(r.From) || !r.To.Truncate(time.Minute).Equal(r.To):
+		return errors.New("the range must start and end on whole minutes")
+	}
+	return nil
+}
