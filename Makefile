@@ -6,6 +6,9 @@ COMMIT  ?= $(shell git rev-parse HEAD 2>/dev/null)
 TELEGRAF_OUTPUTS ?= outputs.influxdb,outputs.influxdb_v2,outputs.file,outputs.http,outputs.mqtt,outputs.prometheus_client
 TELEGRAF_EXTRA   ?=
 
+# The commit whose exported Go names make lint holds to.
+RELEASE ?= 6b18272
+
 FUZZ_TIME ?= 30s
 SOAK_TIME ?= 5m
 SOAK_SEED ?= 1
@@ -32,10 +35,11 @@ test:
 test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect
 	go test -tags e2e -count 1 -timeout 20m ./internal/test/e2e
 
-lint: $(tools)/golangci-lint
+lint: $(tools)/golangci-lint $(tools)/apidiff
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet -tags e2e ./...
 	$(tools)/golangci-lint run ./...
+	sh .ci/apidiff.sh '$(tools)/apidiff' $(RELEASE)
 
 soak:
 	go test -count 1 -timeout 0 -v -run Soak ./meter -soak $(SOAK_TIME) -soak-seed $(SOAK_SEED)
@@ -70,6 +74,9 @@ clean:
 # Tools are built outside the module, so that go.mod does not carry them.
 $(tools)/golangci-lint:
 	GOBIN='$(tools)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+$(tools)/apidiff:
+	GOBIN='$(tools)' go install golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 
 $(tools)/nfpm:
 	GOBIN='$(tools)' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
