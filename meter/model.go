@@ -1,6 +1,7 @@
 package meter
 
 import (
+	"math"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
@@ -24,6 +25,10 @@ type Model struct {
 	Spare []protocol.Span
 	// Scaling is nil if the rows' exponents always hold.
 	Scaling *Scaling
+	// Wrap is the reading at which the counters start again from zero, or 0 if none is known.
+	Wrap float64
+	// Resolution is the coarsest step of the energy counters, in kWh, if scaling can make it coarser than their rows say.
+	Resolution float64
 
 	// HasStatus is set if the meter answers function 07.
 	HasStatus bool
@@ -39,6 +44,16 @@ func (m *Model) ReadLimit(mode protocol.Mode) int {
 		return min(m.Limit, m.ASCIILimit)
 	}
 	return m.Limit
+}
+
+// CoarsestStep returns the largest step by which a counter can move, or 0 if the model lacks the field.
+func (m *Model) CoarsestStep(field string) float64 {
+	for _, row := range m.Rows {
+		if row.Field == field {
+			return max(m.Resolution, math.Pow10(row.Exponent))
+		}
+	}
+	return 0
 }
 
 // Source says what a row's address and scale rest on.

@@ -14,6 +14,7 @@ func conto() *meter.Model {
 	return &meter.Model{
 		Name: "CONTOD4PD", Aliases: []string{"CE4DT06"}, Code: 0x77, Gap: time.Millisecond,
 		Limit: 50, LimitGuessed: true, // the lowest limit among its siblings
+		Wrap: 1e6, // inferred
 		Rows: table.Join(
 			shared(),
 			table.Rows{ // on a meter that is set to two tariffs, these hold tariff 2

@@ -13,6 +13,7 @@ import (
 func nemo() *meter.Model {
 	return &meter.Model{
 		Name: "NEMO96HD", Code: 0x10, Limit: 50, Gap: olderGap,
+		Resolution: 100, // at the largest ratio that nemoShifts takes
 		Rows: table.Join(
 			shared(),
 			table.Join(

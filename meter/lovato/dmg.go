@@ -28,6 +28,9 @@ func dmgModels() []*meter.Model {
 		dmg("DMG700", 0xAA, 80, -3, energy, harmonic, expansions),
 		dmg("DMG800", 0xB4, 80, -3, energy, harmonic, expansions),
 	}
+	for _, m := range models {
+		m.Wrap = 20e6 // on older firmware
+	}
 	for _, m := range models[1:] {
 		m.Commands = append(commands(0, 1, 2, 3, 4, 5, 6, 7, 11, 12, 13, 14, 15, 16, 100, 200), reboot)
 		m.Setup.Parameters = dmg300Parameters()
