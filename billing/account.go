@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -13,24 +14,42 @@ import (
 	"github.com/wattline/wattline/billing/internal/price"
 )
 
-// defaultPerHour is 20 MW, or as many units of a pulse counter.
-const defaultPerHour = 20_000
-
 // account is a checked [Account].
 type account struct {
 	*Account
-	supplies []price.Supply
+	supplies []*supply
 }
 
-func limitName(s *price.Supply) string {
-	if s.Electric() {
-		return "max_power"
+// supply is what an account takes, with the fastest possible rise if that is a pulse counter.
+type supply struct {
+	price.Supply
+	perHour float64
+}
+
+// tenancy returns the part of the range in which an account is open. It may be empty.
+func (j *Job) tenancy(a *account) (from, to time.Time) {
+	within := func(d Date, otherwise time.Time) time.Time {
+		switch start := d.Start(j.zone); {
+		case d == Date{}:
+			return otherwise
+		case start.Before(j.span.From):
+			return j.span.From
+		case start.After(j.span.To):
+			return j.span.To
+		default:
+			return start
+		}
 	}
-	return "max_per_hour"
+	return within(a.MoveIn, j.span.From), within(a.MoveOut, j.span.To)
 }
 
-func (j *Job) newAccount(a *Account) (account, *ConfigError) {
-	checked := account{Account: a}
+func (j *Job) isOpen(a *account) bool {
+	from, to := j.tenancy(a)
+	return from.Before(to)
+}
+
+func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
+	checked := &account{Account: a}
 	switch {
 	case strings.TrimSpace(a.Name) == "":
 		return checked, invalid("name", "every account needs one")
@@ -59,15 +78,16 @@ func (j *Job) newAccount(a *Account) (account, *ConfigError) {
 	return checked, nil
 }
 
-func (j *Job) electricity(a *Account) (s price.Supply, err *ConfigError) {
-	s = price.Supply{Field: allocate.ImportField, Unit: "kWh"}
+func (j *Job) electricity(a *Account) (s *supply, err *ConfigError) {
+	s = &supply{Supply: price.Supply{Field: allocate.ImportField, Unit: "kWh"}}
 	s.Tariff, err = j.tariffNamed(a.Tariff)
 	seen := map[string]bool{}
 	add := func(key, meter string, percent decimal.Decimal) {
 		if meter == "" || seen[meter] {
 			err = cmp.Or(err, invalid(key, "expected each meter's name once in an account, got %q", meter))
 		}
-		seen[meter], s.Terms = true, append(s.Terms, allocate.Term{Meter: meter, Percent: percent, PerHour: j.perHour(meter)})
+		seen[meter], s.Terms = true, append(s.Terms, allocate.Term{Meter: meter, Percent: percent})
+		err = cmp.Or(err, j.checkName(key, meter))
 	}
 	for _, meter := range a.Meters {
 		add("meters", meter, hundred)
@@ -85,24 +105,24 @@ func (j *Job) electricity(a *Account) (s price.Supply, err *ConfigError) {
 	return s, err
 }
 
-func (j *Job) counter(c *Counter) (price.Supply, *ConfigError) {
+func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
 	t, err := j.tariffNamed(c.Tariff)
-	switch {
+	switch err = cmp.Or(err, j.checkName("meter", c.Meter)); {
 	case err != nil:
-		return price.Supply{}, err
+		return nil, err
 	case c.Meter == "":
-		return price.Supply{}, invalid("meter", "every counter needs the name of its meter")
+		return nil, invalid("meter", "every counter needs the name of its meter")
 	case c.Number < 1 || c.Number > allocate.PulseCounters:
-		return price.Supply{}, invalid("number", "every counter needs one, from 1 to %d; got %d", allocate.PulseCounters, c.Number)
+		return nil, invalid("number", "every counter needs one, from 1 to %d; got %d", allocate.PulseCounters, c.Number)
 	case c.MaxPerHour != nil && !c.MaxPerHour.IsPositive():
-		return price.Supply{}, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
+		return nil, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
 	}
-	s := price.Supply{
+	s := &supply{price.Supply{
 		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.CounterField(c.Number), Unit: c.Unit,
-		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred, PerHour: defaultPerHour}},
-	}
+		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred}},
+	}, defaultPerHour}
 	if c.MaxPerHour != nil {
-		s.Terms[0].PerHour = c.MaxPerHour.InexactFloat64()
+		s.perHour = c.MaxPerHour.InexactFloat64()
 	}
 	if len(s.Fields()) > 1 || t.Latest().DemandPrice != nil {
 		return s, invalid("tariff", "%q has register, demand, reactive or export prices, which do not apply to a counter", t.Name)
@@ -124,15 +144,17 @@ func (j *Job) tariffNamed(name string) (*price.Plan, *ConfigError) {
 	return nil, invalid("tariff", "unknown tariff %q; the file has %q", name, names)
 }
 
-func (j *Job) perHour(meter string) float64 {
-	return float64(cmp.Or(j.maxPower[meter], j.config.MaxPower, defaultPerHour))
-}
-
 // accountsOf makes an account of each meter that has a counter.
-func (j *Job) accountsOf(all []Series) (accounts []account) {
+func (j *Job) accountsOf(all []Series) (accounts []*account) {
 	has := map[Series]bool{}
 	var meters []string
+	for meter, m := range j.meters {
+		for field := range m.declared {
+			all = append(all, Series{meter, field})
+		}
+	}
 	for _, s := range all {
+		s.Meter = cmp.Or(j.aliasOf[s.Meter], s.Meter)
 		has[s], meters = true, append(meters, s.Meter)
 	}
 	slices.Sort(meters)

@@ -94,12 +94,6 @@ type Counter struct {
 	MaxPerHour *Number `toml:"max_per_hour"`
 }
 
-// Meter holds the settings of one meter that differ from the [Config]'s.
-type Meter struct {
-	Name     string `toml:"name"`
-	MaxPower Power  `toml:"max_power"`
-}
-
 // ConfigError reports a setting that cannot be used.
 type ConfigError struct {
 	// Key is the setting's path in a file, such as "tariff[0].band[1].from".

@@ -60,13 +60,38 @@ func newJob(t require.TestingT, config string, span billing.Range) (*billing.Job
 	return billing.NewJob(c, span)
 }
 
-func run(t require.TestingT, config string, span billing.Range, history billing.History) []billing.Statement {
+func report(t require.TestingT, config string, span billing.Range, history billing.History) *billing.Report {
 	job, err := newJob(t, config, span)
 	require.NoError(t, err)
 	job.Daily = true
-	report, err := job.Run(context.Background(), history)
+	r, err := job.Run(context.Background(), history)
 	require.NoError(t, err)
-	return report.Statements
+	return r
+}
+
+func run(t require.TestingT, config string, span billing.Range, history billing.History) []billing.Statement {
+	return report(t, config, span, history).Statements
+}
+
+// requireNothingVanishes holds a statement of one counter for each field to the first law.
+func requireNothingVanishes(t require.TestingT, s *billing.Statement) {
+	rest := map[billing.Series]decimal.Decimal{}
+	for _, r := range s.Readings {
+		rest[r.Series] = rest[r.Series].Add(r.Closing.Value).Sub(r.Opening.Value).Sub(r.Used)
+	}
+	for _, f := range s.Findings {
+		switch f.Kind {
+		case billing.ResetFinding, billing.ReplacementFinding, billing.JumpFinding, billing.LoanFinding:
+			require.True(t, s.Incomplete, "a step is left out")
+			fallthrough
+		case billing.WrapFinding:
+			rest[f.Series] = rest[f.Series].Sub(f.Quantity)
+		default:
+		}
+	}
+	for series, quantity := range rest {
+		require.Equal(t, "0", quantity.String(), "%v: %s", series, notes(*s))
+	}
 }
 
 func text(d *decimal.Decimal) string {

@@ -1,9 +1,11 @@
 package billing
 
 import (
+	"cmp"
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/wattline/wattline/billing/internal/validate"
@@ -14,7 +16,7 @@ type Series struct{ Meter, Field string }
 
 // Compare orders series by meter and field.
 func (s Series) Compare(other Series) int {
-	return validate.Series(s).Compare(validate.Series(other))
+	return cmp.Or(strings.Compare(s.Meter, other.Meter), strings.Compare(s.Field, other.Field))
 }
 
 // Sample is one reading of a counter.
@@ -55,23 +57,5 @@ func (m Memory) Samples(series Series) iter.Seq2[Sample, error] {
 	}
 }
 
-// Query says which samples a [Job] needs. More do no harm.
-type Query struct {
-	// Meters is nil if all are needed.
-	Meters []string
-	Fields []string
-	// Of each series, all samples from Margin before From to Margin after To are
-	// needed, and on either side of the range at least the nearest Neighbours that are not zero.
-	From, To   time.Time
-	Margin     time.Duration
-	Neighbours int
-}
-
 // Sink takes the samples that a source finds, in any order.
 type Sink func(Series, Sample) error
-
-func samples(history History, series Series) iter.Seq2[validate.Sample, error] {
-	return func(yield func(validate.Sample, error) bool) {
-		history.Samples(series)(func(s Sample, err error) bool { return yield(validate.Sample(s), err) })
-	}
-}

@@ -2,16 +2,14 @@ package billing
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 	_ "time/tzdata" // a bill must not depend on the machine having zone data
 
-	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/price"
-	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Job is a checked config and a range to bill. It is not safe for concurrent use.
@@ -24,10 +22,14 @@ type Job struct {
 	zone     *time.Location
 	decimals int
 	maxGap   time.Duration
-	maxPower map[string]Power
+	meters   map[string]meterInfo
+	// aliasOf holds the meter's name for each alias.
+	aliasOf  map[string]string
 	tariffs  []*price.Plan
 	unpriced *price.Plan
-	accounts []account
+	accounts []*account
+	// chosen is nil unless the job is narrowed.
+	chosen []*account
 }
 
 // Zone returns the config's time zone. Its error is a [*ConfigError].
@@ -54,13 +56,13 @@ func (c *Config) Zone() (*time.Location, error) {
 func NewJob(config Config, span Range) (*Job, error) {
 	j := &Job{
 		config: config, span: span, decimals: *cmp.Or(config.Decimals, new(2)), maxGap: cmp.Or(time.Duration(config.MaxGap), time.Hour),
-		maxPower: map[string]Power{}, unpriced: unpriced(),
+		meters: map[string]meterInfo{}, aliasOf: map[string]string{}, unpriced: unpriced(),
 	}
 	var err error
 	if j.zone, err = config.Zone(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func() *ConfigError{j.checkSettings, j.checkTariffs, j.checkAccounts, j.checkMeters} {
+	for _, check := range []func() *ConfigError{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkMetersUsed} {
 		if err := check(); err != nil {
 			return nil, err
 		}
@@ -85,12 +87,6 @@ func (j *Job) checkSettings() *ConfigError {
 		return invalid("tariff", "%d tariffs are more than the limit of %d", len(c.Tariffs), mostTariffs)
 	case len(c.Accounts) > mostAccounts:
 		return invalid("account", "%d accounts are more than the limit of %d", len(c.Accounts), mostAccounts)
-	}
-	for i, m := range j.config.Meters {
-		if _, twice := j.maxPower[m.Name]; twice || m.Name == "" || m.MaxPower < 0 {
-			return invalid("name", "expected each meter's name once, and no negative max_power; got %q", m.Name).within("meter", i)
-		}
-		j.maxPower[m.Name] = m.MaxPower
 	}
 	return nil
 }
@@ -127,25 +123,14 @@ func (j *Job) checkAccounts() *ConfigError {
 	return nil
 }
 
-// checkMeters refuses settings that would silently apply to nothing.
-func (j *Job) checkMeters() *ConfigError {
-	used := j.Query().Meters
-	for i, m := range j.config.Meters {
-		if _, found := slices.BinarySearch(used, m.Name); used != nil && !found {
-			return invalid("name", "unknown meter %q: no account has it", m.Name).within("meter", i)
-		}
-	}
-	return nil
-}
-
 // Only narrows the job to the named accounts or, if the config has none, to the energy of the named meters.
 func (j *Job) Only(names ...string) error {
-	var chosen []account
+	var chosen []*account
 	for _, name := range names {
-		i := slices.IndexFunc(j.accounts, func(a account) bool { return a.Name == name })
+		i := slices.IndexFunc(j.accounts, func(a *account) bool { return a.Name == name })
 		switch {
 		case i >= 0:
-			chosen = append(chosen, j.accounts[i])
+			chosen = appendNew(chosen, j.accounts[i])
 		case len(j.config.Accounts) > 0:
 			return fmt.Errorf("the config has no account %q", name)
 		default:
@@ -153,54 +138,14 @@ func (j *Job) Only(names ...string) error {
 			if err != nil {
 				return err
 			}
-			chosen = append(chosen, a)
+			chosen, j.accounts = append(chosen, a), append(j.accounts, a)
 		}
 	}
-	j.accounts = chosen
+	j.chosen = chosen
 	return nil
 }
 
-// Query returns the samples that the job needs.
-func (j *Job) Query() Query {
-	q := Query{From: j.span.From, To: j.span.To, Margin: validate.Memory, Neighbours: 2 * validate.Lookahead}
-	if len(j.accounts) == 0 {
-		q.Fields = []string{allocate.ImportField}
-		for number := 1; number <= allocate.PulseCounters; number++ {
-			q.Fields = append(q.Fields, allocate.CounterField(number))
-		}
-	}
-	for _, a := range j.accounts {
-		for _, s := range a.supplies {
-			q.Fields = append(q.Fields, s.Fields()...)
-			for _, t := range s.Terms {
-				q.Meters = append(q.Meters, t.Meter)
-			}
-		}
-	}
-	slices.Sort(q.Meters)
-	slices.Sort(q.Fields)
-	q.Meters, q.Fields = slices.Compact(q.Meters), slices.Compact(q.Fields)
-	return q
-}
-
-// Run makes the report. An account without data is no error: its statement says so.
-func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
-	accounts := j.accounts
-	if len(accounts) == 0 {
-		accounts = j.accountsOf(history.Series())
-	}
-	r := &Report{Timezone: j.zone.String(), Currency: j.config.Currency, Decimals: j.decimals, Range: j.span}
-	billed := allocate.Claims{}
-	for _, a := range accounts {
-		statement, open, err := j.statement(a, history)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return nil, fmt.Errorf("account %q: %w", a.Name, err)
-		}
-		if open {
-			r.Statements = append(r.Statements, statement)
-			addClaims(billed, a, &statement)
-		}
-	}
-	r.Warnings = billed.Excess()
-	return r, nil
+// slots returns the range as a tariff divides it.
+func (j *Job) slots(t *price.Plan) []calendar.Slot {
+	return t.Divide(j.span.From, j.span.To, string(j.span.By), j.zone)
 }

@@ -1,8 +1,11 @@
 package billing
 
 import (
-	"fmt"
-	"time"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
@@ -10,59 +13,144 @@ import (
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// measure runs the supply's counters through the slots, and adds their readings and notes to the statement.
-func (j *Job) measure(s *price.Supply, slots []calendar.Slot, history History, statement *Statement) (*price.Measured, error) {
-	m, cuts := &price.Measured{Supply: s, Slots: slots, ByField: map[string]*allocate.Usage{}}, calendar.Edges(slots)
-	if s.Tariff.Latest().DemandPrice != nil {
-		m.Quarters = &allocate.Usage{Terms: s.Terms}
-	}
+// measure takes a supply's counters, and adds their readings and findings to the statement.
+func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*price.Measured, error) {
+	slots := calendar.Between(r.slots(s.Tariff), statement.Start, statement.End)
+	m := &price.Measured{Supply: &s.Supply, Slots: slots, ByField: map[string]*allocate.Usage{}, Quarters: r.quarters}
 	for _, field := range s.Fields() {
 		u := &allocate.Usage{Terms: s.Terms}
 		m.ByField[field] = u
 		for _, t := range s.Terms {
-			reading := Reading{Series: Series{Meter: t.Meter, Field: field}, Percent: t.Percent}
-			reading.Description, reading.Unit = s.Describe(field)
-			c := &validate.Counter{Limits: validate.Limits{PerHour: t.PerHour, MaxGap: j.maxGap, Pulsed: !s.Electric()}, Tallies: []*validate.Tally{validate.NewTally(cuts)}, Journal: &validate.Journal{
-				Label: fmt.Sprintf("%s, %s", t.Meter, reading.Description), Unit: reading.Unit, Zone: j.zone, From: cuts[0], To: cuts[len(cuts)-1],
-				LimitName: limitName(s), Subtracted: t.Percent.IsNegative(),
-			}}
-			u.Tallies = append(u.Tallies, c.Tallies[0])
-			if m.Quarters != nil && field == allocate.ImportField {
-				c.Tallies = append(c.Tallies, validate.NewTally(calendar.QuarterEdges(slots)))
-				m.Quarters.Tallies = append(m.Quarters.Tallies, c.Tallies[1])
-			}
-			if err := c.Read(samples(history, reading.Series), validate.Series(reading.Series)); err != nil {
+			p, err := r.take(ctx, r.keyOf(s, t.Meter, field))
+			if err != nil {
 				return nil, err
 			}
-			if conclude(c, &reading, slots) {
-				statement.Readings = append(statement.Readings, reading)
-			}
-			statement.Notes = append(statement.Notes, c.Journal.Close()...)
-			statement.Doubtful = statement.Doubtful || c.Journal.Doubts > 0
+			u.Profiles = append(u.Profiles, p)
+			x := excerpt{Job: r.Job, profile: p, from: statement.Start.UnixNano(), to: statement.End.UnixNano()}
+			x.blank = Reading{Series: Series{t.Meter, field}, Percent: t.Percent}
+			x.blank.Description, x.blank.Unit = s.Describe(field)
+			x.addTo(statement, slots)
 		}
 	}
 	return m, nil
 }
 
-// conclude fills in the reading, notes what is estimated or missing at the edges, and reports whether there is any data.
-func conclude(c *validate.Counter, r *Reading, slots []calendar.Slot) bool {
-	t, j := c.Tallies[0], c.Journal
-	whole := t.Sum(0, len(slots))
-	if whole.Covered == 0 {
-		j.Write(j.From, "no data: there are not two usable readings in or around the time from %s to %s.", j.Clock(j.From), j.Clock(j.To))
-		return false
-	}
-	j.Uncovered(j.From, whole.Open.At)
-	j.Uncovered(whole.Close.At, j.To)
-	for i, s := range slots {
-		if i == 0 || s.StartsPeriod {
-			j.Estimate(t.Cells[i].Open)
+// excerpt is the part of a counter's profile that one statement shows.
+type excerpt struct {
+	*Job
+	profile  *allocate.Profile
+	from, to int64
+	// blank names the counter.
+	blank Reading
+	// rows has one cell for each meter that was installed in that time.
+	rows []allocate.Cell
+}
+
+func (x *excerpt) addTo(s *Statement, slots []calendar.Slot) {
+	s.Readings = append(s.Readings, x.readings()...)
+	var findings []Finding
+	discardsMatter := x.discardsMatter()
+	for i := range x.profile.Findings {
+		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) && (f.Kind != validate.Standstill || f.Lasting) {
+			found := x.describe(f)
+			found.Doubtful = found.Doubtful || f.Unseen > 0 && discardsMatter
+			findings = append(findings, found)
 		}
 	}
-	j.Estimate(whole.Close)
-	public := func(m validate.Mark) Mark {
-		return Mark{time.Unix(0, m.At).In(j.Zone), m.Reading.Decimal(), m.Estimated}
+	findings = append(findings, x.atEdges(slots)...)
+	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Start.Compare(b.Start) })
+	for _, f := range findings {
+		s.note(f)
 	}
-	r.Opening, r.Closing, r.Used = public(whole.Open), public(whole.Close), whole.Used.Decimal()
-	return true
+}
+
+// readings returns two for a swap, so that each can be subtracted.
+func (x *excerpt) readings() (readings []Reading) {
+	meter := x.meters[x.blank.Meter]
+	swaps := meter.swaps(x.blank.Field)
+	edges := append(slices.DeleteFunc(slices.Clone(swaps), func(at int64) bool { return at <= x.from || at >= x.to }), x.to)
+	mark := func(m allocate.Mark) Mark { return Mark{x.timeOf(m.At), m.Reading.Decimal(), m.Estimated} }
+	for i, from := 0, x.from; i < len(edges); i, from = i+1, edges[i] {
+		c, r := x.profile.Between(from, edges[i]), x.blank
+		if c.Covered == 0 {
+			continue
+		}
+		r.Opening, r.Closing, r.Used = mark(c.Open), mark(c.Close), c.Used.Decimal()
+		if !slices.ContainsFunc(slices.Concat(swaps, meter.swaps(allocate.ImportField)), func(at int64) bool { return at >= edges[i] }) {
+			r.Serial = meter.serial
+		}
+		x.rows, readings = append(x.rows, c), append(readings, r)
+	}
+	return readings
+}
+
+func (x *excerpt) finding(kind FindingKind, from, to int64) Finding {
+	return Finding{
+		Kind: kind, Series: x.blank.Series, Description: x.blank.Description, Unit: x.blank.Unit,
+		Start: x.timeOf(from), End: x.timeOf(to), Times: 1, Subtracted: x.blank.Percent.IsNegative(),
+	}
+}
+
+// describe gives a counter's finding its quantity and marks on this statement.
+func (x *excerpt) describe(f *validate.Finding) Finding {
+	d := x.finding(FindingKind(f.Kind), f.From, f.To)
+	d.Before, d.After, d.Counted, d.Models, d.Times, d.Merged = f.Before.Decimal(), f.After.Decimal(), f.Counted.Decimal(), f.Models, f.Times, f.Merged
+	if slices.ContainsFunc(x.rows, func(c allocate.Cell) bool { return c.Open.At <= f.From && c.Open.At < f.To && f.To <= c.Close.At }) {
+		d.Quantity = f.LeftOut.Decimal()
+	}
+	switch f.Kind {
+	case validate.Impossible:
+		if !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0) {
+			d.After = decimal.NewFromFloat(f.Value)
+		}
+	case validate.Reset, validate.Replacement, validate.Jump, validate.Loan:
+		d.Incomplete = true
+	case validate.Dead, validate.Cache, validate.Scale:
+		from, to := max(f.From, x.from), min(f.To, x.to)
+		part := func(c validate.Count) decimal.Decimal {
+			return c.Decimal().Mul(decimal.NewFromInt(to-from)).DivRound(decimal.NewFromInt(f.To-f.From), 3)
+		}
+		d.Start, d.End, d.Quantity, d.Counted, d.Doubtful = x.timeOf(from), x.timeOf(to), part(f.Suggested), part(f.Counted), true
+	case validate.Surge, validate.Conflict:
+		d.Doubtful = true
+	case validate.Standstill: // if a submeter is broken, another account pays for its use
+		d.Doubtful = d.Subtracted && !f.Idle
+	default:
+	}
+	return d
+}
+
+// discardsMatter reports whether the readings that are not used have counted over 1% of the usage.
+func (x *excerpt) discardsMatter() bool {
+	var unseen validate.Count
+	for i := range x.profile.Findings {
+		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) {
+			unseen += f.Unseen
+		}
+	}
+	return 100*unseen > x.profile.Between(x.from, x.to).Used
+}
+
+// atEdges returns what is missing at the statement's edges, and what is estimated at those of its periods.
+func (x *excerpt) atEdges(slots []calendar.Slot) (findings []Finding) {
+	if x.rows == nil {
+		return []Finding{x.finding(NoDataFinding, x.from, x.to)}
+	}
+	for _, unknown := range [][2]int64{{x.from, x.rows[0].Open.At}, {x.rows[len(x.rows)-1].Close.At, x.to}} {
+		if unknown[1]-unknown[0] >= allocate.Negligible {
+			findings = append(findings, x.finding(MissingFinding, unknown[0], unknown[1]))
+			findings[len(findings)-1].Incomplete = true
+		}
+	}
+	for i, at := range calendar.Edges(slots) {
+		if i > 0 && i < len(slots) && !slots[i].StartsPeriod {
+			continue
+		}
+		if m := x.profile.MarkAt(at); m.Estimated {
+			f := x.finding(EstimateFinding, at, at)
+			f.After, f.Estimated = m.Reading.Decimal(), true
+			findings = append(findings, f)
+		}
+	}
+	return findings
 }

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"time"
-
-	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Unit is the length of a report's periods on the local clock.
@@ -25,15 +23,20 @@ type Range struct {
 	By       Unit
 }
 
+// Samples before the year 2000 come from a clock that was not set.
+var earliest = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+const lastYear = 2200
+
 func (r Range) check() error {
-	const longest, lastYear = 10, 2200 // years
+	const longest = 10 // years
 	switch {
 	case r.By != Whole && r.By != Hour && r.By != Day && r.By != Month:
 		return fmt.Errorf("expected periods of an hour, day or month, got %q", r.By)
 	case !r.From.Before(r.To):
 		return errors.New("the range must end after it starts; its end is exclusive")
-	case r.From.Before(validate.Earliest) || r.To.Year() > lastYear || r.To.After(r.From.AddDate(longest, 0, 0)):
-		return fmt.Errorf("the range must lie in the years %d to %d, and be at most %d years long", validate.Earliest.Year(), lastYear, longest)
+	case r.From.Before(earliest) || r.To.Year() > lastYear || r.To.After(r.From.AddDate(longest, 0, 0)):
+		return fmt.Errorf("the range must lie in the years %d to %d, and be at most %d years long", earliest.Year(), lastYear, longest)
 	case !r.From.Truncate(time.Minute).Equal(r.From) || !r.To.Truncate(time.Minute).Equal(r.To):
 		return errors.New("the range must start and end on whole minutes")
 	}

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/allocate"
 )
 
 // Report is the result of a [Job]. Its times are on the local clock.
@@ -14,8 +16,10 @@ type Report struct {
 	Range
 	// Statements are in the order of the accounts. One that was not open in the range has none.
 	Statements []Statement
-	// Warnings are for the landlord: they name meters that are billed more than once.
+	// Warnings, Unbilled and Balance are for the landlord. The last two are in order of meter.
 	Warnings []string
+	Unbilled []Unbilled
+	Balance  []Balance
 }
 
 // Quality says how far a figure can be trusted.
@@ -45,7 +49,9 @@ type Statement struct {
 	Periods  []Period
 	// Daily is empty unless [Job.Daily] is set.
 	Daily Daily
-	// Notes tell of every discarded sample, reset, wrap, gap and estimate.
+	// Findings are by counter, and then in order of time.
+	Findings []Finding
+	// Notes are the findings in English.
 	Notes []string
 }
 
@@ -54,8 +60,10 @@ type Reading struct {
 	Series
 	// Description names the counter in words.
 	Description, Unit string
-	Opening, Closing  Mark
-	// Used differs from closing less opening by the resets and wraps of the notes.
+	// Serial is empty unless it is declared, and the meter is still installed.
+	Serial           string
+	Opening, Closing Mark
+	// Used differs from closing less opening by the findings of wraps, and of steps that are not counted.
 	Used decimal.Decimal
 	// Percent of Used goes to the account; it is -100 for a submeter.
 	Percent decimal.Decimal
@@ -129,5 +137,5 @@ type DayUse struct {
 }
 
 func (q *Quality) include(other Quality) {
-	q.NoData, q.Incomplete, q.Estimated = q.NoData || other.NoData, q.Incomplete || other.Incomplete, q.Estimated || other.Estimated
+	(*allocate.Quality)(q).Include(allocate.Quality(other))
 }

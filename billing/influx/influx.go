@@ -4,6 +4,7 @@ package influx
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -39,13 +40,15 @@ type selection struct {
 // Read passes the samples that q asks for to sink. A reply that is not whole is an error.
 func (s *Source) Read(ctx context.Context, q billing.Query, sink billing.Sink) error {
 	from, to := q.From.Add(-q.Margin), q.To.Add(q.Margin)
-	before := side{where: "time < " + literal(from), order: "DESC"}
-	after := side{where: "time > " + literal(to), order: "ASC"}
+	before := side{"time < " + literal(from), "DESC", map[billing.Series]int{}}
+	after := side{"time > " + literal(to), "ASC", map[billing.Series]int{}}
 	counting := func(series billing.Series, sample billing.Sample) error {
-		if sample.Time.Before(q.From) {
-			before.count(series, sample)
-		} else if sample.Time.After(q.To) {
-			after.count(series, sample)
+		switch {
+		case sample.Value == 0:
+		case sample.Time.Before(q.From):
+			before.nonZero[series]++
+		case sample.Time.After(q.To):
+			after.nonZero[series]++
 		}
 		return sink(series, sample)
 	}
@@ -53,31 +56,34 @@ func (s *Source) Read(ctx context.Context, q billing.Query, sink billing.Sink) e
 	if err := s.fetch(ctx, within, counting); err != nil {
 		return err
 	}
-	for _, field := range q.Fields {
+	for _, field := range slices.DeleteFunc(slices.Clone(q.Fields), func(f string) bool { return f == billing.PowerField }) {
 		for _, side := range []*side{&before, &after} {
-			if err := s.neighbours(ctx, q, field, side, counting); err != nil {
+			if err := s.neighbours(ctx, q, field, side, sink); err != nil {
 				return err
 			}
 		}
 	}
-	return nil
+	if q.Census == nil {
+		return nil
+	}
+	return s.fetch(ctx, firstOf(q.Census, q), func(series billing.Series, sample billing.Sample) error {
+		if slices.Contains(q.Meters, series.Meter) {
+			return nil
+		}
+		return sink(series, sample)
+	})
 }
 
-// side is the time before or after a range, with what has been found there.
+// firstOf selects each meter's first row in the query's time.
+func firstOf(fields []string, q billing.Query) selection {
+	return selection{fields: fields, where: between(q.From, q.To), ending: " LIMIT 1"}
+}
+
+// side is the time before or after a range.
 type side struct {
-	where, order   string
-	nonZero, zeros map[billing.Series]int
-}
-
-func (s *side) count(series billing.Series, sample billing.Sample) {
-	if s.zeros == nil {
-		s.nonZero, s.zeros = map[billing.Series]int{}, map[billing.Series]int{}
-	}
-	if sample.Value == 0 {
-		s.zeros[series]++
-	} else {
-		s.nonZero[series]++
-	}
+	where, order string
+	// nonZero counts the samples in the margin.
+	nonZero map[billing.Series]int
 }
 
 // neighbours looks beyond the margin, for only those meters that have too few samples in it.
@@ -89,24 +95,23 @@ func (s *Source) neighbours(ctx context.Context, q billing.Query, field string, 
 		fields: []string{field}, meters: slices.DeleteFunc(slices.Clone(q.Meters), enough),
 		where: side.where, ending: fmt.Sprintf(" ORDER BY time %s LIMIT %d", side.order, q.Neighbours),
 	}
-	if err := s.fetch(ctx, nearest, sink); err != nil {
+	hidden := map[string]bool{} // the meters whose true neighbours may lie beyond zeros
+	err := s.fetch(ctx, nearest, func(series billing.Series, sample billing.Sample) error {
+		if sample.Value == 0 && !enough(series.Meter) {
+			hidden[series.Meter] = true
+		}
+		return sink(series, sample)
+	})
+	if err != nil || len(hidden) == 0 {
 		return err
 	}
-	// Zeros may hide the true neighbours.
-	nearest.meters, nearest.where = []string{}, fmt.Sprintf("%s AND %s != 0", side.where, identifier(field))
-	for series := range side.zeros {
-		if series.Field == field && !enough(series.Meter) {
-			nearest.meters = append(nearest.meters, series.Meter)
-		}
-	}
-	slices.Sort(nearest.meters)
+	nearest.meters, nearest.where = slices.Sorted(maps.Keys(hidden)), fmt.Sprintf("%s AND %s != 0", side.where, identifier(field))
 	return s.fetch(ctx, nearest, sink)
 }
 
 // Meters returns, in order, the names of those that have any of the query's fields in its time.
 func (s *Source) Meters(ctx context.Context, q billing.Query) (names []string, err error) {
-	first := selection{fields: q.Fields, where: between(q.From, q.To), ending: " LIMIT 1"}
-	err = s.fetch(ctx, first, func(series billing.Series, _ billing.Sample) error {
+	err = s.fetch(ctx, firstOf(q.Fields, q), func(series billing.Series, _ billing.Sample) error {
 		names = append(names, series.Meter)
 		return nil
 	})

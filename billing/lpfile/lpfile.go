@@ -105,13 +105,18 @@ func (r *Reader) readBlock(block []byte) (unfinished int, err error) {
 }
 
 func (r *Reader) deliver() error {
-	if len(r.values) > 0 && r.time.Unix() < year2000 {
+	switch {
+	case len(r.values) == 0, r.meter.stranger && (r.time.Before(r.Query.From) || r.time.After(r.Query.To)):
+		return nil
+	case r.meter.stranger:
+		r.meter.fields = nil
+	case r.time.Unix() < year2000:
 		r.ancient++
 		return nil
 	}
 	for _, v := range r.values {
 		r.delivered = true
-		if err := r.Sink(billing.Series{Meter: r.meter, Field: v.field}, billing.Sample{Time: r.time, Value: v.number, Model: r.model}); err != nil {
+		if err := r.Sink(billing.Series{Meter: r.meter.name, Field: v.field}, billing.Sample{Time: r.time, Value: v.number, Model: r.model}); err != nil {
 			return err
 		}
 	}

@@ -9,18 +9,21 @@ import (
 	"time"
 
 	"github.com/influxdata/line-protocol/v2/lineprotocol"
+
+	"github.com/wattline/wattline/billing"
 )
 
 // parsed is what a [Reader] has met so far.
 type parsed struct {
-	meters map[string]meterName
+	meters map[string]*meterName
 	models map[string]string
 
 	// Of the last entry. entry is false for a comment or an empty line.
-	entry        bool
-	meter, model string
-	time         time.Time
-	values       []value
+	entry  bool
+	meter  *meterName
+	model  string
+	time   time.Time
+	values []value
 
 	// Of the file.
 	ancient   int
@@ -29,8 +32,11 @@ type parsed struct {
 
 // meterName holds a name once, so that a line costs no new string.
 type meterName struct {
-	name   string
-	needed bool
+	name string
+	// fields are those that are still needed of it.
+	fields []string
+	// stranger is set if that is one sample for the census.
+	stranger bool
 }
 
 type value struct {
@@ -41,7 +47,7 @@ type value struct {
 func (r *Reader) start() {
 	r.ancient, r.delivered = 0, false
 	if r.meters == nil {
-		r.meters, r.models = map[string]meterName{}, map[string]string{}
+		r.meters, r.models = map[string]*meterName{}, map[string]string{}
 	}
 }
 
@@ -82,7 +88,7 @@ func (r *Reader) parse(d *lineprotocol.Decoder) error {
 	if located, ok := errors.AsType[*lineprotocol.DecodeError](err); ok {
 		return fmt.Errorf("column %d: %w", located.Column, located.Err)
 	}
-	if err == nil && needed && r.time.IsZero() {
+	if err == nil && needed && !r.meter.stranger && r.time.IsZero() {
 		return errors.New("it has no timestamp")
 	}
 	return err
@@ -103,13 +109,8 @@ func (r *Reader) parseSeries(d *lineprotocol.Decoder) (needed bool, err error) {
 			return needed, err
 		case !isReading:
 		case string(key) == "meter":
-			m, met := r.meters[string(text)]
-			if !met {
-				m.name = string(text)
-				m.needed = r.Query.Meters == nil || slices.Contains(r.Query.Meters, m.name)
-				r.meters[m.name] = m
-			}
-			r.meter, needed = m.name, m.needed
+			r.meter = r.meterNamed(text)
+			needed = r.meter.fields != nil
 		case string(key) == "model":
 			if r.model = r.models[string(text)]; r.model == "" {
 				r.model = string(text)
@@ -117,6 +118,18 @@ func (r *Reader) parseSeries(d *lineprotocol.Decoder) (needed bool, err error) {
 			}
 		}
 	}
+}
+
+func (r *Reader) meterNamed(name []byte) *meterName {
+	m := r.meters[string(name)]
+	if m == nil {
+		m = &meterName{name: string(name), fields: r.Query.Fields}
+		if r.Query.Meters != nil && !slices.Contains(r.Query.Meters, m.name) {
+			m.fields, m.stranger = r.Query.Census, true
+		}
+		r.meters[m.name] = m
+	}
+	return m
 }
 
 func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
@@ -127,7 +140,7 @@ func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
 		}
 		field := -1
 		if needed {
-			field = slices.IndexFunc(r.Query.Fields, func(f string) bool { return f == string(key) })
+			field = slices.IndexFunc(r.meter.fields, func(f string) bool { return f == string(key) })
 		}
 		if field < 0 && (kind == lineprotocol.String || plain(text)) {
 			continue
@@ -138,12 +151,12 @@ func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
 			return fmt.Errorf("field %s: %w", key, err)
 		case field < 0:
 		case kind == lineprotocol.Float:
-			r.values = append(r.values, value{r.Query.Fields[field], v.FloatV()})
+			r.values = append(r.values, value{r.meter.fields[field], v.FloatV()})
 		case kind == lineprotocol.Int:
-			r.values = append(r.values, value{r.Query.Fields[field], float64(v.IntV())})
+			r.values = append(r.values, value{r.meter.fields[field], float64(v.IntV())})
 		case kind == lineprotocol.Uint:
-			r.values = append(r.values, value{r.Query.Fields[field], float64(v.UintV())})
-		default:
+			r.values = append(r.values, value{r.meter.fields[field], float64(v.UintV())})
+		case !r.meter.stranger && r.meter.fields[field] != billing.PowerField: // a bill can do without these
 			return fmt.Errorf("field %s is a %v, not a number", key, kind)
 		}
 	}

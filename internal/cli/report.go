@@ -94,21 +94,13 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 
 // flag repeats on standard error what must not be overlooked in a file that is sent on.
 func (a *app) flag(r *billing.Report, needed []string, found []billing.Series, others func() []string) (err error) {
-	if len(r.Statements) == 0 {
-		a.log.Warn("no account is open in this range")
-	}
 	for _, warning := range r.Warnings {
 		a.log.Warn(warning)
 	}
 	for _, s := range r.Statements {
-		if s.Doubtful {
-			a.log.Warn(fmt.Sprintf("account %q has doubtful readings; check its notes before you send the bill", s.Name))
-		}
 		if s.NoData {
 			a.log.Error(fmt.Sprintf("account %q has no data for one of its meters, so it has no bill", s.Name))
 			err = errReported
-		} else if s.Incomplete {
-			a.log.Warn(fmt.Sprintf("account %q lacks readings for part of the range; see its notes", s.Name))
 		}
 	}
 	if err == nil {

@@ -7,6 +7,8 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/wattline/wattline/billing"
 )
 
@@ -26,18 +28,22 @@ func (f figures) writeCSV(w io.Writer, decimalComma bool) error {
 		out.Comma, number = ';', strings.NewReplacer(".", ",").Replace
 	}
 	_ = out.Write(csvHead) // the writer keeps its first error for the end
-	for i := range f.Statements {
-		for _, r := range f.csvRows(&f.Statements[i]) {
+	write := func(account string, rows []csvRow) {
+		for _, r := range rows {
 			currency := ""
 			if r.amount != "" {
 				currency = f.Currency
 			}
 			_ = out.Write([]string{
-				inert(f.Statements[i].Name), r.record, inert(r.description), r.start.Format(time.RFC3339), r.end.Format(time.RFC3339),
+				inert(account), r.record, inert(r.description), r.start.Format(time.RFC3339), r.end.Format(time.RFC3339),
 				number(r.quantity), inert(r.unit), number(r.price), r.days, r.of, number(r.amount), inert(currency), r.remark,
 			})
 		}
 	}
+	for i := range f.Statements {
+		write(f.Statements[i].Name, f.csvRows(&f.Statements[i]))
+	}
+	write("", f.landlordsCSVRows())
 	out.Flush()
 	return out.Error()
 }
@@ -70,6 +76,24 @@ func (f figures) csvRows(s *billing.Statement) (rows []csvRow) {
 	})
 	for _, note := range s.Notes {
 		rows = append(rows, csvRow{record: "note", description: note, start: s.Start, end: s.End})
+	}
+	return rows
+}
+
+func (f figures) landlordsCSVRows() (rows []csvRow) {
+	energy := func(record, meter string, kWh *decimal.Decimal, q billing.Quality) {
+		rows = append(rows, csvRow{record: record, description: meter, start: f.From, end: f.To, quantity: quantity(kWh), unit: "kWh", remark: remark(q)})
+	}
+	for _, b := range f.Balance {
+		energy("balance", b.Meter, b.Energy, b.Quality)
+		energy("children", b.Meter, &b.Children, b.Quality)
+		energy("remainder", b.Meter, b.Remainder, b.Quality)
+	}
+	for _, u := range f.Unbilled {
+		energy("unbilled", u.Meter, &u.Energy, billing.Quality{})
+	}
+	for _, warning := range f.Warnings {
+		rows = append(rows, csvRow{record: "warning", description: warning, start: f.From, end: f.To})
 	}
 	return rows
 }

@@ -36,9 +36,10 @@ func (f figures) writeHTML(w io.Writer) error {
 		sheets = append(sheets, f.sheet(&f.Statements[i]))
 	}
 	return page.Execute(w, struct {
-		Span   string
-		Sheets []sheet
-	}{span(f.From, f.To), sheets})
+		Span     string
+		Sheets   []sheet
+		Landlord *landlordsPart
+	}{span(f.From, f.To), sheets, f.landlordsPart()})
 }
 
 func (f figures) sheet(s *billing.Statement) sheet {

@@ -11,11 +11,38 @@ import (
 // The keys of these types are public.
 
 type jsonReport struct {
-	Timezone string        `json:"timezone"`
-	Currency string        `json:"currency"`
-	From     time.Time     `json:"from"`
-	To       time.Time     `json:"to"`
-	Accounts []jsonAccount `json:"accounts"`
+	Timezone string         `json:"timezone"`
+	Currency string         `json:"currency"`
+	From     time.Time      `json:"from"`
+	To       time.Time      `json:"to"`
+	Accounts []jsonAccount  `json:"accounts"`
+	Warnings []string       `json:"warnings"`
+	Unbilled []jsonUnbilled `json:"unbilled"`
+	Balance  []jsonBalance  `json:"balance"`
+}
+
+type jsonUnbilled struct {
+	Meter  string `json:"meter"`
+	Energy string `json:"energy_kwh"`
+}
+
+type jsonBalance struct {
+	Meter      string   `json:"meter"`
+	Energy     optional `json:"energy_kwh"`
+	Children   string   `json:"children_kwh"`
+	Remainder  optional `json:"remainder_kwh"`
+	Incomplete bool     `json:"incomplete"`
+	Doubtful   bool     `json:"doubtful"`
+}
+
+type jsonFinding struct {
+	Kind     billing.FindingKind `json:"kind"`
+	Meter    string              `json:"meter"`
+	Field    string              `json:"field"`
+	Start    time.Time           `json:"start"`
+	End      time.Time           `json:"end"`
+	Quantity string              `json:"quantity"`
+	Counted  string              `json:"counted"`
 }
 
 type jsonAccount struct {
@@ -27,6 +54,7 @@ type jsonAccount struct {
 	Readings []jsonReading `json:"readings"`
 	Lines    []jsonLine    `json:"lines"`
 	Periods  []jsonPeriod  `json:"periods"`
+	Findings []jsonFinding `json:"findings"`
 	Notes    []string      `json:"notes"`
 }
 
@@ -53,6 +81,7 @@ type jsonCounter struct {
 type jsonReading struct {
 	Meter   string   `json:"meter"`
 	Field   string   `json:"field"`
+	Serial  string   `json:"serial,omitempty"`
 	Opening jsonMark `json:"opening"`
 	Closing jsonMark `json:"closing"`
 	Used    string   `json:"used"`
@@ -91,7 +120,13 @@ func (o optional) MarshalJSON() ([]byte, error) {
 }
 
 func (f figures) writeJSON(w io.Writer) error {
-	report := jsonReport{f.Timezone, f.Currency, f.From, f.To, []jsonAccount{}}
+	report := jsonReport{f.Timezone, f.Currency, f.From, f.To, []jsonAccount{}, append([]string{}, f.Warnings...), []jsonUnbilled{}, []jsonBalance{}}
+	for _, u := range f.Unbilled {
+		report.Unbilled = append(report.Unbilled, jsonUnbilled{u.Meter, quantity(&u.Energy)})
+	}
+	for _, b := range f.Balance {
+		report.Balance = append(report.Balance, jsonBalance{b.Meter, optional(quantity(b.Energy)), quantity(&b.Children), optional(quantity(b.Remainder)), b.Incomplete, b.Doubtful})
+	}
 	for i := range f.Statements {
 		report.Accounts = append(report.Accounts, f.jsonAccount(&f.Statements[i]))
 	}
@@ -103,16 +138,19 @@ func (f figures) writeJSON(w io.Writer) error {
 func (f figures) jsonAccount(s *billing.Statement) jsonAccount {
 	a := jsonAccount{
 		Name: s.Name, Tariff: s.Tariff, jsonUse: jsonUse{s.Start, s.End, optional(quantity(s.Energy)), s.Estimated, s.Incomplete, s.NoData},
-		Doubtful: s.Doubtful, Total: optional(f.money(s.Total)), Readings: []jsonReading{}, Lines: []jsonLine{}, Notes: append([]string{}, s.Notes...),
+		Doubtful: s.Doubtful, Total: optional(f.money(s.Total)), Readings: []jsonReading{}, Lines: []jsonLine{}, Findings: []jsonFinding{}, Notes: append([]string{}, s.Notes...),
 	}
 	mark := func(m billing.Mark) jsonMark { return jsonMark{m.Time, quantity(&m.Value), m.Estimated} }
 	for _, r := range s.Readings {
-		a.Readings = append(a.Readings, jsonReading{r.Meter, r.Field, mark(r.Opening), mark(r.Closing), quantity(&r.Used), r.Unit, r.Percent.String()})
+		a.Readings = append(a.Readings, jsonReading{r.Meter, r.Field, r.Serial, mark(r.Opening), mark(r.Closing), quantity(&r.Used), r.Unit, r.Percent.String()})
 	}
 	for _, l := range s.Lines {
 		a.Lines = append(a.Lines, jsonLine{
 			l.Kind, l.Description, l.Band, l.Start, l.End, f.lineQuantity(&l), l.Unit, f.money(&l.Price), l.Days, l.MonthDays, f.money(&l.Amount),
 		})
+	}
+	for _, x := range s.Findings {
+		a.Findings = append(a.Findings, jsonFinding{x.Kind, x.Meter, x.Field, x.Start, x.End, quantity(&x.Quantity), quantity(&x.Counted)})
 	}
 	for _, p := range s.Periods {
 		period := jsonPeriod{jsonUse: jsonUse{p.Start, p.End, optional(quantity(p.Energy)), p.Estimated, p.Incomplete, p.NoData}}

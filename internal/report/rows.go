@@ -14,11 +14,45 @@ type readingRow struct{ Meter, Counter, Opening, OpenedAt, Closing, ClosedAt, Us
 func readingRows(s *billing.Statement) (rows []readingRow) {
 	for _, r := range s.Readings {
 		rows = append(rows, readingRow{
-			r.Meter, r.Description, quantity(&r.Opening.Value), markTime(r.Opening, s.Start),
+			r.Meter, counterName(&r), quantity(&r.Opening.Value), markTime(r.Opening, s.Start),
 			quantity(&r.Closing.Value), markTime(r.Closing, s.End), quantity(&r.Used), r.Unit, part(&r),
 		})
 	}
 	return rows
+}
+
+func counterName(r *billing.Reading) string {
+	if r.Serial == "" {
+		return r.Description
+	}
+	return r.Description + ", serial " + r.Serial
+}
+
+// landlordsPart is what no tenant's statement shows. Each table starts with its head, or is empty.
+type landlordsPart struct {
+	Balance, Unbilled [][]string
+	Warnings          []string
+}
+
+// landlordsPart is nil if there is nothing to say.
+func (f figures) landlordsPart() *landlordsPart {
+	if len(f.Balance)+len(f.Warnings) == 0 { // unbilled energy is a warning too
+		return nil
+	}
+	p := &landlordsPart{Warnings: f.Warnings}
+	if f.Balance != nil {
+		p.Balance = [][]string{{"Parent meter", "kWh", "Its submeters", "Remainder", ""}}
+	}
+	for _, b := range f.Balance {
+		p.Balance = append(p.Balance, []string{b.Meter, cmp.Or(quantity(b.Energy), "-"), quantity(&b.Children), cmp.Or(quantity(b.Remainder), "-"), remark(b.Quality)})
+	}
+	if f.Unbilled != nil {
+		p.Unbilled = [][]string{{"Billed to nobody", "kWh"}}
+	}
+	for _, u := range f.Unbilled {
+		p.Unbilled = append(p.Unbilled, []string{u.Meter, quantity(&u.Energy)})
+	}
+	return p
 }
 
 type lineRow struct{ Title, Quantity, Unit, Price, Share, Amount string }

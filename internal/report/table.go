@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/wattline/wattline/billing"
@@ -11,16 +12,24 @@ import (
 )
 
 func (f figures) writeTable(w io.Writer) error {
+	var parts []string
 	for i := range f.Statements {
-		text := strings.Join(f.sections(&f.Statements[i]), "\n")
-		if i > 0 {
-			text = "\n\n" + text
-		}
-		if _, err := io.WriteString(w, text); err != nil {
-			return err
-		}
+		parts = append(parts, strings.Join(f.sections(&f.Statements[i]), "\n"))
 	}
-	return nil
+	if p := f.landlordsPart(); p != nil {
+		sections := []string{"For the landlord: " + span(f.From, f.To) + "\n", columns.Format("  ", "lrrrl", p.Balance), columns.Format("  ", "lr", p.Unbilled), labelled("Warning", p.Warnings)}
+		parts = append(parts, strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n"))
+	}
+	_, err := io.WriteString(w, strings.Join(parts, "\n\n"))
+	return err
+}
+
+func labelled(label string, texts []string) string {
+	var lines strings.Builder
+	for _, text := range texts {
+		lines.WriteString("  " + label + ": " + logging.OneLine(text) + "\n")
+	}
+	return lines.String()
 }
 
 func (f figures) sections(s *billing.Statement) []string {
@@ -53,11 +62,7 @@ func (f figures) sections(s *billing.Statement) []string {
 		sections = append(sections, columns.Format("  ", "lrlrrr", append(rows, []string{"Total", "", "", "", "", f.money(s.Total)})))
 	}
 	if len(s.Notes) > 0 {
-		var notes strings.Builder
-		for _, note := range s.Notes {
-			notes.WriteString("  Note: " + logging.OneLine(note) + "\n")
-		}
-		sections = append(sections, notes.String())
+		sections = append(sections, labelled("Note", s.Notes))
 	}
 	return sections
 }

@@ -60,6 +60,10 @@ func History(start time.Time) billing.Memory {
 				kWh = fed
 			}
 			count(l.meter, l.model, "active_energy_import", l.start, kWh)
+			power := billing.Series{Meter: l.meter, Field: billing.PowerField}
+			if logged := history[billing.Series{Meter: l.meter, Field: "active_energy_import"}]; logged[len(logged)-1].Time.Equal(now) {
+				history[power] = append(history[power], billing.Sample{Time: now, Value: math.Round(1000 * kWh / step.Hours()), Model: l.model})
+			}
 			count(l.meter, l.model, "reactive_energy_import", 0.4*l.start, 0.38*kWh)
 		}
 		count("pulses", "DMECD", "counter_1", 612, during(now.Weekday() != time.Monday, hour, 3, 13, 0.09)*step.Hours())

@@ -5,77 +5,56 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
-
-	"github.com/wattline/wattline/billing/internal/calendar"
-	"github.com/wattline/wattline/billing/internal/validate"
 )
 
+// Negligible is less than the shortest time without readings that makes a figure incomplete.
+const Negligible = int64(time.Minute)
+
 // Quality says how far a figure can be trusted.
-type Quality struct {
-	// NoData means that a meter has no usable readings, so that there is no figure.
-	NoData bool
-	// Incomplete means that the figure leaves out a time for which nothing is known.
-	Incomplete bool
-	// Estimated means that it rests on a reading that is interpolated across a gap.
-	Estimated bool
-	// Doubtful, on a statement, means that a note names something for a person to check.
-	Doubtful bool
-}
+type Quality struct{ NoData, Incomplete, Estimated, Doubtful bool }
 
+// Include adds the marks of another figure that this one rests on.
 func (q *Quality) Include(other Quality) {
-	q.NoData, q.Incomplete, q.Estimated = q.NoData || other.NoData, q.Incomplete || other.Incomplete, q.Estimated || other.Estimated
+	*q = Quality{q.NoData || other.NoData, q.Incomplete || other.Incomplete, q.Estimated || other.Estimated, q.Doubtful || other.Doubtful}
 }
 
-// term is one meter's part in a supply.
+// Term is one meter's part in an account.
 type Term struct {
-	Meter   string
+	Meter string
+	// Percent is -100 for a submeter.
 	Percent decimal.Decimal
-	PerHour float64
 }
 
-// usage is one field of a supply, over all its meters.
+// Subtracted reports whether the term is a submeter that is taken off.
+func (t Term) Subtracted() bool { return t.Percent.IsNegative() }
+
+// Usage is one field of an account, over all its meters.
 type Usage struct {
-	Terms   []Term
-	Tallies []*validate.Tally // one for each term
+	Terms []Term
+	// Profiles has one for each term.
+	Profiles []*Profile
 }
 
-// sum returns the account's part of cells[first:end].
-func (u *Usage) Sum(first, end int) (total decimal.Decimal, q Quality) {
-	for i, t := range u.Tallies {
-		c := t.Sum(first, end)
+// Sum returns the account's part of the usage between two cuts. It has no data if any meter has none.
+func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q Quality) {
+	for i, p := range u.Profiles {
+		c := p.Between(from, to)
 		total = total.Add(c.Used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
-		q.Include(Quality{NoData: c.Covered == 0, Incomplete: t.Missing(first, end, &c) >= validate.Negligible, Estimated: c.Open.Estimated || c.Close.Estimated})
+		q.Include(Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= Negligible, Estimated: c.Open.Estimated || c.Close.Estimated})
 	}
 	return total, q
 }
 
-// known returns the quantity, or nil if no meter has any data for it.
-func (u *Usage) Known(first, end int) (*decimal.Decimal, Quality) {
-	quantity, q := u.Sum(first, end)
-	if q.NoData = !slices.ContainsFunc(u.Tallies, func(t *validate.Tally) bool { return t.Sum(first, end).Covered > 0 }); q.NoData {
+// Known is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
+func (u *Usage) Known(from, to int64) (*decimal.Decimal, Quality) {
+	quantity, q := u.Sum(from, to)
+	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Between(from, to).Covered > 0 }); q.NoData {
 		return nil, q
 	}
 	return &quantity, q
 }
 
-// bounded reports whether a quarter's figure cannot be above the true peak. One meter's average
-// over a gap is not; a sum of such guesses can be, and so can a figure less a submeter that was read more rarely.
-func (u *Usage) Bounded(i int) bool {
-	var added, subtracted time.Duration
-	meters, estimated := 0, false
-	for n, t := range u.Tallies {
-		c := &t.Cells[i]
-		switch {
-		case u.Terms[n].Percent.IsNegative() && c.Covered < calendar.Quarter:
-			return false
-		case u.Terms[n].Percent.IsNegative():
-			subtracted = max(subtracted, c.Longest)
-		default:
-			added = max(added, c.Longest)
-		}
-		if c.Covered > 0 {
-			meters, estimated = meters+1, estimated || c.Open.Estimated || c.Close.Estimated
-		}
-	}
-	return meters == 1 || meters > 1 && !estimated && subtracted <= 2*max(added, time.Minute)
+// EstimatedAt reports whether any meter's reading at a cut is a guess.
+func (u *Usage) EstimatedAt(at int64) bool {
+	return slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.MarkAt(at).Estimated })
 }

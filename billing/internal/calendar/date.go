@@ -1,6 +1,10 @@
+// Package calendar divides time by the local clock: into days, periods and the bands of a tariff.
 package calendar
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Date is a day of the local calendar. The zero value is no date.
 type Date struct {
@@ -9,6 +13,7 @@ type Date struct {
 	Day   int
 }
 
+// DateOf returns the day on the clock of t.
 func DateOf(t time.Time) Date {
 	year, month, day := t.Date()
 	return Date{year, month, day}
@@ -19,7 +24,7 @@ func (d Date) Start(zone *time.Location) time.Time {
 	day := DateOf(d.Noon())
 	t := time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, zone).Add(-3 * time.Hour)
 	for DateOf(t).Before(day) {
-		t = t.Add(Quarter)
+		t = t.Add(15 * time.Minute) // every zone is a whole number of them from UTC
 	}
 	return t
 }
@@ -27,8 +32,30 @@ func (d Date) Start(zone *time.Location) time.Time {
 // Noon serves for arithmetic on the calendar.
 func (d Date) Noon() time.Time { return time.Date(d.Year, d.Month, d.Day, 12, 0, 0, 0, time.UTC) }
 
-func (d Date) Before(other Date) bool { return d.Noon().Before(other.Noon()) }
-func (d Date) Plus(days int) Date     { return DateOf(d.Noon().AddDate(0, 0, days)) }
-func (d Date) FirstOfMonth() Date     { return Date{d.Year, d.Month, 1} }
+// Before reports whether d is the earlier day.
+func (d Date) Before(other Date) bool {
+	return cmp.Or(d.Year-other.Year, int(d.Month-other.Month), d.Day-other.Day) < 0
+}
 
+// Plus returns the day that many later.
+func (d Date) Plus(days int) Date { return DateOf(d.Noon().AddDate(0, 0, days)) }
+
+// FirstOfMonth stands for the month of d.
+func (d Date) FirstOfMonth() Date { return Date{d.Year, d.Month, 1} }
+
+// DaysInMonth returns the length of the month of d.
 func (d Date) DaysInMonth() int { return Date{d.Year, d.Month + 1, 0}.Noon().Day() }
+
+// Shown returns, in order, the moments at which a zone's clock shows what that of wall does: none if it skips that time, and two if it repeats it.
+func Shown(wall time.Time, zone *time.Location) (moments []time.Time) {
+	_, own := wall.Zone()
+	asUTC := wall.Add(time.Duration(own) * time.Second)
+	for _, around := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
+		_, offset := asUTC.Add(around).In(zone).Zone()
+		t := asUTC.Add(-time.Duration(offset) * time.Second).In(zone)
+		if _, holds := t.Zone(); holds == offset && (moments == nil || !moments[0].Equal(t)) {
+			moments = append(moments, t)
+		}
+	}
+	return moments
+}

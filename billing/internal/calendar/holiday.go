@@ -8,6 +8,7 @@ type Holiday struct {
 	Offset int
 }
 
+// Falls reports whether the holiday is on that day.
 func (h Holiday) Falls(on Date) bool {
 	switch {
 	case h.Date.Month == 0:

@@ -5,16 +5,16 @@ import (
 	"time"
 )
 
-// slot is a stretch within one day, one period and one band.
+// Slot is a stretch within one day, one period and one band.
 type Slot struct {
 	Start, End time.Time
 	Day        Date
-	// startsDay and startsPeriod are set on the first slot of each. A day counts where it starts.
+	// StartsDay and StartsPeriod are set on the first slot of each. A day counts where it starts.
 	StartsDay, StartsPeriod bool
 	Band                    int
 }
 
-// divide cuts the range into slots. It walks the minutes, so that it needs to know nothing of a zone's rules.
+// Divide cuts the range into slots. It walks the minutes, so that it needs to know nothing of a zone's rules.
 func (t *Bands) Divide(from, to time.Time, by string, zone *time.Location) (slots []Slot) {
 	day, yesterday, today := Date{}, 0, 0
 	lastDay := DateOf(from.Add(-time.Minute).In(zone))
@@ -53,17 +53,14 @@ func Edges(slots []Slot) []int64 {
 	return append(cuts, slots[len(slots)-1].End.UnixNano())
 }
 
-// QuarterEdges returns those of the whole quarter hours in the slots.
-func QuarterEdges(slots []Slot) (cuts []int64) {
-	first := slots[0].Start.Add(Quarter - 1).Truncate(Quarter)
-	for t := first; !t.After(slots[len(slots)-1].End); t = t.Add(Quarter) {
-		cuts = append(cuts, t.UnixNano())
+// Between returns the slots that start from one time to before another.
+func Between(slots []Slot, from, to time.Time) []Slot {
+	index := func(t time.Time) int {
+		i, _ := slices.BinarySearchFunc(slots, t, func(s Slot, t time.Time) int { return s.Start.Compare(t) })
+		return i
 	}
-	return cuts
+	return slots[index(from):index(to)]
 }
-
-// Quarter is the time over which demand is averaged. Every zone is a whole number of them from UTC.
-const Quarter = 15 * time.Minute
 
 // Bands says which band holds when.
 type Bands struct {

@@ -1,5 +1,6 @@
 package calendar
 
+// MinutesInDay are those of the clock, also on a day that has more or fewer.
 const MinutesInDay = 24 * 60
 
 // DayNames are in the order of [time.Weekday].
@@ -14,6 +15,7 @@ type Week struct {
 	own, overnight [len(DayNames)][MinutesInDay]uint8
 }
 
+// Band returns that of a minute, given the kinds of its day and of the day before.
 func (w *Week) Band(yesterday, today int, minute int) int {
 	if band := w.own[today][minute]; band != 0 {
 		return int(band)

@@ -21,7 +21,7 @@ type Bill struct {
 	allocate.Quality
 	Total    *decimal.Decimal
 	Lines    []Line
-	Notes    []string
+	Remarks  []Remark
 	Currency string
 	Decimals int32
 	charges  []charge
@@ -116,10 +116,10 @@ func (b *Bill) enter(line *Line) {
 
 // quantity sums a field over slots whose edges decide a price, so an estimate there is one of the whole statement.
 func (b *Bill) quantity(field string, first, end int) decimal.Decimal {
-	quantity, _ := b.ByField[field].Sum(first, end)
+	quantity, _ := b.ByField[field].Sum(b.Span(first, end))
 	for _, i := range []int{first, end} {
 		if i > 0 && i < len(b.Slots) && (b.Slots[i].Band != b.Slots[i-1].Band || b.Tariff.listOn(b.Slots[i].Day) != b.Tariff.listOn(b.Slots[i-1].Day)) {
-			b.Estimated = b.Estimated || slices.ContainsFunc(b.ByField[field].Tallies, func(t *validate.Tally) bool { return t.Cells[i].Open.Estimated })
+			b.Estimated = b.Estimated || b.ByField[field].EstimatedAt(b.Slots[i].Start.UnixNano())
 		}
 	}
 	return quantity
@@ -168,20 +168,16 @@ func (b *Bill) registers(p part) {
 
 // checkRegisters notes energy that the meter has counted on none of the priced registers.
 func (b *Bill) checkRegisters() {
-	whole, _ := b.Main().Sum(0, len(b.Slots))
+	whole, _ := b.Main().Sum(b.Span(0, len(b.Slots)))
 	rest := whole
 	for i := range b.Tariff.Lists[0].RegisterPrices {
-		quantity, _ := b.ByField[allocate.RegisterField(i+1)].Sum(0, len(b.Slots))
+		quantity, _ := b.ByField[allocate.RegisterField(i+1)].Sum(b.Span(0, len(b.Slots)))
 		rest = rest.Sub(quantity)
 	}
 	if b.Tariff.Lists[0].RegisterPrices != nil && !rest.IsZero() {
-		b.note("The total counter differs from the sum of the priced tariff registers by %v kWh; only the registers are charged.", rest)
-		b.Doubtful = b.Doubtful || rest.Abs().GreaterThan(decimal.Max(whole.Abs().Shift(-2), validate.OneUnit.Decimal()))
+		doubtful := rest.Abs().GreaterThan(decimal.Max(whole.Abs().Shift(-2), validate.OneUnit.Decimal()))
+		b.Remarks = append(b.Remarks, Remark{Registers, b.Field, b.Start, b.End, rest, allocate.Quality{Doubtful: doubtful}})
 	}
-}
-
-func (b *Bill) note(format string, args ...any) {
-	b.Notes = append(b.Notes, fmt.Sprintf(format, args...))
 }
 
 func (b *Bill) standing(p part) {
@@ -222,8 +218,8 @@ func (b *Bill) has(field string) (has bool) {
 	if u == nil {
 		return false
 	}
-	for i, t := range u.Tallies {
-		covered, subtracted := t.Sum(0, len(b.Slots)).Covered > 0, u.Terms[i].Percent.IsNegative()
+	for i, t := range u.Profiles {
+		covered, subtracted := t.Between(b.Span(0, len(b.Slots))).Covered > 0, u.Terms[i].Percent.IsNegative()
 		if !covered && subtracted && field == allocate.ReactiveField {
 			has = false
 			break
@@ -231,8 +227,7 @@ func (b *Bill) has(field string) (has bool) {
 		has = has || covered && !subtracted
 	}
 	if !has {
-		description, _ := b.Describe(field)
-		b.note("There is no line for %s, since a meter has no readings of it.", description)
+		b.Remarks = append(b.Remarks, Remark{Kind: NoLine, Field: field, Start: b.Start, End: b.End})
 	}
 	return has
 }

@@ -42,8 +42,13 @@ type Measured struct {
 	*Supply
 	Slots   []calendar.Slot
 	ByField map[string]*allocate.Usage
-	// quarters is the imported energy by quarter hour, if the tariff has a demand price.
-	Quarters *allocate.Usage
+	// Quarters is a grid of the imported energy, if the tariff has a demand price.
+	Quarters *allocate.Grid
+}
+
+// Span returns the times of Slots[first:end], in Unix nanoseconds.
+func (m *Measured) Span(first, end int) (from, to int64) {
+	return m.Slots[first].Start.UnixNano(), m.Slots[end-1].End.UnixNano()
 }
 
 func (m *Measured) Main() *allocate.Usage { return m.ByField[m.Field] }

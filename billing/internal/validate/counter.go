@@ -1,173 +1,113 @@
 package validate
 
 import (
-	"fmt"
-	"iter"
-	"math"
+	"context"
 	"time"
 )
 
+// What a counter needs of the time around its range.
 const (
-	// Lookahead is the number of different readings by which one is judged.
-	Lookahead = 16
-	// Memory is how long a dip is held, a zero doubted, and a step open to being taken back.
-	Memory = 48 * time.Hour
+	// Margin is also how long a dip is held and a zero doubted, so that both sides of an edge judge them alike.
+	Margin = 48 * time.Hour
+	// Neighbours is the number of different readings by which one is judged.
+	Neighbours = 16
+	// Week is how long a billed meter may stand still before it is worth a look.
+	Week = 7 * 24 * time.Hour
 )
 
-// counter takes one series in order of time, and passes on the stretches in which it counted soundly.
+// Role says what a counter counts, and so which evidence bears on it.
+type Role uint8
+
+// The roles.
+const (
+	// Register is a tariff or reactive register. It may stand still at any time.
+	Register Role = iota
+	// Import counts while the power is positive.
+	Import
+	// Export counts while the power is negative.
+	Export
+	// Pulses come in steps of unknown size.
+	Pulses
+)
+
+// Model is what is known of the counters of one type of meter.
+type Model struct {
+	Name string
+	// Wrap is the reading at which they start again from zero, or 0.
+	Wrap Count
+	// Resolution is their coarsest step. One such step is possible in no time at all.
+	Resolution Count
+}
+
+// Counter is one counter, with all that is known of it.
 type Counter struct {
-	Limits
-	Tallies []*Tally
-	Journal *Journal
-
-	// window holds the readings that wait to be judged, and breaks counts those in it that do not follow the one before.
-	window []plateau
-	store  [4 * Lookahead]plateau
-	breaks int
-
-	// head is the last reading that was accepted, if it has samples.
-	head plateau
-	// pace is the highest recent rate, in units an hour.
-	pace float64
-	// dipSince is when the counter fell a little below head, or 0.
-	dipSince int64
-	// left is the reading before the last reset.
-	left plateau
-	// doubted is the last step since then that was counted with a doubt, if any.
-	doubted stretch
+	Samples Samples
+	// Power is the meter's own active power, or nil.
+	Power Samples
+	Role  Role
+	// Declared are in order of time.
+	Declared []Declared
+	// Replaced holds the times at which the meter was swapped with no readings declared for this counter.
+	Replaced []int64
+	// PerHour is the fastest possible rise, in units.
+	PerHour float64
+	MaxGap  time.Duration
+	// Model looks up a sample's model, which may be empty or unknown.
+	Model func(name string) Model
+	// From and To bound the findings that are kept.
+	From, To int64
 }
 
-func (c *Counter) add(s Sample) {
-	at := s.Time.UnixNano()
-	if !(s.Value >= 0 && s.Value <= largestReading) {
-		c.Journal.impossible(at, s.Value)
-		return
+// Result is what validation found.
+type Result struct {
+	// Findings are in order of time.
+	Findings []Finding
+	// Tick is the counter's smallest step, as far as its samples show.
+	Tick Count
+}
+
+// Validate passes on, in order of time, the stretches in which the counter counted soundly.
+func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, error) {
+	var s survey
+	if err := c.trueReadings(ctx, &gauge{}, &journal{}, s.add); err != nil {
+		return Result{}, err
 	}
-	p := plateau{value: Count(math.Round(s.Value * float64(OneUnit))), first: at, last: at, samples: 1, model: s.Model}
-	if n := len(c.window); n > 0 {
-		last := &c.window[n-1]
-		if last.value == p.value && last.model == p.model && !c.isGap(last.last, at) {
-			last.last, last.samples = at, last.samples+1
-			return
+	s.finish(c.Role)
+	if s.rises >= oftenDays { // a model's coarsest step no longer excuses a rise, once finer ones are seen
+		seen, model := *c, c.Model
+		seen.Model = func(name string) Model {
+			m := model(name)
+			m.Resolution = min(m.Resolution, max(OneUnit, s.tick))
+			return m
 		}
-		if n > Lookahead {
-			c.judgeFirst()
+		c = &seen
+	}
+
+	log, power := &journal{from: c.From, to: c.To}, newGauge(c, s.tick)
+	defer power.stop()
+	a := assessor{Counter: c, survey: &s, log: log, use: use}
+	if err := c.trueReadings(ctx, power, log, a.add); err != nil {
+		return Result{}, err
+	}
+	a.finish(power)
+	return Result{log.sorted(), s.tick}, nil
+}
+
+// trueReadings runs the first two stages.
+func (c *Counter) trueReadings(ctx context.Context, power *gauge, log *journal, pass func(*reading)) error {
+	sift := sifter{Counter: c, log: log, pass: pass}
+	in := intake{Counter: c, power: power, log: log, pass: sift.add, ahead: c.Declared}
+	samples := 0
+	for s, err := range c.Samples {
+		if samples++; err == nil && samples%(1<<16) == 0 {
+			err = ctx.Err()
 		}
-		if !c.follows(last, &p) {
-			c.breaks++
-		}
-	}
-	if len(c.window) == cap(c.window) {
-		c.window = c.store[:copy(c.store[:], c.window)]
-	}
-	c.window = append(c.window, p)
-}
-
-// finish judges the readings that nothing more will follow.
-func (c *Counter) finish() {
-	for len(c.window) > 0 {
-		c.judgeFirst()
-	}
-}
-
-func (c *Counter) judgeFirst() {
-	p, later := &c.window[0], c.window[1:]
-	broken := c.breaks > 0 && len(later) > 0 && !c.follows(p, &later[0])
-	verdict := c.judge(p, later)
-	if verdict == counted && c.stuck(p, later) {
-		c.Journal.stuck(p)
-		p.last, p.samples = p.first, 1
-	}
-	switch verdict {
-	case counted:
-		c.countTo(p, later)
-	case discarded:
-		c.Journal.discarded(p)
-	case dipped:
-		c.holdThrough(p)
-	case restarted:
-		c.restartAt(p)
-	}
-	if broken {
-		c.breaks--
-	}
-	c.window = later
-}
-
-func (c *Counter) countTo(p *plateau, later []plateau) {
-	const fading = 0.9
-	s := stretch{to: p.first, rise: c.head.riseTo(p)}
-	if p.value < c.head.value {
-		s.wrap = wraps[c.head.model]
-		c.Journal.wrapped(&c.head, p)
-	}
-	if !c.doubt(s, p, later) {
-		c.pace = max(fading*c.pace, c.head.rateTo(p))
-	}
-	c.step(s)
-	c.accept(p)
-}
-
-// holdThrough keeps the counter at its highest reading, so that the dip is not counted twice.
-func (c *Counter) holdThrough(p *plateau) {
-	if c.dipSince == 0 {
-		c.dipSince = p.first
-	}
-	c.Journal.dipped(&c.head, p)
-	c.step(stretch{to: p.first})
-	c.pass(stretch{to: p.last})
-}
-
-// restartAt counts on from p, and leaves out what happened between head and p.
-func (c *Counter) restartAt(p *plateau) {
-	if c.head.samples > 0 {
-		c.Journal.restarted(&c.head, p)
-		c.retract(p)
-		c.left = c.head
-	}
-	c.accept(p)
-}
-
-func (c *Counter) accept(p *plateau) {
-	c.head, c.dipSince = *p, 0
-	c.head.last = p.first
-	c.pass(stretch{to: p.last})
-	c.Journal.accepted(p)
-}
-
-// step hands on the stretch from head to the next sample.
-func (c *Counter) step(s stretch) {
-	if s.gap = c.isGap(c.head.last, s.to); s.gap {
-		c.Journal.gap(c.head.last, s.to, s.rise)
-	}
-	c.pass(s)
-}
-
-// pass hands on a stretch that starts at head.
-func (c *Counter) pass(s stretch) {
-	s.from, s.reading, c.head.last = c.head.last, c.head.value, s.to
-	if s.to > s.from || s.rise > 0 {
-		for _, t := range c.Tallies {
-			t.add(&s)
-		}
-	}
-}
-
-func (c *Counter) Read(samples iter.Seq2[Sample, error], series Series) error {
-	var last Sample
-	for s, err := range samples {
 		if err != nil {
 			return err
 		}
-		switch order := s.Compare(last); {
-		case s.Time.Before(Earliest) || order == 0:
-		case order < 0:
-			return fmt.Errorf("the samples of %s of meter %q are out of order at %v", series.Field, series.Meter, s.Time)
-		default:
-			c.add(s)
-			last = s
-		}
+		in.add(s)
 	}
-	c.finish()
-	return nil
+	in.finish()
+	sift.finish()
+	return power.err
 }

@@ -2,23 +2,18 @@ package validate
 
 import (
 	"cmp"
+	"iter"
+	"math"
 	"strings"
 	"time"
+
+	"github.com/shopspring/decimal"
 )
 
-// Series names one counter: the meter tag, and a field such as active_energy_import.
-type Series struct{ Meter, Field string }
-
-// Compare orders series by meter and field.
-func (s Series) Compare(other Series) int {
-	return cmp.Or(strings.Compare(s.Meter, other.Meter), strings.Compare(s.Field, other.Field))
-}
-
-// Sample is one reading of a counter.
+// Sample is one logged value of a counter, or of power in W.
 type Sample struct {
 	Time  time.Time
 	Value float64
-	// Model, if known, says where the counter wraps. A change of it is a change of meter.
 	Model string
 }
 
@@ -30,5 +25,32 @@ func (s Sample) Compare(other Sample) int {
 	return cmp.Or(cmp.Compare(s.Value, other.Value), strings.Compare(s.Model, other.Model))
 }
 
-// Samples from before this time come from a clock that was not set.
-var Earliest = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
+// Samples yields samples in order, without repeats, and the same ones each time.
+type Samples = iter.Seq2[Sample, error]
+
+// Count is a reading, or a rise of one, in thousandths of the counter's unit.
+type Count int64
+
+const (
+	// OneUnit is a kWh, or whatever else the counter counts.
+	OneUnit Count = 1000
+	// LargestReading, in units, keeps every sum within a Count.
+	LargestReading = 1e12
+)
+
+// CountOf rounds a value in units.
+func CountOf(units float64) Count { return Count(math.Round(units * float64(OneUnit))) }
+
+// Decimal returns the count in units.
+func (c Count) Decimal() decimal.Decimal { return decimal.New(int64(c), -3) }
+
+func (c Count) units() float64 { return float64(c) / float64(OneUnit) }
+
+// Times are Unix nanoseconds, and lengths of time nanoseconds.
+const (
+	minute = int64(time.Minute)
+	hour   = int64(time.Hour)
+	day    = 24 * hour
+)
+
+func hours(length int64) float64 { return float64(length) / float64(hour) }

@@ -1,0 +1,112 @@
+package billing
+
+import (
+	"context"
+	"slices"
+
+	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/price"
+	"github.com/wattline/wattline/billing/internal/validate"
+	"github.com/wattline/wattline/internal/catalog"
+)
+
+// counterKey holds the limit too, since each account sets its own for a pulse counter.
+type counterKey struct {
+	Series
+	perHour float64
+}
+
+// counter is validated once, when the first account asks for it, and dropped after the last.
+type counter struct {
+	// tariffs and grids are the divisions of time that its accounts need.
+	tariffs []*price.Plan
+	grids   []*allocate.Grid
+	waiting int
+	profile *allocate.Profile
+}
+
+func (r *run) keyOf(s *supply, meter, field string) counterKey {
+	if s.Electric() {
+		return counterKey{Series{meter, field}, r.perHour(meter)}
+	}
+	return counterKey{Series{meter, field}, s.perHour}
+}
+
+// reserve announces that an account will take its counters.
+func (r *run) reserve(a *account) {
+	for _, s := range a.supplies {
+		for _, field := range s.Fields() {
+			for _, t := range s.Terms {
+				key := r.keyOf(s, t.Meter, field)
+				if r.counters[key] == nil {
+					r.counters[key] = &counter{}
+				}
+				c := r.counters[key]
+				c.waiting, c.tariffs = c.waiting+1, appendNew(c.tariffs, s.Tariff)
+				if field == allocate.ImportField && s.Tariff.Latest().DemandPrice != nil {
+					if r.quarters == nil {
+						r.quarters = allocate.Quarters(r.span.From, r.span.To)
+					}
+					c.grids = appendNew(c.grids, r.quarters)
+				}
+			}
+		}
+	}
+}
+
+func appendNew[T comparable](list []T, more ...T) []T {
+	for _, item := range more {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
+// take returns a reserved counter's profile.
+func (r *run) take(ctx context.Context, key counterKey) (_ *allocate.Profile, err error) {
+	c := r.counters[key]
+	if c.profile == nil {
+		c.profile, err = r.validate(ctx, key, c)
+	}
+	if c.waiting--; c.waiting == 0 {
+		delete(r.counters, key)
+	}
+	return c.profile, err
+}
+
+func (r *run) validate(ctx context.Context, key counterKey, c *counter) (_ *allocate.Profile, err error) {
+	meter, tags := r.meters[key.Meter], r.tags(key.Meter)
+	v := validate.Counter{
+		Samples: r.query.window(validate.Neighbours).samples(r.history, tags, key.Field),
+		Power:   r.query.window(0).samples(r.history, tags, PowerField),
+		Role:    allocate.RoleOf(key.Field), PerHour: key.perHour, MaxGap: r.maxGap,
+		Model: func(name string) validate.Model { return modelOf(name, key.Field) },
+		From:  r.span.From.UnixNano(), To: r.span.To.UnixNano(),
+	}
+	meter.inform(&v, key.Field)
+	cuts := slices.Concat(r.site.Cuts, meter.swaps(key.Field))
+	for _, t := range c.tariffs {
+		cuts = append(cuts, calendar.Edges(r.slots(t))...)
+	}
+	p := allocate.NewProfile(cuts, c.grids)
+	if p.Result, err = v.Validate(ctx, p.Add); err != nil {
+		return nil, err
+	}
+	if key.Field == allocate.ImportField {
+		r.site.Record(key.Meter, p)
+	}
+	r.advise(key.Series, p, c.tariffs != nil)
+	return p, ctx.Err()
+}
+
+// modelOf returns what the model's table says of a counter.
+func modelOf(name, field string) validate.Model {
+	const usualStep = 0.1 // the coarsest of any model that has no scaling
+	_, m, err := catalog.Find(name)
+	if err != nil {
+		return validate.Model{Resolution: validate.CountOf(usualStep)}
+	}
+	return validate.Model{Wrap: validate.CountOf(m.Wrap), Resolution: validate.CountOf(m.CoarsestStep(field))}
+}

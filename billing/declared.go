@@ -1,0 +1,132 @@
+package billing
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/validate"
+)
+
+// Swap says that a meter was replaced.
+type Swap struct {
+	At Moment `toml:"at"`
+	// Old is the old meter's last reading, and New the new one's first.
+	Old *Number `toml:"old"`
+	New *Number `toml:"new"`
+	// Field is active_energy_import if it is empty.
+	Field string `toml:"field"`
+}
+
+// DisplayReading is one that a person took from a meter's display.
+type DisplayReading struct {
+	At    Moment  `toml:"at"`
+	Value *Number `toml:"value"`
+	// Field is active_energy_import if it is empty.
+	Field string `toml:"field"`
+}
+
+// declaration is a checked reading, with its place in the config.
+type declaration struct {
+	validate.Declared
+	list  string
+	index int
+	key   string
+}
+
+func (d *declaration) invalid(key, format string, args ...any) *ConfigError {
+	return invalid(key, format, args...).within(d.list, d.index)
+}
+
+func (j *Job) checkDeclarations(m *Meter) *ConfigError {
+	const mostDeclarations = 10_000
+	if m.Declarations == nil {
+		return nil
+	}
+	if n := len(m.Swaps) + len(m.Readings); n > mostDeclarations {
+		return invalid("name", "%d swaps and readings are more than the limit of %d for one meter", n, mostDeclarations)
+	}
+	declared := j.meters[m.Name].declared
+	var err *ConfigError
+	for i, s := range m.Swaps {
+		err = cmp.Or(err, j.declare(declared, declaration{list: "swap", index: i, key: "old"}, s.Field, s.At, s.Old))
+		err = cmp.Or(err, j.declare(declared, declaration{validate.Declared{Installed: true}, "swap", i, "new"}, s.Field, s.At, s.New))
+	}
+	for i, r := range m.Readings {
+		err = cmp.Or(err, j.declare(declared, declaration{list: "reading", index: i, key: "value"}, r.Field, r.At, r.Value))
+	}
+	for _, field := range slices.Sorted(maps.Keys(declared)) {
+		slices.SortStableFunc(declared[field], func(a, b declaration) int { return cmp.Compare(a.At, b.At) })
+		for i := 1; i < len(declared[field]) && err == nil; i++ {
+			err = j.checkStep(m.Name, field, &declared[field][i-1], &declared[field][i])
+		}
+	}
+	return err
+}
+
+func (j *Job) declare(declared map[string][]declaration, d declaration, field string, moment Moment, value *Number) *ConfigError {
+	field = cmp.Or(strings.ToLower(strings.TrimSpace(field)), allocate.ImportField)
+	at, err := moment.In(j.zone)
+	switch {
+	case moment == Moment{}:
+		return d.invalid("at", "every %s needs its time, such as 2024-03-12T10:30:00", d.list)
+	case err != nil:
+		return d.invalid("at", "%v", err)
+	case at.Before(earliest) || at.Year() > lastYear:
+		return d.invalid("at", "expected a time in the years %d to %d", earliest.Year(), lastYear)
+	case !allocate.IsCounter(field):
+		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(1), allocate.CounterField(1), field)
+	case value == nil:
+		return d.invalid(d.key, "every %s needs one", d.list)
+	case value.IsNegative() || value.GreaterThan(decimal.NewFromInt(validate.LargestReading)):
+		return d.invalid(d.key, "expected a reading from 0 to %.0f, got %v", validate.LargestReading, value)
+	}
+	d.At, d.Value = at.UnixNano(), validate.Count(value.Shift(3).Round(0).IntPart())
+	declared[field] = append(declared[field], d)
+	return nil
+}
+
+// checkStep refuses a declared reading that cannot follow the one before.
+func (j *Job) checkStep(meter, field string, before, d *declaration) *ConfigError {
+	earlier := fmt.Sprintf("the %v declared for %s", before.Value.Decimal(), clock(j.timeOf(before.At)))
+	// People note the time only roughly.
+	most := j.perHour(meter) * (time.Duration(d.At-before.At) + time.Hour).Hours()
+	switch rise := (d.Value - before.Value).Decimal(); {
+	case d.Installed:
+	case d.At == before.At && (d.list == "swap" || !rise.IsZero()):
+		return d.invalid("at", "this %s has the same time as %s", d.list, earlier)
+	case rise.IsNegative():
+		return d.invalid(d.key, "%v is less than %s; if the meter was replaced or began again from zero, declare a [[meter.swap]]", d.Value.Decimal(), earlier)
+	case !allocate.IsPulses(field) && rise.InexactFloat64() > most:
+		return d.invalid(d.key, "%v is further above %s than max_power allows", d.Value.Decimal(), earlier)
+	}
+	return nil
+}
+
+// swaps returns the times at which a counter's meter was replaced, in order.
+func (m meterInfo) swaps(field string) (times []int64) {
+	for _, d := range m.declared[field] {
+		if d.Installed {
+			times = append(times, d.At)
+		}
+	}
+	return times
+}
+
+// inform gives a counter what is declared of it. A new meter breaks all its energy counters, also those with no readings declared.
+func (m meterInfo) inform(c *validate.Counter, field string) {
+	for _, d := range m.declared[field] {
+		c.Declared = append(c.Declared, d.Declared)
+	}
+	if own := m.swaps(field); !allocate.IsPulses(field) {
+		c.Replaced = slices.DeleteFunc(m.swaps(allocate.ImportField), func(at int64) bool {
+			return slices.ContainsFunc(own, func(t int64) bool { return time.Duration(t-at).Abs() <= validate.Margin })
+		})
+	}
+}

@@ -1,0 +1,157 @@
+package validate
+
+// These checks find a rise that was logged at the wrong time. It is counted, and spread over the time to which it belongs.
+
+const (
+	// shortestStall is longer than any meter takes to update its counter.
+	shortestStall = 5 * minute
+	// catchUpFactor is how many times the meter's top rate a step must be to have no load behind it.
+	catchUpFactor = 2.5
+	// roughly is the factor within which two estimates of a bursty load agree.
+	roughly = 3
+)
+
+func about(a, b, factor float64) bool { return a <= factor*b && b <= factor*a }
+
+// rate is the least rate that a step shows, since its last count may have been gathering before.
+func (s *step) rate(from, to *reading) float64 {
+	return (from.riseTo(to) - s.tick).units() / hours(from.timeTo(to))
+}
+
+// tooFast reports whether a step is beyond max_power.
+func (s *step) tooFast(from, to *reading) bool {
+	return !s.possible(from.riseTo(to)-max(s.tick, to.model.Resolution), from.timeTo(to))
+}
+
+// stall: the counter stands while the load goes on, and then catches up. 100, 100.5, 101 for five hours, 111.5, 112.5.
+func (s *step) stall() (ruling, bool) {
+	length := s.from.last - s.from.first
+	if length == 0 || s.rise <= s.tick || !s.follows(s.from, s.to) {
+		return ruling{}, false
+	}
+	r, power := ruling{kind: Stall, treatment: caughtUp}, s.from.atLast.since(s.from.atFirst)
+	idle := power.covers(length) && power.energy < s.rise.units()/10
+	switch {
+	case s.tooFast(s.from, s.to):
+		return r, !idle || power.changes == 0 && s.withinHabit()
+	case length < shortestStall || s.Role == Register:
+		return r, false
+	case s.caughtUpWith(power), s.frozen(power):
+		return r, true
+	case idle: // unless a cache repeats a power of zero
+		return r, power.changes == 0 && s.fasterThanEver() && !s.drawn()
+	}
+	return r, s.fasterThanEver() || s.interruptsLoad() || s.neverStands()
+}
+
+// caughtUpWith reports whether the step brings what the power drew in the standstill.
+func (s *step) caughtUpWith(power flow) bool {
+	if s.owes(power) && power.energy >= 1 {
+		return roughly*s.rise.units() >= power.energy
+	}
+	// Few samples prove nothing alone, but do if the step agrees with them.
+	return power.due >= 2 && s.rise >= 10*s.tick && about(power.energy, s.rise.units(), roughly)
+}
+
+// frozen reports whether the power stood to the last digit, though that of this meter never does.
+func (s *step) frozen(power flow) bool {
+	earlier := s.from.atFirst
+	return power.samples >= 2 && power.changes == 0 && power.either > 0 && earlier.samples >= Neighbours && earlier.changes > earlier.samples/10*9
+}
+
+// drawn reports whether the power at the end of the step explains it.
+func (s *step) drawn() bool {
+	return roughly*s.to.atFirst.since(s.from.atLast).either >= s.rise.units()
+}
+
+// average is the rate over the standstill and the step.
+func (s *step) average() float64 { return s.rise.units() / hours(s.to.first-s.from.first) }
+
+func (s *step) withinHabit() bool {
+	return s.rise.units() <= roughly*s.habit.most(s.to.first-s.from.since)
+}
+
+// fasterThanEver: the meter has never drawn as much as the step, but could have used it in the standstill.
+func (s *step) fasterThanEver() bool {
+	return s.habit.known() && s.rate(s.from, s.to) > catchUpFactor*s.habit.top && s.withinHabit()
+}
+
+// interruptsLoad: the counter runs at the step's average before and after it.
+func (s *step) interruptsLoad() bool {
+	const steps, steadily = 2, 2.5
+	if len(s.later) <= steps || s.rate(s.from, s.to) <= 2*s.habit.sustained {
+		return false
+	}
+	for i := range steps {
+		if s.later[i].samples > 1 || !about(s.later[i].rateTo(&s.later[i+1]), s.average(), steadily) {
+			return false
+		}
+	}
+	return about(s.before, s.average(), steadily)
+}
+
+// neverStands: the meter does not otherwise stand still for nearly as long, and the step brings about its usual use.
+func (s *step) neverStands() bool {
+	const dayToNight = 5
+	return s.unusualStandstill(s.from, s.habit) && s.rise >= 3*s.tick && about(s.average(), s.habit.mean, dayToNight)
+}
+
+// stale: after a gap the logger repeats its old value, or nearly, before the true one. 15, a gap, 15, 271.
+func (s *step) stale() (ruling, bool) {
+	const nearly = 20 // times less than the step that follows
+	if !s.isGap(s.from.last, s.to.first) {
+		return ruling{}, false
+	}
+	for i := 1; i < len(s.later) && s.later[i-1].first-s.to.first <= hour; i++ {
+		old, next := &s.later[i-1], &s.later[i]
+		if old.declared() || !s.goesOn(old, next) || s.isGap(old.last, next.first) {
+			break
+		}
+		if old.riseTo(next) < nearly*s.from.riseTo(old) || old.value == next.value {
+			continue
+		}
+		// Only what the gap could hold makes a step suspect, not the first use after a power cut.
+		sudden := s.rate(old, next) > 2*s.habit.top || old.last-s.to.first <= hour && s.outrunsNeighbours(i)
+		return ruling{kind: Stale, treatment: spread, reach: i}, (sudden || s.tooFast(old, next)) && s.follows(s.from, next)
+	}
+	return ruling{}, false
+}
+
+// outrunsNeighbours reports whether the step to later[i] is much faster than those before the gap and after it.
+func (s *step) outrunsNeighbours(i int) bool {
+	if i+1 == len(s.later) || s.later[i-1].riseTo(&s.later[i]) < 3*s.tick {
+		return false
+	}
+	return s.rate(&s.later[i-1], &s.later[i]) > roughly*max(s.before, s.later[i].rateTo(&s.later[i+1]))
+}
+
+// goesOn reports whether next is a later reading of the same counter.
+func (s *step) goesOn(r, next *reading) bool {
+	return next.value >= r.value && r.sameMeter(next) && next.origin != installed
+}
+
+// staleClock: a logger boots with the time at which it went off, and is set right within an hour.
+// The use of the outage then shows as a sudden step, and the outage after it holds less than that.
+func (s *step) staleClock() (ruling, bool) {
+	factor := 1.5
+	if !s.habit.known() {
+		factor = abruptFactor
+	}
+	sudden := s.rate(s.from, s.to) > factor*s.habit.top || s.tooFast(s.from, s.to)
+	if !sudden || s.rise < 3*s.tick {
+		return ruling{}, false
+	}
+	for i := 1; i < len(s.later) && s.later[i-1].last-s.to.first <= hour; i++ {
+		early, next := &s.later[i-1], &s.later[i]
+		if early.declared() || !s.goesOn(early, next) {
+			break
+		}
+		outage := next.first - early.last
+		if outage < max(shortestStall, 2*s.from.timeTo(s.to)) || early.riseTo(next) >= s.rise {
+			continue
+		}
+		fits := s.from.riseTo(next).units() <= roughly*s.habit.most(next.first-s.from.last) || s.isGap(early.last, next.first)
+		return ruling{kind: Clock, treatment: spread, reach: i}, fits && s.follows(s.from, next)
+	}
+	return ruling{}, false
+}

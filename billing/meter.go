@@ -1,0 +1,141 @@
+package billing
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Meter holds what is known of one meter beyond its samples.
+type Meter struct {
+	Name string `toml:"name"`
+	// MaxPower takes the place of the [Config]'s.
+	MaxPower Power `toml:"max_power"`
+	// Declarations may be nil.
+	*Declarations
+}
+
+// Declarations are what the user knows of a meter. They outrank its samples.
+type Declarations struct {
+	// Aliases are the meter's earlier tags.
+	Aliases []string `toml:"aliases"`
+	// Parent is the meter through which it is fed.
+	Parent string `toml:"parent"`
+	// Serial is that of the meter that is installed now.
+	Serial   string           `toml:"serial"`
+	Swaps    []Swap           `toml:"swap"`
+	Readings []DisplayReading `toml:"reading"`
+}
+
+// meterInfo is a checked [Meter]. The zero value is a meter of which nothing is declared.
+type meterInfo struct {
+	maxPower       Power
+	aliases        []string
+	parent, serial string
+	// declared is by field, in order of time.
+	declared map[string][]declaration
+}
+
+func (j *Job) checkMeters() *ConfigError {
+	const mostMeters = 20_000
+	if len(j.config.Meters) > mostMeters {
+		return invalid("meter", "%d meters are more than the limit of %d", len(j.config.Meters), mostMeters)
+	}
+	for i, m := range j.config.Meters {
+		if _, twice := j.meters[m.Name]; twice || m.Name == "" || m.MaxPower < 0 {
+			return invalid("name", "expected each meter's name once, and no negative max_power; got %q", m.Name).within("meter", i)
+		}
+		d := cmp.Or(m.Declarations, &Declarations{})
+		j.meters[m.Name] = meterInfo{m.MaxPower, d.Aliases, d.Parent, strings.TrimSpace(d.Serial), map[string][]declaration{}}
+	}
+	for _, check := range []func(*Meter) *ConfigError{j.checkAliases, j.checkParent, j.checkDeclarations} {
+		for i := range j.config.Meters {
+			if err := check(&j.config.Meters[i]); err != nil {
+				return err.within("meter", i)
+			}
+		}
+	}
+	return nil
+}
+
+func (j *Job) checkAliases(m *Meter) *ConfigError {
+	const mostAliases = 100
+	aliases := j.meters[m.Name].aliases
+	if len(aliases) > mostAliases {
+		return invalid("aliases", "%d aliases are more than the limit of %d", len(aliases), mostAliases)
+	}
+	for _, alias := range aliases {
+		switch _, isMeter := j.meters[alias]; {
+		case alias == "":
+			return invalid("aliases", "an alias must not be empty")
+		case isMeter:
+			return invalid("aliases", "%q is the name of a [[meter]], so it cannot be an alias too", alias)
+		case j.aliasOf[alias] != "":
+			return invalid("aliases", "%q is already an alias of %q", alias, j.aliasOf[alias])
+		}
+		j.aliasOf[alias] = m.Name
+	}
+	return nil
+}
+
+func (j *Job) checkParent(m *Meter) *ConfigError {
+	const deepest = 20
+	parent := j.meters[m.Name].parent
+	if err := j.checkName("parent", parent); err != nil {
+		return err
+	}
+	chain := []string{m.Name}
+	for ; parent != ""; parent = j.meters[parent].parent {
+		loops := slices.Contains(chain, parent)
+		switch chain = append(chain, parent); {
+		case loops:
+			return invalid("parent", "a meter cannot feed itself, as in %q", chain)
+		case len(chain) > deepest:
+			return invalid("parent", "meters are nested deeper than the limit of %d", deepest)
+		}
+	}
+	return nil
+}
+
+// checkName refuses an alias where a meter is meant, since its samples would count twice.
+func (j *Job) checkName(key, meter string) *ConfigError {
+	if name := j.aliasOf[meter]; name != "" {
+		return invalid(key, "%q is an alias of the meter %q; use that name", meter, name)
+	}
+	return nil
+}
+
+// checkMetersUsed refuses settings that would silently apply to nothing. A meter with declarations needs no account.
+func (j *Job) checkMetersUsed() *ConfigError {
+	used := metersOf(j.accounts)
+	for _, parent := range j.parents() {
+		used[parent] = true
+	}
+	for i, m := range j.config.Meters {
+		if len(j.accounts) > 0 && m.Declarations == nil && !used[m.Name] {
+			return invalid("name", "unknown meter %q: no account has it", m.Name).within("meter", i)
+		}
+	}
+	return nil
+}
+
+// parents returns that of each meter that has one.
+func (j *Job) parents() map[string]string {
+	parents := map[string]string{}
+	for name, m := range j.meters {
+		parents[name] = m.parent
+	}
+	maps.DeleteFunc(parents, func(_, parent string) bool { return parent == "" })
+	return parents
+}
+
+// tags returns those under which a meter's samples are stored.
+func (j *Job) tags(meter string) []string { return append([]string{meter}, j.meters[meter].aliases...) }
+
+// defaultPerHour is 20 MW, or as many units of a pulse counter.
+const defaultPerHour = 20_000
+
+func (j *Job) perHour(meter string) float64 {
+	return float64(cmp.Or(j.meters[meter].maxPower, j.config.MaxPower, defaultPerHour))
+}

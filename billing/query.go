@@ -1,0 +1,97 @@
+package billing
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/validate"
+)
+
+// PowerField is evidence, and no counter. A job works without it, and needs none of its samples beyond the margin.
+const PowerField = "active_power"
+
+// Query says which samples a [Job] needs. More do no harm.
+type Query struct {
+	// Meters is nil if all are needed.
+	Meters []string
+	Fields []string
+	// Of each series, all samples from Margin before From to Margin after To are needed. Where these hold fewer
+	// than Neighbours that are not zero on one side, so are the nearest Neighbours such, and the very nearest beyond the margin.
+	From, To   time.Time
+	Margin     time.Duration
+	Neighbours int
+	// Census holds fields. Of each other meter that has any of them from From to To, one such sample is needed.
+	Census []string
+}
+
+// Query returns the samples that the job needs.
+func (j *Job) Query() Query {
+	// Twice the neighbours leave enough where a source holds each sample twice.
+	q := Query{From: j.span.From, To: j.span.To, Margin: validate.Margin, Neighbours: 2 * validate.Neighbours, Fields: []string{allocate.ImportField, PowerField}}
+	if weekBefore := q.To.Add(-validate.Week); weekBefore.Before(q.From) {
+		q.From = weekBefore
+	}
+	if len(j.accounts) == 0 {
+		for number := 1; number <= allocate.PulseCounters; number++ {
+			q.Fields = append(q.Fields, allocate.CounterField(number))
+		}
+	} else {
+		for meter := range j.scope() {
+			q.Meters = append(q.Meters, j.tags(meter)...)
+		}
+	}
+	if len(j.accounts) > 0 && j.chosen == nil {
+		q.Census = []string{allocate.ImportField, allocate.CounterField(1)}
+	}
+	for _, a := range j.billed() {
+		for _, s := range a.supplies {
+			q.Fields = append(q.Fields, s.Fields()...)
+		}
+	}
+	slices.Sort(q.Meters)
+	slices.Sort(q.Fields)
+	q.Fields = slices.Compact(q.Fields)
+	return q
+}
+
+// billed returns the accounts that get a statement.
+func (j *Job) billed() []*account {
+	if j.chosen != nil {
+		return j.chosen
+	}
+	return j.accounts
+}
+
+// scope returns the meters that are read: those of the billed accounts, and those that they are held against.
+func (j *Job) scope() map[string]bool {
+	own, parents := metersOf(j.billed()), j.parents()
+	families := maps.Clone(own)
+	for child, parent := range parents {
+		families[parent] = families[parent] || own[child] || j.chosen == nil
+	}
+	for child, parent := range parents {
+		if families[parent] {
+			own[child], own[parent] = true, true
+		}
+	}
+	for name := range j.meters {
+		if j.chosen == nil {
+			own[name] = true
+		}
+	}
+	return own
+}
+
+func metersOf(accounts []*account) map[string]bool {
+	meters := map[string]bool{}
+	for _, a := range accounts {
+		for _, s := range a.supplies {
+			for _, t := range s.Terms {
+				meters[t.Meter] = true
+			}
+		}
+	}
+	return meters
+}
