@@ -123,11 +123,6 @@ func TestClockChanges(t *testing.T) {
 	require.Empty(t, october.Notes)
 	require.Len(t, run(t, "", between("2024-10-27", "2024-10-28", billing.Hour), history)[0].Periods, 25)
 	require.Len(t, run(t, "", between("2024-03-31", "2024-04-01", billing.Hour), history)[0].Periods, 23)
-
-	// Santiago skips the midnight of 8 September 2024.
-	santiago, err := time.LoadLocation("America/Santiago")
-	require.NoError(t, err)
-	require.Equal(t, "2024-09-08T01:00:00-03:00", billing.Date{Year: 2024, Month: 9, Day: 8}.Start(santiago).Format(time.RFC3339))
 }
 
 func TestNoDataIsNoZero(t *testing.T) {

@@ -5,11 +5,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pelletier/go-toml/v2"
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
 const energy = "active_energy_import"
@@ -56,7 +56,8 @@ func only(samples []billing.Sample) billing.Memory {
 
 func newJob(t require.TestingT, config string, span billing.Range) (*billing.Job, error) {
 	c := billing.Config{Timezone: "Europe/Rome", Currency: "EUR"}
-	require.NoError(t, toml.NewDecoder(strings.NewReader(config)).DisallowUnknownFields().Decode(&c))
+	_, err := tomlfile.Parse("billing.toml", []byte(config), &c, tomlfile.Options{})
+	require.NoError(t, err)
 	return billing.NewJob(c, span)
 }
 
@@ -102,3 +103,9 @@ func text(d *decimal.Decimal) string {
 }
 
 func notes(s billing.Statement) string { return strings.Join(s.Notes, "\n") }
+
+func requireConfigError(t require.TestingT, err error, want string) {
+	var invalid *billing.ConfigError
+	require.ErrorAs(t, err, &invalid, want)
+	require.Contains(t, invalid.Key+": "+invalid.Problem, want)
+}

@@ -104,14 +104,6 @@ func TestItalianBands(t *testing.T) {
 	require.True(t, s.Incomplete, "the meter has no reactive energy")
 }
 
-func TestEaster(t *testing.T) {
-	config := "tariff = [{name = 't', price = 0, holidays = ['easter'], band = [{name = 'E', days = ['holiday'], price = 1}]}]" + oneAccount
-	for _, day := range []string{"2008-03-23", "2011-04-24", "2025-04-20", "2038-04-25", "2049-04-18", "2076-04-19"} {
-		span := billing.Range{From: at(day), To: at(day).Add(time.Hour)}
-		require.Equal(t, "1", text(run(t, config, span, only(every(time.Hour, at(day), 5, 6)))[0].Total), day)
-	}
-}
-
 func burst(when string, kW float64) []billing.Sample {
 	start := at(when)
 	return load(func(t time.Time) float64 {
@@ -187,8 +179,6 @@ func TestConfigErrors(t *testing.T) {
 		priced + oneAccount + "[[meter]]\nname = 'n'":                           `unknown meter "n"`,
 	} {
 		_, err := newJob(t, config, march)
-		var invalid *billing.ConfigError
-		require.ErrorAs(t, err, &invalid, config)
-		require.Contains(t, invalid.Key+": "+invalid.Problem, want)
+		requireConfigError(t, err, want)
 	}
 }

@@ -111,6 +111,7 @@ func TestBadReportInput(t *testing.T) {
 		{`"19:00"`, `"25:00"`, ":10: to: expected a time"},
 		{`tariff = "business"`, `tariff = "home"`, `:14: tariff: unknown tariff "home"`},
 		{"europe/rome", "Roma", ":1: timezone: unknown zone"},
+		{"2024-01-01", "2024-01-01\n[[meter]]\nname = 'main'\n[[meter.swap]]\nat = 2024-03-12T10:30:00\nold = -5\nnew = 0", ":21: old: expected a reading from 0"},
 		{"2024-01-01", `"01/02/2024"`, ":16: move_in: expected a date"},
 	} {
 		require.Contains(t, run(t, 2, "report --month 2024-03 --input - --config", file(t, strings.Replace(billingFile, x[0], x[1], 1))).errors, x[2])

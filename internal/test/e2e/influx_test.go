@@ -119,6 +119,13 @@ func TestEverySourceGivesTheSameBill(t *testing.T) {
 		}
 		history[far] = append(history[far], billing.Sample{Time: when, Value: value, Model: "DMK22"})
 	}
+	// This one is away for weeks, and comes back with another reading in the month.
+	back := billing.Series{Meter: "back", Field: "active_energy_import"}
+	for hour := range 24 * 150 {
+		if when := time.Date(2023, time.December, 1, hour, 0, 0, 0, time.UTC); hour < 24*20 || hour > 24*100 {
+			history[back] = append(history[back], billing.Sample{Time: when, Value: float64(5000 + hour*(1+hour/2400)), Model: "DMK22"})
+		}
+	}
 	lines, db := lineProtocol(history), startInflux(t, "auth-enabled = true")
 	db.write(t, lines)
 	t.Setenv("INFLUX_USERNAME", "ann")

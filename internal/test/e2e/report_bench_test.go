@@ -21,13 +21,14 @@ const reportMeters = 100
 
 var reportStart = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
 
-// writeReadings writes one-minute readings in order of time. The lines are short, which is the worst case for the ratio to decoding.
+// writeReadings writes one-minute readings of 60 kW in order of time. The lines are short, which is the worst case for the ratio to decoding.
 func writeReadings(w io.Writer, days int) error {
 	out := bufio.NewWriterSize(w, 1<<20)
 	for minute := range int64(days*24*60 + 1) {
 		for m := range int64(reportMeters) {
 			line := strconv.AppendInt(append(out.AvailableBuffer(), "lovato,meter=m"...), m, 10)
-			line = append(line, ",model=DMED330,slave_id=1 voltage_l1=230.14,active_power=1297.92,active_energy_import="...)
+			line = strconv.AppendInt(append(line, ",model=DMED330,slave_id=1 voltage_l1=230.14,active_power="...), 59_950+minute%101, 10)
+			line = append(line, ".92,active_energy_import="...)
 			line = append(strconv.AppendInt(line, 1000+minute+m, 10), ".25 "...)
 			_, _ = out.Write(append(strconv.AppendInt(line, reportStart.UnixNano()+minute*int64(time.Minute), 10), '\n'))
 		}
