@@ -76,10 +76,10 @@ func (s *step) fasterThanEver() bool {
 	return s.habit.known() && s.rate(s.from, s.to) > catchUpFactor*s.habit.top && s.withinHabit()
 }
 
-// interruptsLoad: the counter runs at the step's average before and after it.
+// interruptsLoad: the counter runs at the average of standstill and step before and after them, and the step is not one that it often takes.
 func (s *step) interruptsLoad() bool {
 	const steps, steadily = 2, 2.5
-	if len(s.later) <= steps || s.rate(s.from, s.to) <= 2*s.habit.sustained {
+	if len(s.later) <= steps || s.rate(s.from, s.to) <= max(2*s.habit.sustained, s.habit.top) {
 		return false
 	}
 	for i := range steps {
