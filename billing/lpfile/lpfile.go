@@ -77,24 +77,16 @@ func (r *Reader) Read(ctx context.Context, name string, file io.Reader) error {
 
 // readBlock reads whole lines. It returns the length of an entry at the end whose string field goes on in the next block.
 func (r *Reader) readBlock(block []byte) (unfinished int, err error) {
-	// A decoder does not tell its line, so entries are counted beside it. One that
-	// it would pass over, or that may span lines, gets a decoder of its own.
-	var d *lineprotocol.Decoder
 	for rest, line := block, int64(1); len(rest) > 0; {
 		n := entryLength(rest)
 		if n < 0 {
 			return len(rest), nil
 		}
-		if entry := rest[:n]; !ordinary(entry) {
-			d, err = nil, r.parseAlone(entry)
-		} else {
-			if d == nil {
-				d = lineprotocol.NewDecoderWithBytes(rest)
+		if entry := rest[:n]; !r.parsePlain(entry) {
+			if err := r.parse(entry); err != nil {
+				return 0, &LineError{Line: line, Err: err}
 			}
-			err = r.parse(d)
-		}
-		if err != nil {
-			return 0, &LineError{Line: line, Err: err}
+			r.remember(entry)
 		}
 		if err := r.deliver(); err != nil {
 			return 0, err
@@ -131,7 +123,7 @@ func (r *Reader) finish(name string, tail []byte, line int64) error {
 		}
 	}
 	// A timestamp that has lost a digit lies in the 1970s.
-	switch err := r.parseAlone(tail); {
+	switch err := r.parse(tail); {
 	case bytes.Contains(tail, newline):
 		return &LineError{name, line, errors.New("a quote is opened and never closed")}
 	case bytes.Contains(bytes.TrimSpace(tail), []byte("\r")):

@@ -17,9 +17,12 @@ import (
 type parsed struct {
 	meters map[string]*meterName
 	models map[string]string
+	heads  map[string]head
 
 	// Of the last entry. entry is false for a comment or an empty line.
-	entry  bool
+	entry bool
+	// needed is set for a reading of a meter that has fields to give.
+	needed bool
 	meter  *meterName
 	model  string
 	time   time.Time
@@ -47,7 +50,7 @@ type value struct {
 func (r *Reader) start() {
 	r.ancient, r.delivered = 0, false
 	if r.meters == nil {
-		r.meters, r.models = map[string]*meterName{}, map[string]string{}
+		r.meters, r.models, r.heads = map[string]*meterName{}, map[string]string{}, map[string]head{}
 	}
 }
 
@@ -61,25 +64,17 @@ func isExportHeader(entry []byte) bool {
 	return slices.ContainsFunc(exportHeaders, func(header []byte) bool { return bytes.HasPrefix(entry, header) })
 }
 
-// ordinary reports whether an entry is one line of data.
-func ordinary(entry []byte) bool {
-	return entry[0] > '#' && bytes.IndexByte(entry, '"') < 0 && !isExportHeader(entry)
-}
-
-func (r *Reader) parseAlone(entry []byte) error {
+// parse reads one entry with the decoder.
+func (r *Reader) parse(entry []byte) error {
 	if isExportHeader(entry) {
 		entry = nil
 	}
-	return r.parse(lineprotocol.NewDecoderWithBytes(entry))
-}
-
-// parse reads the decoder's next entry.
-func (r *Reader) parse(d *lineprotocol.Decoder) error {
+	d := lineprotocol.NewDecoderWithBytes(entry)
 	if r.entry, r.values = d.Next(), r.values[:0]; !r.entry {
 		return nil
 	}
 	needed, err := r.parseSeries(d)
-	if err == nil {
+	if r.needed = needed; err == nil {
 		err = r.parseFields(d, needed)
 	}
 	if err == nil {
@@ -142,7 +137,7 @@ func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
 		if needed {
 			field = slices.IndexFunc(r.meter.fields, func(f string) bool { return f == string(key) })
 		}
-		if field < 0 && (kind == lineprotocol.String || plain(text)) {
+		if field < 0 && kind == lineprotocol.String {
 			continue
 		}
 		v, err := lineprotocol.NewValueFromBytes(kind, text)
@@ -160,17 +155,4 @@ func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
 			return fmt.Errorf("field %s is a %v, not a number", key, kind)
 		}
 	}
-}
-
-// plain reports whether text is digits with at most one point, which need no parsing to be known sound.
-func plain(text []byte) bool {
-	points := 0
-	for _, c := range text {
-		if c == '.' {
-			points++
-		} else if c < '0' || c > '9' {
-			return false
-		}
-	}
-	return points <= 1 && len(text) > points
 }
