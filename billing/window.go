@@ -36,25 +36,33 @@ func (w window) samples(history History, tags []string, field string) validate.S
 
 func (w window) trimmed(history History, series Series) validate.Samples {
 	return func(yield func(validate.Sample, error) bool) {
-		t, last, first := trimmer{window: w, yield: yield}, Sample{Time: earliest.Add(-1)}, earliest.UnixNano()
+		t := trimmer{window: w, yield: yield}
+		var last Sample // passed on once the next is known
 		for s, err := range history.Samples(series) {
-			order := s.Compare(last)
-			if err == nil && order < 0 && last.Time.UnixNano() >= first {
+			switch {
+			case err != nil:
+			case s.Time.Before(earliest):
+				continue
+			case s.Compare(last) < 0:
 				err = ErrOrder
+			case !last.Time.IsZero() && !s.overwrites(&last) && !t.add(validate.Sample(last)):
+				return
 			}
-			if err != nil {
+			if last = s; err != nil {
 				yield(validate.Sample{}, fmt.Errorf("meter %q, %s: %w", series.Meter, series.Field, err))
 				return
 			}
-			if order <= 0 {
-				continue
-			}
-			if last = s; !t.add(validate.Sample(s)) {
-				return
-			}
 		}
-		t.release()
+		if last.Time.IsZero() || t.add(validate.Sample(last)) {
+			t.release()
+		}
 	}
+}
+
+// overwrites reports whether s is the same point written again, a little later and so up to a unit higher.
+// A database keeps only that one. Values that are further apart may be two meters', so both count.
+func (s *Sample) overwrites(old *Sample) bool {
+	return s.Time.Equal(old.Time) && s.Model == old.Model && s.Value-old.Value <= 1
 }
 
 // trimmer cuts one series to a window. Its methods report whether more samples are wanted.

@@ -126,6 +126,9 @@ func TestEverySourceGivesTheSameBill(t *testing.T) {
 			history[back] = append(history[back], billing.Sample{Time: when, Value: float64(5000 + hour*(1+hour/2400)), Model: "DMK22"})
 		}
 	}
+	again := history[back][1000] // and this point is written twice
+	again.Value += 0.25
+	history[back] = append(history[back], again)
 	lines, db := lineProtocol(history), startInflux(t, "auth-enabled = true")
 	db.write(t, lines)
 	t.Setenv("INFLUX_USERNAME", "ann")
