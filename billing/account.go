@@ -18,6 +18,8 @@ import (
 type account struct {
 	*Account
 	supplies []*supply
+	// values are by [valueName].
+	values map[string]decimal.Decimal
 }
 
 // supply is what an account takes, with the fastest possible rise if that is a pulse counter.
@@ -49,8 +51,13 @@ func (j *Job) isOpen(a *account) bool {
 }
 
 func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
-	checked := &account{Account: a}
-	switch {
+	checked := &account{Account: a, values: map[string]decimal.Decimal{}}
+	for name, value := range a.Values {
+		checked.values[valueName(name)] = value.Decimal
+	}
+	switch _, nameless := checked.values[""]; {
+	case nameless || len(checked.values) < len(a.Values):
+		return checked, invalid("values", "each needs a name of its own; letter case does not count")
 	case strings.TrimSpace(a.Name) == "":
 		return checked, invalid("name", "every account needs one")
 	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Counters) == 0 || len(a.Subtract) > 0 || a.Tariff != ""):
@@ -75,7 +82,44 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 		}
 		checked.supplies = append(checked.supplies, s)
 	}
+	for _, s := range checked.supplies {
+		s.Values = checked.values
+	}
 	return checked, nil
+}
+
+// checkValues refuses a charge that names a value which an account of its tariff lacks.
+func (j *Job) checkValues() *ConfigError {
+	for i, a := range j.accounts {
+		for _, s := range a.supplies {
+			if err := j.checkValuesOf(a.Name, s, fmt.Sprintf("account[%d].values", i)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// checkValuesOf blames the key of the supply's values, unless no account has the value.
+func (j *Job) checkValuesOf(name string, s *supply, key string) *ConfigError {
+	for _, c := range s.Tariff.Charges {
+		keys, values := c.Values()
+		for i, value := range values {
+			if _, has := s.Values[value]; has {
+				continue
+			}
+			if !slices.ContainsFunc(j.accounts, func(a *account) bool { _, has := a.values[value]; return has }) {
+				key = fmt.Sprintf("tariff[%d].line[%d].%s", slices.Index(j.tariffs, s.Tariff), c.Rank-firstLineRank, keys[i])
+			}
+			return invalid(key, "unknown value %q: line %q needs it, but the values of %q are %q", value, c.Name, name, slices.Sorted(maps.Keys(s.Values)))
+		}
+		if a, u := c.Above, c.UpTo; a != nil && u != nil && !a.PerDay && !a.OfActive && !u.PerDay && !u.OfActive {
+			if above, upTo := a.Number.Add(s.Values[a.Value]), u.Number.Add(s.Values[u.Value]); above.GreaterThan(upTo) {
+				return invalid(key, "for %q, line %q has above, %v, beyond up_to, %v", name, c.Name, above, upTo)
+			}
+		}
+	}
+	return nil
 }
 
 func (j *Job) electricity(a *Account) (s *supply, err *ConfigError) {
@@ -124,7 +168,9 @@ func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
 	if c.MaxPerHour != nil {
 		s.perHour = c.MaxPerHour.InexactFloat64()
 	}
-	if len(s.Fields()) > 1 || t.Latest().DemandPrice != nil {
+	if slices.ContainsFunc(t.Charges, func(c *price.Charge) bool {
+		return c.Registers != nil || c.Per.Peak() || c.Per.Energy() && c.Per != price.KWh
+	}) {
 		return s, invalid("tariff", "%q has register, demand, reactive or export prices, which do not apply to a counter", t.Name)
 	}
 	return s, nil

@@ -4,26 +4,94 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
-const (
-	// maxBands keeps a band's number within a byte.
-	maxBands = 200
-)
+// maxBands keeps a band's number within a byte.
+const maxBands = 200
 
-func newWeek(bands []Band) (*calendar.Week, *ConfigError) {
-	if len(bands) > maxBands {
-		return nil, invalid("band", "%d bands are more than the limit of %d for one tariff", len(bands), maxBands)
+// newBands lays out a week for each month, and shares those that are alike.
+func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
+	if len(t.Bands) > maxBands {
+		return bands, invalid("band", "%d bands are more than the limit of %d for one tariff", len(t.Bands), maxBands)
 	}
-	w := &calendar.Week{}
-	for i := range bands {
-		if err := addBand(w, bands, i); err != nil {
-			return nil, err.within("band", i)
+	for _, h := range t.Holidays {
+		bands.Holidays = append(bands.Holidays, calendar.Holiday{Date: calendar.Date(h.date), Offset: h.offset})
+	}
+	weeks := map[string]*calendar.Week{}
+	for month := time.January; month <= time.December; month++ {
+		var holding []int
+		for i, b := range t.Bands {
+			months, err := monthsOf(b.Months)
+			if err != nil {
+				return bands, err.within("band", i)
+			}
+			if months.Has(month) {
+				holding = append(holding, i)
+			}
+		}
+		key := fmt.Sprint(holding)
+		if weeks[key] == nil {
+			weeks[key] = &calendar.Week{}
+			for _, i := range holding {
+				if err := addBand(weeks[key], t.Bands, i); err != nil {
+					err.Problem += inMonth(t, month)
+					return bands, err.within("band", i)
+				}
+			}
+		}
+		bands.Weeks[month] = weeks[key]
+	}
+	return bands, nil
+}
+
+// inMonth ends a message about a tariff whose bands depend on it.
+func inMonth(t *Tariff, month time.Month) string {
+	if slices.ContainsFunc(t.Bands, func(b Band) bool { return b.Months != nil }) {
+		return ", in " + month.String()
+	}
+	return ""
+}
+
+func monthsOf(list []MonthOfYear) (months calendar.Months, _ *ConfigError) {
+	if list != nil && len(list) == 0 {
+		return 0, invalid("months", "the list is empty; for every month, leave it out")
+	}
+	for _, month := range list {
+		if month < 1 || month > 12 {
+			return 0, invalid("months", "expected 1 to 12, got %d", month)
+		}
+		months = months.With(time.Month(month))
+	}
+	return months, nil
+}
+
+// checkCover refuses a tariff without lines that leaves a minute without a price.
+func checkCover(t *Tariff, bands *calendar.Bands) *ConfigError {
+	if t.Lines != nil {
+		return nil
+	}
+	if i := slices.IndexFunc(t.Bands, func(b Band) bool { return b.Price == nil }); i >= 0 {
+		return invalid("price", "band %q needs one, or a [[tariff.line]] that prices it", t.Bands[i].Name).within("band", i)
+	}
+	for month := time.January; month <= time.December && t.Price == nil && t.RegisterPrices == nil; month++ {
+		for today := range calendar.DayNames {
+			for yesterday := range calendar.DayNames {
+				aroundHoliday := today == calendar.HolidayKind || yesterday == calendar.HolidayKind
+				if aroundHoliday && t.Holidays == nil || !aroundHoliday && (yesterday+1)%7 != today {
+					continue
+				}
+				for minute := range Clock(calendar.MinutesInDay) {
+					if bands.Band(calendar.DayKind{Month: month, Kind: yesterday}, calendar.DayKind{Month: month, Kind: today}, int(minute)) == 0 {
+						return invalid("price", "tariff %q needs one, since no band holds on %s at %v%s", t.Name, calendar.DayNames[today], minute, inMonth(t, month))
+					}
+				}
+			}
 		}
 	}
-	return w, nil
+	return nil
 }
 
 func addBand(w *calendar.Week, bands []Band, i int) *ConfigError {
@@ -34,8 +102,6 @@ func addBand(w *calendar.Week, bands []Band, i int) *ConfigError {
 		return err
 	case strings.TrimSpace(b.Name) == "":
 		return invalid("name", "every band needs one")
-	case b.Price == nil:
-		return invalid("price", "band %q needs one", b.Name)
 	case b.From < 0 || b.From >= calendar.MinutesInDay || b.To < 0 || b.To > calendar.MinutesInDay:
 		return invalid("from", "expected a band that starts from 00:00 to 23:59, and ends by 24:00")
 	case b.From == b.To && b.From != 0:
@@ -73,13 +139,4 @@ func parseDays(names []string) ([]int, *ConfigError) {
 	}
 	slices.Sort(days)
 	return slices.Compact(days), nil
-}
-
-func invalid(key, format string, args ...any) *ConfigError {
-	return &ConfigError{key, fmt.Sprintf(format, args...)}
-}
-
-// within makes the key relative to the list that holds its table.
-func (e *ConfigError) within(list string, i int) *ConfigError {
-	return &ConfigError{fmt.Sprintf("%s[%d].%s", list, i, e.Key), e.Problem}
 }

@@ -1,6 +1,9 @@
 package billing
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // Config is the content of a billing.toml. With no accounts, each meter is an
 // account of its own, and there is no money.
@@ -17,9 +20,11 @@ type Config struct {
 	Tariffs  []Tariff  `toml:"tariff"`
 	Accounts []Account `toml:"account"`
 	Meters   []Meter   `toml:"meter"`
+	// ReadFile returns a price file's text, in UTF-8 with line feeds. It may be nil if no charge names one.
+	ReadFile func(name string) ([]byte, error) `toml:"-"`
 }
 
-// Prices are those of a [Tariff] or a [Change]. What is nil is not charged, or not changed.
+// Prices are those of a [Tariff] or a [Change], and shorthand for its charges. What is nil is not charged, or not changed.
 type Prices struct {
 	// Price is for a unit outside every band.
 	Price *Number `toml:"price"`
@@ -46,6 +51,8 @@ type Tariff struct {
 	Holidays []Holiday `toml:"holidays"`
 	Bands    []Band    `toml:"band"`
 	Changes  []Change  `toml:"change"`
+	// Lines come after the charges of Prices, and before their tax.
+	Lines []Charge `toml:"line"`
 }
 
 // Band is a time of the local clock that has its own price. Bands may share a name.
@@ -53,9 +60,12 @@ type Band struct {
 	Name string `toml:"name"`
 	// Days are those on which the band starts: "mon" to "sun", and "holiday". None means all.
 	Days []string `toml:"days"`
+	// Months are those in which it starts. None means all.
+	Months []MonthOfYear `toml:"months"`
 	// A band whose To is not after its From ends on the next day.
-	From  Clock   `toml:"from"`
-	To    Clock   `toml:"to"`
+	From Clock `toml:"from"`
+	To   Clock `toml:"to"`
+	// Price may be nil if the tariff has lines.
 	Price *Number `toml:"price"`
 }
 
@@ -80,6 +90,8 @@ type Account struct {
 	MoveIn   Date      `toml:"move_in"`
 	MoveOut  Date      `toml:"move_out"`
 	Counters []Counter `toml:"counter"`
+	// Values are numbers that charges and pools can name, such as a contracted power or an area.
+	Values map[string]Number `toml:"values"`
 }
 
 // Counter is a pulse counter, such as one of a DME CD, that is billed in its own unit.
@@ -104,4 +116,13 @@ type ConfigError struct {
 func (e *ConfigError) Error() string {
 	name, _, _ := strings.Cut(e.Key[strings.LastIndexByte(e.Key, '.')+1:], "[")
 	return name + ": " + e.Problem
+}
+
+func invalid(key, format string, args ...any) *ConfigError {
+	return &ConfigError{key, fmt.Sprintf(format, args...)}
+}
+
+// within makes the key relative to the list that holds its table.
+func (e *ConfigError) within(list string, i int) *ConfigError {
+	return &ConfigError{fmt.Sprintf("%s[%d].%s", list, i, e.Key), e.Problem}
 }

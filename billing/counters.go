@@ -19,11 +19,11 @@ type counterKey struct {
 
 // counter is validated once, when the first account asks for it, and dropped after the last.
 type counter struct {
-	// tariffs and grids are the divisions of time that its accounts need.
-	tariffs []*price.Plan
-	grids   []*allocate.Grid
-	waiting int
-	profile *allocate.Profile
+	// timetables and grids are the divisions of time that its accounts need.
+	timetables []*price.Timetable
+	grids      []*allocate.Grid
+	waiting    int
+	profile    *allocate.Profile
 }
 
 func (r *run) keyOf(s *supply, meter, field string) counterKey {
@@ -36,20 +36,25 @@ func (r *run) keyOf(s *supply, meter, field string) counterKey {
 // reserve announces that an account will take its counters.
 func (r *run) reserve(a *account) {
 	for _, s := range a.supplies {
+		timetable := r.timetable(s.Tariff)
 		for _, field := range s.Fields() {
+			var grids []*allocate.Grid
+			if s.Tariff.NeedsQuarters(field) {
+				if r.quarters == nil {
+					r.quarters = allocate.Quarters(r.span.From, r.span.To)
+				}
+				grids = append(grids, r.quarters)
+			}
+			if s.NeedsGrid(field) {
+				grids = append(grids, timetable.Grid)
+			}
 			for _, t := range s.Terms {
 				key := r.keyOf(s, t.Meter, field)
 				if r.counters[key] == nil {
 					r.counters[key] = &counter{}
 				}
 				c := r.counters[key]
-				c.waiting, c.tariffs = c.waiting+1, appendNew(c.tariffs, s.Tariff)
-				if field == allocate.ImportField && s.Tariff.Latest().DemandPrice != nil {
-					if r.quarters == nil {
-						r.quarters = allocate.Quarters(r.span.From, r.span.To)
-					}
-					c.grids = appendNew(c.grids, r.quarters)
-				}
+				c.waiting, c.timetables, c.grids = c.waiting+1, appendNew(c.timetables, timetable), appendNew(c.grids, grids...)
 			}
 		}
 	}
@@ -87,8 +92,8 @@ func (r *run) validate(ctx context.Context, key counterKey, c *counter) (_ *allo
 	}
 	meter.inform(&v, key.Field)
 	cuts := slices.Concat(r.site.Cuts, meter.swaps(key.Field))
-	for _, t := range c.tariffs {
-		cuts = append(cuts, calendar.Edges(r.slots(t))...)
+	for _, t := range c.timetables {
+		cuts = append(cuts, calendar.Edges(t.Slots)...)
 	}
 	p := allocate.NewProfile(cuts, c.grids)
 	if p.Result, err = v.Validate(ctx, p.Add); err != nil {
@@ -97,7 +102,7 @@ func (r *run) validate(ctx context.Context, key counterKey, c *counter) (_ *allo
 	if key.Field == allocate.ImportField {
 		r.site.Record(key.Meter, p)
 	}
-	r.advise(key.Series, p, c.tariffs != nil)
+	r.advise(key.Series, p, c.timetables != nil)
 	return p, ctx.Err()
 }
 

@@ -80,8 +80,8 @@ func (j *Job) declare(declared map[string][]declaration, d declaration, field st
 		return d.invalid("at", "%v", err)
 	case at.Before(earliest) || at.Year() > lastYear:
 		return d.invalid("at", "expected a time in the years %d to %d", earliest.Year(), lastYear)
-	case !allocate.IsCounter(field):
-		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(1), allocate.CounterField(1), field)
+	case !slices.Contains(allocate.Counters, field):
+		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(allocate.ImportField, 1), allocate.CounterField(1), field)
 	case value == nil:
 		return d.invalid(d.key, "every %s needs one", d.list)
 	case value.IsNegative() || value.GreaterThan(decimal.NewFromInt(validate.LargestReading)):

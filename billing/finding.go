@@ -60,6 +60,7 @@ const (
 	RegistersFinding             = FindingKind(price.Registers)
 	NoLineFinding                = FindingKind(price.NoLine)
 	NoPeakFinding                = FindingKind(price.NoPeak)
+	UnpricedFinding              = FindingKind(price.Unpriced)
 	LonePeakFinding              = FindingKind(price.LonePeak)
 )
 

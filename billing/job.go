@@ -8,8 +8,8 @@ import (
 	"time"
 	_ "time/tzdata" // a bill must not depend on the machine having zone data
 
-	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/price"
+	"github.com/wattline/wattline/billing/internal/pricefile"
 )
 
 // Job is a checked config and a range to bill. It is not safe for concurrent use.
@@ -24,10 +24,12 @@ type Job struct {
 	maxGap   time.Duration
 	meters   map[string]meterInfo
 	// aliasOf holds the meter's name for each alias.
-	aliasOf  map[string]string
-	tariffs  []*price.Plan
-	unpriced *price.Plan
-	accounts []*account
+	aliasOf    map[string]string
+	tariffs    []*price.Plan
+	unpriced   *price.Plan
+	prices     map[priceColumn]*pricefile.Prices
+	timetables map[*price.Plan]*price.Timetable
+	accounts   []*account
 	// chosen is nil unless the job is narrowed.
 	chosen []*account
 }
@@ -56,13 +58,14 @@ func (c *Config) Zone() (*time.Location, error) {
 func NewJob(config Config, span Range) (*Job, error) {
 	j := &Job{
 		config: config, span: span, decimals: *cmp.Or(config.Decimals, new(2)), maxGap: cmp.Or(time.Duration(config.MaxGap), time.Hour),
-		meters: map[string]meterInfo{}, aliasOf: map[string]string{}, unpriced: unpriced(),
+		meters: map[string]meterInfo{}, aliasOf: map[string]string{}, unpriced: &price.Plan{},
+		prices: map[priceColumn]*pricefile.Prices{}, timetables: map[*price.Plan]*price.Timetable{},
 	}
 	var err error
 	if j.zone, err = config.Zone(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func() *ConfigError{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkMetersUsed} {
+	for _, check := range []func() *ConfigError{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkValues, j.checkMetersUsed} {
 		if err := check(); err != nil {
 			return nil, err
 		}
@@ -93,7 +96,7 @@ func (j *Job) checkSettings() *ConfigError {
 
 func (j *Job) checkTariffs() *ConfigError {
 	for i := range j.config.Tariffs {
-		t, err := newTariff(&j.config.Tariffs[i])
+		t, err := j.newPlan(i)
 		if err == nil && slices.ContainsFunc(j.tariffs, func(other *price.Plan) bool { return sameName(other.Name, t.Name) }) {
 			err = invalid("name", "two tariffs are named %q", t.Name)
 		}
@@ -145,7 +148,10 @@ func (j *Job) Only(names ...string) error {
 	return nil
 }
 
-// slots returns the range as a tariff divides it.
-func (j *Job) slots(t *price.Plan) []calendar.Slot {
-	return t.Divide(j.span.From, j.span.To, string(j.span.By), j.zone)
+// timetable returns the range as a tariff divides it.
+func (j *Job) timetable(t *price.Plan) *price.Timetable {
+	if j.timetables[t] == nil {
+		j.timetables[t] = t.Over(j.span.From, j.span.To, string(j.span.By))
+	}
+	return j.timetables[t]
 }

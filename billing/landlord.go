@@ -133,6 +133,11 @@ func (r *Report) warnOfMarks() {
 	}
 	for i := range r.Statements {
 		s := &r.Statements[i]
+		for _, f := range s.Findings {
+			if f.Kind == UnpricedFinding {
+				r.warn("account %q: %s", s.Name, f.sentence())
+			}
+		}
 		if s.Doubtful {
 			r.warn("account %q has doubtful readings; check its notes before you send the bill", s.Name)
 		}

@@ -15,8 +15,9 @@ import (
 
 // measure takes a supply's counters, and adds their readings and findings to the statement.
 func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*price.Measured, error) {
-	slots := calendar.Between(r.slots(s.Tariff), statement.Start, statement.End)
-	m := &price.Measured{Supply: &s.Supply, Slots: slots, ByField: map[string]*allocate.Usage{}, Quarters: r.quarters}
+	timetable := r.timetable(s.Tariff)
+	slots := calendar.Between(timetable.Slots, statement.Start, statement.End)
+	m := &price.Measured{Supply: &s.Supply, Timetable: timetable, Slots: slots, ByField: map[string]*allocate.Usage{}, Quarters: r.quarters}
 	for _, field := range s.Fields() {
 		u := &allocate.Usage{Terms: s.Terms}
 		m.ByField[field] = u

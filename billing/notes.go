@@ -51,6 +51,7 @@ var wordings = map[FindingKind]wording{
 	RegistersFinding: {"The total counter differs from the sum of the priced tariff registers by {quantity}; only the registers are charged.", "sums that fail"},
 	NoLineFinding:    {"There is no line for {description}, since a meter has no readings of it.", "lines that are missing"},
 	NoPeakFinding:    {"No quarter hour from {start} to {end} has the readings that it needs, so no peak demand is charged.", "months without a peak"},
+	UnpricedFinding:  {"{quantity} were used in hours that no line of the tariff prices, from {start} to {end}.", "times without a price"},
 	LonePeakFinding:  {"Check the peak at {start}: it rests on one step, which is well above any that the meter repeats.", "peaks to check"},
 }
 

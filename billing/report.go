@@ -6,6 +6,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/price"
 )
 
 // Report is the result of a [Job]. Its times are on the local clock.
@@ -88,10 +89,11 @@ const (
 	ReactiveLine Kind = "reactive"
 	ExportLine   Kind = "export"
 	TaxLine      Kind = "tax"
+	MinimumLine  Kind = "minimum"
 )
 
 // Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
-// are not 0, rounded once, with halves away from zero.
+// are not 0, rounded once, with halves away from zero. An average Price has the places that this needs.
 type Line struct {
 	Kind        Kind
 	Description string
@@ -103,7 +105,15 @@ type Line struct {
 	Price           decimal.Decimal
 	Days, MonthDays int
 	Amount          decimal.Decimal
+	// Basis is never nil in a report.
+	Basis *Basis
 }
+
+// Basis is how a line's quantity and price came about, so that a reader can redo them.
+type Basis = price.Basis
+
+// Bound is a limit of a slice, or a minimum, as it holds for one line.
+type Bound = price.Bound
 
 // Period is the usage of one hour, day or month, or of the whole statement.
 type Period struct {

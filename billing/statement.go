@@ -1,8 +1,11 @@
 package billing
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -29,19 +32,32 @@ func (r *run) statement(ctx context.Context, a *account) (Statement, error) {
 	}
 	for _, m := range supplies {
 		if m.Priced() && !s.NoData {
-			b := price.Bill{Start: s.Start, End: s.End, Total: s.Total, Currency: r.config.Currency, Decimals: int32(r.decimals)}
-			b.Charge(m)
-			s.include(Quality(b.Quality))
-			s.Total = b.Total
-			for _, l := range b.Lines {
-				s.Lines = append(s.Lines, Line{Kind(l.Kind), l.Description, l.Band, l.Start, l.End, l.Quantity, l.Unit, l.Price, l.Days, l.MonthDays, l.Amount})
-			}
-			for _, remark := range b.Remarks {
-				s.remark(m, FindingKind(remark.Kind), remark)
+			if err := r.charge(m, &s); err != nil {
+				return s, err
 			}
 		}
 	}
 	return s, nil
+}
+
+// charge adds the lines of a supply.
+func (r *run) charge(m *price.Measured, s *Statement) error {
+	bill, err := m.Price(price.Money{Currency: r.config.Currency, Decimals: int32(r.decimals)})
+	if lack, ok := errors.AsType[*price.NoPriceError](err); ok {
+		return &ConfigError{lack.File.Key, lack.Error()}
+	}
+	s.Estimated, s.Total = s.Estimated || bill.Estimated, cmp.Or(s.Total, &decimal.Decimal{})
+	for _, l := range bill.Lines {
+		s.enter(Line{Kind(l.Kind), l.Description, l.Band, l.Start, l.End, l.Quantity, l.Unit, l.Price, l.Days, l.MonthDays, l.Amount, &l.Basis})
+	}
+	for _, remark := range bill.Remarks {
+		s.remark(m, FindingKind(remark.Kind), remark)
+	}
+	return err
+}
+
+func (s *Statement) enter(l Line) {
+	s.Lines, s.Total = append(s.Lines, l), new(cmp.Or(s.Total, &decimal.Decimal{}).Add(l.Amount))
 }
 
 // remark adds a finding about a field of all the account's meters.
@@ -54,9 +70,9 @@ func (s *Statement) remark(m *price.Measured, kind FindingKind, r price.Remark) 
 // summarise adds the supply to the statement's quality, energy and periods.
 func (s *Statement) summarise(m *price.Measured) {
 	for _, field := range m.Fields() {
-		quantity, q := m.ByField[field].Sum(m.Span(0, len(m.Slots)))
-		// Some models do not count export. That loses one line, and no more.
-		q.NoData = q.NoData && field != allocate.ExportField && field != allocate.ReactiveField
+		quantity, q := m.ByField[field].Sum(m.Whole())
+		// Some models count no export or reactive energy. That loses one line, and no more.
+		q.NoData = q.NoData && strings.HasPrefix(field, m.Field)
 		s.include(Quality(q))
 		if field == allocate.ImportField && !q.NoData {
 			if s.Energy = &quantity; quantity.IsNegative() {
@@ -64,7 +80,7 @@ func (s *Statement) summarise(m *price.Measured) {
 			}
 		}
 	}
-	_, whole := m.Main().Sum(m.Span(0, len(m.Slots)))
+	_, whole := m.Main().Sum(m.Whole())
 	for i, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsPeriod }) {
 		if i == len(s.Periods) {
 			s.Periods = append(s.Periods, Period{Start: m.Slots[bounds[0]].Start, End: m.Slots[bounds[1]-1].End})
@@ -86,11 +102,12 @@ func (s *Statement) summarise(m *price.Measured) {
 
 func daily(m *price.Measured) Daily {
 	d := Daily{Unit: m.Unit}
-	if _, whole := m.Main().Sum(m.Span(0, len(m.Slots))); whole.NoData {
+	if _, whole := m.Main().Sum(m.Whole()); whole.NoData {
 		return d
 	}
-	for i := range m.Tariff.Lists[0].RegisterPrices {
-		d.Bands = append(d.Bands, price.RegisterName(i))
+	registers := m.Tariff.Registers()
+	for _, number := range registers {
+		d.Bands = append(d.Bands, price.RegisterName(number))
 	}
 	if d.Bands == nil {
 		for _, band := range m.BandsInUse() {
@@ -103,10 +120,10 @@ func daily(m *price.Measured) Daily {
 		day := DayUse{Date: Date(m.Slots[bounds[0]].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
 		_, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
 		day.Quality = Quality(q)
-		for i := range m.Tariff.Lists[0].RegisterPrices {
-			day.Quantities[i], _ = m.ByField[allocate.RegisterField(i+1)].Sum(m.Span(bounds[0], bounds[1]))
+		for i, number := range registers {
+			day.Quantities[i], _ = m.ByField[allocate.RegisterField(m.Field, number)].Sum(m.Span(bounds[0], bounds[1]))
 		}
-		for i := bounds[0]; i < bounds[1] && m.Tariff.Lists[0].RegisterPrices == nil; i++ {
+		for i := bounds[0]; i < bounds[1] && registers == nil; i++ {
 			quantity, _ := m.Main().Sum(m.Span(i, i+1))
 			column := &day.Quantities[slices.Index(d.Bands, m.Tariff.BandName(m.Slots[i].Band))]
 			*column = column.Add(quantity)

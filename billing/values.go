@@ -107,3 +107,27 @@ func (d Date) Start(zone *time.Location) time.Time { return calendar.Date(d).Sta
 func (d Date) compare(other Date) int {
 	return calendar.Date(d).Noon().Compare(calendar.Date(other).Noon())
 }
+
+// MonthOfYear is from 1 to 12.
+type MonthOfYear int
+
+// UnmarshalText reads a number, or an English name of three letters or more.
+func (m *MonthOfYear) UnmarshalText(text []byte) error {
+	name := folded(text)
+	for month := time.January; month <= time.December; month++ {
+		if number, _ := strconv.Atoi(name); number == int(month) || len(name) >= 3 && strings.HasPrefix(strings.ToLower(month.String()), name) {
+			*m = MonthOfYear(month)
+			return nil
+		}
+	}
+	return fmt.Errorf(`expected a month from 1 to 12, or from "jan" to "dec", got %.40q`, text)
+}
+
+// Text is a setting that a file may give as text or as a number.
+type Text string
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (t *Text) UnmarshalText(text []byte) error {
+	*t = Text(strings.TrimSpace(string(text)))
+	return nil
+}

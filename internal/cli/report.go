@@ -67,7 +67,7 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	if f.decimalComma && f.format != "csv" {
 		return usage("--decimal-comma needs --format csv")
 	}
-	job, err := f.job()
+	config, job, err := f.job()
 	if err != nil {
 		return usageError{err}
 	}
@@ -80,7 +80,9 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 		return err
 	}
 	r, err := job.Run(ctx, &samples)
-	if err != nil {
+	if _, invalid := errors.AsType[*billing.ConfigError](err); invalid {
+		return usageError{config.Locate(err)}
+	} else if err != nil {
 		return err
 	}
 	if len(r.Statements) == 0 && query.Meters == nil {
@@ -118,33 +120,33 @@ func (a *app) flag(r *billing.Report, needed []string, found []billing.Series, o
 	return err
 }
 
-func (f *reportFlags) job() (_ *billing.Job, err error) {
-	config := &report.Config{}
+func (f *reportFlags) job() (config *report.Config, _ *billing.Job, err error) {
+	config = &report.Config{}
 	if f.config != "" {
 		if config, err = report.LoadConfig(f.config); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	if f.timezone != "" || f.config == "" {
 		config.Timezone = cmp.Or(f.timezone, "Local")
 		if _, err := config.Zone(); err != nil {
-			return nil, fmt.Errorf("--%w", err)
+			return nil, nil, fmt.Errorf("--%w", err)
 		}
 	}
 	zone, err := config.Zone()
 	if err != nil {
-		return nil, config.Locate(err)
+		return nil, nil, config.Locate(err)
 	}
 	span, err := f.span(zone, time.Now())
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	job, err := billing.NewJob(config.Config, span)
 	if err != nil || f.accounts == nil {
-		return job, config.Locate(err)
+		return config, job, config.Locate(err)
 	}
 	if err := job.Only(f.accounts...); err != nil {
-		return nil, fmt.Errorf("--account: %w", err)
+		return nil, nil, fmt.Errorf("--account: %w", err)
 	}
-	return job, nil
+	return config, job, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/shared/textfile"
@@ -16,6 +17,9 @@ type Config struct {
 	billing.Config
 	file *tomlfile.File
 }
+
+// maxPriceFile is in bytes. Ten years of quarter hours, with a column for each country of an exchange, take 50 MiB.
+const maxPriceFile = 128 << 20
 
 // LoadConfig reads a file. What it says is checked by [billing.NewJob].
 func LoadConfig(path string) (*Config, error) {
@@ -29,6 +33,12 @@ func LoadConfig(path string) (*Config, error) {
 // ParseConfig is [LoadConfig] for UTF-8 text that is at hand.
 func ParseConfig(path string, text []byte) (c *Config, err error) {
 	c = &Config{}
+	c.ReadFile = func(name string) ([]byte, error) {
+		if !filepath.IsAbs(name) {
+			name = filepath.Join(filepath.Dir(path), name)
+		}
+		return textfile.ReadUpTo(name, maxPriceFile)
+	}
 	c.file, err = tomlfile.Parse(path, text, &c.Config, tomlfile.Options{Env: os.LookupEnv, Hint: func(table, key string) string {
 		if table == "" && (key == "inputs" || key == "global_tags") {
 			return "this is a config for polling; report takes one of tariffs and accounts"

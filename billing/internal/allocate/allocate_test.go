@@ -36,12 +36,12 @@ func TestPartsOfAStretchAddUp(t *testing.T) {
 func TestPeak(t *testing.T) {
 	g := anHour()
 	for want, u := range map[string]Usage{
-		"5 in quarter 3, false": {[]Term{term("a", 100), term("b", 50)}, []*Profile{profileOf(g, 4, 1, 2, 1), profileOf(g, 0, 0, 6, 0)}},
-		"2 in quarter 3, false": {[]Term{term("a", 100), term("b", -100)}, []*Profile{profileOf(g, 9, 1, 2, 1), profileOf(g, 8, 0, 0, 0)}},
-		"2 in quarter 4, true":  {[]Term{term("a", 100)}, []*Profile{profileOf(g, 1, -9, 1, 2)}},
+		"20 in quarter 3, false": {[]Term{term("a", 100), term("b", 50)}, []*Profile{profileOf(g, 4, 1, 2, 1), profileOf(g, 0, 0, 6, 0)}},
+		"8 in quarter 3, false":  {[]Term{term("a", 100), term("b", -100)}, []*Profile{profileOf(g, 9, 1, 2, 1), profileOf(g, 8, 0, 0, 0)}},
+		"8 in quarter 4, true":   {[]Term{term("a", 100)}, []*Profile{profileOf(g, 1, -9, 1, 2)}},
 	} {
-		peak := u.Peak(g, quarter, 5*quarter)
-		require.Equal(t, want, fmt.Sprintf("%v in quarter %d, %v", peak.Used, peak.At/quarter, peak.Estimated))
+		peak := u.Peak(g, []Span{{quarter, 5 * quarter}}, nil)
+		require.Equal(t, want, fmt.Sprintf("%v in quarter %d, %v", peak.Power, peak.At/quarter, peak.Estimated))
 	}
 }
 

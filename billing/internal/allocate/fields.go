@@ -2,7 +2,7 @@ package allocate
 
 import (
 	"fmt"
-	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wattline/wattline/billing/internal/validate"
@@ -22,8 +22,15 @@ const (
 	PulseCounters = 16
 )
 
-// RegisterField names a tariff register, counted from 1.
-func RegisterField(number int) string { return fmt.Sprintf("%s_t%d", ImportField, number) }
+// RegisterField names a tariff register of an energy, counted from 1.
+func RegisterField(total string, number int) string { return fmt.Sprintf("%s_t%d", total, number) }
+
+// SplitRegister undoes [RegisterField]. The number is 0 for a field that is no register.
+func SplitRegister(field string) (total string, number int) {
+	total, digit, _ := strings.Cut(field, "_t")
+	number, _ = strconv.Atoi(digit)
+	return total, number
+}
 
 // CounterField names a pulse counter, counted from 1.
 func CounterField(number int) string { return fmt.Sprintf("counter_%d", number) }
@@ -31,15 +38,19 @@ func CounterField(number int) string { return fmt.Sprintf("counter_%d", number) 
 // IsPulses reports whether a field is a pulse counter.
 func IsPulses(field string) bool { return strings.HasPrefix(field, "counter_") }
 
-// IsCounter reports whether a field can be billed.
-func IsCounter(field string) bool {
-	for n := 1; n <= PulseCounters; n++ {
-		if field == CounterField(n) || n <= Registers && field == RegisterField(n) {
-			return true
+// Counters are the fields that can be billed.
+var Counters = func() (fields []string) {
+	for _, total := range []string{ImportField, ReactiveField, ExportField, ReactiveExportField} {
+		fields = append(fields, total)
+		for n := range Registers {
+			fields = append(fields, RegisterField(total, n+1))
 		}
 	}
-	return slices.Contains([]string{ImportField, ExportField, ReactiveField, ReactiveExportField}, field)
-}
+	for n := range PulseCounters {
+		fields = append(fields, CounterField(n+1))
+	}
+	return fields
+}()
 
 // RoleOf says how a field is validated.
 func RoleOf(field string) validate.Role {

@@ -1,10 +1,14 @@
 package allocate
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Quarter is the time over which demand is averaged. Every zone is a whole number of them from UTC.
@@ -22,29 +26,37 @@ func Quarters(from, to time.Time) *Grid {
 // Peak is the quarter hour with the most usage.
 type Peak struct {
 	// At is its start, or 0 if no quarter has the readings that it needs.
-	At   int64
-	Used decimal.Decimal
+	At int64
+	// Power is in kW or kVA.
+	Power decimal.Decimal
 	// Estimated is set if a rise whose time is a guess could hide a higher one.
 	Estimated bool
 	// Lone is set if it is far above the others, and rests on a step that nothing bears out.
 	Lone bool
 }
 
-// Peak finds the first of the highest quarters that lie wholly between two times.
-func (u *Usage) Peak(quarters *Grid, from, to int64) (peak Peak) {
+// Peak finds the first of the highest quarters that lie wholly in the spans. With reactive energy, which may be nil, it is that of the apparent power.
+func (u *Usage) Peak(quarters *Grid, spans []Span, reactive *Usage) (peak Peak) {
 	const same = 1e-6 // counts; float sums of equal usage differ by less
 	const farAbove = 1.25
-	c := u.on(quarters)
+	c, q := u.on(quarters), cmp.Or(reactive, &Usage{}).on(quarters)
 	var highest, borneOut, unplaced, mostUnplaced float64
 	best := -1
-	for i := index(quarters.Cuts, from); i+1 < len(quarters.Cuts) && quarters.Cuts[i+1] <= to; i++ {
-		if guessed := c.guessed(i); guessed > 0 {
-			unplaced += guessed
-			mostUnplaced = max(mostUnplaced, unplaced)
-		} else {
-			unplaced = 0
-		}
-		if used := c.used(i); (best < 0 || used > borneOut+same) && c.sound(i) {
+	for _, span := range spans {
+		for i, end := quarters.Intervals(span); i < end; i++ {
+			if guessed := c.guessed(i); guessed > 0 {
+				unplaced += guessed
+				mostUnplaced = max(mostUnplaced, unplaced)
+			} else {
+				unplaced = 0
+			}
+			used := c.used(i)
+			if reactive != nil {
+				used = math.Hypot(max(0, used), max(0, q.used(i)))
+			}
+			if best >= 0 && used <= borneOut+same || !c.sound(i) || reactive != nil && !q.sound(i) {
+				continue
+			}
 			if !c.has(i, lone) {
 				borneOut = used
 			}
@@ -53,8 +65,13 @@ func (u *Usage) Peak(quarters *Grid, from, to int64) (peak Peak) {
 			}
 		}
 	}
-	if best >= 0 {
-		peak = Peak{quarters.Cuts[best], c.exact(best), mostUnplaced > highest, highest > farAbove*max(0, borneOut) && c.has(best, lone)}
+	if best < 0 {
+		return peak
+	}
+	perHour := decimal.NewFromInt(int64(time.Hour / Quarter))
+	peak = Peak{quarters.Cuts[best], c.exact(best).Mul(perHour), mostUnplaced > highest, highest > farAbove*max(0, borneOut) && c.has(best, lone)}
+	if reactive != nil {
+		peak.Power = decimal.NewFromFloat(highest).Mul(perHour).Round(0).Mul(validate.Count(1).Decimal())
 	}
 	return peak
 }

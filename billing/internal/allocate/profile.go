@@ -59,6 +59,15 @@ func index(cuts []int64, t int64) int {
 // Grid is a fine division of time, such as quarter hours, that many counters share.
 type Grid struct{ Cuts []int64 }
 
+// Span is a time from one cut to another.
+type Span struct{ From, To int64 }
+
+// Intervals returns those, from first to before end, that lie wholly in a span.
+func (g *Grid) Intervals(s Span) (first, end int) {
+	first = index(g.Cuts, s.From)
+	return first, max(first, index(g.Cuts, s.To+1)-1)
+}
+
 // bin is a [Cell] of a [Grid], kept small since a year has 35,040 of them.
 type bin struct {
 	used validate.Count
@@ -156,6 +165,11 @@ func (p *Profile) Between(from, to int64) (total Cell) {
 		total.Used, total.Covered, total.Close = total.Used+c.Used, total.Covered+c.Covered, c.Close
 	}
 	return total
+}
+
+// Covers reports whether anything is known from one cut to another.
+func (p *Profile) Covers(from, to int64) bool {
+	return slices.ContainsFunc(p.cells[min(index(p.cuts, from), len(p.cells)):min(index(p.cuts, to), len(p.cells))], func(c Cell) bool { return c.Covered > 0 })
 }
 
 // MarkAt returns the reading at a cut, which is the zero value if there is none.

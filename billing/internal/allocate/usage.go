@@ -1,10 +1,13 @@
 package allocate
 
 import (
+	"math/big"
 	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/internal/validate"
 )
 
 // Negligible is less than the shortest time without readings that makes a figure incomplete.
@@ -45,10 +48,39 @@ func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q Quality) {
 	return total, q
 }
 
+// Over is [Usage.Sum] for several spans.
+func (u *Usage) Over(spans []Span) (total decimal.Decimal) {
+	for i, p := range u.Profiles {
+		var used validate.Count
+		for _, s := range spans {
+			used += p.Between(s.From, s.To).Used
+		}
+		total = total.Add(used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
+	}
+	return total
+}
+
+// Weigh returns the exact sum of each interval's usage times its weight. It is a guess if a rise whose time is not known meets two weights.
+func (u *Usage) Weigh(g *Grid, weights []int64, spans []Span) (total decimal.Decimal, guessed bool) {
+	for n, p := range u.Profiles {
+		var sum, used, weight big.Int
+		bins := p.bins(g)
+		for _, s := range spans {
+			first, end := g.Intervals(s)
+			for i := first; i < end; i++ {
+				sum.Add(&sum, used.Mul(used.SetInt64(int64(bins[i].used)), weight.SetInt64(weights[i])))
+				guessed = guessed || i > first && bins[i].traits&bins[i-1].traits&spread != 0 && weights[i] != weights[i-1]
+			}
+		}
+		total = total.Add(decimal.NewFromBigInt(&sum, 0).Mul(validate.Count(1).Decimal()).Mul(u.Terms[n].Percent.Shift(-2)))
+	}
+	return total, guessed
+}
+
 // Known is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
 func (u *Usage) Known(from, to int64) (*decimal.Decimal, Quality) {
 	quantity, q := u.Sum(from, to)
-	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Between(from, to).Covered > 0 }); q.NoData {
+	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Covers(from, to) }); q.NoData {
 		return nil, q
 	}
 	return &quantity, q

@@ -43,6 +43,18 @@ func (d Date) Plus(days int) Date { return DateOf(d.Noon().AddDate(0, 0, days)) 
 // FirstOfMonth stands for the month of d.
 func (d Date) FirstOfMonth() Date { return Date{d.Year, d.Month, 1} }
 
+// NextMonth returns its first day.
+func (d Date) NextMonth() Date { return DateOf(Date{d.Year, d.Month + 1, 1}.Noon()) }
+
+// Months is a set of those of the year. The empty one stands for all.
+type Months uint16
+
+// With adds one.
+func (m Months) With(month time.Month) Months { return m | 1<<month }
+
+// Has reports whether it holds in that month.
+func (m Months) Has(month time.Month) bool { return m == 0 || m&(1<<month) != 0 }
+
 // DaysInMonth returns the length of the month of d.
 func (d Date) DaysInMonth() int { return Date{d.Year, d.Month + 1, 0}.Noon().Day() }
 

@@ -1,6 +1,7 @@
 package calendar
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -16,14 +17,15 @@ type Slot struct {
 
 // Divide cuts the range into slots. It walks the minutes, so that it needs to know nothing of a zone's rules.
 func (t *Bands) Divide(from, to time.Time, by string, zone *time.Location) (slots []Slot) {
-	day, yesterday, today := Date{}, 0, 0
+	var day Date
+	var yesterday, today DayKind
 	lastDay := DateOf(from.Add(-time.Minute).In(zone))
 	for now := from.In(zone); now.Before(to); now = now.Add(time.Minute) {
 		if date := DateOf(now); date != day {
 			day, yesterday, today = date, t.kindOf(date.Plus(-1)), t.kindOf(date)
 		}
 		hour, minute, _ := now.Clock()
-		s := Slot{Start: now, Day: day, StartsDay: day != lastDay, Band: t.Week.Band(yesterday, today, 60*hour+minute)}
+		s := Slot{Start: now, Day: day, StartsDay: day != lastDay, Band: t.Band(yesterday, today, 60*hour+minute)}
 		s.StartsPeriod = slots == nil || by == "hour" && minute == 0 || s.StartsDay && (by == "day" || by == "month" && day.Day == 1)
 		if s.StartsPeriod || s.StartsDay || s.Band != slots[len(slots)-1].Band {
 			slots = append(slots, s)
@@ -44,6 +46,16 @@ func Runs(slots []Slot, starts func(previous, s *Slot) bool) (bounds [][2]int) {
 	return bounds
 }
 
+// Days counts those that start in the slots.
+func Days(slots []Slot) (days int) {
+	for i := range slots {
+		if slots[i].StartsDay {
+			days++
+		}
+	}
+	return days
+}
+
 // Edges returns the times, in Unix nanoseconds, at which the slots start and end.
 func Edges(slots []Slot) []int64 {
 	cuts := make([]int64, 0, len(slots)+1)
@@ -62,15 +74,31 @@ func Between(slots []Slot, from, to time.Time) []Slot {
 	return slots[index(from):index(to)]
 }
 
-// Bands says which band holds when.
+// Bands says which band holds when. The zero value has none.
 type Bands struct {
-	Week     *Week
+	// Weeks is by month. Months with the same bands share one.
+	Weeks    [time.December + 1]*Week
 	Holidays []Holiday
 }
 
-func (t *Bands) kindOf(day Date) int {
+// DayKind is all that a day's bands depend on.
+type DayKind struct {
+	Month time.Month
+	// Kind indexes [DayNames].
+	Kind int
+}
+
+func (t *Bands) kindOf(day Date) DayKind {
 	if slices.ContainsFunc(t.Holidays, func(h Holiday) bool { return h.Falls(day) }) {
-		return HolidayKind
+		return DayKind{day.Month, HolidayKind}
 	}
-	return int(day.Noon().Weekday())
+	return DayKind{day.Month, int(day.Noon().Weekday())}
+}
+
+// Band returns that of a minute. A day's own band wins over one from the night before.
+func (t *Bands) Band(yesterday, today DayKind, minute int) int {
+	if t.Weeks[today.Month] == nil {
+		return 0
+	}
+	return int(cmp.Or(t.Weeks[today.Month].own[today.Kind][minute], t.Weeks[yesterday.Month].overnight[yesterday.Kind][minute]))
 }

@@ -15,16 +15,8 @@ type Week struct {
 	own, overnight [len(DayNames)][MinutesInDay]uint8
 }
 
-// Band returns that of a minute, given the kinds of its day and of the day before.
-func (w *Week) Band(yesterday, today int, minute int) int {
-	if band := w.own[today][minute]; band != 0 {
-		return int(band)
-	}
-	return int(w.overnight[yesterday][minute])
-}
-
 // Claim gives a band a minute, which may lie in the next day. It returns the band that had it, and the day.
-// Around a holiday there is no conflict: a day's own band wins over one from the night before.
+// Around a holiday there is no conflict.
 func (w *Week) Claim(day int, minute int, band uint8) (other uint8, on int) {
 	const weekdays = 7
 	cell, rival, on := &w.own[day][minute%MinutesInDay], &w.overnight[(day+weekdays-1)%weekdays], day

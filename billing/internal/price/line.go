@@ -1,12 +1,13 @@
 package price
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/shopspring/decimal"
 )
 
-// Kind says what a line charges for.
+// Kind says what a line charges for. The names are public.
 type Kind string
 
 // The kinds of line.
@@ -18,19 +19,82 @@ const (
 	ReactiveLine Kind = "reactive"
 	ExportLine   Kind = "export"
 	TaxLine      Kind = "tax"
+	MinimumLine  Kind = "minimum"
 )
 
-// Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
-// are not 0, rounded once, with halves away from zero.
+// Line is as billing.Line describes it.
 type Line struct {
-	Kind        Kind
-	Description string
-	// Band is the name of the time band or tariff register, if any.
-	Band            string
-	Start, End      time.Time
-	Quantity        decimal.Decimal
-	Unit            string
-	Price           decimal.Decimal
-	Days, MonthDays int
-	Amount          decimal.Decimal
+	Kind              Kind
+	Description, Band string
+	Start, End        time.Time
+	Quantity          decimal.Decimal
+	Unit              string
+	Price             decimal.Decimal
+	Days, MonthDays   int
+	Amount            decimal.Decimal
+	Basis             Basis
+}
+
+// Basis is how a line's quantity and price came about, so that a reader can redo them.
+type Basis struct {
+	// Counter is the name of the pulse counter that the line belongs to, if any.
+	Counter string
+	// Shorthand is set if the line comes from a price key, so that its description is not the user's.
+	Shorthand bool
+	// Measured, cut to the slice from Above to UpTo, and multiplied by Factor and Times, is the quantity. Those that are nil do not apply.
+	Measured      decimal.Decimal
+	Above, UpTo   *Bound
+	Factor, Times *decimal.Decimal
+	// TimesName is that of the account's value.
+	TimesName string
+	// PeakAt is the start of the highest quarter hour.
+	PeakAt time.Time
+	// Average is set if the price is that of a file, weighted by the usage.
+	Average bool
+	// Of names the lines that a percentage takes; nil means all before it.
+	Of []string
+	// Minimum, less Measured, is the quantity of a line that tops up to it.
+	Minimum *Bound
+}
+
+// Bound is a limit as it holds for one line.
+type Bound struct {
+	// Value is Rate percent of Active, if that is set; else Rate, x Days and / OfDays where those are not 0.
+	Value, Rate  decimal.Decimal
+	Active       *decimal.Decimal
+	Days, OfDays int
+}
+
+func (b *Basis) multiplier() decimal.Decimal {
+	one := decimal.NewFromInt(1)
+	return cmp.Or(b.Factor, &one).Mul(*cmp.Or(b.Times, &one))
+}
+
+func (b *Basis) quantity() decimal.Decimal {
+	quantity := b.Measured
+	if b.UpTo != nil {
+		quantity = decimal.Min(quantity, b.UpTo.Value)
+	}
+	if b.Above != nil {
+		quantity = decimal.Max(quantity.Sub(b.Above.Value), decimal.Zero)
+	}
+	return quantity.Mul(b.multiplier())
+}
+
+// Average returns a short price that, times the quantity and rounded to that many decimals, gives the amount of an exact cost.
+func Average(cost, quantity decimal.Decimal, decimals int32) (price decimal.Decimal) {
+	const fewest, most = 5, 14 // places
+	if quantity.IsZero() {
+		return price
+	}
+	for places := int32(fewest); places <= most; places++ {
+		price = cost.DivRound(quantity, places)
+		// A cost that ends in half a cent may need the neighbour.
+		for _, p := range []decimal.Decimal{price, price.Add(decimal.New(1, -places)), price.Sub(decimal.New(1, -places))} {
+			if (p.Equal(price) || places == most) && p.Mul(quantity).Round(decimals).Equal(cost.Round(decimals)) {
+				return p
+			}
+		}
+	}
+	return price
 }

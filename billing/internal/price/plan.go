@@ -1,59 +1,97 @@
 package price
 
 import (
+	"slices"
 	"time"
 
-	"github.com/shopspring/decimal"
-
+	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 )
+
+// OtherHours names the time outside every band.
+const OtherHours = "other hours"
 
 // Plan is a checked tariff.
 type Plan struct {
 	Name string
 	calendar.Bands
 	BandNames []string
-	// Lists are in order of date. The first holds from the beginning of time.
-	Lists []List
-	// slots caches the division of the job's range.
-	slots []calendar.Slot
+	// Charges are in order of rank.
+	Charges []*Charge
 }
 
-// List is all the prices that hold from one day on. What is nil is not charged.
-type List struct {
-	From calendar.Date
-	// Bands is indexed as [calendar.Week] counts: the other hours, then each band.
-	Bands                                                                                                      []*decimal.Decimal
-	RegisterPrices                                                                                             []decimal.Decimal
-	StandingPerDay, StandingPerMonth, DemandPrice, ReactivePrice, ReactiveFreePercent, ExportPrice, TaxPercent *decimal.Decimal
-}
-
-// Divide cuts the range into slots, once.
-func (t *Plan) Divide(from, to time.Time, by string, zone *time.Location) []calendar.Slot {
-	if t.slots == nil {
-		t.slots = t.Bands.Divide(from, to, by, zone)
+// Add appends a charge, whose rank must not be below any before it.
+func (p *Plan) Add(c *Charge) {
+	for _, earlier := range p.Charges {
+		if c.Per != Percent && c.Per != Minimum {
+			break
+		}
+		if c.takes(earlier) || slices.ContainsFunc(earlier.takenBy, c.takes) {
+			earlier.takenBy = append(earlier.takenBy, c)
+		}
 	}
-	return t.slots
+	p.Charges = append(p.Charges, c)
 }
 
-// Latest holds every kind of price that the tariff ever has.
-func (t *Plan) Latest() *List { return &t.Lists[len(t.Lists)-1] }
-
-func (t *Plan) listOn(day calendar.Date) *List {
-	i := len(t.Lists) - 1
-	for i > 0 && day.Before(t.Lists[i].From) {
-		i--
-	}
-	return &t.Lists[i]
-}
-
-// BandName is empty for the one price of a tariff without bands.
-func (t *Plan) BandName(band int) string {
+// BandName is empty for the hours of a tariff without bands.
+func (p *Plan) BandName(band int) string {
 	switch {
 	case band > 0:
-		return t.BandNames[band-1]
-	case len(t.BandNames) > 0:
-		return "other hours"
+		return p.BandNames[band-1]
+	case len(p.BandNames) > 0:
+		return OtherHours
 	}
 	return ""
+}
+
+// Registers returns, in order, the tariff registers of active energy that take the place of its total.
+// One that only adds to a price for all hours does not.
+func (p *Plan) Registers() (numbers []int) {
+	total := false
+	for _, c := range p.Charges {
+		if c.Per == KWh {
+			numbers, total = append(numbers, c.Registers...), total || c.Registers == nil
+		}
+	}
+	slices.Sort(numbers)
+	if numbers = slices.Compact(numbers); total && len(numbers) < 2 {
+		return nil
+	}
+	return numbers
+}
+
+// NeedsQuarters reports whether a field must be known for each quarter hour.
+func (p *Plan) NeedsQuarters(field string) bool {
+	return slices.ContainsFunc(p.Charges, func(c *Charge) bool {
+		return c.Per.Peak() && field == allocate.ImportField || c.Per == KVA && field == allocate.ReactiveField
+	})
+}
+
+// Timetable is a plan over some time. All accounts of that time share it.
+type Timetable struct {
+	*Plan
+	Slots []calendar.Slot
+	// Grid cuts the slots at the rows of the price files, and is nil if there are none. prices has one for each of its intervals.
+	Grid   *allocate.Grid
+	prices map[*File][]int64
+}
+
+// Over divides a time on the clock of its start, into periods of the named length.
+func (p *Plan) Over(from, to time.Time, by string) *Timetable {
+	t := &Timetable{Plan: p, Slots: p.Divide(from, to, by, from.Location()), prices: map[*File][]int64{}}
+	cuts := calendar.Edges(t.Slots)
+	for _, c := range p.Charges {
+		if c.File != nil {
+			cuts, t.prices[c.File] = append(cuts, c.File.Cuts(from.UnixNano(), to.UnixNano())...), nil
+		}
+	}
+	if slices.Sort(cuts); len(t.prices) > 0 {
+		t.Grid = &allocate.Grid{Cuts: slices.Compact(cuts)}
+	}
+	for file := range t.prices {
+		for _, at := range t.Grid.Cuts {
+			t.prices[file] = append(t.prices[file], file.At(at))
+		}
+	}
+	return t
 }

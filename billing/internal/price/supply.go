@@ -5,44 +5,73 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
-// supply is one thing that an account pays for under one tariff: its electricity, or a counter.
+// Supply is one thing that an account pays for under one tariff: its electricity, or a counter.
 type Supply struct {
-	// name is empty for electricity.
+	// Name is empty for electricity.
 	Name, Field, Unit string
 	Tariff            *Plan
 	Terms             []allocate.Term
+	// Values are the account's, by their names in lower case.
+	Values map[string]decimal.Decimal
 }
 
+// Priced is false if the supply only shows its usage.
 func (s *Supply) Priced() bool { return s.Tariff.Name != "" }
 
-// electric tells the account's electricity from a pulse counter.
+// Electric tells the account's electricity from a pulse counter.
 func (s *Supply) Electric() bool { return s.Field == allocate.ImportField }
 
-// fields returns those that the supply's bill needs.
+// Fields returns those that the supply's bill needs, in the order in which a statement shows them.
 func (s *Supply) Fields() []string {
-	fields, prices := []string{s.Field}, s.Tariff.Latest()
-	for i := range prices.RegisterPrices {
-		fields = append(fields, allocate.RegisterField(i+1))
+	needed := map[string]bool{s.Field: true}
+	for _, c := range s.Tariff.Charges {
+		for _, field := range c.fields(s.Field) {
+			needed[field] = true
+		}
 	}
-	if prices.ReactivePrice != nil {
-		fields = append(fields, allocate.ReactiveField)
-	}
-	if prices.ExportPrice != nil {
-		fields = append(fields, allocate.ExportField)
-	}
-	return fields
+	return slices.DeleteFunc(slices.Clone(allocate.Counters), func(field string) bool { return !needed[field] })
 }
 
-// measured is a supply with its usage in the slots of one statement.
+// NeedsGrid reports whether a price file prices a field.
+func (s *Supply) NeedsGrid(field string) bool {
+	return slices.ContainsFunc(s.Tariff.Charges, func(c *Charge) bool { return c.File != nil && slices.Contains(c.fields(s.Field), field) })
+}
+
+// Describe names a field of the supply in words.
+func (s *Supply) Describe(field string) (description, unit string) {
+	total, register := allocate.SplitRegister(field)
+	switch description, unit = s.Name, s.Unit; total {
+	case allocate.ImportField:
+		description = "energy"
+	case allocate.ExportField:
+		description = "exported energy"
+	case allocate.ReactiveField:
+		description, unit = "reactive energy", "kvarh"
+	case allocate.ReactiveExportField:
+		description, unit = "exported reactive energy", "kvarh"
+	}
+	if register > 0 {
+		description = strings.TrimPrefix(fmt.Sprint(description, ", tariff register ", register), "energy, ")
+	}
+	return description, unit
+}
+
+// RegisterName is the name by which a charge asks for a tariff register.
+func RegisterName(number int) string { return fmt.Sprint("T", number) }
+
+// Measured is a supply with its usage in the slots of one statement.
 type Measured struct {
 	*Supply
-	Slots   []calendar.Slot
-	ByField map[string]*allocate.Usage
-	// Quarters is a grid of the imported energy, if the tariff has a demand price.
+	Timetable *Timetable
+	Slots     []calendar.Slot
+	ByField   map[string]*allocate.Usage
+	// Quarters is nil unless the tariff needs them.
 	Quarters *allocate.Grid
 }
 
@@ -51,11 +80,27 @@ func (m *Measured) Span(first, end int) (from, to int64) {
 	return m.Slots[first].Start.UnixNano(), m.Slots[end-1].End.UnixNano()
 }
 
+// Whole returns the times of all the slots.
+func (m *Measured) Whole() (from, to int64) { return m.Span(0, len(m.Slots)) }
+
+// Main is the usage of the supply's own field.
 func (m *Measured) Main() *allocate.Usage { return m.ByField[m.Field] }
 
-func RegisterName(index int) string { return fmt.Sprint("T", index+1) }
+// spans returns the times of the slots from first to before end that hold, with neighbours joined.
+func (m *Measured) spans(first, end int, holds func(*calendar.Slot) bool) (spans []allocate.Span) {
+	for i := first; i < end; i++ {
+		switch from, to := m.Span(i, i+1); {
+		case !holds(&m.Slots[i]):
+		case len(spans) > 0 && spans[len(spans)-1].To == from:
+			spans[len(spans)-1].To = to
+		default:
+			spans = append(spans, allocate.Span{From: from, To: to})
+		}
+	}
+	return spans
+}
 
-// bandsInUse returns the bands that hold in any slot, in the tariff's order, with the other hours last.
+// BandsInUse returns the bands that hold in any slot, in the tariff's order, with the other hours last.
 func (m *Measured) BandsInUse() (bands []int) {
 	for i := range len(m.Tariff.BandNames) + 1 {
 		band := (i + 1) % (len(m.Tariff.BandNames) + 1)
@@ -64,19 +109,4 @@ func (m *Measured) BandsInUse() (bands []int) {
 		}
 	}
 	return bands
-}
-
-// Describe names a field of the supply in words.
-func (s *Supply) Describe(field string) (description, unit string) {
-	switch register, isRegister := strings.CutPrefix(field, allocate.ImportField+"_t"); {
-	case isRegister:
-		return "tariff register " + register, s.Unit
-	case field == allocate.ImportField:
-		return "energy", s.Unit
-	case field == allocate.ExportField:
-		return "exported energy", s.Unit
-	case field == allocate.ReactiveField:
-		return "reactive energy", "kvarh"
-	}
-	return s.Name, s.Unit
 }
