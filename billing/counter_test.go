@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/internal/test/seeded"
 )
 
 func rising(from float64, n int) (values []float64) {
@@ -175,7 +175,7 @@ func withGlitches(t *rapid.T, clean []billing.Sample) []billing.Sample {
 }
 
 func TestPeriodsAddUp(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		history := only(withGlitches(t, drawSeries(t)))
 		whole := between("2024-03-01", "2024-03-04", rapid.SampledFrom([]billing.Unit{billing.Hour, billing.Day}).Draw(t, "by"))
 		s := run(t, dayAndNight, whole, history)[0]
@@ -199,7 +199,7 @@ func TestPeriodsAddUp(t *testing.T) {
 }
 
 func TestOrderAndRepeatsDoNotMatter(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		samples, span := withGlitches(t, drawSeries(t)), between("2024-03-01", "2024-03-04", billing.Day)
 		mixed := rapid.Permutation(slices.Concat(samples, samples[:len(samples)/2])).Draw(t, "mixed")
 		require.Equal(t, run(t, dayAndNight, span, only(samples)), run(t, dayAndNight, span, only(mixed)))
@@ -207,7 +207,7 @@ func TestOrderAndRepeatsDoNotMatter(t *testing.T) {
 }
 
 func TestZerosAndSpikesDoNotChangeTheBill(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		clean, span := drawSeries(t), between("2024-03-01", "2024-03-04", billing.Day)
 		want, got := run(t, dayAndNight, span, only(clean))[0], run(t, dayAndNight, span, only(withGlitches(t, clean)))[0]
 		require.Equal(t, lines(want), lines(got), notes(got))

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/internal/test/seeded"
 )
 
 // drawAnything returns a series that need not be a counter at all.
@@ -33,7 +33,7 @@ func drawAnything(t *rapid.T) (samples []billing.Sample) {
 }
 
 func TestNothingVanishes(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		config := rapid.SampledFrom([]string{
 			"", "max_power = '15 kW'",
 			"meter = [{name = 'm', swap = [{at = '2024-03-01 12:00', old = 999950, new = 10}], reading = [{at = '2024-03-02 09:00', value = 500}]}]",
@@ -51,7 +51,7 @@ func TestNothingVanishes(t *testing.T) {
 // A steady load leaves no excuse: whatever one fault does to it, the bill is right or marked.
 func TestNothingIsSilent(t *testing.T) {
 	span := between("2024-03-01", "2024-03-15", billing.Whole)
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		kW := float64(rapid.IntRange(1, 80).Draw(t, "kW"))
 		from := span.From.Add(time.Duration(rapid.IntRange(-24, 14*24).Draw(t, "hour")) * time.Hour)
 		to := from.Add(time.Duration(rapid.SampledFrom([]int{1, 4, 30, 100, 2000}).Draw(t, "hours")) * time.Hour)

@@ -11,11 +11,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/internal/test/seeded"
 	"github.com/wattline/wattline/protocol"
 )
 
 func TestFramesRoundTrip(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		mode := rapid.SampledFrom([]protocol.Mode{protocol.RTU, protocol.ASCII, protocol.TCP}).Draw(t, "mode")
 		slave, values := rapid.ByteMin(1).Draw(t, "slave"), rapid.SliceOfN(rapid.Uint16(), 1, 123).Draw(t, "values")
 		request := protocol.Frame{Slave: slave, PDU: write(rapid.Uint16().Draw(t, "address"), values...).AppendPDU(nil)}
@@ -86,7 +87,7 @@ func TestPlanIsOptimal(t *testing.T) {
 	span := rapid.Custom(func(t *rapid.T) protocol.Span {
 		return protocol.Span{Address: rapid.Uint16Max(30).Draw(t, "address"), Count: rapid.IntRange(1, 4).Draw(t, "count")}
 	})
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		wanted, rules := rapid.SliceOfN(span, 1, 6).Draw(t, "wanted"), protocol.Rules{
 			Limit: rapid.IntRange(4, 20).Draw(t, "limit"), Listed: rapid.SliceOfN(span, 0, 8).Draw(t, "listed"), MaxGap: rapid.IntRange(0, 4).Draw(t, "gap"),
 			PerRequest: time.Duration(rapid.IntRange(1, 30).Draw(t, "request")), PerRegister: time.Duration(rapid.IntRange(0, 3).Draw(t, "register")),
@@ -152,7 +153,7 @@ func TestDecode(t *testing.T) {
 }
 
 func TestScaleGivesTheNearestFloat(t *testing.T) {
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		text := rapid.StringMatching(`-?[1-9][0-9]{0,3}(\.[0-9]{1,4})?e-?[0-9]`).Draw(t, "scale")
 		var scale protocol.Scale
 		require.NoError(t, scale.UnmarshalText([]byte(text)))

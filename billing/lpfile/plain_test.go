@@ -7,13 +7,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/internal/test/seeded"
 )
 
 func TestPlainLinesAreReadAsTheDecoderReadsThem(t *testing.T) {
 	const head = `m,meter=a\ b,model=X `
 	plain := 0
-	rig.Property(t, func(t *rapid.T) {
+	seeded.Property(t, func(t *rapid.T) {
 		r := Reader{Query: billing.Query{Fields: []string{"e", "p"}}, Measurements: []string{"m"}}
 		r.start()
 		require.NoError(t, r.parse([]byte(head+"e=1 1\n")))

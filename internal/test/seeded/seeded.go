@@ -1,4 +1,5 @@
-package rig
+// Package seeded runs property tests that give the same result each time.
+package seeded
 
 import (
 	"flag"
