@@ -24,7 +24,8 @@ func (s *Site) changes(shares []share) (times []int64, percents []decimal.Decima
 	from, to := s.edges()
 	steps := map[int64]decimal.Decimal{from: {}, to: {}}
 	for _, sh := range shares {
-		steps[sh.From], steps[sh.To] = steps[sh.From].Add(sh.percent), steps[sh.To].Sub(sh.percent)
+		steps[sh.From] = steps[sh.From].Add(sh.percent)
+		steps[sh.To] = steps[sh.To].Sub(sh.percent) // the same time, for an account that is closed
 	}
 	var sum decimal.Decimal
 	for _, at := range slices.Sorted(maps.Keys(steps)) {
