@@ -2,6 +2,8 @@ package billing_test
 
 import (
 	"context"
+	"fmt"
+	"os"
 	"strings"
 	"time"
 
@@ -54,8 +56,20 @@ func only(samples []billing.Sample) billing.Memory {
 	return billing.Memory{{Meter: "m", Field: energy}: samples}
 }
 
+// priceFile makes up those that the tests name. In quarters.csv a kWh costs a cent for each hour of Rome's clock, less 5.
+func priceFile(name string) ([]byte, error) {
+	if name != "quarters.csv" {
+		return os.ReadFile("../examples/" + name)
+	}
+	text := []byte("time;price\n")
+	for now := at("2024-03-01"); now.Before(at("2024-05-01")); now = now.Add(15 * time.Minute) {
+		text = fmt.Appendf(text, "%s;%d\n", now.Format("02.01.2006 15:04"), 10*(now.Hour()-5))
+	}
+	return text, nil
+}
+
 func newJob(t require.TestingT, config string, span billing.Range) (*billing.Job, error) {
-	c := billing.Config{Timezone: "Europe/Rome", Currency: "EUR"}
+	c := billing.Config{Timezone: "Europe/Rome", Currency: "EUR", ReadFile: priceFile}
 	_, err := tomlfile.Parse("billing.toml", []byte(config), &c, tomlfile.Options{})
 	require.NoError(t, err)
 	return billing.NewJob(c, span)
@@ -108,4 +122,12 @@ func requireConfigError(t require.TestingT, err error, want string) {
 	var invalid *billing.ConfigError
 	require.ErrorAs(t, err, &invalid, want)
 	require.Contains(t, invalid.Key+": "+invalid.Problem, want)
+}
+
+// requireLinesCanBeRedone does each line's sum from its own figures.
+func requireLinesCanBeRedone(t require.TestingT, s *billing.Statement) {
+	for _, l := range s.Lines {
+		days, of := decimal.NewFromInt(int64(max(1, l.Days))), decimal.NewFromInt(int64(max(1, l.MonthDays)))
+		require.Equal(t, l.Amount.String(), l.Quantity.Mul(l.Price).Mul(days).DivRound(of, 2).String(), l.Description)
+	}
 }
