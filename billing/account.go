@@ -28,21 +28,26 @@ type supply struct {
 	perHour float64
 }
 
+// metered reports whether it has electricity of its own.
+func (a *account) metered() bool { return len(a.supplies) > 0 && a.supplies[0].Electric() }
+
 // tenancy returns the part of the range in which an account is open. It may be empty.
 func (j *Job) tenancy(a *account) (from, to time.Time) {
-	within := func(d Date, otherwise time.Time) time.Time {
-		switch start := d.Start(j.zone); {
-		case d == Date{}:
-			return otherwise
-		case start.Before(j.span.From):
-			return j.span.From
-		case start.After(j.span.To):
-			return j.span.To
-		default:
-			return start
-		}
+	return j.within(a.MoveIn, j.span.From), j.within(a.MoveOut, j.span.To)
+}
+
+// within returns the moment of the range that is nearest to a day's start.
+func (j *Job) within(d Date, otherwise time.Time) time.Time {
+	switch start := d.Start(j.zone); {
+	case d == Date{}:
+		return otherwise
+	case start.Before(j.span.From):
+		return j.span.From
+	case start.After(j.span.To):
+		return j.span.To
+	default:
+		return start
 	}
-	return within(a.MoveIn, j.span.From), within(a.MoveOut, j.span.To)
 }
 
 func (j *Job) isOpen(a *account) bool {
@@ -60,8 +65,8 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 		return checked, invalid("values", "each needs a name of its own; letter case does not count")
 	case strings.TrimSpace(a.Name) == "":
 		return checked, invalid("name", "every account needs one")
-	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Counters) == 0 || len(a.Subtract) > 0 || a.Tariff != ""):
-		return checked, invalid("meters", "account %q needs meters or shares; one with only counters has no tariff of its own", a.Name)
+	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Subtract) > 0 || a.Tariff != ""):
+		return checked, invalid("meters", "account %q needs meters or shares; one with only counters or pools has no tariff of its own", a.Name)
 	case a.MoveIn != Date{} && a.MoveOut != Date{} && a.MoveIn.compare(a.MoveOut) >= 0:
 		return checked, invalid("move_out", "%v is not after move_in; it is the first day that is not billed", a.MoveOut)
 	}

@@ -20,6 +20,7 @@ type Config struct {
 	Tariffs  []Tariff  `toml:"tariff"`
 	Accounts []Account `toml:"account"`
 	Meters   []Meter   `toml:"meter"`
+	Pools    []Pool    `toml:"pool"`
 	// ReadFile returns a price file's text, in UTF-8 with line feeds. It may be nil if no charge names one.
 	ReadFile func(name string) ([]byte, error) `toml:"-"`
 }

@@ -57,6 +57,8 @@ const (
 	NoDataFinding    FindingKind = "no_data"
 	NegativeFinding  FindingKind = "negative"
 	BalanceFinding   FindingKind = "balance"
+	PoolFinding      FindingKind = "pool"
+	InvoiceFinding   FindingKind = "no_invoice"
 	RegistersFinding             = FindingKind(price.Registers)
 	NoLineFinding                = FindingKind(price.NoLine)
 	NoPeakFinding                = FindingKind(price.NoPeak)
@@ -69,7 +71,7 @@ type Finding struct {
 	Kind FindingKind
 	// Series has no meter if the finding is about all those of the account.
 	Series
-	// Description names the counter in words.
+	// Description names the counter in words, or the pool.
 	Description, Unit string
 	Start, End        time.Time
 	// Quantity, for a wrap or a step that is not counted, is how much more the statement's readings move than is used.

@@ -30,6 +30,7 @@ type Job struct {
 	prices     map[priceColumn]*pricefile.Prices
 	timetables map[*price.Plan]*price.Timetable
 	accounts   []*account
+	pools      []*pool
 	// chosen is nil unless the job is narrowed.
 	chosen []*account
 }
@@ -65,7 +66,7 @@ func NewJob(config Config, span Range) (*Job, error) {
 	if j.zone, err = config.Zone(); err != nil {
 		return nil, err
 	}
-	for _, check := range []func() *ConfigError{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkValues, j.checkMetersUsed} {
+	for _, check := range []func() *ConfigError{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkValues, j.checkPools, j.checkMetersUsed} {
 		if err := check(); err != nil {
 			return nil, err
 		}

@@ -33,8 +33,8 @@ func (r *Report) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// landlordsPart accounts for the meters as a whole. It marks the statements that a balance puts in doubt.
-func (r *run) landlordsPart(ctx context.Context, report *Report) error {
+// balance accounts for the meters as a whole. It marks the statements that a balance puts in doubt.
+func (r *run) balance(ctx context.Context, report *Report) error {
 	scope := r.scope()
 	for _, meter := range slices.Sorted(maps.Keys(scope)) {
 		if !r.site.Recorded(meter) && !r.site.OnlyPulses(meter) {
@@ -55,8 +55,13 @@ func (r *run) landlordsPart(ctx context.Context, report *Report) error {
 	for _, b := range r.site.Balances() {
 		report.addBalance(&b)
 	}
+	return nil
+}
+
+// warn adds the warnings that are not about the balance.
+func (r *run) warn(report *Report) error {
 	report.Warnings = append(report.Warnings, r.advice...)
-	if err := r.warnOfStrangers(report, scope); err != nil {
+	if err := r.warnOfStrangers(report, r.scope()); err != nil {
 		return err
 	}
 	report.warnOfMarks()
@@ -72,8 +77,7 @@ func (r *Report) addBalance(b *allocate.Balance) {
 		return
 	}
 	r.warn("meter %q counts %v kWh, but the meters that it feeds count %v", b.Meter, balance.Energy, balance.Children)
-	for i := range r.Statements {
-		s := &r.Statements[i]
+	for s := range r.all {
 		if slices.ContainsFunc(s.Readings, func(reading Reading) bool {
 			return reading.Field == allocate.ImportField && (reading.Meter == b.Meter || slices.Contains(b.Children, reading.Meter))
 		}) {
@@ -131,18 +135,20 @@ func (r *Report) warnOfMarks() {
 	if len(r.Statements) == 0 {
 		r.warn("no account is open in this range")
 	}
-	for i := range r.Statements {
-		s := &r.Statements[i]
+	for s := range r.all {
 		for _, f := range s.Findings {
 			if f.Kind == UnpricedFinding {
-				r.warn("account %q: %s", s.Name, f.sentence())
+				r.warn("%q: %s", s.Name, f.sentence())
 			}
 		}
+	}
+	for i := range r.Statements {
+		s := &r.Statements[i]
 		if s.Doubtful {
 			r.warn("account %q has doubtful readings; check its notes before you send the bill", s.Name)
 		}
 		if s.Incomplete && !s.NoData {
-			r.warn("account %q lacks readings for part of the range; see its notes", s.Name)
+			r.warn("account %q is incomplete: something is not known for part of the range; see its notes", s.Name)
 		}
 	}
 }

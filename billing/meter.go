@@ -108,7 +108,7 @@ func (j *Job) checkName(key, meter string) *ConfigError {
 
 // checkMetersUsed refuses settings that would silently apply to nothing. A meter with declarations needs no account.
 func (j *Job) checkMetersUsed() *ConfigError {
-	used := metersOf(j.accounts)
+	used := metersOf(withCosts(j.accounts, j.pools))
 	for _, parent := range j.parents() {
 		used[parent] = true
 	}

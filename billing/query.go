@@ -45,7 +45,7 @@ func (j *Job) Query() Query {
 	if len(j.accounts) > 0 && j.chosen == nil {
 		q.Census = []string{allocate.ImportField, allocate.CounterField(1)}
 	}
-	for _, a := range j.billed() {
+	for _, a := range withCosts(j.billed(), j.shared()) {
 		for _, s := range a.supplies {
 			q.Fields = append(q.Fields, s.Fields()...)
 		}
@@ -56,17 +56,37 @@ func (j *Job) Query() Query {
 	return q
 }
 
-// billed returns the accounts that get a statement.
+// shared returns the pools that the chosen accounts take part in.
+func (j *Job) shared() []*pool {
+	return slices.DeleteFunc(slices.Clone(j.pools), func(p *pool) bool { return j.chosen != nil && !slices.ContainsFunc(j.chosen, p.includes) })
+}
+
+// billed returns the accounts whose statements are needed: the chosen ones, and those whose usage their shares depend on.
 func (j *Job) billed() []*account {
-	if j.chosen != nil {
-		return j.chosen
+	if j.chosen == nil {
+		return j.accounts
 	}
-	return j.accounts
+	accounts := slices.Clone(j.chosen)
+	for _, p := range j.shared() {
+		if p.by == byUsage {
+			accounts = appendNew(accounts, p.members...)
+		}
+	}
+	return accounts
+}
+
+// withCosts adds those that stand for pools.
+func withCosts(accounts []*account, pools []*pool) []*account {
+	accounts = slices.Clone(accounts)
+	for _, p := range pools {
+		accounts = append(accounts, p.cost)
+	}
+	return accounts
 }
 
 // scope returns the meters that are read: those of the billed accounts, and those that they are held against.
 func (j *Job) scope() map[string]bool {
-	own, parents := metersOf(j.billed()), j.parents()
+	own, parents := metersOf(withCosts(j.billed(), j.shared())), j.parents()
 	families := maps.Clone(own)
 	for child, parent := range parents {
 		families[parent] = families[parent] || own[child] || j.chosen == nil

@@ -17,7 +17,9 @@ type Report struct {
 	Range
 	// Statements are in the order of the accounts. One that was not open in the range has none.
 	Statements []Statement
-	// Warnings, Unbilled and Balance are for the landlord. The last two are in order of meter.
+	// Pools has a statement of what each pool costs.
+	Pools []Statement
+	// Pools, Warnings, Unbilled and Balance are for the landlord. The last two are in order of meter.
 	Warnings []string
 	Unbilled []Unbilled
 	Balance  []Balance
@@ -89,7 +91,9 @@ const (
 	ReactiveLine Kind = "reactive"
 	ExportLine   Kind = "export"
 	TaxLine      Kind = "tax"
+	InvoiceLine  Kind = "invoice"
 	MinimumLine  Kind = "minimum"
+	PoolLine     Kind = "pool"
 )
 
 // Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
@@ -111,6 +115,9 @@ type Line struct {
 
 // Basis is how a line's quantity and price came about, so that a reader can redo them.
 type Basis = price.Basis
+
+// Share is an account's part of a pool.
+type Share = price.Share
 
 // Bound is a limit of a slice, or a minimum, as it holds for one line.
 type Bound = price.Bound
@@ -148,4 +155,17 @@ type DayUse struct {
 
 func (q *Quality) include(other Quality) {
 	(*allocate.Quality)(q).Include(allocate.Quality(other))
+}
+
+// Marks names those that are set. No data hides the others.
+func (q Quality) Marks() (marks []string) {
+	if q.NoData {
+		return []string{"no data"}
+	}
+	for i, set := range []bool{q.Incomplete, q.Estimated, q.Doubtful} {
+		if set {
+			marks = append(marks, [...]string{"incomplete", "estimated", "doubtful"}[i])
+		}
+	}
+	return marks
 }

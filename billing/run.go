@@ -30,30 +30,61 @@ func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
 		r.Job = &found
 	}
 	r.site = allocate.NewSite(j.span.From.UnixNano(), j.span.To.UnixNano(), j.parents(), r.claims())
-	accounts := slices.DeleteFunc(slices.Clone(r.billed()), func(a *account) bool { return !r.isOpen(a) })
-	for _, a := range accounts {
+	accounts, pools := slices.DeleteFunc(slices.Clone(r.billed()), func(a *account) bool { return !r.isOpen(a) }), r.shared()
+	for _, a := range withCosts(accounts, pools) {
 		r.reserve(a)
 	}
-	report := &Report{Timezone: j.zone.String(), Currency: j.config.Currency, Decimals: j.decimals, Range: j.span}
-	for _, a := range accounts {
-		s, err := r.statement(ctx, a)
-		if err != nil {
+	report := &Report{Timezone: j.zone.String(), Currency: j.config.Currency, Decimals: j.decimals, Range: j.span, Statements: make([]Statement, len(accounts))}
+	statements := map[*account]*Statement{}
+	for i, a := range accounts {
+		var err error
+		if report.Statements[i], err = r.statement(ctx, a); err != nil {
 			return nil, fmt.Errorf("account %q: %w", a.Name, err)
 		}
-		report.Statements = append(report.Statements, s)
+		statements[a] = &report.Statements[i]
 	}
-	if err := r.landlordsPart(ctx, report); err != nil {
+	for _, p := range pools {
+		s, err := r.costOf(ctx, p)
+		if err != nil {
+			return nil, fmt.Errorf("pool %q: %w", p.Name, err)
+		}
+		report.Pools = append(report.Pools, s)
+	}
+	if err := r.balance(ctx, report); err != nil {
 		return nil, err
 	}
-	for i := range report.Statements {
-		report.Statements[i].Notes = notesOf(report.Statements[i].Findings)
+	for i, p := range pools {
+		if err := r.share(p, &report.Pools[i], statements); err != nil {
+			return nil, err
+		}
+	}
+	if j.chosen != nil { // they come first
+		report.Statements = report.Statements[:len(slices.DeleteFunc(slices.Clone(j.chosen), func(a *account) bool { return !r.isOpen(a) }))]
+	}
+	for s := range report.all {
+		s.Notes = notesOf(s.Findings)
+	}
+	if err := r.warn(report); err != nil {
+		return nil, err
 	}
 	return report, nil
 }
 
-// claims returns what every account takes of its meters, whether or not it gets a statement.
+// all yields the statements of the accounts, and then those of the pools.
+func (r *Report) all(yield func(*Statement) bool) {
+	for _, list := range [][]Statement{r.Statements, r.Pools} {
+		for i := range list {
+			if !yield(&list[i]) {
+				return
+			}
+		}
+	}
+}
+
+// claims returns what every account and pool takes of its meters, whether or not it gets a statement.
 func (r *run) claims() (claims []allocate.Claim) {
-	for _, a := range r.accounts {
+	paid := slices.DeleteFunc(slices.Clone(r.pools), func(p *pool) bool { return len(r.payers(p)) == 0 })
+	for _, a := range withCosts(r.accounts, paid) {
 		from, to := r.tenancy(a)
 		for _, s := range a.supplies {
 			claims = append(claims, allocate.Claim{Account: a.Name, Field: s.Field, From: from.UnixNano(), To: to.UnixNano(), Terms: s.Terms, Priced: s.Priced()})

@@ -16,8 +16,12 @@ import (
 
 // statement bills an account that is open in the range.
 func (r *run) statement(ctx context.Context, a *account) (Statement, error) {
-	s := Statement{Name: a.Name, Tariff: a.supplies[0].Tariff.Name}
-	s.Start, s.End = r.tenancy(a)
+	s := Statement{Name: a.Name}
+	if s.Start, s.End = r.tenancy(a); a.supplies == nil {
+		s.Total = &decimal.Decimal{}
+		return s, nil
+	}
+	s.Tariff = a.supplies[0].Tariff.Name
 	var supplies []*price.Measured
 	for _, supply := range a.supplies {
 		m, err := r.measure(ctx, supply, &s)

@@ -101,7 +101,7 @@ func (a *app) flag(r *billing.Report, needed []string, found []billing.Series, o
 	}
 	for _, s := range r.Statements {
 		if s.NoData {
-			a.log.Error(fmt.Sprintf("account %q has no data for one of its meters, so it has no bill", s.Name))
+			a.log.Error(fmt.Sprintf("account %q has no data for a meter that it depends on, so it has no bill", s.Name))
 			err = errReported
 		}
 	}

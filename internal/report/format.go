@@ -114,18 +114,7 @@ func (f figures) periodName(p *billing.Period) string {
 	return span(p.Start, p.End)
 }
 
-func remark(q billing.Quality) string {
-	if q.NoData {
-		return "no data"
-	}
-	var marks []string
-	for i, set := range []bool{q.Incomplete, q.Estimated, q.Doubtful} {
-		if set {
-			marks = append(marks, [...]string{"incomplete", "estimated", "doubtful"}[i])
-		}
-	}
-	return strings.Join(marks, ", ")
-}
+func remark(q billing.Quality) string { return strings.Join(q.Marks(), ", ") }
 
 // markTime is empty if the reading is that of the statement's own edge.
 func markTime(m billing.Mark, edge time.Time) string {

@@ -102,6 +102,14 @@ func (s *Site) used(meter string, from, to int64) validate.Count {
 	return upTo[index(s.Cuts, to)] - upTo[index(s.Cuts, from)]
 }
 
+// Used returns the imported energy of recorded meters between two of the site's cuts.
+func (s *Site) Used(terms []Term, span Span) (total decimal.Decimal) {
+	for _, t := range terms {
+		total = total.Add(s.used(t.Meter, span.From, span.To).Decimal().Mul(t.Percent.Shift(-2)))
+	}
+	return total
+}
+
 func (s *Site) edges() (from, to int64) { return s.Cuts[0], s.Cuts[len(s.Cuts)-1] }
 
 // families returns the children of each parent, in order.

@@ -40,6 +40,11 @@ func (d Date) Before(other Date) bool {
 // Plus returns the day that many later.
 func (d Date) Plus(days int) Date { return DateOf(d.Noon().AddDate(0, 0, days)) }
 
+// DaysTo returns how many later the other is.
+func (d Date) DaysTo(other Date) int {
+	return int((other.Noon().Unix() - d.Noon().Unix()) / (24 * 3600))
+}
+
 // FirstOfMonth stands for the month of d.
 func (d Date) FirstOfMonth() Date { return Date{d.Year, d.Month, 1} }
 

@@ -55,6 +55,21 @@ type Basis struct {
 	Of []string
 	// Minimum, less Measured, is the quantity of a line that tops up to it.
 	Minimum *Bound
+	// Share is set on a pool's line, whose quantity is the account's key.
+	Share *Share
+}
+
+// Share is an account's part of a pool: Whole x the line's quantity / Keys, to the nearest that lets the parts add up.
+type Share struct {
+	Whole, Keys decimal.Decimal
+	// Energy is the pool's own, in kWh, if it has meters.
+	Energy *decimal.Decimal
+	// By is "usage", "equal", or the name of a value.
+	By string
+	// Days is not 0 if keys are multiplied by the days for which each account was open. It is then this one's.
+	Days int
+	// Vacant is the part of the key that stands for vacant premises.
+	Vacant decimal.Decimal
 }
 
 // Bound is a limit as it holds for one line.
