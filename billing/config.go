@@ -21,8 +21,22 @@ type Config struct {
 	Accounts []Account `toml:"account"`
 	Meters   []Meter   `toml:"meter"`
 	Pools    []Pool    `toml:"pool"`
+	// Language and Issuer, which may be nil, are for whoever prints the bills.
+	Language string  `toml:"language"`
+	Issuer   *Issuer `toml:"issuer"`
 	// ReadFile returns a price file's text, in UTF-8 with line feeds. It may be nil if no charge names one.
 	ReadFile func(name string) ([]byte, error) `toml:"-"`
+}
+
+// Issuer is who sends the bills.
+type Issuer struct {
+	Name    string   `toml:"name"`
+	Address []string `toml:"address"`
+	TaxID   string   `toml:"tax_id"`
+	// Payment says how to pay.
+	Payment string `toml:"payment"`
+	// DueDays, if set, count from the day of issue.
+	DueDays *int `toml:"due_days"`
 }
 
 // Prices are those of a [Tariff] or a [Change], and shorthand for its charges. What is nil is not charged, or not changed.
@@ -93,6 +107,10 @@ type Account struct {
 	Counters []Counter `toml:"counter"`
 	// Values are numbers that charges and pools can name, such as a contracted power or an area.
 	Values map[string]Number `toml:"values"`
+	// Address, TaxID and Language are for whoever prints the bill.
+	Address  []string `toml:"address"`
+	TaxID    string   `toml:"tax_id"`
+	Language string   `toml:"language"`
 }
 
 // Counter is a pulse counter, such as one of a DME CD, that is billed in its own unit.

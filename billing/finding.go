@@ -57,6 +57,7 @@ const (
 	NoDataFinding    FindingKind = "no_data"
 	NegativeFinding  FindingKind = "negative"
 	BalanceFinding   FindingKind = "balance"
+	LateFinding      FindingKind = "late"
 	PoolFinding      FindingKind = "pool"
 	InvoiceFinding   FindingKind = "no_invoice"
 	RegistersFinding             = FindingKind(price.Registers)

@@ -84,17 +84,21 @@ type Kind string
 
 // The kinds of line.
 const (
-	EnergyLine   Kind = "energy"
-	CounterLine  Kind = "counter"
-	StandingLine Kind = "standing"
-	DemandLine   Kind = "demand"
-	ReactiveLine Kind = "reactive"
-	ExportLine   Kind = "export"
-	TaxLine      Kind = "tax"
-	InvoiceLine  Kind = "invoice"
-	MinimumLine  Kind = "minimum"
-	PoolLine     Kind = "pool"
+	EnergyLine     Kind = "energy"
+	CounterLine    Kind = "counter"
+	StandingLine   Kind = "standing"
+	DemandLine     Kind = "demand"
+	ReactiveLine   Kind = "reactive"
+	ExportLine     Kind = "export"
+	TaxLine        Kind = "tax"
+	InvoiceLine    Kind = "invoice"
+	MinimumLine    Kind = "minimum"
+	AdjustmentLine Kind = "adjustment"
+	PoolLine       Kind = "pool"
 )
+
+// OtherHours is the band of the time outside every other.
+const OtherHours = price.OtherHours
 
 // Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
 // are not 0, rounded once, with halves away from zero. An average Price has the places that this needs.

@@ -45,7 +45,7 @@ func (a *app) demoCommand() *cobra.Command {
 		},
 	}
 	p.addFlags(c, 2*time.Second)
-	c.Flags().BoolVar(&bill, "report", false, "show a month's bills; --format is then table, csv, json or html")
+	c.Flags().BoolVar(&bill, "report", false, "show a month's bills; --format is then table, csv, json, html or pdf")
 	return c
 }
 
@@ -95,5 +95,5 @@ func (a *app) demoReport(ctx context.Context, format string) error {
 	if err != nil {
 		return err
 	}
-	return report.Write(a.stdout, r, format, false)
+	return a.write(report.Writer{Format: format}, "", italy.Document(r))
 }

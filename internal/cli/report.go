@@ -24,7 +24,7 @@ type reportFlags struct {
 	config, timezone    string
 	month, from, to, by string
 	accounts            []string
-	format              string
+	format, output      string
 	decimalComma        bool
 }
 
@@ -55,6 +55,7 @@ For InfluxDB, set INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWORD, if it ne
 	flags.StringVar(&f.by, "by", "", "hour, day or month; by default the whole range")
 	flags.StringArrayVar(&f.accounts, "account", nil, "report only this account, or without a config this meter; may be repeated")
 	flags.StringVar(&f.format, "format", "table", strings.Join(report.Formats, ", "))
+	flags.StringVar(&f.output, "output", "", "write each tenant's copy to a file in this folder, and print the landlord's part")
 	flags.BoolVar(&f.decimalComma, "decimal-comma", false, "write CSV with semicolons and decimal commas")
 	f.addFlags(flags)
 	return c
@@ -71,7 +72,7 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	if err != nil {
 		return usageError{err}
 	}
-	job.Daily = f.format == "html"
+	job.Daily = f.format == "html" || f.format == "pdf"
 	query := job.Query()
 	var samples spool.Spool
 	defer func() { err = errors.Join(err, samples.Close()) }()
@@ -88,11 +89,26 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	if len(r.Statements) == 0 && query.Meters == nil {
 		return fmt.Errorf("no data: the source has no energy counter with a meter tag in %s; %s", strings.Join(f.measurements, " or "), measurementHint)
 	}
-	if err := report.Write(a.stdout, r, f.format, f.decimalComma); err != nil {
+	d := config.Document(r)
+	d.ForTenants = f.accounts != nil
+	if err := a.write(report.Writer{Format: f.format, DecimalComma: f.decimalComma}, f.output, d); err != nil {
 		return err
 	}
 	return a.flag(r, query.Meters, samples.Series(), meters)
 }
+
+// write prints a document or, given a folder, puts each tenant's copy there.
+func (a *app) write(w report.Writer, folder string, d *report.Document) error {
+	if w.Warn = a.warn; folder == "" {
+		return w.Write(a.stdout, d)
+	}
+	if err := w.WriteEach(folder, d); err != nil {
+		return err
+	}
+	return d.WriteLandlordsPart(a.stdout)
+}
+
+func (a *app) warn(message string) { a.log.Warn(message) }
 
 // flag repeats on standard error what must not be overlooked in a file that is sent on.
 func (a *app) flag(r *billing.Report, needed []string, found []billing.Series, others func() []string) (err error) {

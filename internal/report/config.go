@@ -1,4 +1,3 @@
-// Package report loads a billing.toml, and renders bills as a table, CSV, JSON or HTML.
 package report
 
 import (
@@ -6,8 +5,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/words"
 	"github.com/wattline/wattline/internal/shared/textfile"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
@@ -45,7 +46,31 @@ func ParseConfig(path string, text []byte) (c *Config, err error) {
 		}
 		return ""
 	}})
-	return c, err
+	if err != nil {
+		return nil, err
+	}
+	return c, c.Locate(c.checkLetters())
+}
+
+// checkLetters checks what only a page uses.
+func (c *Config) checkLetters() error {
+	const longestTerm = 3650 // days
+	if _, err := words.Find(c.Language); err != nil {
+		return &billing.ConfigError{Key: "language", Problem: err.Error()}
+	}
+	for i, a := range c.Accounts {
+		if _, err := words.Find(a.Language); err != nil {
+			return &billing.ConfigError{Key: fmt.Sprintf("account[%d].language", i), Problem: err.Error()}
+		}
+	}
+	switch from := c.Issuer; {
+	case from == nil:
+	case strings.TrimSpace(from.Name) == "":
+		return &billing.ConfigError{Key: "issuer.name", Problem: "the issuer needs one"}
+	case from.DueDays != nil && (*from.DueDays < 0 || *from.DueDays > longestTerm):
+		return &billing.ConfigError{Key: "issuer.due_days", Problem: fmt.Sprintf("expected 0 to %d, got %d", longestTerm, *from.DueDays)}
+	}
+	return nil
 }
 
 // Locate adds the file and line to a [*billing.ConfigError].

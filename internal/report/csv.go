@@ -22,34 +22,37 @@ type csvRow struct {
 	remark                                  string
 }
 
-func (f figures) writeCSV(w io.Writer, decimalComma bool) error {
+func (d *Document) writeCSV(w io.Writer, decimalComma bool) error {
 	out, number := csv.NewWriter(w), func(n string) string { return n }
 	if decimalComma {
 		out.Comma, number = ';', strings.NewReplacer(".", ",").Replace
 	}
 	_ = out.Write(csvHead) // the writer keeps its first error for the end
-	write := func(account string, rows []csvRow) {
+	write := func(account, money string, rows []csvRow) {
 		for _, r := range rows {
 			currency := ""
 			if r.amount != "" {
-				currency = f.Currency
+				currency = money
 			}
 			_ = out.Write([]string{
 				inert(account), r.record, inert(r.description), r.start.Format(time.RFC3339), r.end.Format(time.RFC3339),
-				number(r.quantity), inert(r.unit), number(r.price), r.days, r.of, number(r.amount), inert(currency), r.remark,
+				number(r.quantity), inert(r.unit), number(r.price), r.days, r.of, number(r.amount), inert(currency), inert(r.remark),
 			})
 		}
 	}
-	for i := range f.Statements {
-		write(f.Statements[i].Name, f.csvRows(&f.Statements[i]))
+	for _, b := range d.Bills {
+		write(b.Name, b.Report.Currency, b.csvRows())
 	}
-	write("", f.landlordsCSVRows())
+	write("", d.Currency, d.landlordsCSVRows())
 	out.Flush()
 	return out.Error()
 }
 
-func (f figures) csvRows(s *billing.Statement) (rows []csvRow) {
-	for _, r := range s.Readings {
+func (b *Bill) csvRows() (rows []csvRow) {
+	if b.Number != "" {
+		rows = append(rows, csvRow{record: "number", description: b.Number, start: b.Start, end: b.End})
+	}
+	for _, r := range b.Readings {
 		for i, m := range []billing.Mark{r.Opening, r.Closing} {
 			rows = append(rows, csvRow{
 				record: [...]string{"opening", "closing"}[i], description: r.Meter + ", " + r.Description, start: m.Time, end: m.Time,
@@ -57,9 +60,9 @@ func (f figures) csvRows(s *billing.Statement) (rows []csvRow) {
 			})
 		}
 	}
-	for _, p := range s.Periods {
+	for _, p := range b.Periods {
 		row := csvRow{record: "period", description: "Energy", start: p.Start, end: p.End, quantity: quantity(p.Energy), unit: "kWh", remark: remark(p.Quality)}
-		if len(p.Counters) == 0 || s.Energy != nil {
+		if len(p.Counters) == 0 || b.Energy != nil {
 			rows = append(rows, row)
 		}
 		for _, c := range p.Counters {
@@ -67,36 +70,41 @@ func (f figures) csvRows(s *billing.Statement) (rows []csvRow) {
 			rows = append(rows, row)
 		}
 	}
-	for _, l := range s.Lines {
-		days, of, _ := strings.Cut(share(&l), "/")
-		rows = append(rows, csvRow{"line", l.Description, l.Start, l.End, f.lineQuantity(&l), l.Unit, f.money(&l.Price), days, of, f.money(&l.Amount), ""})
+	for _, l := range b.Lines {
+		days, of, _ := strings.Cut(daysOf(&l), "/")
+		rows = append(rows, csvRow{"line", l.Description, l.Start, l.End, b.inUnitOf(&l, l.Quantity), l.Unit, b.money(&l.Price), days, of, b.money(&l.Amount), line{view{Bill: b}, &l}.detail()})
 	}
 	rows = append(rows, csvRow{
-		record: "total", description: "Total", start: s.Start, end: s.End, quantity: quantity(s.Energy), unit: "kWh", amount: f.money(s.Total), remark: remark(s.Quality),
+		record: "total", description: "Total", start: b.Start, end: b.End, quantity: quantity(b.Energy), unit: "kWh", amount: b.money(b.Total), remark: remark(b.Quality),
 	})
-	for _, note := range s.Notes {
-		rows = append(rows, csvRow{record: "note", description: note, start: s.Start, end: s.End})
+	for _, note := range b.Notes {
+		rows = append(rows, csvRow{record: "note", description: note, start: b.Start, end: b.End})
 	}
 	return rows
 }
 
-func (f figures) landlordsCSVRows() (rows []csvRow) {
+func (d *Document) landlordsCSVRows() (rows []csvRow) {
 	energy := func(record, meter string, kWh *decimal.Decimal, q billing.Quality) {
-		rows = append(rows, csvRow{record: record, description: meter, start: f.From, end: f.To, quantity: quantity(kWh), unit: "kWh", remark: remark(q)})
+		rows = append(rows, csvRow{record: record, description: meter, start: d.From, end: d.To, quantity: quantity(kWh), unit: "kWh", remark: remark(q)})
 	}
-	for _, b := range f.Balance {
+	for _, b := range d.Balance {
 		energy("balance", b.Meter, b.Energy, b.Quality)
 		energy("children", b.Meter, &b.Children, b.Quality)
 		energy("remainder", b.Meter, b.Remainder, b.Quality)
 	}
-	for _, u := range f.Unbilled {
+	for _, u := range d.Unbilled {
 		energy("unbilled", u.Meter, &u.Energy, billing.Quality{})
 	}
-	for _, warning := range f.Warnings {
-		rows = append(rows, csvRow{record: "warning", description: warning, start: f.From, end: f.To})
+	for _, p := range d.pools() {
+		rows = append(rows, csvRow{record: "pool", description: p.Name, start: d.From, end: d.To, quantity: quantity(p.Energy), unit: "kWh", amount: p.money(p.Total), remark: remark(p.Quality)})
+	}
+	for _, warning := range d.Warnings {
+		rows = append(rows, csvRow{record: "warning", description: warning, start: d.From, end: d.To})
 	}
 	return rows
 }
+
+func remark(q billing.Quality) string { return strings.Join(q.Marks(), ", ") }
 
 // inert keeps a spreadsheet from taking text for a formula.
 func inert(text string) string {

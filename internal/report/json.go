@@ -3,161 +3,81 @@ package report
 import (
 	"encoding/json"
 	"io"
-	"time"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
 )
 
-// The keys of these types are public.
-
-type jsonReport struct {
-	Timezone string         `json:"timezone"`
-	Currency string         `json:"currency"`
-	From     time.Time      `json:"from"`
-	To       time.Time      `json:"to"`
-	Accounts []jsonAccount  `json:"accounts"`
-	Warnings []string       `json:"warnings"`
-	Unbilled []jsonUnbilled `json:"unbilled"`
-	Balance  []jsonBalance  `json:"balance"`
-}
-
-type jsonUnbilled struct {
-	Meter  string `json:"meter"`
-	Energy string `json:"energy_kwh"`
-}
-
-type jsonBalance struct {
-	Meter      string   `json:"meter"`
-	Energy     optional `json:"energy_kwh"`
-	Children   string   `json:"children_kwh"`
-	Remainder  optional `json:"remainder_kwh"`
-	Incomplete bool     `json:"incomplete"`
-	Doubtful   bool     `json:"doubtful"`
-}
-
-type jsonFinding struct {
-	Kind     billing.FindingKind `json:"kind"`
-	Meter    string              `json:"meter"`
-	Field    string              `json:"field"`
-	Start    time.Time           `json:"start"`
-	End      time.Time           `json:"end"`
-	Quantity string              `json:"quantity"`
-	Counted  string              `json:"counted"`
-}
-
-type jsonAccount struct {
-	Name   string `json:"name"`
-	Tariff string `json:"tariff"`
-	jsonUse
-	Doubtful bool          `json:"doubtful"`
-	Total    optional      `json:"total"`
-	Readings []jsonReading `json:"readings"`
-	Lines    []jsonLine    `json:"lines"`
-	Periods  []jsonPeriod  `json:"periods"`
-	Findings []jsonFinding `json:"findings"`
-	Notes    []string      `json:"notes"`
-}
-
-type jsonUse struct {
-	Start      time.Time `json:"start"`
-	End        time.Time `json:"end"`
-	Energy     optional  `json:"energy_kwh"`
-	Estimated  bool      `json:"estimated"`
-	Incomplete bool      `json:"incomplete"`
-	NoData     bool      `json:"no_data"`
-}
-
-type jsonPeriod struct {
-	jsonUse
-	Counters []jsonCounter `json:"counters,omitempty"`
-}
-
-type jsonCounter struct {
-	Name     string   `json:"name"`
-	Quantity optional `json:"quantity"`
-	Unit     string   `json:"unit"`
-}
-
-type jsonReading struct {
-	Meter   string   `json:"meter"`
-	Field   string   `json:"field"`
-	Serial  string   `json:"serial,omitempty"`
-	Opening jsonMark `json:"opening"`
-	Closing jsonMark `json:"closing"`
-	Used    string   `json:"used"`
-	Unit    string   `json:"unit"`
-	Percent string   `json:"percent"`
-}
-
-type jsonMark struct {
-	Time      time.Time `json:"time"`
-	Value     string    `json:"value"`
-	Estimated bool      `json:"estimated"`
-}
-
-type jsonLine struct {
-	Kind        billing.Kind `json:"kind"`
-	Description string       `json:"description"`
-	Band        string       `json:"band,omitempty"`
-	Start       time.Time    `json:"start"`
-	End         time.Time    `json:"end"`
-	Quantity    string       `json:"quantity"`
-	Unit        string       `json:"unit"`
-	Price       string       `json:"price"`
-	Days        int          `json:"days,omitempty"`
-	MonthDays   int          `json:"month_days,omitempty"`
-	Amount      string       `json:"amount"`
-}
-
-// optional is a decimal as a string, or null where it is empty.
-type optional string
-
-func (o optional) MarshalJSON() ([]byte, error) {
-	if o == "" {
-		return []byte("null"), nil
-	}
-	return json.Marshal(string(o))
-}
-
-func (f figures) writeJSON(w io.Writer) error {
-	report := jsonReport{f.Timezone, f.Currency, f.From, f.To, []jsonAccount{}, append([]string{}, f.Warnings...), []jsonUnbilled{}, []jsonBalance{}}
-	for _, u := range f.Unbilled {
-		report.Unbilled = append(report.Unbilled, jsonUnbilled{u.Meter, quantity(&u.Energy)})
-	}
-	for _, b := range f.Balance {
-		report.Balance = append(report.Balance, jsonBalance{b.Meter, optional(quantity(b.Energy)), quantity(&b.Children), optional(quantity(b.Remainder)), b.Incomplete, b.Doubtful})
-	}
-	for i := range f.Statements {
-		report.Accounts = append(report.Accounts, f.jsonAccount(&f.Statements[i]))
-	}
+func writeJSON[T jsonReport | storedBill](w io.Writer, value T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(report)
+	return encoder.Encode(value)
 }
 
-func (f figures) jsonAccount(s *billing.Statement) jsonAccount {
-	a := jsonAccount{
-		Name: s.Name, Tariff: s.Tariff, jsonUse: jsonUse{s.Start, s.End, optional(quantity(s.Energy)), s.Estimated, s.Incomplete, s.NoData},
-		Doubtful: s.Doubtful, Total: optional(f.money(s.Total)), Readings: []jsonReading{}, Lines: []jsonLine{}, Findings: []jsonFinding{}, Notes: append([]string{}, s.Notes...),
+// each never returns nil, which would be null.
+func each[From, To any](list []From, convert func(From) To) []To {
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
 	}
-	mark := func(m billing.Mark) jsonMark { return jsonMark{m.Time, quantity(&m.Value), m.Estimated} }
-	for _, r := range s.Readings {
-		a.Readings = append(a.Readings, jsonReading{r.Meter, r.Field, r.Serial, mark(r.Opening), mark(r.Closing), quantity(&r.Used), r.Unit, r.Percent.String()})
+	return converted
+}
+
+func counted(d *decimal.Decimal) figure { return figure(quantity(d)) }
+
+func bare(d *decimal.Decimal) figure { return figure(exact(d, 0)) }
+
+func (d *Document) json() jsonReport {
+	return jsonReport{
+		jsonTerms{d.Timezone, d.Currency, d.From, d.To}, each(d.Bills, (*Bill).json), each(d.pools(), (*Bill).json), append([]string{}, d.Warnings...),
+		each(d.Unbilled, func(u billing.Unbilled) jsonUnbilled { return jsonUnbilled{u.Meter, counted(&u.Energy)} }),
+		each(d.Balance, func(b billing.Balance) jsonBalance {
+			return jsonBalance{b.Meter, counted(b.Energy), counted(&b.Children), counted(b.Remainder), b.Incomplete, b.Doubtful}
+		}),
 	}
-	for _, l := range s.Lines {
-		a.Lines = append(a.Lines, jsonLine{
-			l.Kind, l.Description, l.Band, l.Start, l.End, f.lineQuantity(&l), l.Unit, f.money(&l.Price), l.Days, l.MonthDays, f.money(&l.Amount),
-		})
+}
+
+func (b *Bill) json() jsonAccount {
+	mark := func(m billing.Mark) jsonMark { return jsonMark{m.Time, counted(&m.Value), m.Estimated} }
+	return jsonAccount{
+		Name: b.Name, Number: b.Number, Issued: date{b.Issued}, Due: date{b.Due}, Cancels: b.Cancels, Tariff: b.Tariff,
+		jsonUse:  jsonUse{b.Start, b.End, counted(b.Energy), b.Estimated, b.Incomplete, b.NoData},
+		Doubtful: b.Doubtful, Total: figure(b.money(b.Total)), Lines: each(b.Lines, b.jsonLine), Notes: append([]string{}, b.Notes...),
+		Readings: each(b.Readings, func(r billing.Reading) jsonReading {
+			return jsonReading{r.Meter, r.Field, r.Description, r.Serial, mark(r.Opening), mark(r.Closing), counted(&r.Used), r.Unit, bare(&r.Percent)}
+		}),
+		Periods: each(b.Periods, func(p billing.Period) jsonPeriod {
+			return jsonPeriod{
+				jsonUse{p.Start, p.End, counted(p.Energy), p.Estimated, p.Incomplete, p.NoData},
+				each(p.Counters, func(c billing.CounterUse) jsonCounter { return jsonCounter{c.Name, counted(c.Quantity), c.Unit} }),
+			}
+		}),
+		Findings: each(b.Findings, func(f billing.Finding) jsonFinding {
+			return jsonFinding{
+				f.Kind, f.Meter, f.Field, f.Description, f.Start, f.End, counted(&f.Quantity), counted(&f.Counted), f.Unit,
+				counted(&f.Before), counted(&f.After), f.Times, f.Subtracted, jsonQuality(f.Quality),
+			}
+		}),
 	}
-	for _, x := range s.Findings {
-		a.Findings = append(a.Findings, jsonFinding{x.Kind, x.Meter, x.Field, x.Start, x.End, quantity(&x.Quantity), quantity(&x.Counted)})
-	}
-	for _, p := range s.Periods {
-		period := jsonPeriod{jsonUse: jsonUse{p.Start, p.End, optional(quantity(p.Energy)), p.Estimated, p.Incomplete, p.NoData}}
-		for _, c := range p.Counters {
-			period.Counters = append(period.Counters, jsonCounter{c.Name, optional(quantity(c.Quantity)), c.Unit})
+}
+
+func (b *Bill) jsonLine(l billing.Line) jsonLine {
+	bound := func(x *billing.Bound) *jsonBound {
+		if x == nil {
+			return nil
 		}
-		a.Periods = append(a.Periods, period)
+		return &jsonBound{bare(&x.Value), bare(&x.Rate), counted(x.Active), x.Days, x.OfDays}
 	}
-	return a
+	x := l.Basis
+	basis := jsonBasis{
+		x.Name, x.Counter, x.Shorthand, figure(b.inUnitOf(&l, x.Measured)), bound(x.Above), bound(x.UpTo), bare(x.Factor), bare(x.Times), x.TimesName,
+		x.PeakAt, x.Average, x.Of, bound(x.Minimum), nil, billing.Kind(x.Adjusts), counted(x.Billed),
+	}
+	if s := x.Share; s != nil {
+		basis.Share = &jsonShare{figure(b.money(&s.Whole)), figure(b.inUnitOf(&l, s.Keys)), counted(s.Energy), s.By, s.Days, bare(&s.Vacant)}
+	}
+	return jsonLine{
+		l.Kind, l.Description, l.Band, l.Start, l.End, figure(b.inUnitOf(&l, l.Quantity)), l.Unit, figure(b.money(&l.Price)), l.Days, l.MonthDays, figure(b.money(&l.Amount)), basis,
+	}
 }

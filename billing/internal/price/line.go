@@ -57,6 +57,10 @@ type Basis struct {
 	Minimum *Bound
 	// Share is set on a pool's line, whose quantity is the account's key.
 	Share *Share
+	// Adjusts is the kind of the issued line that an adjustment belongs to, and Name that line's description.
+	Adjusts, Name string
+	// Billed is taken off the quantity of an adjustment to a slice, whose Measured is that of the whole month.
+	Billed *decimal.Decimal
 }
 
 // Share is an account's part of a pool: Whole x the line's quantity / Keys, to the nearest that lets the parts add up.
