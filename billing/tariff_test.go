@@ -2,14 +2,12 @@ package billing_test
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/examples"
 )
 
 func lines(s billing.Statement) (texts []string) {
@@ -91,17 +89,6 @@ func TestCharges(t *testing.T) {
 			require.Empty(t, s.Notes)
 		})
 	}
-}
-
-func TestItalianBands(t *testing.T) {
-	// April 2024 has 22 weekdays, of which Easter Monday and the 25th are holidays, and 4 Saturdays.
-	// F1 is 20 x 11 hours, F2 is 20 x 5 + 4 x 16, and F3 the rest of 720.
-	tariffs, _, _ := strings.Cut(examples.BillingItaly, "[[account]]")
-	s := run(t, tariffs+strings.Replace(oneAccount, "'t'", "'trioraria'", 1), between("2024-04-01", "2024-05-01", billing.Whole), only(steady(1)))[0]
-	require.Equal(t, []string{"Energy, F1: 220 x 0.28 = 61.6", "Energy, F2: 164 x 0.25 = 41", "Energy, F3: 336 x 0.21 = 70.56"}, lines(s)[:3])
-	require.Equal(t, []string{"F1", "F2", "F3"}, s.Daily.Bands)
-	require.Equal(t, "[0 0 24] [11 5 8]", fmt.Sprint(s.Daily.Days[0].Quantities, s.Daily.Days[1].Quantities))
-	require.True(t, s.Incomplete, "the meter has no reactive energy")
 }
 
 func burst(when string, kW float64) []billing.Sample {

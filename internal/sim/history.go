@@ -13,7 +13,7 @@ var loads = []struct {
 	start        float64
 	kW           func(hour float64, day time.Weekday) float64
 }{
-	{"bakery", "CONTOD4PD", 997_500, func(hour float64, day time.Weekday) float64 {
+	{"bakery", "DMG300", 19_997_500, func(hour float64, day time.Weekday) float64 {
 		return 2.2 + during(day != time.Monday, hour, 3, 9.5, 14) + during(day != time.Monday && day != time.Sunday, hour, 7, 19.5, 3.5)
 	}},
 	{"studio", "DMED330", 4_210, func(hour float64, day time.Weekday) float64 { return 0.3 + during(workday(day), hour, 9, 18.5, 2.4) }},
@@ -48,8 +48,8 @@ func History(start time.Time) billing.Memory {
 				reading = 0
 			case meter == "main" && now.Equal(day(14, 16)) && field == "active_energy_import":
 				reading = math.MaxInt32 / 100.0
-			case model == "CONTOD4PD":
-				reading = math.Mod(reading, 1e6)
+			case meter == "bakery":
+				reading = math.Mod(reading, 20e6)
 			}
 			history[series] = append(history[series], billing.Sample{Time: now, Value: reading, Model: model})
 		}
@@ -65,6 +65,7 @@ func History(start time.Time) billing.Memory {
 				history[power] = append(history[power], billing.Sample{Time: now, Value: math.Round(1000 * kWh / step.Hours()), Model: l.model})
 			}
 			count(l.meter, l.model, "reactive_energy_import", 0.4*l.start, 0.38*kWh)
+			count(l.meter, l.model, "reactive_energy_export", 12, 0)
 		}
 		count("pulses", "DMECD", "counter_1", 612, during(now.Weekday() != time.Monday, hour, 3, 13, 0.09)*step.Hours())
 	}

@@ -95,7 +95,7 @@ func lineProtocol(history billing.Memory) string {
 	var text strings.Builder
 	for series, samples := range history {
 		for _, s := range samples {
-			measurement := map[bool]string{false: "lovato", true: "imeconto"}[s.Model == "CONTOD4PD"]
+			measurement := map[bool]string{false: "lovato", true: "imeconto"}[series.Meter == "bakery"]
 			fmt.Fprintf(&text, "%s,meter=%s,model=%s %s=%.2f %d\n", measurement, series.Meter, s.Model, series.Field, s.Value, s.Time.UnixNano())
 		}
 	}
@@ -138,7 +138,7 @@ func TestEverySourceGivesTheSameBill(t *testing.T) {
 
 	italy, err := os.ReadFile(root + "/examples/billing-italy.toml")
 	require.NoError(t, err)
-	config := file(t, string(italy)+"[[account]]\nname = 'far'\nmeters = ['''O'Neil \"far\"''']")
+	config := file(t, string(italy)+"[[account]]\nname = 'far'\nmeters = ['''O'Neil \"far\"''']\nvalues = {area = 50}")
 	for _, choice := range [][]string{{"--config", config}, {"--timezone", "Europe/Rome"}} {
 		args := append([]string{"report", "--month", "2024-03", "--by", "day", "--format", "json"}, choice...)
 		want := output(t, wattline, append(args, "--input", file(t, lines))...)
