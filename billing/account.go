@@ -26,6 +26,8 @@ type account struct {
 type supply struct {
 	price.Supply
 	perHour float64
+	// issued is nil unless an issued bill ends where this one starts.
+	issued *issued
 }
 
 // metered reports whether it has electricity of its own.
@@ -166,10 +168,10 @@ func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
 	case c.MaxPerHour != nil && !c.MaxPerHour.IsPositive():
 		return nil, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
 	}
-	s := &supply{price.Supply{
+	s := &supply{Supply: price.Supply{
 		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.CounterField(c.Number), Unit: c.Unit,
 		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred}},
-	}, defaultPerHour}
+	}, perHour: defaultPerHour}
 	if c.MaxPerHour != nil {
 		s.perHour = c.MaxPerHour.InexactFloat64()
 	}

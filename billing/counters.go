@@ -22,8 +22,10 @@ type counter struct {
 	// timetables and grids are the divisions of time that its accounts need.
 	timetables []*price.Timetable
 	grids      []*allocate.Grid
-	waiting    int
-	profile    *allocate.Profile
+	// issued are the bills that its accounts follow.
+	issued  []*issued
+	waiting int
+	profile *allocate.Profile
 }
 
 func (r *run) keyOf(s *supply, meter, field string) counterKey {
@@ -55,6 +57,9 @@ func (r *run) reserve(a *account) {
 				}
 				c := r.counters[key]
 				c.waiting, c.timetables, c.grids = c.waiting+1, appendNew(c.timetables, timetable), appendNew(c.grids, grids...)
+				if _, found := s.closing(key.Series); found {
+					c.issued = append(c.issued, s.issued)
+				}
 			}
 		}
 	}
@@ -94,6 +99,16 @@ func (r *run) validate(ctx context.Context, key counterKey, c *counter) (_ *allo
 	cuts := slices.Concat(r.site.Cuts, meter.swaps(key.Field))
 	for _, t := range c.timetables {
 		cuts = append(cuts, calendar.Edges(t.Slots)...)
+	}
+	for _, is := range c.issued {
+		closed := is.closings[key.Series].Closing
+		cuts, v.From = append(append(cuts, closed.Time.UnixNano()), is.timetable.Grid.Cuts...), min(v.From, is.start().UnixNano())
+	}
+	if c.issued != nil {
+		first := slices.MinFunc(c.issued, func(a, b *issued) int {
+			return a.closings[key.Series].Closing.Time.Compare(b.closings[key.Series].Closing.Time)
+		})
+		v.Samples = bridged(v.Samples, first.closings[key.Series].Closing)
 	}
 	p := allocate.NewProfile(cuts, c.grids)
 	if p.Result, err = v.Validate(ctx, p.Add); err != nil {

@@ -58,6 +58,8 @@ const (
 	NegativeFinding  FindingKind = "negative"
 	BalanceFinding   FindingKind = "balance"
 	LateFinding      FindingKind = "late"
+	ReopenedFinding  FindingKind = "reopened"
+	RepricedFinding              = FindingKind(price.Repriced)
 	PoolFinding      FindingKind = "pool"
 	InvoiceFinding   FindingKind = "no_invoice"
 	RegistersFinding             = FindingKind(price.Registers)
@@ -77,6 +79,7 @@ type Finding struct {
 	Start, End        time.Time
 	// Quantity, for a wrap or a step that is not counted, is how much more the statement's readings move than is used.
 	// For a dead counter, a cache or a wrong scale it is the energy that the power suggests, and for a sum that fails, the difference.
+	// For late usage it is how much of the readings' usage lies before the statement's start.
 	Quantity decimal.Decimal
 	// Counted is the usage from Start to End, where that is in question.
 	Counted decimal.Decimal

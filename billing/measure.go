@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -18,9 +19,17 @@ func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*pr
 	timetable := r.timetable(s.Tariff)
 	slots := calendar.Between(timetable.Slots, statement.Start, statement.End)
 	m := &price.Measured{Supply: &s.Supply, Timetable: timetable, Slots: slots, ByField: map[string]*allocate.Usage{}, Quarters: r.quarters}
+	if is := s.issued; is != nil {
+		m.Late = &price.Late{Measured: &price.Measured{Supply: &s.Supply, Timetable: is.timetable, Slots: is.timetable.Slots, ByField: map[string]*allocate.Usage{}}}
+		for _, l := range is.Lines {
+			m.Late.Issued = append(m.Late.Issued, price.Line{Kind: price.Kind(l.Kind), Description: l.Description, Start: l.Start, End: l.End, Quantity: l.Quantity, Price: l.Price, Basis: *cmp.Or(l.Basis, &Basis{})})
+		}
+	}
 	for _, field := range s.Fields() {
-		u := &allocate.Usage{Terms: s.Terms}
-		m.ByField[field] = u
+		u, late := &allocate.Usage{Terms: s.Terms}, &allocate.Usage{}
+		if m.ByField[field] = u; m.Late != nil {
+			m.Late.ByField[field] = late
+		}
 		for _, t := range s.Terms {
 			p, err := r.take(ctx, r.keyOf(s, t.Meter, field))
 			if err != nil {
@@ -30,8 +39,15 @@ func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*pr
 			x := excerpt{Job: r.Job, profile: p, from: statement.Start.UnixNano(), to: statement.End.UnixNano()}
 			x.blank = Reading{Series: Series{t.Meter, field}, Percent: t.Percent}
 			x.blank.Description, x.blank.Unit = s.Describe(field)
-			x.addTo(statement, slots)
+			var findings []Finding
+			if c, found := s.closing(x.blank.Series); found {
+				findings = x.reopen(s.issued, &c, late)
+			}
+			x.addTo(statement, slots, findings)
 		}
+	}
+	if m.Late != nil && s.Electric() {
+		statement.late, _ = m.Late.Main().Sum(m.Late.Whole())
 	}
 	return m, nil
 }
@@ -45,11 +61,12 @@ type excerpt struct {
 	blank Reading
 	// rows has one cell for each meter that was installed in that time.
 	rows []allocate.Cell
+	// correction is how much more the counter read at from than an issued bill says.
+	correction validate.Count
 }
 
-func (x *excerpt) addTo(s *Statement, slots []calendar.Slot) {
+func (x *excerpt) addTo(s *Statement, slots []calendar.Slot, findings []Finding) {
 	s.Readings = append(s.Readings, x.readings()...)
-	var findings []Finding
 	discardsMatter := x.discardsMatter()
 	for i := range x.profile.Findings {
 		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) && (f.Kind != validate.Standstill || f.Lasting) {
@@ -75,6 +92,9 @@ func (x *excerpt) readings() (readings []Reading) {
 		c, r := x.profile.Between(from, edges[i]), x.blank
 		if c.Covered == 0 {
 			continue
+		}
+		if x.rows == nil && c.Open.At == x.from && !slices.Contains(swaps, x.from) {
+			c.Open.Reading, c.Used = c.Open.Reading-x.correction, c.Used+x.correction
 		}
 		r.Opening, r.Closing, r.Used = mark(c.Open), mark(c.Close), c.Used.Decimal()
 		if !slices.ContainsFunc(slices.Concat(swaps, meter.swaps(allocate.ImportField)), func(at int64) bool { return at >= edges[i] }) {

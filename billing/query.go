@@ -47,7 +47,9 @@ func (j *Job) Query() Query {
 	}
 	for _, a := range withCosts(j.billed(), j.shared()) {
 		for _, s := range a.supplies {
-			q.Fields = append(q.Fields, s.Fields()...)
+			if q.Fields = append(q.Fields, s.Fields()...); s.issued != nil && s.issued.start().Before(q.From) {
+				q.From = s.issued.start()
+			}
 		}
 	}
 	slices.Sort(q.Meters)

@@ -43,7 +43,7 @@ type Statement struct {
 	// Start and End are the part of the range in which the account was open.
 	Start, End time.Time
 	Quality
-	// Energy is the imported active energy in kWh; nil if it is not known, or the account has only counters.
+	// Energy is the imported active energy from Start to End, in kWh; nil if it is not known, or the account has only counters.
 	Energy *decimal.Decimal
 	// Total is the sum of the lines; nil if there is no tariff, or with NoData.
 	Total    *decimal.Decimal
@@ -56,6 +56,9 @@ type Statement struct {
 	Findings []Finding
 	// Notes are the findings in English.
 	Notes []string
+
+	// late is the imported energy that it bills for an earlier time.
+	late decimal.Decimal
 }
 
 // Reading is what one counter showed and counted.

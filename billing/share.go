@@ -95,7 +95,7 @@ func (r *run) keysOf(p *pool, statements map[*account]*Statement) keys {
 		case !r.isOpen(a):
 		case p.by == byUsage:
 			k.include(statements[a].energyQuality())
-			k.of[a.Name] = decimal.Max(decimal.Zero, *cmp.Or(statements[a].Energy, &decimal.Zero))
+			k.of[a.Name] = decimal.Max(decimal.Zero, cmp.Or(statements[a].Energy, &decimal.Zero).Add(statements[a].late))
 		default:
 			k.of[a.Name] = over(a, from, to)
 		}

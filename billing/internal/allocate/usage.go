@@ -90,3 +90,17 @@ func (u *Usage) Known(from, to int64) (*decimal.Decimal, Quality) {
 func (u *Usage) EstimatedAt(at int64) bool {
 	return slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.MarkAt(at).Estimated })
 }
+
+// AddLate adds what a counter used in some spans, which are in order and may have a negative rise, as terms of their own.
+// The usage can then be asked about the intervals of the grid.
+func (u *Usage) AddLate(t Term, g *Grid, spans []Span, rises []validate.Count) {
+	for _, sign := range []validate.Count{1, -1} {
+		p := NewProfile(slices.Clone(g.Cuts), []*Grid{g})
+		for i, s := range spans {
+			if sign*rises[i] > 0 {
+				p.Add(&validate.Stretch{From: s.From, To: s.To, Rise: sign * rises[i]})
+			}
+		}
+		u.Terms, u.Profiles = append(u.Terms, Term{t.Meter, t.Percent.Mul(decimal.NewFromInt(int64(sign)))}), append(u.Profiles, p)
+	}
+}

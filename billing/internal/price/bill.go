@@ -55,15 +55,15 @@ type piece struct {
 func (m *Measured) Price(money Money) (Bill, error) {
 	e := &engine{Measured: m, Money: money}
 	for charges := m.Tariff.Charges; len(charges) > 0; {
-		var pieces []piece
+		var pieces, late []piece
 		for rank := charges[0].Rank; len(charges) > 0 && charges[0].Rank == rank; charges = charges[1:] {
 			more, err := e.pieces(charges[0])
 			if err != nil {
 				return Bill{}, err
 			}
-			pieces = append(pieces, more...)
+			pieces, late = append(pieces, more...), append(late, e.adjustments(charges[0])...)
 		}
-		for _, p := range merge(pieces) {
+		for _, p := range append(merge(pieces), merge(late)...) {
 			e.enter(p)
 		}
 	}
@@ -178,7 +178,7 @@ func merge(pieces []piece) (merged []piece) {
 	for _, p := range pieces {
 		l := look{p.Description, p.Unit, p.Price.String(), p.charge.likeness(p.day), calendar.Date{}}
 		if p.charge.monthly() {
-			l.month = p.day.FirstOfMonth()
+			l.month = calendar.DateOf(p.Start).FirstOfMonth()
 		}
 		if i, found := last[l]; found && (!p.charge.Shorthand || !merged[i].End.Before(p.Start)) {
 			merged[i].extend(&p)

@@ -125,6 +125,10 @@ func (c *Charge) inBand(band int) bool { return c.Bands == nil || slices.Contain
 
 func (c *Charge) sliced() bool { return c.Above != nil || c.UpTo != nil }
 
+func (c *Charge) ofActive() bool {
+	return c.Above != nil && c.Above.OfActive || c.UpTo != nil && c.UpTo.OfActive
+}
+
 // monthly reports whether its amount depends on the month.
 func (c *Charge) monthly() bool {
 	isMinimum := func(c *Charge) bool { return c.Per == Minimum }
@@ -160,7 +164,7 @@ func (c *Charge) counters(per Per, main string) (fields []string) {
 // fields returns all that it needs beside the supply's own.
 func (c *Charge) fields(main string) []string {
 	fields := c.counters(c.Per, main)
-	if c.Above != nil && c.Above.OfActive || c.UpTo != nil && c.UpTo.OfActive {
+	if c.ofActive() {
 		fields = append(fields, c.counters(KWh, main)...)
 	}
 	if c.Per == KVA {

@@ -39,7 +39,7 @@ func (e *engine) minimum(p part, x *piece) bool {
 	}
 	least.Value = byDays(least.Rate, least.Days, least.OfDays, e.Decimals)
 	for _, line := range e.entered {
-		if !line.day.Before(x.day) && !e.Slots[p.end-1].Day.Before(line.day) {
+		if line.Kind != AdjustmentLine && !line.day.Before(x.day) && !e.Slots[p.end-1].Day.Before(line.day) {
 			x.Basis.Measured = x.Basis.Measured.Add(line.Amount)
 		}
 	}

@@ -12,14 +12,15 @@ type Kind string
 
 // The kinds of line.
 const (
-	EnergyLine   Kind = "energy"
-	CounterLine  Kind = "counter"
-	StandingLine Kind = "standing"
-	DemandLine   Kind = "demand"
-	ReactiveLine Kind = "reactive"
-	ExportLine   Kind = "export"
-	TaxLine      Kind = "tax"
-	MinimumLine  Kind = "minimum"
+	EnergyLine     Kind = "energy"
+	CounterLine    Kind = "counter"
+	StandingLine   Kind = "standing"
+	DemandLine     Kind = "demand"
+	ReactiveLine   Kind = "reactive"
+	ExportLine     Kind = "export"
+	TaxLine        Kind = "tax"
+	MinimumLine    Kind = "minimum"
+	AdjustmentLine Kind = "adjustment"
 )
 
 // Line is as billing.Line describes it.

@@ -71,7 +71,7 @@ func (p *Plan) NeedsQuarters(field string) bool {
 type Timetable struct {
 	*Plan
 	Slots []calendar.Slot
-	// Grid cuts the slots at the rows of the price files, and is nil if there are none. prices has one for each of its intervals.
+	// Grid cuts the slots at the rows of the price files. prices has one for each of its intervals.
 	Grid   *allocate.Grid
 	prices map[*File][]int64
 }
@@ -85,9 +85,8 @@ func (p *Plan) Over(from, to time.Time, by string) *Timetable {
 			cuts, t.prices[c.File] = append(cuts, c.File.Cuts(from.UnixNano(), to.UnixNano())...), nil
 		}
 	}
-	if slices.Sort(cuts); len(t.prices) > 0 {
-		t.Grid = &allocate.Grid{Cuts: slices.Compact(cuts)}
-	}
+	slices.Sort(cuts)
+	t.Grid = &allocate.Grid{Cuts: slices.Compact(cuts)}
 	for file := range t.prices {
 		for _, at := range t.Grid.Cuts {
 			t.prices[file] = append(t.prices[file], file.At(at))

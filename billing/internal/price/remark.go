@@ -23,6 +23,8 @@ const (
 	NoPeak RemarkKind = "no_peak"
 	// LonePeak: a month's peak rests on one step that nothing bears out.
 	LonePeak RemarkKind = "lone_peak"
+	// Repriced: an adjustment cannot be priced as the issued bill would have.
+	Repriced RemarkKind = "repriced"
 	// Unpriced: Quantity was used in hours that no charge prices.
 	Unpriced RemarkKind = "unpriced"
 )

@@ -73,6 +73,8 @@ type Measured struct {
 	ByField   map[string]*allocate.Usage
 	// Quarters is nil unless the tariff needs them.
 	Quarters *allocate.Grid
+	// Late may be nil.
+	Late *Late
 }
 
 // Span returns the times of Slots[first:end], in Unix nanoseconds.

@@ -34,19 +34,25 @@ func (e *engine) energy(p part, x *piece) (bool, error) {
 	if x.Quantity = x.Basis.quantity(); p.File == nil {
 		return true, nil
 	}
+	return true, e.fromFile(p, spans, x)
+}
+
+// fromFile gives a piece its cost.
+func (e *engine) fromFile(p part, spans []allocate.Span, x *piece) error {
 	cost, grid, prices := x.Basis.Measured.Mul(p.Price), e.Timetable.Grid, e.Timetable.prices[p.File]
+	x.cost, x.Basis.Average = new(x.Quantity.Mul(x.Price)), true
 	for _, span := range spans {
 		first, end := grid.Intervals(span)
 		if i := slices.Index(prices[first:end], pricefile.None); i >= 0 {
-			return false, &NoPriceError{p.File, e.timeOf(grid.Cuts[first+i])}
+			return &NoPriceError{p.File, e.timeOf(grid.Cuts[first+i])}
 		}
 	}
 	for _, field := range p.counters(p.Per, e.Field) {
 		weighted, guessed := e.ByField[field].Weigh(grid, prices, spans)
 		cost, e.Estimated = cost.Add(weighted.Shift(-pricefile.Places)), e.Estimated || guessed
 	}
-	x.cost, x.Basis.Average = new(cost.Mul(x.Basis.multiplier())), true
-	return true, nil
+	x.cost = new(cost.Mul(x.Basis.multiplier()))
+	return nil
 }
 
 func (e *engine) timeOf(at int64) time.Time { return time.Unix(0, at).In(e.Slots[0].Start.Location()) }
