@@ -73,7 +73,7 @@ func (a *app) demoReadings(ctx context.Context, p polling) error {
 }
 
 func (a *app) demoReport(ctx context.Context, format string) error {
-	format, err := choose("format", format, report.Formats...)
+	w, err := a.writer(report.Writer{Format: format}, "")
 	if err != nil {
 		return err
 	}
@@ -95,5 +95,5 @@ func (a *app) demoReport(ctx context.Context, format string) error {
 	if err != nil {
 		return err
 	}
-	return a.write(report.Writer{Format: format}, "", italy.Document(r))
+	return w.Write(a.stdout, italy.Document(r))
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -19,20 +18,30 @@ func (f *reportFlags) span(zone *time.Location, now time.Time) (span billing.Ran
 		}
 		span.By = billing.Unit(by)
 	}
+	soFar := now.Truncate(time.Minute).Add(time.Minute) // so that the newest reading counts
 	switch {
-	case f.month != "" && f.from+f.to != "", f.month == "" && (f.from == "" || f.to == ""):
-		return span, errors.New("give either --month, or both --from and --to")
+	case f.month != "" && f.from+f.to != "", f.month == "" && f.from == "":
+		return span, errors.New("give either --month, or --from and, unless that is now, --to")
 	case f.month == "":
-		var toErr error
-		span.From, err = parseMoment("from", f.from, zone)
-		span.To, toErr = parseMoment("to", f.to, zone)
-		return span, cmp.Or(err, toErr)
+		if span.From, err = parseMoment("from", f.from, zone); err != nil {
+			return span, err
+		}
+		if span.To = soFar; f.to != "" {
+			span.To, err = parseMoment("to", f.to, zone)
+		} else if !span.From.Before(soFar) {
+			err = errors.New("--from lies in the future")
+		}
+		return span, err
 	}
 	month, err := time.Parse("2006-1", f.month)
-	if now = now.In(zone); strings.EqualFold(f.month, "last") {
+	switch now = now.In(zone); {
+	case strings.EqualFold(f.month, "this"):
+		span.From, span.To = billing.Date{Year: now.Year(), Month: now.Month(), Day: 1}.Start(zone), soFar
+		return span, nil
+	case strings.EqualFold(f.month, "last"):
 		month = now.AddDate(0, 0, -now.Day())
-	} else if err != nil {
-		return span, fmt.Errorf("--month: expected year-month, such as 2024-03, or last; got %q", f.month)
+	case err != nil:
+		return span, fmt.Errorf("--month: expected year-month, such as 2024-03, or last or this; got %q", f.month)
 	}
 	span.From = billing.Date{Year: month.Year(), Month: month.Month(), Day: 1}.Start(zone)
 	span.To = billing.Date{Year: month.Year(), Month: month.Month() + 1, Day: 1}.Start(zone)

@@ -16,12 +16,12 @@ import (
 )
 
 // WriteEach writes each tenant's copy to a file of its own, and replaces one that is there.
-func (w Writer) WriteEach(folder string, d *Document) error {
+func (w Writer) WriteEach(folder string, bills []*Bill) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return fmt.Errorf("cannot make the output folder: %w", err)
 	}
 	taken := map[string]bool{}
-	for _, b := range d.Bills {
+	for _, b := range bills {
 		own := b.Alone()
 		if w.Format == "json" || w.Format == "csv" {
 			own.Bills[0] = b.tenantsCopy().Bill
