@@ -25,7 +25,13 @@ func (l line) money(d decimal.Decimal) string {
 	return joined(" ", l.bill.amount(&d), l.bill.Report.Currency)
 }
 
-func (l line) unit() string { return l.unitOf(l.Quantity) }
+// unit is empty for days or months that are multiplied by a value, since the detail names both.
+func (l line) unit() string {
+	if l.Kind == billing.StandingLine && l.Basis.Times != nil {
+		return ""
+	}
+	return l.unitOf(l.Quantity)
+}
 
 func (l line) unitOf(count decimal.Decimal) string {
 	switch name, byDays := strings.CutSuffix(l.Unit, "-days"); {

@@ -94,7 +94,7 @@ func (c *canvas) columns(t *Table) (starts, widths []float64) {
 	for i := 1; i < len(widths); i++ {
 		widths[i] = c.width(quietStyle, t.Columns[i].Head)
 		for _, cells := range t.Rows {
-			widths[i] = max(widths[i], c.width(style{plainStyle.size, !t.Columns[i].Aside, ink}, cells[i].Text), c.width(smallStyle, cells[i].Detail))
+			widths[i] = max(widths[i], c.width(plainStyle, cells[i].Text), c.width(boldStyle, cells[i].Text), c.width(smallStyle, cells[i].Detail))
 		}
 	}
 	for widest := slices.Max(widths); ; widest *= 0.95 {
