@@ -41,6 +41,7 @@ func kilowatt(first, end int) string {
 type jsonBill struct {
 	Accounts []struct {
 		Name    string
+		Number  string
 		Energy  *string `json:"energy_kwh"`
 		Total   *string
 		Lines   []struct{ Amount string }

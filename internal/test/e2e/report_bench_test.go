@@ -21,11 +21,11 @@ const reportMeters = 100
 
 var reportStart = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
 
-// writeReadings writes one-minute readings of 60 kW in order of time. The lines are short, which is the worst case for the ratio to decoding.
-func writeReadings(w io.Writer, days int) error {
+// writeReadings writes readings of 60 kW in order of time. The lines are short, which is the worst case for the ratio to decoding.
+func writeReadings(w io.Writer, days, meters int, step time.Duration) error {
 	out := bufio.NewWriterSize(w, 1<<20)
-	for minute := range int64(days*24*60 + 1) {
-		for m := range int64(reportMeters) {
+	for minute := int64(0); minute <= int64(days*24*60); minute += int64(step / time.Minute) {
+		for m := range int64(meters) {
 			line := strconv.AppendInt(append(out.AvailableBuffer(), "lovato,meter=m"...), m, 10)
 			line = strconv.AppendInt(append(line, ",model=DMED330,slave_id=1 voltage_l1=230.14,active_power="...), 59_950+minute%101, 10)
 			line = append(line, ".92,active_energy_import="...)
@@ -80,7 +80,7 @@ func BenchmarkReport(b *testing.B) {
 	month, err := os.Create(b.TempDir() + "/month.lp")
 	require.NoError(b, err)
 	defer func() { require.NoError(b, month.Close()) }()
-	require.NoError(b, writeReadings(month, 31))
+	require.NoError(b, writeReadings(month, 31, reportMeters, time.Minute))
 	_, err = month.Seek(0, io.SeekStart)
 	require.NoError(b, err)
 	began := time.Now()
@@ -90,7 +90,7 @@ func BenchmarkReport(b *testing.B) {
 
 	piped := func(days int) (seconds, mebibytes float64) {
 		out, in := io.Pipe()
-		go func() { in.CloseWithError(writeReadings(in, days)) }()
+		go func() { in.CloseWithError(writeReadings(in, days, reportMeters, time.Minute)) }()
 		_, seconds, mebibytes = bills(b, days, "-", out)
 		return seconds, mebibytes
 	}
@@ -102,4 +102,29 @@ func BenchmarkReport(b *testing.B) {
 	b.ReportMetric(mebibytes, "MiB")
 	b.ReportMetric(largeCPU/smallCPU, "tenfold-cpu-x")
 	b.ReportMetric(largeMemory/smallMemory, "tenfold-memory-x")
+}
+
+// BenchmarkDynamicPrices bills a year for 200 accounts, at a flat price and at one for each quarter hour.
+func BenchmarkDynamicPrices(b *testing.B) {
+	const accounts, days = 200, 365
+	var readings, prices strings.Builder
+	require.NoError(b, writeReadings(&readings, days, accounts, 15*time.Minute))
+	for i := range days * 96 {
+		fmt.Fprintf(&prices, "%s,0.%02d\n", reportStart.Add(time.Duration(i)*15*time.Minute).Format(time.RFC3339), 20+10*(i%2))
+	}
+	input := file(b, readings.String())
+	year := func(price string) float64 {
+		config := fmt.Sprintf("timezone = 'UTC'\ntariff = [{name = 't', line = [{name = 'Energy', per = 'kWh', %s}]}]\n", price)
+		for m := range accounts {
+			config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\n", m)
+		}
+		began := time.Now()
+		out := output(b, wattline, "report", "--config", file(b, config), "--from", "2024-03-01", "--to", "2025-03-01", "--format", "json", input)
+		require.Equal(b, accounts, strings.Count(out, `"total": "131400.00"`), "60 kW × 8760 h × 0.25")
+		return time.Since(began).Seconds()
+	}
+	flat, dynamic := year("price = 0.25"), year(fmt.Sprintf("price_file = %q", file(b, "time,price\n"+prices.String())))
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(dynamic/flat, "dynamic/flat")
+	b.ReportMetric(dynamic, "s")
 }
