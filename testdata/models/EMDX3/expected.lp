@@ -1,0 +1,19 @@
+# Model-written from the register documentation, not from the output of Wattline.
+# instant
+imeconto,meter=m,model=EMDX3,slave_id=1 voltage_l1=227.61,voltage_l2=231.648,voltage_l3=232.324,current_l1=3178.295,current_l2=2552.234,current_l3=2701.109,current_n=751.999,voltage_l1_l2=398.162,voltage_l2_l3=401.935,voltage_l3_l1=398.448,power_factor_capacitive=true,frequency=50,apparent_power_l1=726717,apparent_power_l2=589229,apparent_power_l3=630403,current=2810.546,active_power=617732,reactive_power=-426889,active_power_l1=633724,active_power_l2=-478143,active_power_l3=462151,reactive_power_l1=-345013,reactive_power_l2=334009,reactive_power_l3=-415885,power_factor=0.317,power_factor_l1=0.872,power_factor_l2=-0.811,power_factor_l3=0.733,apparent_power=1946349
+# energy
+imeconto,meter=m,model=EMDX3,slave_id=1 active_energy_import=81738908.596,reactive_energy_import=91720366.254,active_energy_export=66946678.107,reactive_energy_export=94607975.053
+# partial
+imeconto,meter=m,model=EMDX3,slave_id=1 active_energy_import_partial=24494155.094,reactive_energy_import_partial=25493243.708,active_energy_export_partial=3606457.505,reactive_energy_export_partial=3941962.329
+# max
+imeconto,meter=m,model=EMDX3,slave_id=1 voltage_l1_max=234.972,voltage_l2_max=237.583,voltage_l3_max=239.365
+# min
+imeconto,meter=m,model=EMDX3,slave_id=1 voltage_l1_min=222.768,voltage_l2_min=227.096,voltage_l3_min=227.864
+# average
+imeconto,meter=m,model=EMDX3,slave_id=1 demand_elapsed=720,current_l1_avg=2551.014,current_l2_avg=2108.551,current_l3_avg=2537.001,active_power_avg=1187273,reactive_power_avg=524883,apparent_power_avg=1472362
+# max_demand
+imeconto,meter=m,model=EMDX3,slave_id=1 current_l1_max_demand=3732.183,current_l2_max_demand=3445.092,current_l3_max_demand=3653.945,active_power_max_demand=1810104,reactive_power_max_demand=1070875,apparent_power_max_demand=2400179
+# thd
+imeconto,meter=m,model=EMDX3,slave_id=1 voltage_l1_thd=2.6,voltage_l2_thd=4.8,voltage_l3_thd=3.3,current_l1_thd=27.1,current_l2_thd=25.8,current_l3_thd=19.7
+# hours
+imeconto,meter=m,model=EMDX3,slave_id=1 run_time=170154000

@@ -1,0 +1,19 @@
+# Model-written from the register documentation, not from the output of Wattline.
+# instant
+imeconto,meter=m,model=NEMO96HD,slave_id=1 voltage_l1=230.197,voltage_l2=227.566,voltage_l3=230.469,current_l1=3143.519,current_l2=3720.533,current_l3=2690.579,current_n=887.786,voltage_l1_l2=396.065,voltage_l2_l3=397.131,voltage_l3_l1=398.755,active_power=765420,reactive_power=-529583,apparent_power=2186138,power_factor=0.35,power_factor_capacitive=true,frequency=49.9,active_power_l1=560116,active_power_l2=738538,active_power_l3=-533234,reactive_power_l1=-441972,reactive_power_l2=-395433,reactive_power_l3=307822,apparent_power_l1=722038,apparent_power_l2=843580,apparent_power_l3=620520,power_factor_l1=0.78,power_factor_l2=0.88,power_factor_l3=-0.86,current=3184.877
+# energy
+imeconto,meter=m,model=NEMO96HD,slave_id=1 active_energy_import=86791484.112,reactive_energy_import=70059271.806,active_energy_export=77194118.805,reactive_energy_export=69049183.48
+# partial
+imeconto,meter=m,model=NEMO96HD,slave_id=1 active_energy_import_partial=14980104.616,reactive_energy_import_partial=5271957.38
+# max
+imeconto,meter=m,model=NEMO96HD,slave_id=1 voltage_l1_max=234.662,voltage_l2_max=235.447,voltage_l3_max=237.281
+# min
+imeconto,meter=m,model=NEMO96HD,slave_id=1 voltage_l1_min=224.031,voltage_l2_min=223.549,voltage_l3_min=225.548
+# average
+imeconto,meter=m,model=NEMO96HD,slave_id=1 active_power_avg=1333544,demand_elapsed=300,current_l1_avg=2535.212,current_l2_avg=3286.59,current_l3_avg=2170.279,reactive_power_avg=645970,apparent_power_avg=1636738
+# max_demand
+imeconto,meter=m,model=NEMO96HD,slave_id=1 active_power_max_demand=2033108,current_l1_max_demand=4089.554,current_l2_max_demand=4568.31,current_l3_max_demand=3689.602,reactive_power_max_demand=1156237,apparent_power_max_demand=2654383
+# thd
+imeconto,meter=m,model=NEMO96HD,slave_id=1 voltage_l1_thd=2,voltage_l2_thd=2.3,voltage_l3_thd=3.6,current_l1_thd=18.1,current_l2_thd=18.4,current_l3_thd=27.3
+# hours
+imeconto,meter=m,model=NEMO96HD,slave_id=1 run_time=154310400

@@ -1,0 +1,19 @@
+# Model-written from the register documentation, not from the output of Wattline.
+# instant
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 voltage_l1=231.809,voltage_l2=231.131,voltage_l3=230.481,current_l1=592.518,current_l2=652.889,current_l3=669.502,current_n=169.939,voltage_l1_l2=400.72,voltage_l2_l3=399.635,voltage_l3_l1=400.552,power_factor_capacitive=false,frequency=50,current=638.303,active_power=-119483,reactive_power=-58568,active_power_l1=-98562,active_power_l2=-134156,active_power_l3=113235,reactive_power_l1=-92119,reactive_power_l2=-67547,reactive_power_l3=101098,power_factor=-0.27,power_factor_l1=-0.72,power_factor_l2=-0.888,power_factor_l3=0.736,apparent_power=441921
+# energy
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 active_energy_import=93798789.011,reactive_energy_import=92707293.646,active_energy_export=69080782.867,reactive_energy_export=76904848.852
+# partial
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 active_energy_import_partial=23665481.609,reactive_energy_import_partial=9180798.835,active_energy_export_partial=19151719.759,reactive_energy_export_partial=26113075.518
+# max
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 voltage_l1_max=235.82,voltage_l2_max=237.313,voltage_l3_max=238.907
+# min
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 voltage_l1_min=225.077,voltage_l2_min=222.953,voltage_l3_min=221.844
+# average
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 demand_elapsed=300,current_l1_avg=533.049,current_l2_avg=618.422,current_l3_avg=616.977,active_power_avg=269572,reactive_power_avg=116609,apparent_power_avg=335601
+# max_demand
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 current_l1_max_demand=683.704,current_l2_max_demand=767.282,current_l3_max_demand=827.979,active_power_max_demand=410986,reactive_power_max_demand=240045,apparent_power_max_demand=553029
+# thd
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 voltage_l1_thd=1.6,voltage_l2_thd=5.4,voltage_l3_thd=4.5,current_l1_thd=17.8,current_l2_thd=28.7,current_l3_thd=23.3
+# hours
+imeconto,meter=m,model=NEMO96HDLE,slave_id=1 run_time=151844400
