@@ -84,7 +84,7 @@ func TestLinksLead(t *testing.T) {
 			page, err := os.ReadFile(target)
 			require.NoError(t, err)
 			if match[2] != "" {
-				require.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(match[2][1:], "-", "[ -]")+"$", string(page))
+				require.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(match[2][1:], "-", "[ -]")+"$", strings.ReplaceAll(string(page), "'", ""))
 			}
 		}
 	})
