@@ -18,6 +18,9 @@ linters:
     - usestdlibvars
     - usetesting
     - wastedassign
+  exclusions:
+    rules:
+      - {path: words/catalogue.go, linters: [misspell]} # it knows English only
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

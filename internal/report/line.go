@@ -156,7 +156,8 @@ func (l line) derivation() string {
 }
 
 func (l line) bound(b *billing.Bound) string {
-	v, how := l.bill, ""
+	v := l.bill
+	var how string
 	switch {
 	case b.Active != nil:
 		how = v.Say(words.PercentOf, "percent", l.plain(b.Rate), "quantity", v.figure(b.Active)+" kWh")

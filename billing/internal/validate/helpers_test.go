@@ -64,9 +64,9 @@ func (l *log) stands(kW, hours float64) *log {
 
 func (l *log) off(kW, hours float64) *log { return l.passes(kW, hours, nil) }
 
-// loses is a standstill whose use the counter never shows.
-func (l *log) loses(kW, hours float64) *log {
-	l.stands(kW, hours).counter = l.shown
+// loses is a standstill at 2 kW whose use the counter never shows.
+func (l *log) loses(hours float64) *log {
+	l.stands(2, hours).counter = l.shown
 	return l
 }
 

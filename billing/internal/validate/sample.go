@@ -34,7 +34,7 @@ type Count int64
 const (
 	// OneUnit is a kWh, or whatever else the counter counts.
 	OneUnit Count = 1000
-	// LargestReading, in units, keeps every sum within a Count.
+	// LargestReading is in units, and keeps every sum within a Count.
 	LargestReading = 1e12
 )
 

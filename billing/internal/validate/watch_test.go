@@ -7,19 +7,19 @@ import (
 )
 
 func TestStandstill(t *testing.T) {
-	cached := settled().loses(2, 48)
+	cached := settled().loses(48)
 	for i := range cached.powers[240*4:] {
 		cached.powers[240*4+i].Value = 2000
 	}
 	runTrials(t, map[string]trial{
-		"power flows":                {log: settled().loses(2, 48), usage: 480, finds: "dead"},
+		"power flows":                {log: settled().loses(48), usage: 480, finds: "dead"},
 		"the power stands too":       {log: cached, usage: 480, finds: "cache"},
 		"no power flows":             {log: settled().draws(0, 48), usage: 480},
 		"no power is logged":         {log: settled().draws(0, 48).withoutPower(), usage: 480, finds: "standstill"},
 		"a week, whatever the power": {log: settled().draws(0, 170), usage: 480, finds: "standstill"},
-		"an export counter at rest":  {log: settled().loses(2, 200), role: new(Export), usage: 480},
+		"an export counter at rest":  {log: settled().loses(200), role: new(Export), usage: 480},
 	})
-	_, findings := (&trial{log: settled().loses(2, 48)}).run(t)
+	_, findings := (&trial{log: settled().loses(48)}).run(t)
 	require.InDelta(t, 2*48, findings[0].Suggested.units(), 0.01)
 }
 

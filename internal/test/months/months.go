@@ -91,7 +91,7 @@ func Generate(seed uint64, fault string) Month {
 	}
 	m.From = time.Date(2024, time.Month(d.count(1, 12)), 1, 0, 0, 0, 0, rome)
 	m.To = m.From.AddDate(0, 1, 0)
-	m.Interval = pick[time.Duration](d, 1, 2, 5, 10, 15, 30, 60) * time.Minute
+	m.Interval = time.Duration(pick(d, 1, 2, 5, 10, 15, 30, 60)) * time.Minute
 	m.HasPower = d.chance(0.5)
 	model, fields := pick(d, electricModels...), []string{"active_energy_import"}
 	switch m.Load {
