@@ -30,7 +30,7 @@ func (e *MismatchError) Error() string {
 // A busy meter has not.
 func Refusal(err error) protocol.Exception {
 	code, _ := errors.AsType[protocol.Exception](err)
-	if code.FromGateway() || code == protocol.DeviceBusy {
+	if code.FromGateway() || code.Transient() {
 		return 0
 	}
 	return code

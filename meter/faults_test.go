@@ -89,7 +89,7 @@ func strike(t *testing.T, tr rig.Transport, fault rig.Fault, position int, echo 
 	reader, err := meter.NewReader(rig.Open(t, tr.Serve(t, line.Handle)), 1, vendor, meter.Options{Groups: []meter.Group{meter.Custom}, Custom: codedRows(vendor)})
 	require.NoError(t, err)
 
-	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.NoReply}, fault)
+	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.NoReply, rig.Deaf}, fault)
 	for good := 0; good < 3; {
 		require.Less(t, round.Add(1), uint32(8), "the meter is not back in service")
 		reading, err := reader.Read(t.Context(), time.Now(), nil)

@@ -26,6 +26,7 @@ type Bus struct {
 	retries  int
 	dial     func(ctx context.Context, address string) (net.Conn, error)
 	trace    func(message string)
+	warn     func(message string)
 	record   func(request, reply []byte)
 
 	line *line // guarded by lines; nil once closed
@@ -75,8 +76,10 @@ func (b *Bus) leave(l *line) {
 	lines.Unlock()
 	if last {
 		l.turn <- struct{}{} // a request in flight ends by its own deadline
-		l.hangUp()
-		l.retired = true
+		l.drop()
+		if l.retired = true; l.listener != nil {
+			l.listener.close()
+		}
 		l.release()
 	}
 }
@@ -97,7 +100,7 @@ func (b *Bus) Close() {
 // is resolved each time, since a replugged adapter can come back as another device.
 func (b *Bus) current() (*line, settings, error) {
 	var key string
-	if b.target.serial {
+	if b.Serial() {
 		key = b.target.key()
 	}
 	lines.Lock()
@@ -138,7 +141,7 @@ func (b *Bus) acquire(ctx context.Context) (*line, error) {
 	}
 }
 
-// Disconnect closes the connection until the next request needs it.
+// Disconnect closes the connection until the next request needs it. That of a device which dials in stays.
 func (b *Bus) Disconnect(ctx context.Context) error {
 	l, err := b.acquire(ctx)
 	if err != nil {
@@ -149,13 +152,16 @@ func (b *Bus) Disconnect(ctx context.Context) error {
 	return nil
 }
 
-// String returns the port's path, or tcp://host:port.
+// String returns the port's path, or the socket as in tcp://host:port.
 func (b *Bus) String() string { return b.target.String() }
 
 // ShortName returns the port's base name, or host:port.
 func (b *Bus) ShortName() string {
-	if b.target.serial {
+	if b.Serial() {
 		return path.Base(strings.ReplaceAll(b.target.address, `\`, "/"))
+	}
+	if strings.HasPrefix(b.target.address, ":") {
+		return string(dialIn) + b.target.address
 	}
 	return b.target.address
 }
@@ -164,7 +170,7 @@ func (b *Bus) ShortName() string {
 func (b *Bus) Key() string { return b.target.key() }
 
 // Serial reports whether the bus is a serial port, not a socket.
-func (b *Bus) Serial() bool { return b.target.serial }
+func (b *Bus) Serial() bool { return b.target.kind == serialLine }
 
 // Timing describes the line. Its Mode is [Auto] until a reply has shown the framing.
 func (b *Bus) Timing() Timing {
@@ -185,3 +191,19 @@ func (b *Bus) SetTrace(log func(message string)) { b.trace = log }
 // SetRecorder has record called with the PDUs of each request that its slave
 // answers. They are valid during the call only. Call it before the first request.
 func (b *Bus) SetRecorder(record func(request, reply []byte)) { b.record = record }
+
+// SetWarn has warn called, from any goroutine and once each, with what is amiss on the connection though no request may fail. Call it before the first request.
+func (b *Bus) SetWarn(warn func(message string)) { b.warn = warn }
+
+func (b *Bus) warnOnce(l *line, message string) {
+	const most = 200 // which bounds memory and the log
+	l.warned.Lock()
+	first := b.warn != nil && len(l.warned.messages) < most && !slices.Contains(l.warned.messages, message)
+	if first {
+		l.warned.messages = append(l.warned.messages, message)
+	}
+	l.warned.Unlock()
+	if first {
+		b.warn(b.String() + ": " + message)
+	}
+}

@@ -169,7 +169,11 @@ func TestControllerNames(t *testing.T) {
 		o.Controller = name
 		require.Equal(t, want, rig.Open(t, o).String())
 	}
-	for name, want := range map[string]string{"": "expected a serial port", "gateway:502": `write "tcp://gateway:502"`, "tcp://gateway": "port 1001", "udp://a:1": "got"} {
+	for name, want := range map[string]string{
+		"": "expected a serial port", "gateway:502": `write "tcp://gateway:502"`, "tcp://gateway": "port 1001", "http://a:1": "got",
+		"192.0.2.5": `"tcp://192.0.2.5:502"`, "tcp:gateway:502": `"tcp://gateway:502"`, "UDP:/a.example": `"udp://a.example:502"`, "2001:db8::1": `"tcp://[2001:db8::1]:502"`,
+		"listen://:1001": "allow_from",
+	} {
 		o := protocol.DefaultOptions()
 		o.Controller = name
 		_, err := protocol.Open(o)

@@ -55,7 +55,7 @@ func (s *Stats) count(err error) {
 	}
 }
 
-// Client returns a client for the slave at the given address, 1 to 255.
+// Client returns a client for the slave at the given address. In Modbus TCP that may be 0.
 func (b *Bus) Client(slave byte) *Client {
 	return &Client{Retries: b.retries, bus: b, slave: slave}
 }
@@ -116,10 +116,20 @@ func (c *Client) fail(req Request, err error) error {
 	return &RequestError{Bus: c.bus.String(), Slave: c.slave, Request: req, Err: err}
 }
 
+// CheckSlave refuses the address 0 unless the framing is Modbus TCP, or may turn out to be.
+func (b *Bus) CheckSlave(slave byte) error {
+	if slave == 0 {
+		if mode := b.Timing().Mode; mode != TCP && mode != Auto {
+			return fmt.Errorf("in %v, slave 0 is the broadcast address, which no meter answers; only Modbus TCP allows it", mode)
+		}
+	}
+	return nil
+}
+
 // begin takes the line for one call.
 func (c *Client) begin(ctx context.Context, req Request) (*line, error) {
-	if c.slave == 0 {
-		return nil, fmt.Errorf("%w: slave 0 is the broadcast address", ErrInvalidRequest)
+	if err := c.bus.CheckSlave(c.slave); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInvalidRequest, err)
 	}
 	if err := req.check(); err != nil {
 		return nil, err
@@ -135,19 +145,24 @@ func (c *Client) begin(ctx context.Context, req Request) (*line, error) {
 	return l, nil
 }
 
-// read holds the retry policy.
-func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]byte, error) {
-	retries, resynced := c.Retries, false
-	for {
-		data, err := c.detect(ctx, l, dst, req)
+// final reports whether a read was refused for good.
+func final(err error) bool {
+	code, refused := errors.AsType[Exception](err)
+	return refused && !code.Transient()
+}
+
+// retry holds the retry policy.
+func (c *Client) retry(ctx context.Context, l *line, dst []byte, req Request, retries int) ([]byte, error) {
+	for resynced := false; ; {
+		data, err := c.attempt(ctx, l, dst, req)
 		if err == nil {
 			return data, nil
 		}
-		code, refused := errors.AsType[Exception](err)
+		_, refused := errors.AsType[Exception](err)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		case refused && code != DeviceBusy:
+		case final(err):
 			return nil, err
 		case errors.Is(err, errAmbiguous) && !resynced:
 			// The slave is there, so this costs no retry. If the marker fails, so will the next attempt.

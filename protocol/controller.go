@@ -1,10 +1,11 @@
 package protocol
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -13,49 +14,78 @@ import (
 
 // controller is the parsed controller option.
 type controller struct {
-	serial  bool
+	kind    link
 	address string // a device path, COMn, or host:port
 }
 
+// link is a kind of connection, named by its scheme.
+type link string
+
+const (
+	serialLine link = "file"
+	stream     link = "tcp"
+	datagrams  link = "udp"
+	dialIn     link = "listen"
+)
+
 var (
-	comPort  = regexp.MustCompile(`(?i)^(?:\\\\\.\\|//\./|/)?(COM[0-9]+):?$`)
-	hostPort = regexp.MustCompile(`^[\w.-]+:[0-9]+$`)
+	comPort = regexp.MustCompile(`(?i)^(?:\\\\\.\\|//\./|/)?(COM[0-9]+):?$`)
+	// misspelt matches what is meant as a socket: host:port, a dotted host alone, or either after a scheme that lacks its slashes.
+	misspelt = regexp.MustCompile(`(?i)^(?:(tcp|udp|listen)(?::[/\\]*|/+))?([\w.-]*:[0-9]+|\[[^/]+\](?::[0-9]+)?|[\w-]+(?:\.[\w-]+)+|localhost)$`)
 )
 
 func parseController(text string) (controller, error) {
+	const expected = `expected a serial port such as "/dev/ttyUSB0" or "COM3", "tcp://host:port", "udp://host:port" or "listen://:port", got %q`
 	text = strings.TrimSpace(text)
 	scheme, rest, found := strings.Cut(text, "://")
 	if !found {
-		scheme, rest = "file", text
+		scheme, rest = string(serialLine), text
 	}
-	switch {
+	switch kind := link(strings.ToLower(scheme)); {
 	case rest == "":
-		return controller{}, errors.New(`expected a serial port such as "/dev/ttyUSB0" or "COM3", or "tcp://host:port"`)
-	case strings.EqualFold(scheme, "tcp"):
-		return parseSocket(strings.TrimSuffix(rest, "/"))
-	case !strings.EqualFold(scheme, "file"):
-		return controller{}, fmt.Errorf(`expected a serial port or "tcp://host:port", got %q`, text)
-	case hostPort.MatchString(rest):
-		return controller{}, fmt.Errorf(`%q is no serial port; for a gateway write "tcp://%s"`, text, rest)
+		return controller{}, fmt.Errorf(expected, text)
+	case kind == stream, kind == datagrams, kind == dialIn:
+		return parseSocket(kind, strings.TrimSuffix(rest, "/"))
+	case kind != serialLine:
+		return controller{}, fmt.Errorf(expected, text)
 	}
 	if match := comPort.FindStringSubmatch(rest); match != nil {
 		rest = strings.ToUpper(match[1])
+	} else if meant := socketMeant(rest); meant != "" {
+		return controller{}, fmt.Errorf(`%q is no serial port; for a gateway write %q (%s)`, text, meant, usualPorts)
 	}
-	return controller{serial: true, address: rest}, nil
+	return controller{serialLine, rest}, nil
 }
 
-func parseSocket(address string) (controller, error) {
+const usualPorts = "Lovato's modules use port 1001, most gateways 502"
+
+// socketMeant returns the right spelling of a name that no port has, or nothing.
+func socketMeant(name string) string {
+	if ip, err := netip.ParseAddr(name); err == nil && ip.Is6() {
+		name = "[" + name + "]"
+	}
+	match := misspelt.FindStringSubmatch(name)
+	if _, err := os.Lstat(name); err == nil || match == nil {
+		return ""
+	}
+	if _, _, err := net.SplitHostPort(match[2]); err != nil {
+		match[2] += ":502"
+	}
+	return cmp.Or(strings.ToLower(match[1]), string(stream)) + "://" + match[2]
+}
+
+func parseSocket(kind link, address string) (controller, error) {
 	host, port, err := net.SplitHostPort(address)
 	number, portErr := strconv.ParseUint(port, 10, 16)
-	if err != nil || portErr != nil || number == 0 || host == "" || strings.ContainsAny(host, " /@") {
-		return controller{}, fmt.Errorf(`expected "tcp://host:port" (Lovato's modules use port 1001, most gateways 502), got "tcp://%s"`, address)
+	if err != nil || portErr != nil || number == 0 || host == "" && kind != dialIn || strings.ContainsAny(host, " /@") {
+		return controller{}, fmt.Errorf(`expected "%s://host:port" (%s), got "%[1]s://%[3]s"`, kind, usualPorts, address)
 	}
-	return controller{address: net.JoinHostPort(host, strconv.FormatUint(number, 10))}, nil
+	return controller{kind, net.JoinHostPort(host, strconv.FormatUint(number, 10))}, nil
 }
 
 // key is the same for all names that lead to one port or gateway at this moment.
 func (c controller) key() string {
-	if c.serial {
+	if c.kind == serialLine {
 		path := c.address
 		if resolved, err := filepath.EvalSymlinks(path); err == nil {
 			path = resolved
@@ -71,12 +101,12 @@ func (c controller) key() string {
 	} else if ip, err := netip.ParseAddr(host); err == nil {
 		host = ip.Unmap().String()
 	}
-	return "tcp://" + net.JoinHostPort(host, port)
+	return controller{c.kind, net.JoinHostPort(host, port)}.String()
 }
 
 func (c controller) String() string {
-	if c.serial {
+	if c.kind == serialLine {
 		return c.address
 	}
-	return "tcp://" + c.address
+	return string(c.kind) + "://" + c.address
 }

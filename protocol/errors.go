@@ -13,6 +13,8 @@ var (
 	ErrChecksum = errors.New("bad checksum")
 	// ErrConnect means that the port or socket could not be opened.
 	ErrConnect = errors.New("cannot connect")
+	// ErrInUse goes with [ErrConnect] if another process holds the serial port, or the port to listen on.
+	ErrInUse = errors.New("another process, such as Telegraf or a second wattline, is using it")
 	// ErrConnectionLost means that the port or socket failed while in use.
 	ErrConnectionLost = errors.New("connection lost")
 	// ErrUnconfirmed means that a write was sent and not answered: the slave may or may not have obeyed.
@@ -49,9 +51,11 @@ const (
 	IllegalAddress  Exception = 0x02
 	IllegalValue    Exception = 0x03
 	DeviceFailure   Exception = 0x04
-	DeviceBusy      Exception = 0x06
-	GatewayNoPath   Exception = 0x0A
-	GatewayNoReply  Exception = 0x0B
+	// Acknowledge says that a write has been accepted, and takes time.
+	Acknowledge    Exception = 0x05
+	DeviceBusy     Exception = 0x06
+	GatewayNoPath  Exception = 0x0A
+	GatewayNoReply Exception = 0x0B
 )
 
 var exceptionMeanings = map[Exception]string{
@@ -59,6 +63,7 @@ var exceptionMeanings = map[Exception]string{
 	IllegalAddress:  "the device lacks this address",
 	IllegalValue:    "value or length out of range",
 	DeviceFailure:   "the device cannot do this",
+	Acknowledge:     "the device has accepted it, and is still at work",
 	DeviceBusy:      "the device is busy",
 	GatewayNoPath:   "the gateway has no path to this slave; check its routing",
 	GatewayNoReply:  "the gateway got no reply; check the slave address, the gateway's baud rate and the A/B wires",
@@ -73,3 +78,6 @@ func (e Exception) Error() string {
 
 // FromGateway reports whether a gateway, not the slave, raised the exception.
 func (e Exception) FromGateway() bool { return e == GatewayNoPath || e == GatewayNoReply }
+
+// Transient reports whether the slave is only occupied, so that a read may be repeated.
+func (e Exception) Transient() bool { return e == DeviceBusy || e == Acknowledge }

@@ -30,6 +30,8 @@ type exchange struct {
 	sent        bool
 	otherFrames int
 	ambiguous   bool // an exception came that may belong to another request
+	repeated    bool // the reply may be the last one over again
+	misfit      misfit
 }
 
 // run does the exchange, and returns the reply's PDU, which is valid until the
@@ -80,6 +82,9 @@ func (x *exchange) receive(ctx context.Context, deadline time.Time) (bool, error
 	if limit := time.Now().Add(cancelCheck); limit.Before(deadline) {
 		deadline = limit
 	}
+	if x.mode == TCP && x.client.bus.target.kind == datagrams { // with no checksum, two must not be joined
+		x.in.skip(len(x.in.pending), 0)
+	}
 	buf := x.in.space()
 	n, err := x.conn.read(buf, deadline)
 	if err != nil {
@@ -98,7 +103,7 @@ func (x *exchange) awaitQuiet(ctx context.Context) error {
 	ready := x.readyAt(x.client.Gap)
 	// Transaction IDs make old frames harmless. Before a write it still pays to
 	// look: a closed socket found now does not leave the outcome unknown.
-	if x.mode == TCP && !x.req.Function.writes() {
+	if x.numbered() && !x.req.Function.writes() {
 		return sleep.For(ctx, time.Until(ready))
 	}
 	patience := max(0, time.Until(ready)) + x.client.bus.timeout + x.settings.timing(x.mode).Frame(maxPDU)
@@ -125,12 +130,13 @@ func (x *exchange) awaitQuiet(ctx context.Context) error {
 // send writes the request, and returns the deadline of its reply.
 func (x *exchange) send() (time.Time, error) {
 	c, function := x.client, x.req.Function
-	x.transaction++
+	x.transaction = max(1, x.transaction+1)
+	x.asked++
 	x.pdu = x.req.AppendPDU(x.pdu[:0])
 	x.out = Frame{x.transaction, c.slave, x.pdu}.Append(x.out[:0], x.mode)
-	x.in.listening = listening{slave: c.slave, asked: x.req.question()}
+	x.in.listening = listening{transaction: x.transaction, slave: c.slave, asked: x.req.question()}
 	// The reply to a write or status request can equal the request or its start.
-	if x.echo != echoAbsent || function.readsRegisters() || function == ReportID {
+	if x.mode != TCP && x.echo != echoAbsent || function.readsRange() || function == ReportID {
 		x.in.echo = x.out
 	}
 	now := time.Now()
@@ -161,26 +167,25 @@ func (x *exchange) awaitReply(ctx context.Context, deadline time.Time) ([]byte, 
 				return f.PDU, err
 			}
 		}
-		if x.in.outOfStep {
-			return nil, x.lost(errors.New("what came is not Modbus TCP; check the transmission mode"))
-		}
 	}
 }
 
 // consider reports whether f ends the exchange, and with which error.
 func (x *exchange) consider(f Frame) (bool, error) {
 	asked, state := x.req.question(), x.slave(x.client.slave)
+	if x.mode == TCP {
+		x.relabel(&f)
+	}
 	if f.Slave != x.client.slave || !asked.fits(f.PDU) || x.mode == TCP && f.Transaction != x.transaction {
 		x.book(f)
 		return false, nil
 	}
-	x.replies++
-	x.doubted = false
-	x.detected.Store(uint32(x.mode))
+	x.confirmFraming()
 	x.learnEcho()
 	if asked.answeredBy(f.PDU) {
 		x.book(f)
 		state.answered(x.req)
+		x.repeated = !x.req.Function.writes() && x.repeats(f.PDU)
 		return true, nil
 	}
 	code := Exception(f.PDU[1])
@@ -192,7 +197,7 @@ func (x *exchange) consider(f Frame) (bool, error) {
 	switch {
 	case own || x.marking:
 		return true, code
-	case x.mode == TCP:
+	case x.numbered():
 		return true, errAmbiguous
 	}
 	x.ambiguous = true
@@ -202,7 +207,7 @@ func (x *exchange) consider(f Frame) (bool, error) {
 // book enters a valid frame in its slave's ledger.
 func (x *exchange) book(f Frame) {
 	x.otherFrames++
-	if x.mode == TCP && (f.Transaction != x.transaction || !x.sent) {
+	if x.numbered() && (f.Transaction != x.transaction || !x.sent) {
 		return
 	}
 	x.sawSuspect = x.sawSuspect || f.Slave == x.client.slave && x.suspect.answeredBy(f.PDU)
@@ -228,15 +233,24 @@ func (x *exchange) learnEcho() {
 // expire ends an exchange that got no reply.
 func (x *exchange) expire() error {
 	x.cautious = true
-	if x.ambiguous {
-		return errAmbiguous
-	}
-	err := x.in.failure(frameLength(x.mode, x.req.replyLength()), x.otherFrames)
+	x.restoreSettings(x.client.bus)
 	switch {
-	case x.mode == TCP && (x.otherFrames > 0 || len(x.in.pending) > 0), x.in.stray > receiverSize:
+	case x.ambiguous:
+		return errAmbiguous
+	case x.misfit.field != "":
+		return x.settleForMisfit()
+	case x.otherFrames == 0:
+		x.overdue = x.transaction
+	}
+	err := x.diagnose()
+	switch {
+	case x.mode == TCP && (x.otherFrames > 0 || x.in.arriving), x.in.stray > receiverSize:
 		x.dropSocket()
-	case errors.Is(err, ErrTimeout) && x.modeKnown() && x.hangs():
+	case errors.Is(err, ErrTimeout) && x.modeKnown() && !x.warmingUp() && x.hangs():
 		x.dropSocket()
+	}
+	if x.mode == TCP {
+		x.in.pending = nil
 	}
 	return err
 }
@@ -253,9 +267,9 @@ func (x *exchange) hangs() bool {
 	return silentCalls >= callsOfAStranger || state.heard && (silentCalls > 0 || len(x.slaves) == 1)
 }
 
-// dropSocket has the next request dial again. Reopening a serial port mends nothing.
+// dropSocket has the next request dial again. That mends nothing on a serial port, and cannot be done to a device that dials in.
 func (x *exchange) dropSocket() {
-	if !x.client.bus.target.serial {
+	if kind := x.client.bus.target.kind; kind == stream || kind == datagrams {
 		x.drop()
 	}
 }

@@ -9,6 +9,7 @@ import (
 const (
 	maxPDU     = 253
 	mbapHeader = 7
+	crcSize    = 2
 )
 
 // Frame is one message, without its framing.
@@ -107,7 +108,7 @@ func rtuReplyLength(buf []byte) int {
 	switch function := Function(buf[1]); {
 	case function&exceptionBit != 0 || function == ReadStatus:
 		return 5
-	case function.readsRegisters() || function == ReportID:
+	case function.readsRange() || function == ReportID:
 		return 5 + int(buf[2])
 	case function.writes():
 		return 8

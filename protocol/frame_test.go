@@ -10,7 +10,7 @@ import (
 // receive feeds data to a receiver in pieces, and returns the frames that it finds.
 func receive(mode Mode, awaited listening, data []byte, piece int) (frames []Frame) {
 	r := receiver{mode: mode, listening: awaited}
-	for len(data) > 0 && !r.outOfStep {
+	for len(data) > 0 {
 		n := copy(r.space(), data[:min(piece, len(data))])
 		r.add(n)
 		data = data[n:]
@@ -50,7 +50,11 @@ func fuzzParser(f *testing.F, mode Mode) {
 		}
 		for _, frame := range frames {
 			require.NotEmpty(t, frame.PDU)
-			require.True(t, bytes.Contains(data, frame.Append(nil, mode)), "% X", frame.PDU)
+			sent := frame.Append(nil, mode)
+			if mode == TCP { // the header's length may be wrong
+				sent = sent[mbapHeader-1:]
+			}
+			require.True(t, bytes.Contains(data, sent), "% X", frame.PDU)
 		}
 	})
 }

@@ -61,7 +61,7 @@ func (l *ledger) settle(pdu []byte) {
 		return
 	}
 	for _, skipped := range l.owed[:i] {
-		if skipped.function.readsRegisters() {
+		if skipped.function.readsRange() {
 			l.writtenOff = append(l.writtenOff, skipped)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -38,6 +39,10 @@ type line struct {
 	handles  []*Bus        // guarded by lines
 	agreed   settings      // guarded by lines
 	detected atomic.Uint32 // the Mode that auto has found
+	warned   struct {
+		sync.Mutex
+		messages []string
+	}
 
 	// turn is full while a request is in flight, and guards all that follows.
 	turn     chan struct{}
@@ -49,6 +54,12 @@ type line struct {
 	broken   bool // the last connection was not closed by choice
 	doubted  bool // the peer has closed or refused a connection since its last reply
 	echo     echoState
+	listener *listener
+	// opened is when the connection began, or zero once a reply has come on it. asked counts its requests.
+	opened time.Time
+	asked  int
+	// driverFault says how a port's settings differ from those that were asked for.
+	driverFault string
 
 	lastActivity time.Time
 	notBefore    time.Time // the end of the pause after connecting, or of the last slave's gap
@@ -57,6 +68,10 @@ type line struct {
 	calls       uint64
 	replies     uint64
 	transaction uint16
+	overdue     uint16 // the last transaction to which nothing came
+	numbering   numbering
+	lastReply   remembered
+	lastSlave   byte
 	slaves      map[byte]*slaveState
 	in          receiver
 	pdu, out    []byte
@@ -98,12 +113,7 @@ func (l *line) connect(ctx context.Context, c *Client) error {
 	if l.conn != nil {
 		return nil
 	}
-	var err error
-	if b := c.bus; b.target.serial {
-		l.conn, err = openSerial(b.target.address, l.settings.format)
-	} else {
-		l.conn, err = dialSocket(ctx, b)
-	}
+	conn, err := l.open(ctx, c.bus)
 	if err != nil {
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -115,9 +125,50 @@ func (l *line) connect(ctx context.Context, c *Client) error {
 		l.broken = false
 		c.stats.Reconnects++
 	}
-	l.in.pending = nil
+	l.conn, l.in.pending, l.asked, l.opened = conn, nil, 0, time.Now()
 	l.holdUntil(time.Now().Add(l.settings.pauseAfterConnect))
 	return nil
+}
+
+func (l *line) open(ctx context.Context, b *Bus) (transport, error) {
+	switch b.target.kind {
+	case serialLine:
+		wanted := l.settings.format
+		port, err := openSerial(b.target.address, wanted, l.settings.rs485)
+		if err != nil {
+			return nil, err
+		}
+		if l.driverFault = ""; port.opened.format(wanted) != wanted {
+			l.driverFault = fmt.Sprintf("the port runs at %v, since its driver does not take the parity, bits or speed of %v; change the meters' setting, or the adapter", port.opened.format(wanted), wanted)
+			b.warnOnce(l, l.driverFault)
+		}
+		return port, nil
+	case dialIn:
+		if err := l.listen(ctx, b); err != nil {
+			return nil, err
+		}
+		return l.listener.next(ctx, b.timeout)
+	default:
+		return dialSocket(ctx, b)
+	}
+}
+
+// restoreSettings has a port opened again if another program has changed its settings.
+func (l *line) restoreSettings(b *Bus) {
+	if port, ok := l.conn.(*serialPort); ok && port.lock.state() != port.opened {
+		b.warnOnce(l, fmt.Sprintf("another program has changed the port's line settings, now %v; they are set to %v again", port.lock.state().format(l.settings.format), l.settings.format))
+		l.drop()
+	}
+}
+
+// Some devices ignore the start of each connection, so one that has never answered gets this many requests and this long.
+const (
+	triesOnNewConnection = 2
+	timeOnNewConnection  = time.Second
+)
+
+func (l *line) warmingUp() bool {
+	return !l.opened.IsZero() && (l.asked < triesOnNewConnection || time.Since(l.opened) < timeOnNewConnection)
 }
 
 func (l *line) holdUntil(t time.Time) {
@@ -126,10 +177,10 @@ func (l *line) holdUntil(t time.Time) {
 	}
 }
 
-// hangUp closes the connection by choice. The ledgers stay, since a transparent
-// gateway passes a late reply on to the next socket.
+// hangUp closes the connection by choice, unless only the peer can make another. The ledgers
+// stay, since a transparent gateway passes a late reply on to the next socket.
 func (l *line) hangUp() {
-	if l.conn != nil {
+	if l.conn != nil && l.listener == nil {
 		l.conn.close()
 		l.conn = nil
 	}
@@ -137,8 +188,13 @@ func (l *line) hangUp() {
 
 // drop closes a connection that cannot be trusted any more.
 func (l *line) drop() {
-	l.hangUp()
-	l.broken, l.epoch = true, epochs.Add(1)
+	if l.conn != nil {
+		l.conn.close()
+	}
+	if l.listener != nil {
+		l.listener.since = time.Now()
+	}
+	l.conn, l.broken, l.epoch = nil, true, epochs.Add(1)
 }
 
 // lost drops the connection after an I/O error.

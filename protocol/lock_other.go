@@ -2,5 +2,9 @@
 
 package protocol
 
-// lockPort has nothing to do: Windows opens a serial port for one process only.
-func lockPort(string) (unlock func(), err error) { return func() {}, nil }
+// portLock holds nothing: Windows opens a serial port for one process only.
+type portLock int
+
+func lockPort(string) (portLock, error) { return 0, nil }
+
+func (portLock) unlock() {}

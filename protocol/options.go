@@ -1,18 +1,22 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/wattline/wattline/internal/shared/allow"
 )
 
 // Options describe a connection. The names are those of Telegraf's
 // inputs.modbus. Start from [DefaultOptions]: the zero value is not valid.
 type Options struct {
-	// Controller is a serial port (/dev/ttyUSB0, file:///dev/ttyUSB0, COM3) or tcp://host:port.
+	// Controller is a serial port (/dev/ttyUSB0, file:///dev/ttyUSB0, COM3), tcp://host:port,
+	// udp://host:port, or listen://:port for a device that dials in.
 	Controller string `toml:"controller"`
 	// TransmissionMode is "auto" or the name of a [Mode], in any letter case.
 	TransmissionMode string `toml:"transmission_mode"`
@@ -27,8 +31,12 @@ type Options struct {
 	// Retries is how often a failed read is repeated. Writes never are.
 	Retries     int         `toml:"retries"`
 	Workarounds Workarounds `toml:"workarounds"`
+	// AllowFrom are the addresses and networks that may dial in.
+	AllowFrom []string `toml:"allow_from"`
+	// RS485 may be nil.
+	RS485 *RS485 `toml:"rs485"`
 
-	// Dial, if set, opens the socket of a tcp controller, for instance through a tunnel.
+	// Dial, if set, opens the socket of a tcp or udp controller, for instance through a tunnel.
 	Dial func(ctx context.Context, address string) (net.Conn, error) `toml:"-"`
 }
 
@@ -81,10 +89,20 @@ const (
 
 func (m Mode) String() string { return [...]string{"auto", "RTU", "ASCII", "TCP"}[m] }
 
+// Option returns the mode as transmission_mode names it, on a serial port or on a socket.
+func (m Mode) Option(serial bool) string {
+	if !serial && (m == RTU || m == ASCII) {
+		return m.String() + "overTCP"
+	}
+	return m.String()
+}
+
 // settings are the checked options that every handle on a line must agree on.
 type settings struct {
-	mode   Mode
-	format lineFormat
+	mode    Mode
+	format  lineFormat
+	rs485   *RS485
+	allowed allow.List
 
 	pauseAfterConnect    time.Duration
 	pauseBetweenRequests time.Duration
@@ -105,7 +123,7 @@ func (o *Options) check() (controller, settings, error) {
 	if err != nil {
 		return controller{}, settings{}, &OptionError{"controller", err.Error()}
 	}
-	mode, err := parseMode(o.TransmissionMode, target.serial)
+	mode, err := parseMode(o.TransmissionMode, target.kind)
 	if err != nil {
 		return controller{}, settings{}, &OptionError{"transmission_mode", err.Error()}
 	}
@@ -116,6 +134,7 @@ func (o *Options) check() (controller, settings, error) {
 	w := &o.Workarounds
 	const minute = Duration(time.Minute)
 	for _, err := range []error{
+		o.RS485.check(target),
 		inRange("baud_rate", o.BaudRate, 300, 4_000_000),
 		inRange("data_bits", o.DataBits, 7, 8),
 		inRange("stop_bits", o.StopBits, 1, 2),
@@ -133,7 +152,18 @@ func (o *Options) check() (controller, settings, error) {
 	if o.DataBits == 7 && mode != ASCII {
 		return controller{}, settings{}, &OptionError{"data_bits", "7 bits can carry ASCII only; set transmission_mode to match"}
 	}
+	allowed, err := allow.Parse(o.AllowFrom)
+	switch {
+	case err != nil:
+		return controller{}, settings{}, &OptionError{"allow_from", err.Error()}
+	case target.kind != dialIn:
+		allowed = nil
+	case allowed == nil:
+		return controller{}, settings{}, &OptionError{"allow_from", `listen:// needs the device's address, such as ["192.0.2.5"], or anybody could send readings`}
+	}
 	return target, settings{
+		rs485:                o.RS485,
+		allowed:              allowed,
 		mode:                 mode,
 		format:               lineFormat{o.BaudRate, o.DataBits, o.StopBits, parity[0]},
 		pauseAfterConnect:    time.Duration(w.PauseAfterConnect),
@@ -148,10 +178,13 @@ func inRange[T int | Duration](key string, value, low, high T) error {
 	return nil
 }
 
-func parseMode(name string, serial bool) (Mode, error) {
+func parseMode(name string, kind link) (Mode, error) {
 	modes := map[string]Mode{"auto": Auto, "tcp": TCP, "rtuovertcp": RTU, "asciiovertcp": ASCII}
-	valid := `"auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a tcp controller`
-	if serial {
+	valid := `"auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a socket`
+	switch kind {
+	case datagrams:
+		modes["udp"], modes["rtuoverudp"], modes["asciioverudp"] = TCP, RTU, ASCII
+	case serialLine:
 		modes = map[string]Mode{"auto": RTU, "rtu": RTU, "ascii": ASCII}
 		valid = `"auto", "RTU" or "ASCII" for a serial port`
 	}
@@ -176,11 +209,16 @@ func (s settings) merge(other settings, bus string) (settings, error) {
 		return s, conflict("stop_bits", a, b)
 	case a.dataBits != b.dataBits:
 		return s, conflict("data_bits", a, b)
+	case s.rs485 != nil && other.rs485 != nil && *s.rs485 != *other.rs485:
+		return s, &OptionError{"rs485", "another block on " + bus + " has other settings"}
+	case !slices.Equal(s.allowed, other.allowed):
+		return s, &OptionError{"allow_from", "another block on " + bus + " allows other addresses"}
 	case s.mode == Auto:
 		s.mode = other.mode
 	case other.mode != Auto && other.mode != s.mode:
 		return s, conflict("transmission_mode", s.mode, other.mode)
 	}
+	s.rs485 = cmp.Or(s.rs485, other.rs485)
 	s.pauseAfterConnect = max(s.pauseAfterConnect, other.pauseAfterConnect)
 	s.pauseBetweenRequests = max(s.pauseBetweenRequests, other.pauseBetweenRequests)
 	return s, nil

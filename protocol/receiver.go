@@ -2,11 +2,13 @@ package protocol
 
 import (
 	"bytes"
-	"fmt"
 )
 
 // receiverSize holds two of the longest ASCII frames.
 const receiverSize = 1040
+
+// sampleSize is how many stray bytes an error shows.
+const sampleSize = 24
 
 // receiver finds replies in a stream of bytes by their length and checksum,
 // never by silence. Its memory is fixed, whatever the peer sends.
@@ -19,15 +21,16 @@ type receiver struct {
 
 // listening is what a receiver waits for in one exchange, and what else it has met.
 type listening struct {
-	slave byte
-	asked question
-	echo  []byte // the request's frame, while an echo of it may still come
+	transaction uint16
+	slave       byte
+	asked       question
+	echo        []byte // the request's frame, while an echo of it may still come
 
-	echoed    bool
-	stray     int  // bytes that were part of no frame
-	damaged   bool // the awaited reply came with a bad checksum
-	arriving  bool // the awaited reply has begun
-	outOfStep bool // Modbus TCP: the stream holds something that is no frame
+	echoed   bool
+	stray    int    // bytes that were part of no frame
+	damaged  bool   // the awaited reply came with a bad checksum
+	arriving bool   // the awaited reply has begun
+	sample   []byte // the first of the stray bytes
 }
 
 // space returns the buffer for the next read, and invalidates earlier frames.
@@ -44,6 +47,7 @@ func (r *receiver) add(n int) { r.pending = r.pending[:len(r.pending)+n] }
 
 func (r *receiver) skip(stray, used int) {
 	r.stray += stray
+	r.sample = append(r.sample, r.pending[:min(stray, sampleSize-len(r.sample))]...)
 	r.pending = r.pending[stray+used:]
 }
 
@@ -51,10 +55,7 @@ func (r *receiver) skip(stray, used int) {
 func (r *receiver) next() (Frame, bool) {
 	switch r.mode {
 	case TCP:
-		f, n, ok := parseTCP(r.pending)
-		r.outOfStep = !ok
-		r.skip(0, n)
-		return f, n > 0
+		return r.nextTCP()
 	case ASCII:
 		return r.nextASCII()
 	default:
@@ -66,7 +67,7 @@ func (r *receiver) nextASCII() (Frame, bool) {
 	for {
 		line, n := cutASCII(r.pending)
 		if n == 0 {
-			r.arriving = bytes.IndexByte(r.pending, ':') >= 0
+			r.arriving = r.awaitedASCII(r.pending[max(0, bytes.LastIndexByte(r.pending, ':')):])
 			return Frame{}, false
 		}
 		if r.echo != nil && bytes.Equal(line, r.echo) {
@@ -78,9 +79,14 @@ func (r *receiver) nextASCII() (Frame, bool) {
 			r.skip(n-len(line), len(line))
 			return f, true
 		}
-		r.damaged = r.damaged || len(line) >= frameLength(ASCII, 2)
+		r.damaged = r.damaged || r.awaitedASCII(line)
 		r.skip(n, 0)
 	}
+}
+
+// awaitedASCII reports whether a line starts with the awaited slave's address, as a gateway's greeting does not.
+func (r *receiver) awaitedASCII(line []byte) bool {
+	return len(line) >= 3 && bytes.EqualFold(line[:3], appendHex([]byte{':'}, r.slave))
 }
 
 func (r *receiver) nextRTU() (Frame, bool) {
@@ -118,26 +124,5 @@ func (r *receiver) awaited(buf []byte) bool {
 	if buf[0] != r.slave || Function(buf[1]&^exceptionBit) != r.asked.function {
 		return false
 	}
-	return !Function(buf[1]).readsRegisters() || int(buf[2]) == 2*int(r.asked.quantity)
+	return !Function(buf[1]).readsRange() || int(buf[2]) == r.asked.dataBytes()
 }
-
-// failure says why no reply of replySize bytes was found, and what the likely cause is.
-func (r *receiver) failure(replySize, otherFrames int) error {
-	noise := r.stray + len(r.pending)
-	switch {
-	case r.mode != TCP && !r.arriving && (r.damaged || noise == replySize):
-		return fmt.Errorf("%w; check the termination and shielding, and that no two devices share the address", ErrChecksum)
-	case r.arriving:
-		return fmt.Errorf("%w: the reply broke off; check the wiring, or raise the timeout", ErrTimeout)
-	case noise > 0:
-		return fmt.Errorf("%w: %d bytes came that form no reply; check the baud rate, parity and transmission mode", ErrTimeout, noise)
-	case otherFrames > 0:
-		return fmt.Errorf("%w: only replies to other requests came; raise the timeout, and check for a second master", ErrTimeout)
-	case r.echoed:
-		return fmt.Errorf("%w: only the adapter's echo of the request came back; %s", ErrTimeout, noReplyHint)
-	default:
-		return fmt.Errorf("%w: no reply; %s", ErrTimeout, noReplyHint)
-	}
-}
-
-const noReplyHint = "check the slave address, the baud rate and the A/B wires"

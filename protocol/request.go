@@ -10,6 +10,7 @@ const MaxRegisters = 125
 
 const (
 	maxWriteRegisters = 123
+	maxBits           = 2000
 	exceptionBit      = 0x80
 )
 
@@ -18,6 +19,8 @@ type Function byte
 
 // The functions that a [Client] can send.
 const (
+	ReadCoils     Function = 1
+	ReadDiscrete  Function = 2
 	ReadHolding   Function = 3
 	ReadInput     Function = 4
 	WriteSingle   Function = 6
@@ -27,13 +30,15 @@ const (
 )
 
 func (f Function) readsRegisters() bool { return f == ReadHolding || f == ReadInput }
+func (f Function) readsBits() bool      { return f == ReadCoils || f == ReadDiscrete }
+func (f Function) readsRange() bool     { return f.readsRegisters() || f.readsBits() }
 func (f Function) writes() bool         { return f == WriteSingle || f == WriteMultiple }
 
 // Request is one question or order to a slave.
 type Request struct {
 	Function Function
 	Address  uint16
-	// Count is the number of registers to read.
+	// Count is the number of registers or bits to read.
 	Count int
 	// Values are the registers to write.
 	Values []uint16
@@ -64,6 +69,8 @@ func (r Request) check() error {
 		return nil
 	case ReadHolding, ReadInput:
 		count, limit = r.Count, MaxRegisters
+	case ReadCoils, ReadDiscrete:
+		count, limit = r.Count, maxBits
 	case WriteMultiple:
 		limit = maxWriteRegisters
 	case WriteSingle:
@@ -80,7 +87,7 @@ func (r Request) check() error {
 func (r Request) AppendPDU(dst []byte) []byte {
 	dst = append(dst, byte(r.Function))
 	switch {
-	case r.Function.readsRegisters():
+	case r.Function.readsRange():
 		dst = binary.BigEndian.AppendUint16(dst, r.Address)
 		dst = binary.BigEndian.AppendUint16(dst, uint16(r.Count))
 	case r.Function.writes():
@@ -111,8 +118,8 @@ func (r Request) length() int {
 // replyLength is the size of the reply's PDU; for ReportID, the usual one.
 func (r Request) replyLength() int {
 	switch r.Function {
-	case ReadHolding, ReadInput:
-		return 2 + 2*r.Count
+	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
+		return 2 + r.question().dataBytes()
 	case ReadStatus:
 		return 2
 	case ReportID:
@@ -145,7 +152,15 @@ func (q question) sameShape(other question) bool {
 	if q.function.writes() {
 		return q.function == other.function && q.address == other.address
 	}
-	return q.function == other.function && q.quantity == other.quantity
+	return q.function == other.function && q.dataBytes() == other.dataBytes()
+}
+
+// dataBytes is the byte count of the reply to a read of a range.
+func (q question) dataBytes() int {
+	if q.function.readsBits() {
+		return (int(q.quantity) + 7) / 8
+	}
+	return 2 * int(q.quantity)
 }
 
 // refusedBy reports whether pdu is an exception that could answer q.
@@ -163,8 +178,8 @@ func (q question) answeredBy(pdu []byte) bool {
 		return len(pdu) == 2
 	case ReportID:
 		return len(pdu) == 2+int(pdu[1])
-	case ReadHolding, ReadInput:
-		return len(pdu) == 2+int(pdu[1]) && int(pdu[1]) == 2*int(q.quantity)
+	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
+		return len(pdu) == 2+int(pdu[1]) && int(pdu[1]) == q.dataBytes()
 	}
 	if len(pdu) != 5 || binary.BigEndian.Uint16(pdu[1:]) != q.address {
 		return false
@@ -178,7 +193,7 @@ func (q question) fits(pdu []byte) bool { return q.answeredBy(pdu) || q.refusedB
 
 // payload returns the data of a reply that answers q.
 func (q question) payload(pdu []byte) []byte {
-	if q.function.readsRegisters() || q.function == ReportID {
+	if q.function.readsRange() || q.function == ReportID {
 		return pdu[2:]
 	}
 	return pdu[1:]

@@ -6,21 +6,24 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"runtime"
 	"time"
 
 	"go.bug.st/serial"
 )
 
-var errPortLocked = errors.New("the port is locked: another process, such as Telegraf or a second wattline, is using it")
+var errPortLocked = fmt.Errorf("the port is locked: %w", ErrInUse)
 
 type serialPort struct {
-	port   serial.Port
-	unlock func()
+	port serial.Port
+	lock portLock
+	// opened is how the port was set.
+	opened portState
 }
 
-func openSerial(name string, format lineFormat) (transport, error) {
+func openSerial(name string, format lineFormat, rs485 *RS485) (*serialPort, error) {
 	// The lock comes first: opening a port changes the settings of whoever has it.
-	unlock, err := lockPort(name)
+	lock, err := lockPort(name)
 	if err != nil {
 		return nil, explainPortError(err)
 	}
@@ -31,10 +34,17 @@ func openSerial(name string, format lineFormat) (transport, error) {
 		StopBits: map[int]serial.StopBits{1: serial.OneStopBit, 2: serial.TwoStopBits}[format.stopBits],
 	})
 	if err != nil {
-		unlock()
+		lock.unlock()
 		return nil, explainPortError(err)
 	}
-	return &serialPort{port, unlock}, nil
+	s := &serialPort{port, lock, lock.state()}
+	if rs485 != nil {
+		if err := lock.setRS485(rs485); err != nil {
+			s.close()
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 func explainPortError(err error) error {
@@ -51,8 +61,16 @@ func explainPortError(err error) error {
 	return err
 }
 
+// shortestWait is that of a read. Windows counts in whole ms, and refuses 0 in the mode that the serial library uses.
+func shortestWait(system string) time.Duration {
+	if system == "windows" {
+		return time.Millisecond
+	}
+	return 0
+}
+
 func (s *serialPort) read(buf []byte, deadline time.Time) (int, error) {
-	if err := s.port.SetReadTimeout(max(0, time.Until(deadline))); err != nil {
+	if err := s.port.SetReadTimeout(max(shortestWait(runtime.GOOS), time.Until(deadline))); err != nil {
 		return 0, err
 	}
 	return s.port.Read(buf)
@@ -83,5 +101,5 @@ func (s *serialPort) write(frame []byte) error {
 
 func (s *serialPort) close() {
 	_ = s.port.Close() // an unplugged port fails to close, and is gone all the same
-	s.unlock()
+	s.lock.unlock()
 }

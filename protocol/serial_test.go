@@ -12,3 +12,8 @@ import (
 func TestPermissionDeniedNamesTheGroup(t *testing.T) {
 	require.ErrorContains(t, explainPortError(fmt.Errorf("open /dev/ttyUSB0: %w", fs.ErrPermission)), "dialout group")
 }
+
+func TestWindowsGetsNoWaitUnderAMillisecond(t *testing.T) {
+	require.EqualValues(t, 1, shortestWait("windows").Milliseconds())
+	require.Zero(t, shortestWait("linux"))
+}

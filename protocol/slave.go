@@ -7,6 +7,8 @@ type slaveState struct {
 	ledger
 	// markers are the two shortest reads, of different shapes, that the slave has answered.
 	markers []Request
+	// replies are the last to each read.
+	replies []remembered
 	heard   bool // a valid frame came from it, in time or not
 
 	// silentCalls counts its calls that failed since the line had had repliesAtSilence replies.

@@ -26,7 +26,7 @@ func dialSocket(ctx context.Context, b *Bus) (transport, error) {
 	if b.dial != nil {
 		conn, err = b.dial(ctx, b.target.address)
 	} else {
-		conn, err = new(net.Dialer).DialContext(ctx, "tcp", b.target.address)
+		conn, err = new(net.Dialer).DialContext(ctx, string(b.target.kind), b.target.address)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w; check the gateway's address and port, and that no other program holds its only connection", err)

@@ -27,15 +27,9 @@ type influx struct {
 
 var client = http.Client{Timeout: patience}
 
-func freeAddress(t *testing.T) string {
-	server := rig.TCP.Start(t, nil)
-	server.Close()
-	return strings.TrimPrefix(server.Controller, "tcp://")
-}
-
 // startInflux starts a server with a database "energy". settings go in its [http] section.
 func startInflux(t *testing.T, settings string) *influx {
-	address := freeAddress(t)
+	address := rig.FreeAddress(t)
 	db := &influx{url: "http://" + address, folder: t.TempDir()}
 	db.process = start(t, nil, "influxd", "run", "-config", file(t, fmt.Sprintf(`reporting-disabled = true
 reporting-enabled = false
@@ -49,7 +43,7 @@ wal-dir = "%[2]s/wal"
 store-enabled = false
 [http]
 bind-address = %q
-%s`, freeAddress(t), db.folder, address, settings)))
+%s`, rig.FreeAddress(t), db.folder, address, settings)))
 	require.Eventually(t, func() bool {
 		response, err := client.Get(db.url + "/ping")
 		return err == nil && response.Body.Close() == nil

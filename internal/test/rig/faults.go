@@ -38,18 +38,23 @@ const (
 	NoReply     Fault = "gateway 0B"
 	Closed      Fault = "FIN"
 	Reset       Fault = "RST"
+	Replayed    Fault = "the last payload again"
+	Heartbeat   Fault = "heartbeat"
+	Deaf        Fault = "deaf after connecting"
+	WrongLength Fault = "wrong length in the header"
+	WrongUnit   Fault = "unit 255 in the header"
 )
 
 // Faults returns those that can occur on the transport.
 func (tr Transport) Faults() []Fault {
 	faults := []Fault{Silence, Late, VeryLate, StrayBefore, StrayAfter, OtherSlave, Pieces, CutOff, Busy}
 	if tr.Mode == protocol.TCP { // TCP has checksums of its own
-		faults = append(faults, Repeated, ForeignID, Relabelled)
+		faults = append(faults, Repeated, ForeignID, Relabelled, WrongLength, WrongUnit)
 	} else {
 		faults = append(faults, Damaged)
 	}
 	if !tr.Serial {
-		faults = append(faults, NoPath, NoReply, Closed, Reset)
+		faults = append(faults, NoPath, NoReply, Closed, Reset, Replayed, Heartbeat, Deaf)
 	}
 	return faults
 }
@@ -73,6 +78,10 @@ type Line struct {
 	conn   io.Writer
 	stuck  io.Writer
 	lastID uint16
+
+	// previous is the reply to the last request, if nothing befell it.
+	previous []byte
+	deaf     bool
 }
 
 type delivery struct {
@@ -99,20 +108,31 @@ func (l *Line) Handle(ctx context.Context, r *slave.Request) {
 		r.Send(r.Frames(r.PDU))
 	}
 	const gateway = 0
-	switch fault := l.Choose(r); fault {
+	fault, previous := l.Choose(r), l.previous
+	if l.deaf {
+		fault = Silence
+	}
+	l.previous, l.deaf = nil, fault == Deaf
+	switch fault {
 	case Silence:
 	case NoPath:
 		l.enqueue(ctx, gateway, delivery{pieces: [][]byte{r.Frames(sim.Refusal(r.PDU, protocol.GatewayNoPath))}})
 	case NoReply:
 		l.enqueue(ctx, gateway, delivery{pieces: [][]byte{r.Frames(sim.Refusal(r.PDU, protocol.GatewayNoReply))}})
-	case Closed, Reset:
+	case Closed, Reset, Deaf:
 		HangUp(r.Conn, fault == Reset)
 	default:
 		for _, d := range l.Devices {
 			if d.Address() != r.Slave {
 				continue
 			}
-			if reply := d.Answer(r.PDU, r.Mode); reply != nil {
+			reply := d.Answer(r.PDU, r.Mode)
+			if fault == Replayed && previous != nil {
+				reply = previous
+			} else if fault == None {
+				l.previous = reply
+			}
+			if reply != nil {
 				l.enqueue(ctx, r.Slave, l.spoil(r, reply, fault))
 			}
 		}
@@ -145,6 +165,12 @@ func (l *Line) spoil(r *slave.Request, reply []byte, fault Fault) delivery {
 		d.due = d.due.Add(l.Timeout * time.Duration(20+l.Random.IntN(25)) / 10)
 	case StrayBefore:
 		frame = append(noise(), frame...)
+	case Heartbeat:
+		frame = append([]byte("MAC:00A0\r\n\x00\x00\x00\x00\x00\x40"), frame...)
+	case WrongLength:
+		frame[5] += byte(l.Random.IntN(6) - 2)
+	case WrongUnit:
+		frame[6] = 0xFF
 	case StrayAfter:
 		frame = append(frame, noise()...)
 	case OtherSlave:

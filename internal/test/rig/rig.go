@@ -56,6 +56,13 @@ func (tr Transport) Serve(t testing.TB, handler slave.Handler) protocol.Options 
 	return tr.Options(tr.Start(t, handler).Controller)
 }
 
+// FreeAddress returns a loopback host:port on which nothing listens.
+func FreeAddress(t testing.TB) string {
+	server := TCP.Start(t, nil)
+	server.Close()
+	return strings.TrimPrefix(server.Controller, "tcp://")
+}
+
 // Options returns those for a quick line.
 func (tr Transport) Options(controller string) protocol.Options {
 	o := protocol.DefaultOptions()
