@@ -11,6 +11,8 @@ type Command struct {
 	Address  uint16
 	// Values are written to Address one after the other.
 	Values []uint16
+	// Key, unless it is 0, is written to KeyAddress first.
+	KeyAddress, Key uint16
 	// MaxArgument, if not 0, says that the user gives the value, from 1 to this.
 	MaxArgument uint16
 	// Reboots is set if the meter restarts in place of answering.
@@ -33,6 +35,8 @@ type Setup struct {
 	// Save makes changes last. If it is nil, SavesItself says whether the meter is known to need none.
 	Save        *Command
 	SavesItself bool
+	// Lacks names what matters among the parameters that are not known, or is empty.
+	Lacks string
 }
 
 // Format says how a parameter's registers are read.
@@ -57,6 +61,10 @@ type Parameter struct {
 	// Min and Max bound the raw number, which the user sees with Decimals places.
 	Min, Max int64
 	Decimals int
+	// Choices, if any, are the names of the numbers from 0, with "|" between them.
+	Choices string
+	// Default is the factory's value, as the user would write it, or empty if it is not known.
+	Default string
 	// Secret marks a password, and Link a setting that can cut the connection.
 	Secret, Link bool
 }

@@ -15,6 +15,8 @@ var (
 	ErrPaused = errors.New("not tried in this poll")
 	// ErrNoValues means that the meter refuses every register that was asked for.
 	ErrNoValues = errors.New("the meter refuses every register")
+	// ErrImplausible means that no supply can give what was read, so the model or the word order is wrong.
+	ErrImplausible = errors.New("implausible reading")
 
 	errUnsteady = errors.New("the meter's identity or scale keeps changing; do two devices share the address?")
 )
@@ -34,9 +36,4 @@ func Refusal(err error) protocol.Exception {
 		return 0
 	}
 	return code
-}
-
-// silence reports whether a request reached the line and nothing came back.
-func silence(err error) bool {
-	return errors.Is(err, protocol.ErrTimeout) || errors.Is(err, protocol.GatewayNoReply)
 }

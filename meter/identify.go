@@ -2,122 +2,190 @@ package meter
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
 )
 
-// A meter is identified again after this time or this many polls. At the speed
+// standing is how far a reader knows the meter at its address.
+type standing uint8
+
+const (
+	// unknown: it has not been polled yet.
+	unknown standing = iota
+	// identified: it reports a known model.
+	identified
+	// trusted: it reports none, and is taken for the configured one while its readings are plausible.
+	trusted
+	// down: its last poll failed, so it may come back as another.
+	down
+)
+
+// A meter is asked for its identity again after this time or this many polls. At the speed
 // of the wire, that costs a third of a percent.
 const (
 	identityLife  = time.Minute
 	identityPolls = 50
-	// muteLife holds for a meter that ignores the question, since each try costs a timeout.
-	muteLife = 10 * time.Minute
+	// unansweredLife holds where the question gets no answer, since each try costs a timeout.
+	unansweredLife = 10 * time.Minute
 )
+
+var noIdentity = Identity{Code: -1}
 
 // recognition is what a reader believes about the meter at its address.
 type recognition struct {
-	model    *Model // nil until identified
+	standing standing
+	model    *Model
+	// identity is the last that it gave. A meter that has given one is not trusted without: on a noisy line, silence would let another model pass.
 	identity Identity
-	shifts   Shifts
-	epoch    uint64
-	trouble  int64
-	at       time.Time
-	polls    int
-	// mute is set while the meter answers reads and ignores the identity request.
-	mute bool
+	// unanswered is how the question failed, if that was while the meter answered reads.
+	unanswered error
+	shifts     Shifts
+
+	// The rest is of the moment when it was last asked. polls is 0 during the poll that did so.
+	epoch   uint64
+	trouble int64
+	at      time.Time
+	polls   int
 }
 
-func (k *recognition) stale(now time.Time) bool {
-	if k.mute {
-		return now.Sub(k.at) >= muteLife
+func (k *recognition) up() bool { return k.standing == identified || k.standing == trusted }
+
+func (k *recognition) justAsked() bool { return k.up() && k.polls == 0 }
+
+func (k *recognition) neverNamed() bool { return k.identity.Code < 0 }
+
+func (k *recognition) due(now time.Time) bool {
+	if k.unanswered != nil {
+		return now.Sub(k.at) >= unansweredLife
 	}
 	return now.Sub(k.at) >= identityLife || k.polls >= identityPolls
 }
 
 // identify finds the model and its scale. It reports whether either differs from what was believed.
 func (r *Reader) identify(ctx context.Context, now time.Time) (changed bool, err error) {
-	id, model, err := r.askModel(ctx)
+	k, before := &r.known, r.known
+	model, standing, err := r.askModel(ctx)
 	if err != nil {
 		return false, err
 	}
-	if changed = model != r.known.model || id != r.known.identity; changed {
+	if changed = model != before.model || !before.neverNamed() && k.identity != before.identity; changed {
 		r.forget()
-		r.schedule, r.witness = nil, witness{}
+		r.history = history{}
 	}
-	r.known.model, r.known.identity, r.known.at, r.known.polls = model, id, now, 0
-	r.known.epoch, r.known.trouble = r.client.Epoch(), r.trouble()
+	k.model, k.standing, k.at, k.polls = model, standing, now, 0
+	k.epoch, k.trouble = r.client.Epoch(), r.trouble()
 	r.setGap()
-	if err := r.replan(); err != nil {
-		return false, err
+	if err := r.replan(); err != nil || !r.plan.scaled {
+		return changed, err
 	}
 	rescaled, err := r.readScale(ctx)
 	return changed || rescaled, err
 }
 
-func (r *Reader) askModel(ctx context.Context) (Identity, *Model, error) {
-	none, configured := Identity{Code: -1}, r.options.Model
+// askModel asks for the identity. For a configured meter that has never given one, a read must have shown that it is there.
+func (r *Reader) askModel(ctx context.Context) (*Model, standing, error) {
+	k, configured := &r.known, r.options.Model
 	if configured == Generic {
-		return none, Generic, nil
+		return Generic, trusted, nil
 	}
-	// A meter that has once given its identity is not trusted without it: on a
-	// noisy line, silence would let another model pass.
-	mayBeMute := configured != nil && !r.gaveIdentity
-	retries := r.client.Retries
-	defer func() { r.client.Retries = retries }()
-	if mayBeMute {
-		r.client.Retries = 0
-	}
+	retries, mayLack, expected := r.client.Retries, k.neverNamed(), k.unanswered != nil
+	r.client.Retries = r.identityRetries()
 	id, model, err := r.vendor.Identify(ctx, r.client)
-	if mayBeMute && err != nil && Refusal(err) == 0 {
-		// The read stands in for a retry, so that a dead meter costs no more than otherwise.
-		if retries == 0 && !silence(err) {
-			return none, nil, err
-		}
-		r.client.Retries = max(0, retries-1)
-		if err := r.ping(ctx); err != nil {
-			return none, nil, err
-		}
-		if r.client.Retries = retries; !r.known.mute {
-			id, model, err = r.vendor.Identify(ctx, r.client)
-		}
-		if r.known.mute = silence(err); r.known.mute {
-			return none, configured, nil
-		}
-	}
-	r.known.mute = false
+	r.client.Retries = retries
 	switch code := Refusal(err); {
-	case code != 0 && configured == nil:
-		return none, nil, fmt.Errorf("%w: the meter gives no identity (%w); %s", ErrUnknownModel, code, r.vendor.UnknownHint)
-	case code != 0 && (code <= protocol.IllegalValue || mayBeMute):
-		return none, configured, nil
-	case err != nil:
-		return none, nil, err
+	case err == nil:
+		k.identity, k.unanswered = id, nil
+	case ctx.Err() != nil, errors.Is(err, protocol.ErrConnect):
+		return nil, down, err
+	case configured == nil:
+		if err = r.explain(ctx, err); k.unanswered != nil && !expected { // it may have been noise
+			return r.askModel(ctx)
+		}
+		return nil, down, err
+	case code != 0 && (mayLack || code <= protocol.IllegalValue):
+		k.identity, k.unanswered = noIdentity, nil
+	case mayLack:
+		k.unanswered = err
+		r.unblock(ctx, err)
+	default:
+		return nil, down, err
 	}
-	r.gaveIdentity = true
 	switch {
 	case model == nil && configured == nil:
-		return id, nil, fmt.Errorf("%w: the meter reports %v; %s", ErrUnknownModel, id, r.vendor.UnknownHint)
+		return nil, down, fmt.Errorf("%w: the meter reports %v; %s", ErrUnknownModel, id, r.vendor.UnknownHint)
 	case model == nil:
-		return id, configured, nil
+		return configured, trusted, nil
 	case configured != nil && model != configured:
-		return id, nil, &MismatchError{Configured: configured, Reported: model}
+		return nil, down, &MismatchError{Configured: configured, Reported: model}
 	}
-	return id, model, nil
+	return model, identified, nil
 }
 
-// ping sends the cheapest request that the meter should answer, if only to refuse it.
-func (r *Reader) ping(ctx context.Context) error {
-	req, rows := r.vendor.Identity, r.options.Custom
-	if m := r.options.Model; m != nil && !r.gaveIdentity {
-		if len(m.Rows) > 0 {
-			rows = m.Rows
-		}
-		req = r.vendor.Read(rows[0].Address, rows[0].words())
+func (r *Reader) identityRetries() int {
+	switch k, retries := &r.known, r.client.Retries; {
+	case k.unanswered != nil:
+		return 0
+	case r.options.Model != nil && k.neverNamed():
+		return retries + 1 // so that noise is not taken for a lack
+	case k.standing == unknown && r.vendor.Identity.Function == protocol.ReportID && r.bus.Timing().Mode != protocol.Auto:
+		return max(0, retries-1) // the read of explain stands in for one
+	default:
+		return retries
 	}
-	if _, err := r.client.Read(ctx, nil, req); Refusal(err) == 0 {
+}
+
+// explain tells a meter that is not there from one whose identity does not get through.
+func (r *Reader) explain(ctx context.Context, failure error) error {
+	k, refused := &r.known, Refusal(failure) != 0
+	worthARead := k.neverNamed() && (refused || k.standing == unknown || k.unanswered != nil || r.backoff.active())
+	if k.unanswered = nil; worthARead && r.vendor.Identity.Function == protocol.ReportID {
+		if err := r.readOnce(ctx, r.cheapestRead()); err == nil || !refused && Refusal(err) != 0 {
+			k.unanswered = failure
+			return fmt.Errorf("%w: reads work, but function 17, which asks for the identity, does not; some gateways do not pass it, so set model to the name on the meter's label", ErrUnknownModel)
+		}
+	}
+	if refused {
+		return fmt.Errorf("%w: the meter gives no identity (%w); %s", ErrUnknownModel, Refusal(failure), r.vendor.UnknownHint)
+	}
+	return failure
+}
+
+// unblock closes a socket after a request that got no answer from a live meter, since a gateway may hang on what it does not know.
+func (r *Reader) unblock(ctx context.Context, err error) {
+	if errors.Is(err, protocol.ErrTimeout) && !r.bus.Serial() {
+		_ = r.bus.Disconnect(ctx) // it fails only when the next request does too
+	}
+}
+
+func (r *Reader) cheapestRead() protocol.Request {
+	rows := r.vendor.Models[0].Rows
+	if m := r.options.Model; m == Generic {
+		rows = r.options.Custom
+	} else if m != nil {
+		rows = m.Rows
+	}
+	return r.vendor.read(rows[0].Function, rows[0].Address, rows[0].words())
+}
+
+func (r *Reader) readOnce(ctx context.Context, req protocol.Request) error {
+	retries := r.client.Retries
+	r.client.Retries = 0
+	_, err := r.client.Read(ctx, nil, req)
+	r.client.Retries = retries
+	return err
+}
+
+// revive tries a meter that counts as dead with a single request, which it need only refuse.
+// One of which nothing is known gets a read and the question by turns, since it may ignore either.
+func (r *Reader) revive(ctx context.Context) error {
+	req := r.vendor.Identity
+	if k := &r.known; k.neverNamed() && (r.options.Model != nil || k.unanswered != nil || r.backoff.failures%2 == 0 && req.Function == protocol.ReportID) {
+		req = r.cheapestRead()
+	}
+	if err := r.readOnce(ctx, req); Refusal(err) == 0 {
 		return err
 	}
 	return nil
@@ -126,25 +194,25 @@ func (r *Reader) ping(ctx context.Context) error {
 // setGap keeps the model's own gap only while the meter has never missed a request.
 func (r *Reader) setGap() {
 	r.client.Gap = r.vendor.Gap
-	if m := r.known.model; m != nil && m != Generic && r.client.Stats().Timeouts == 0 {
-		r.client.Gap = m.Gap
+	if r.known.up() && r.known.model != Generic && r.client.Stats().Timeouts == 0 {
+		r.client.Gap = r.known.model.Gap
 	}
 }
 
 // readScale reads the registers that the scale depends on, and reports whether it has changed.
 func (r *Reader) readScale(ctx context.Context) (changed bool, err error) {
 	var shifts Shifts
-	if s := r.known.model.Scaling; r.plan.scaled && !r.learned.noScaling {
-		data, err := r.request(ctx, s.Address, s.Count)
+	if s := r.known.model.Scaling; r.learned.scale != scaleLacking {
+		data, err := r.request(ctx, s.Function, s.Address, s.Count)
 		switch code := Refusal(err); {
-		case code == protocol.IllegalAddress && s.Optional && !r.gaveScale:
-			r.learned.noScaling = true
+		case (code == protocol.IllegalAddress || code == protocol.IllegalFunction) && s.Optional && r.learned.scale != scaleGiven:
+			r.learned.scale = scaleLacking
 		case code != 0:
 			shifts = Shifts{NoPower: true, NoEnergy: !s.Optional, Reason: fmt.Sprintf("the meter refuses its scale at 0x%04X with %v", s.Address, code)}
 		case err != nil:
 			return false, err
 		default:
-			shifts, r.gaveScale = s.Shifts(protocol.Words(data)), true
+			shifts, r.learned.scale = s.Shifts(protocol.Words(data)), scaleGiven
 		}
 	}
 	changed, r.known.shifts = shifts != r.known.shifts, shifts

@@ -18,10 +18,19 @@ const lessonLife = time.Hour
 type lessons struct {
 	refused []protocol.Span
 	// cuts are addresses that no read may reach from below.
-	cuts      []uint16
-	noScaling bool
-	since     time.Time
+	cuts  []uint16
+	scale scaleAnswer
+	since time.Time
 }
+
+// scaleAnswer says whether the meter has the registers of its model's Scaling.
+type scaleAnswer uint8
+
+const (
+	scaleUnasked scaleAnswer = iota
+	scaleGiven
+	scaleLacking
+)
 
 func (l *lessons) empty() bool { return len(l.refused)+len(l.cuts) == 0 }
 
@@ -74,22 +83,42 @@ func (p *poll) narrow(ctx context.Context, first, end int) error {
 
 // giveUp notes that a single value is refused, and tries where older firmware has it.
 func (p *poll) giveUp(ctx context.Context, i int) error {
-	row := p.plan.slots[i].Row
-	p.learned.refuse(&row)
-	if row.Fallback != 0 {
-		row = row.older()
-		data, err := p.request(ctx, row.Address, row.words())
-		if err == nil {
-			p.raw[i] = decodeRow(&row, data)
-			p.answered = true
-		}
-		if !narrowable(err) {
+	row := &p.plan.slots[i].Row
+	p.learned.refuse(row)
+	if older := row.OnOlderFirmware(); older != nil {
+		if err := p.fetchOlder(ctx, i, newSlot(p.known.model, *older)); !narrowable(err) {
 			return err
 		}
-		p.learned.refuse(&row)
+		p.learned.refuse(older)
 	}
 	p.lost = append(p.lost, row.Field)
 	return nil
+}
+
+func (p *poll) fetchOlder(ctx context.Context, i int, older slot) error {
+	// A sibling may have another unit at that address, as a DMED301 has. It gives itself away by a shorter table of measures.
+	if p.known.standing == trusted {
+		var last Row
+		for _, row := range p.known.model.Rows {
+			if row.Group == Instant && row.Address > last.Address {
+				last = row
+			}
+		}
+		if _, err := p.request(ctx, last.Function, last.Address, last.words()); err != nil {
+			return err
+		}
+	}
+	if older.class != fixedScale && !p.plan.scaled {
+		if _, err := p.readScale(ctx); err != nil {
+			return err
+		}
+	}
+	data, err := p.request(ctx, older.Function, older.Address, older.words())
+	if err == nil {
+		p.raw[i], p.answered = decodeRow(&older.Row, data), true
+		p.raw[i].instead = &older
+	}
+	return err
 }
 
 func (l *lessons) refuse(row *Row) {
@@ -116,7 +145,11 @@ func (p *poll) warnOfLessons() {
 	if p.shortened && p.firstTime("long reads") {
 		findings = append(findings, "refuses long reads, so shorter ones will be used")
 	}
+	cause := "; its firmware may be older than the manual"
+	if p.known.standing == trusted {
+		cause += ", or it is a sibling of the " + p.known.model.Name + ": check its label"
+	}
 	if len(findings) > 0 {
-		p.warnings = append(p.warnings, "the meter "+strings.Join(findings, ", and ")+"; its firmware may be older than the manual")
+		p.warnings = append(p.warnings, "the meter "+strings.Join(findings, ", and ")+cause)
 	}
 }

@@ -12,8 +12,12 @@ import (
 type Model struct {
 	Name    string
 	Aliases []string
-	// Code is the type that the meter reports as its identity.
+	// Code is the type that the meter reports as its identity, or 0 if that is not known.
 	Code uint16
+	// ByName are those of its names whose type is not known, so that only the user can give them.
+	ByName []string
+	// WordOrder is set if the order of a value's words is a setting on the meter.
+	WordOrder bool
 	// Limit is the most registers in one read, and ASCIILimit the same in ASCII, if that is less.
 	Limit, ASCIILimit int
 	// LimitGuessed is set if no document gives Limit, so that a user may raise it.
@@ -89,10 +93,31 @@ type Row struct {
 	Void uint16
 	// Fallback is where older firmware, which refuses Address, keeps the value as a Uint32, or 0.
 	Fallback uint16
+	// Older takes the place of Fallback where that firmware has the value in another unit too.
+	Older *Row
+	// Function is 0 where it is the vendor's.
+	Function protocol.Function
+	// Unscaled is set if the model's Scaling does not apply.
+	Unscaled bool
 }
 
 // AnyBit is the Mask of a flag that is true unless it is zero.
 const AnyBit = 0xFFFF
+
+// OnOlderFirmware returns the row as firmware that refuses it has the value, or nil.
+func (r *Row) OnOlderFirmware() *Row {
+	older := *r
+	switch {
+	case r.Older != nil:
+		older = *r.Older
+		older.Group = r.Group
+	case r.Fallback != 0:
+		older.Address, older.Type, older.Fallback = r.Fallback, protocol.Uint32, 0
+	default:
+		return nil
+	}
+	return &older
+}
 
 // words is the length of the read that holds the value and its sign.
 func (r *Row) words() int {
@@ -104,8 +129,10 @@ func (r *Row) words() int {
 
 // Scaling describes registers on which the unit of powers or energies depends.
 type Scaling struct {
-	Address uint16
-	Count   int
+	// Function is 0 where it is the vendor's.
+	Function protocol.Function
+	Address  uint16
+	Count    int
 	// Shifts reads the registers.
 	Shifts func(words []uint16) Shifts
 	// Optional is set if firmware that refuses the registers has no shifts.
@@ -119,5 +146,7 @@ type Shifts struct {
 	Power, Energy int
 	// NoPower and NoEnergy are set, with a Reason, when that scale is not known.
 	NoPower, NoEnergy bool
-	Reason            string
+	// Sibling is set, with a Reason, when the registers show the meter to be another model.
+	Sibling bool
+	Reason  string
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -30,8 +31,8 @@ type demand struct {
 type plan struct {
 	slots []slot
 	reads []read
-	// witnesses are the slots of witnessFields, or -1.
-	witnesses [len(witnessFields)]int
+	// ownWitness is set if a register of the user's stands for one of the witnessFields, in whatever unit.
+	ownWitness bool
 	// units holds the interval of each set of slow reads that fall due together.
 	units []time.Duration
 	// scaled is set if any slot depends on the model's Scaling.
@@ -41,8 +42,11 @@ type plan struct {
 // slot is one value to fetch.
 type slot struct {
 	Row
-	class scaleClass
-	void  int // the slot of the Void word, or -1
+	class   scaleClass
+	void    int // the slot of the Void word, or -1
+	witness int // the place in witnessFields, or -1
+	// total is set on a counter that is not reset in normal use.
+	total bool
 }
 
 type scaleClass uint8
@@ -85,19 +89,19 @@ func sharedPlan(d demand, custom []Row) (*plan, error) {
 
 func newPlan(d demand, custom []Row, learned *lessons) (*plan, error) {
 	p := &plan{slots: d.slots(custom, learned)}
-	rules := d.rules()
 	for first := 0; first < len(p.slots); {
 		end := first + 1
-		for end < len(p.slots) && d.pace(p.slots[end]) == d.pace(p.slots[first]) &&
+		for end < len(p.slots) && d.pace(p.slots[end]) == d.pace(p.slots[first]) && p.slots[end].Function == p.slots[first].Function &&
 			!learned.separates(p.slots[end-1].Address, p.slots[end].Address) {
 			end++
 		}
-		if err := p.addReads(first, end, rules); err != nil {
+		if err := p.addReads(first, end, d.rules(p.slots[first].Function)); err != nil {
 			return nil, err
 		}
 		first = end
 	}
 	p.link()
+	p.ownWitness = slices.ContainsFunc(custom, func(r Row) bool { return slices.Contains(witnessFields[:atEnergy], r.Field) })
 	p.addUnits(d)
 	return p, nil
 }
@@ -105,58 +109,62 @@ func newPlan(d demand, custom []Row, learned *lessons) (*plan, error) {
 // slots returns the wanted values, by pace and then in the planner's order.
 func (d demand) slots(custom []Row, learned *lessons) []slot {
 	var slots []slot
-	add := func(row Row, class scaleClass) {
-		if row.Fallback != 0 && learned.refuses(&row) {
-			row = row.older()
+	add := func(row Row) {
+		if older := row.OnOlderFirmware(); older != nil && learned.refuses(&row) {
+			row = *older
 		}
 		if !learned.refuses(&row) {
-			slots = append(slots, slot{Row: row, class: class})
+			slots = append(slots, newSlot(d.model, row))
 		}
 	}
 	for _, row := range d.model.Rows {
 		if !d.groups[row.Group] || slices.ContainsFunc(custom, func(c Row) bool { return c.Field == row.Field }) {
 			continue
 		}
-		class := fixedScale
-		if d.model.Scaling != nil {
-			class = scaleClasses[ParseField(row.Field).Unit]
-		}
-		add(row, class)
+		add(row)
 		if row.Void != 0 {
-			add(Row{Address: row.Void, Type: protocol.Uint16, Group: row.Group}, fixedScale)
+			add(Row{Address: row.Void, Type: protocol.Uint16, Group: row.Group})
 		}
 	}
 	for _, row := range custom {
-		row.Group = Custom
+		row.Group, row.Unscaled = Custom, true
 		if i := slices.IndexFunc(d.model.Rows, func(r Row) bool { return r.Field == row.Field }); i >= 0 {
 			row.Group = d.model.Rows[i].Group
 		}
-		add(row, fixedScale)
+		add(row)
 	}
 	slices.SortStableFunc(slots, func(a, b slot) int {
-		return cmp.Or(cmp.Compare(d.pace(a), d.pace(b)), cmp.Compare(a.Address, b.Address), b.words()-a.words())
+		return cmp.Or(cmp.Compare(d.pace(a), d.pace(b)), cmp.Compare(a.Function, b.Function), cmp.Compare(a.Address, b.Address), b.words()-a.words())
 	})
 	return slots
 }
 
-// older returns the row as older firmware has it.
-func (r *Row) older() Row {
-	older := *r
-	older.Address, older.Type, older.Fallback = r.Fallback, protocol.Uint32, 0
-	return older
+func newSlot(model *Model, row Row) slot {
+	f := ParseField(row.Field)
+	s := slot{Row: row, class: scaleClasses[f.Unit], witness: slices.Index(witnessFields[:], row.Field)}
+	s.total = row.Group == Energy || s.class == energyScale && !strings.HasSuffix(f.Variant, "partial")
+	if model.Scaling == nil || row.Unscaled {
+		s.class = fixedScale
+	}
+	return s
 }
 
 func (d demand) pace(s slot) time.Duration { return d.intervals[s.Group] }
 
-func (d demand) rules() protocol.Rules {
+func (d demand) rules(function protocol.Function) protocol.Rules {
 	m := d.model
 	limit := m.ReadLimit(d.timing.Mode)
 	if d.limit != 0 && (d.limit < limit || m.LimitGuessed) {
 		limit = d.limit
 	}
-	listed := slices.Clone(m.Spare)
+	var listed []protocol.Span
+	if function == 0 {
+		listed = slices.Clone(m.Spare)
+	}
 	for _, row := range m.Rows {
-		listed = append(listed, protocol.Span{Address: row.Address, Count: row.words()})
+		if row.Function == function {
+			listed = append(listed, protocol.Span{Address: row.Address, Count: row.words()})
+		}
 	}
 	return protocol.Rules{
 		Limit: limit, Listed: listed, MaxGap: d.maxGap,
@@ -194,9 +202,6 @@ func (p *plan) link() {
 			s.void = slices.IndexFunc(p.slots, func(other slot) bool { return other.Field == "" && other.Address == s.Void })
 		}
 		p.scaled = p.scaled || s.class != fixedScale
-	}
-	for i, field := range witnessFields {
-		p.witnesses[i] = slices.IndexFunc(p.slots, func(s slot) bool { return s.Field == field })
 	}
 }
 

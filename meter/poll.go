@@ -16,7 +16,7 @@ type poll struct {
 	raw    []rawValue // one for each slot of the plan
 	values []Value
 
-	vouched   bool // the identity has been asked for in this poll
+	sawSupply bool // the values hold a voltage
 	answered  bool
 	refusal   error // the last one
 	taught    bool
@@ -27,6 +27,8 @@ type poll struct {
 type rawValue struct {
 	protocol.Integer
 	ok bool
+	// instead is the slot that was read, if it is not the plan's.
+	instead *slot
 }
 
 func decodeRow(row *Row, data []byte) rawValue {
@@ -34,7 +36,7 @@ func decodeRow(row *Row, data []byte) rawValue {
 	if ok && row.Sign != 0 {
 		n, ok = n.WithSignWord(data[2*(row.Sign-row.Address):])
 	}
-	return rawValue{n, ok}
+	return rawValue{Integer: n, ok: ok}
 }
 
 // run fills p.values. It returns errUnsteady if the meter turned out to be
@@ -53,20 +55,24 @@ func (p *poll) run(ctx context.Context) error {
 	// A meter may have been swapped during any silence, so values count only once it has said who it is again.
 	doubt := p.trouble() != p.known.trouble || p.client.Epoch() != p.known.epoch
 	var err error
-	switch {
-	case doubt && !p.known.mute, !p.vouched && (!p.answered || seen.jumpedFrom(&p.witness)):
+	switch last := &p.history.last; {
+	case !p.known.up():
+		_, err = p.identify(ctx, p.now)
+	case doubt && p.known.unanswered == nil:
 		err = p.confirm(ctx)
-	case !p.vouched && p.plan.scaled && !p.known.model.Scaling.EveryPoll && seen.powerRatio()*p.witness.powerRatio() == 0:
+	case p.known.justAsked():
+	case !p.answered, seen.jumpedFrom(last):
+		err = p.confirm(ctx)
+	case p.plan.scaled && !p.known.model.Scaling.EveryPoll && seen.powerRatio()*last.powerRatio() == 0:
 		err = unsteadyIf(p.readScale(ctx))
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		err = p.checkSupply(ctx, seen)
 	}
-	if seen[1] == 0 { // energy may be read less often than the rest
-		seen[1] = p.witness[1]
+	if err == nil {
+		p.remember(&seen)
 	}
-	p.witness = seen
-	return nil
+	return err
 }
 
 // trouble counts the requests that the meter has left unanswered.
@@ -87,21 +93,21 @@ func (p *poll) prepare(ctx context.Context) error {
 	if !p.learned.empty() && p.now.Sub(p.learned.since) >= lessonLife {
 		p.forget()
 	}
-	if p.plan == nil || p.known.stale(p.now) {
-		_, err := p.identify(ctx, p.now)
-		p.vouched = true
-		return err
+	var err error
+	switch k := &p.known; {
+	case !k.up() && k.neverNamed() && p.options.Model != nil: // its first read shows whether it is there, and then it is asked
+		k.model = p.options.Model
+		err = p.replan()
+	case !k.up() || p.plan == nil || k.due(p.now):
+		_, err = p.identify(ctx, p.now)
+	case p.plan.scaled && k.model.Scaling.EveryPoll:
+		_, err = p.readScale(ctx)
 	}
-	if p.plan.scaled && p.known.model.Scaling.EveryPoll {
-		_, err := p.readScale(ctx)
-		return err
-	}
-	return nil
+	return err
 }
 
 // confirm checks that the meter is still the one that the plan was made for.
 func (p *poll) confirm(ctx context.Context) error {
-	p.vouched = true
 	return unsteadyIf(p.identify(ctx, p.now))
 }
 
@@ -113,10 +119,15 @@ func (p *poll) fetchDue(ctx context.Context) error {
 		}
 		asked = true
 		err := p.fetch(ctx, r.first, r.end)
+		if !p.known.up() && (err == nil || Refusal(err) != 0) {
+			if _, err := p.identify(ctx, p.now); err != nil {
+				return err
+			}
+		}
 		if narrowable(err) {
 			p.refusal = err
 			// Another model would refuse too, and there would be nothing to learn from that.
-			if !p.vouched {
+			if !p.known.justAsked() {
 				if err := p.confirm(ctx); err != nil {
 					return err
 				}
@@ -133,10 +144,14 @@ func (p *poll) fetchDue(ctx context.Context) error {
 	switch {
 	case asked && !p.answered:
 		return fmt.Errorf("%w; is it a %s? (%w)", ErrNoValues, p.known.model.Name, p.refusal)
-	case !asked && p.known.model == Generic:
-		return p.ping(ctx)
 	case len(p.plan.reads) == 0:
 		p.warn("no groups", fmt.Sprintf("a %s has none of the groups that were asked for", p.known.model.Name))
+	}
+	if !asked && p.known.neverNamed() { // its identity cannot show that it is up
+		if _, err := p.client.Read(ctx, nil, p.cheapestRead()); err != nil && Refusal(err) == 0 {
+			return err
+		}
+		p.answered = true
 	}
 	return nil
 }
@@ -145,7 +160,7 @@ func (p *poll) fetchDue(ctx context.Context) error {
 func (p *poll) fetch(ctx context.Context, first, end int) error {
 	slots := p.plan.slots
 	address, count := span(slots[first:end])
-	data, err := p.request(ctx, address, count)
+	data, err := p.request(ctx, slots[first].Function, address, count)
 	if err != nil {
 		return err
 	}
@@ -159,13 +174,13 @@ func (p *poll) fetch(ctx context.Context, first, end int) error {
 // decode turns the raw values into p.values.
 func (p *poll) decode() (seen witness) {
 	shifts := &p.known.shifts
-	if shifts.Reason != "" {
-		p.warn(shifts.Reason, "values of unknown scale are left out: "+shifts.Reason)
-	}
 	for i := range p.plan.slots {
 		s, raw := &p.plan.slots[i], p.raw[i]
 		if !raw.ok || s.Field == "" || s.Void != 0 && (s.void < 0 || p.raw[s.void] != rawValue{ok: true}) {
 			continue
+		}
+		if raw.instead != nil {
+			s = raw.instead
 		}
 		scale := protocol.Scale{Digits: s.Factor, Exponent: s.Exponent}
 		if scale.Digits == 0 {
@@ -173,6 +188,7 @@ func (p *poll) decode() (seen witness) {
 		}
 		switch {
 		case s.class == powerScale && shifts.NoPower, s.class == energyScale && shifts.NoEnergy:
+			p.warn(shifts.Reason, "values of unknown scale are left out: "+shifts.Reason)
 			continue
 		case s.class == powerScale:
 			scale.Exponent += shifts.Power
@@ -190,12 +206,12 @@ func (p *poll) decode() (seen witness) {
 				value.Number = 1
 			}
 		}
-		for w, at := range p.plan.witnesses {
-			if at == i {
-				seen[w] = value.Number
-			}
+		if s.witness >= 0 {
+			seen[s.witness], p.sawSupply = value.Number, p.sawSupply || s.witness == atVoltage
 		}
-		p.values = append(p.values, value)
+		if !s.total || !p.bootZero(s.Field, value.Number) {
+			p.values = append(p.values, value)
+		}
 	}
 	return seen
 }

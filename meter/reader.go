@@ -44,10 +44,14 @@ type Reading struct {
 	Values []Value
 	// Warnings say what is left out and why. A reader gives each only once.
 	Warnings []string
+	// Stale is set while voltages and frequency have long stood to the last digit, as when a gateway serves a dead meter from its cache.
+	Stale bool
 }
 
 // Reader polls one meter. It is not safe for concurrent use, but readers on one bus are.
 type Reader struct {
+	bus     *protocol.Bus
+	slave   byte
 	client  *protocol.Client
 	vendor  *Vendor
 	options Options
@@ -55,18 +59,18 @@ type Reader struct {
 
 	position, neighbours int
 
-	known        recognition
-	gaveIdentity bool
-	gaveScale    bool
-	learned      lessons
-	plan         *plan // nil if the meter has to be identified first
-	schedule     schedule
-	witness      witness
-	backoff      backoff
+	known    recognition
+	learned  lessons
+	plan     *plan // nil until the model is known
+	schedule schedule
+	history  history
+	backoff  backoff
 
 	buffer   []byte
 	warned   map[string]bool
 	warnings []string
+	// flagRequests counts those of function 07, which have a client of their own.
+	flagRequests int64
 }
 
 // NewReader returns a reader of the slave at the given address. It sends nothing yet.
@@ -89,7 +93,7 @@ func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (
 	if len(options.Custom) > 0 {
 		d.custom = fmt.Sprintf("%#v", options.Custom)
 	}
-	r := &Reader{client: bus.Client(slave), vendor: vendor, options: options, demand: d, neighbours: 1}
+	r := &Reader{bus: bus, slave: slave, client: bus.Client(slave), known: recognition{identity: noIdentity}, vendor: vendor, options: options, demand: d, neighbours: 1}
 	r.setGap()
 	if options.Model != nil {
 		if _, err := r.Requests(options.Model); err != nil {
@@ -104,7 +108,11 @@ func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (
 func (r *Reader) Stagger(position, count int) { r.position, r.neighbours = position, max(1, count) }
 
 // Stats returns the running counts of the reader's requests.
-func (r *Reader) Stats() protocol.Stats { return r.client.Stats() }
+func (r *Reader) Stats() protocol.Stats {
+	stats := r.client.Stats()
+	stats.Requests += r.flagRequests
+	return stats
+}
 
 // rawValues lends each poll its scratch space, so that idle readers hold none.
 var rawValues = sync.Pool{New: func() any { return new([]rawValue) }}
@@ -120,33 +128,31 @@ func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading,
 	scratch, _ := rawValues.Get().(*[]rawValue)
 	began := time.Now()
 	var p poll
-	err := r.revive(ctx)
-	for attempt := 0; attempt == 0 && err == nil || attempt == 1 && errors.Is(err, errUnsteady); attempt++ {
+	run := func() error {
 		p = poll{Reader: r, now: now, raw: *scratch, values: dst}
-		err = p.run(ctx)
-		*scratch = p.raw
+		defer func() { *scratch = p.raw }()
+		return p.run(ctx)
+	}
+	var err error
+	if r.backoff.active() {
+		err = r.revive(ctx)
+	}
+	if err == nil {
+		err = run()
+	}
+	if errors.Is(err, errUnsteady) || errors.Is(err, ErrImplausible) { // a load that switches between two requests can look so
+		err = run()
 	}
 	rawValues.Put(scratch)
 	if err != nil {
 		r.fail(ctx, &p, err, now, time.Since(began))
 		return Reading{Values: dst}, err
 	}
+	p.readFlags(ctx)
 	p.finish()
-	reading := Reading{Model: r.known.model, Identity: r.known.identity, Values: p.values, Warnings: r.warnings}
+	reading := Reading{Model: r.known.model, Identity: r.known.identity, Values: p.values, Warnings: r.warnings, Stale: r.history.stale}
 	r.warnings = nil
 	return reading, nil
-}
-
-// revive tries a meter that counts as dead with a single request.
-func (r *Reader) revive(ctx context.Context) error {
-	if !r.backoff.active() {
-		return nil
-	}
-	retries := r.client.Retries
-	r.client.Retries = 0
-	err := r.ping(ctx)
-	r.client.Retries = retries
-	return err
 }
 
 // fail starts an outage, after which nothing that was known counts.
@@ -161,7 +167,7 @@ func (r *Reader) fail(ctx context.Context, p *poll, err error, now time.Time, to
 	if errors.Is(err, ErrNoValues) {
 		r.warnings = nil
 	}
-	r.schedule = nil
+	r.known.standing, r.schedule = down, nil
 	r.setGap()
 	if ctx.Err() == nil {
 		r.backoff.failed(err, now, took, r.options.MaxBackoff)
@@ -186,10 +192,8 @@ func (p *poll) finish() {
 	p.schedule.advance(p.plan.units, p.now)
 }
 
-// forget drops what was learned, and has the next poll identify the meter.
-func (r *Reader) forget() {
-	r.learned, r.plan, r.schedule, r.gaveScale = lessons{}, nil, nil, false
-}
+// forget drops what was learned.
+func (r *Reader) forget() { r.learned, r.plan, r.schedule = lessons{}, nil, nil }
 
 func (r *Reader) replan() (err error) {
 	d := r.demand
@@ -205,8 +209,8 @@ func (r *Reader) replan() (err error) {
 }
 
 // request reads registers at a printed address. The data is valid until the next request.
-func (r *Reader) request(ctx context.Context, address uint16, count int) (data []byte, err error) {
-	r.buffer, err = r.client.Read(ctx, r.buffer[:0], r.vendor.Read(address, count))
+func (r *Reader) request(ctx context.Context, function protocol.Function, address uint16, count int) (data []byte, err error) {
+	r.buffer, err = r.client.Read(ctx, r.buffer[:0], r.vendor.read(function, address, count))
 	return r.buffer, err
 }
 

@@ -26,13 +26,14 @@ func (r *Reader) Requests(model *Model) ([]Request, error) {
 		return nil, err
 	}
 	var requests []Request
-	unwitnessed := slices.ContainsFunc(p.witnesses[2:], func(at int) bool { return at < 0 || d.pace(p.slots[at]) != 0 })
-	if p.scaled && (model.Scaling.EveryPoll || unwitnessed) {
-		requests = append(requests, Request{Request: r.vendor.Read(model.Scaling.Address, model.Scaling.Count)})
+	witnessed := slices.ContainsFunc(p.slots, func(s slot) bool { return s.witness == atApparent && d.pace(s) == 0 })
+	if s := model.Scaling; p.scaled && (s.EveryPoll || !witnessed) {
+		requests = append(requests, Request{Request: r.vendor.read(s.Function, s.Address, s.Count)})
 	}
 	for _, read := range p.reads {
 		slots := p.slots[read.first:read.end]
-		request := Request{Request: r.vendor.Read(span(slots)), Interval: d.pace(slots[0])}
+		address, count := span(slots)
+		request := Request{Request: r.vendor.read(slots[0].Function, address, count), Interval: d.pace(slots[0])}
 		for _, s := range slots {
 			if !slices.Contains(request.Groups, s.Group) {
 				request.Groups = append(request.Groups, s.Group)
@@ -48,6 +49,6 @@ func (r *Reader) Identify(ctx context.Context) (*Model, error) {
 	if r.options.Model != nil {
 		return r.options.Model, nil
 	}
-	_, model, err := r.askModel(ctx)
+	model, _, err := r.askModel(ctx)
 	return model, err
 }

@@ -28,7 +28,7 @@ var (
 	soakSeed = flag.Uint64("soak-seed", 1, "the seed of the soaks")
 )
 
-// soak is four meters on a line where one request in six meets a fault.
+// soak is four meters on a line where one request in six meets a fault. The third never gives its identity.
 type soak struct {
 	line     rig.Line
 	round    atomic.Uint32
@@ -43,7 +43,9 @@ func newSoak(t *testing.T, tr rig.Transport, echo bool, timeout time.Duration) *
 	s := &soak{spares: [2]sim.Device{rig.Meter(t, 1, "DMED320"), rig.Meter(t, 1, "DMED330")}}
 	s.swapped = rig.NewSocket(s.spares[0])
 	s.line = rig.Line{Timeout: timeout, Echo: echo, Random: rand.New(rand.NewPCG(*soakSeed, uint64(tr.Mode)))}
-	for _, d := range []sim.Device{s.swapped, rig.Meter(t, 2, "DMG700", sim.OldFirmware), rig.Meter(t, 3, "DMK22"), rig.Meter(t, 4, "CONTOD4PD")} {
+	nameless := rig.NewSocket(rig.Meter(t, 3, "DMK22"))
+	nameless.Override(func(pdu []byte) ([]byte, bool) { return nil, pdu[0] == byte(protocol.ReportID) })
+	for _, d := range []sim.Device{s.swapped, rig.Meter(t, 2, "DMG700", sim.OldFirmware), nameless, rig.Meter(t, 4, "CONTOD4PD")} {
 		s.line.Devices = append(s.line.Devices, rig.Coded{Device: d, Round: &s.round})
 	}
 	faults := tr.Faults()
@@ -59,7 +61,11 @@ func newSoak(t *testing.T, tr rig.Transport, echo bool, timeout time.Duration) *
 func (s *soak) run(t *testing.T, bus *protocol.Bus, enough func() bool) {
 	var readers []*meter.Reader
 	for i, vendor := range []*meter.Vendor{lovato.Vendor(), lovato.Vendor(), lovato.Vendor(), ime.Vendor()} {
-		reader, err := meter.NewReader(bus, byte(i+1), vendor, meter.Options{Custom: codedRows(vendor), MaxBackoff: s.line.Timeout})
+		o := meter.Options{Custom: codedRows(vendor), MaxBackoff: s.line.Timeout}
+		if i == 2 {
+			o.Model = modelNamed(t, "DMK22")
+		}
+		reader, err := meter.NewReader(bus, byte(i+1), vendor, o)
 		require.NoError(t, err)
 		readers = append(readers, reader)
 	}

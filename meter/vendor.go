@@ -1,6 +1,7 @@
 package meter
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -50,7 +51,11 @@ func (v *Vendor) Wire(printed uint16) uint16 { return printed - v.FirstAddress }
 
 // Read returns the request for count registers from a printed address.
 func (v *Vendor) Read(printed uint16, count int) protocol.Request {
-	return protocol.Request{Function: v.Function, Address: v.Wire(printed), Count: count}
+	return v.read(0, printed, count)
+}
+
+func (v *Vendor) read(function protocol.Function, printed uint16, count int) protocol.Request {
+	return protocol.Request{Function: cmp.Or(function, v.Function), Address: v.Wire(printed), Count: count}
 }
 
 var nameNoise = strings.NewReplacer(" ", "", "-", "", "_", "")
@@ -81,7 +86,7 @@ func (v *Vendor) Identify(ctx context.Context, client *protocol.Client) (Identit
 	}
 	id := v.ParseIdentity(data)
 	for _, m := range v.Models {
-		if int(m.Code) == id.Code {
+		if m.Code != 0 && int(m.Code) == id.Code {
 			return id, m, nil
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // Type says how registers hold an integer. The high word comes first.
 type Type uint8
 
-// The types. In the unsigned ones, and in the last two, all bits set means "no value".
+// The types. In the unsigned ones, and in those with a sign bit, all bits set means "no value".
 const (
 	Uint16 Type = iota + 1
 	Int16
@@ -26,9 +26,15 @@ const (
 	// Flagged32 has the sign in bit 31 and the magnitude in bits 0 to 28. Bit 30
 	// is no part of the number, and bit 29 means "no value".
 	Flagged32
+	// EitherSign16 and EitherSign32 take both ways to write a sign, since no true magnitude reaches the second
+	// bit: top bits of 10 are sign and magnitude, and 11 two's complement. The top bit alone, or 01, is no value.
+	EitherSign16
+	EitherSign32
+	// Pair64 is two words of units, up to 999,999, and then two words of millions.
+	Pair64
 )
 
-var typeNames = [...]string{"", "UINT16", "INT16", "UINT32", "INT32", "UINT64", "INT64", "SIGN32", "FLAG32"}
+var typeNames = [...]string{"", "UINT16", "INT16", "UINT32", "INT32", "UINT64", "INT64", "SIGN32", "FLAG32", "EITHER16", "EITHER32", "PAIR64"}
 
 func (t Type) String() string { return typeNames[t] }
 
@@ -45,9 +51,9 @@ func ParseType(name string) (Type, error) {
 // Words returns the number of registers that the type takes.
 func (t Type) Words() int {
 	switch t {
-	case Uint16, Int16:
+	case Uint16, Int16, EitherSign16:
 		return 1
-	case Uint64, Int64:
+	case Uint64, Int64, Pair64:
 		return 4
 	default:
 		return 2
@@ -87,6 +93,19 @@ func (t Type) Decode(data []byte) (Integer, bool) {
 		return Integer{raw &^ (1 << 31), negative}, raw != allSet
 	case Flagged32:
 		return Integer{raw & (1<<29 - 1), negative}, raw&(1<<29) == 0
+	case EitherSign16, EitherSign32:
+		switch top := raw >> (width - 2); top {
+		case 0b11:
+			return Integer{-raw & allSet, true}, true
+		case 0b10:
+			return Integer{raw & (allSet >> 1), true}, raw&(allSet>>1) != 0
+		default:
+			return Integer{Magnitude: raw}, top == 0
+		}
+	case Pair64:
+		const million = 1_000_000
+		units, millions := raw>>32, raw&math.MaxUint32
+		return Integer{Magnitude: millions*million + units}, units < million && millions != math.MaxUint32
 	default:
 		return Integer{Magnitude: raw}, raw != allSet
 	}

@@ -73,7 +73,7 @@ func TestCheck(t *testing.T) {
 			for _, model := range vendor.Models {
 				for _, condition := range append([]sim.Condition{sim.Healthy}, sim.Conditions...) {
 					g.Run(model.Name+"/"+string(condition), func(t *testing.T) {
-						line := "check" + serve(t, rig.Meter(t, 1, model.Name, condition))
+						line := "check --model " + model.Name + serve(t, rig.Meter(t, 1, model.Name, condition))
 						if cause := faults[condition]; cause != "" && model.Name != "DMECD" {
 							require.Contains(t, run(t, 1, line).out, cause)
 						} else {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,25 +23,30 @@ import (
 type written struct {
 	settings  map[string]string
 	identity  []byte
-	registers map[uint16]uint16 // by printed address
+	registers map[[2]int]uint16 // by function and printed address
+	functions []int
 }
 
 func loadWritten(t *testing.T, path string) *written {
 	text, err := os.ReadFile(path)
 	require.NoError(t, err)
-	w := &written{settings: map[string]string{}, registers: map[uint16]uint16{}}
+	w := &written{settings: map[string]string{}, registers: map[[2]int]uint16{}}
 	for line := range strings.Lines(string(text)) {
 		line, _, _ = strings.Cut(line, "#")
 		switch key, rest, _ := strings.Cut(strings.TrimSpace(line), " "); key {
 		case "":
-		case "plugin", "function", "offset", "limit":
+		case "function":
+			function, err := strconv.Atoi(strings.TrimSpace(rest))
+			require.NoError(t, err)
+			w.functions = append(w.functions, function)
+		case "plugin", "model", "offset", "limit":
 			w.settings[key] = strings.TrimSpace(rest)
 		case "identity":
 			w.identity = rig.Bytes(t, rest)
 		default:
 			words := protocol.Words(rig.Bytes(t, line))
 			for i, word := range words[1:] {
-				w.registers[words[0]+uint16(i)] = word
+				w.registers[[2]int{w.functions[len(w.functions)-1], int(words[0]) + i}] = word
 			}
 		}
 	}
@@ -54,14 +61,14 @@ func (w *written) Answer(pdu []byte, _ protocol.Mode) []byte {
 	switch {
 	case pdu[0] == 17 && w.identity != nil:
 		return append([]byte{17, byte(len(w.identity))}, w.identity...)
-	case int(pdu[0]) != number("function"):
+	case !slices.Contains(w.functions, int(pdu[0])):
 		return sim.Refusal(pdu, protocol.IllegalFunction)
 	case count > number("limit"):
 		return sim.Refusal(pdu, protocol.IllegalValue)
 	}
 	reply := []byte{pdu[0], byte(2 * count)}
 	for i := range count {
-		word, listed := w.registers[address+uint16(number("offset")+i)]
+		word, listed := w.registers[[2]int{int(pdu[0]), int(address) + number("offset") + i}]
 		if !listed {
 			return sim.Refusal(pdu, protocol.IllegalAddress)
 		}
@@ -85,11 +92,11 @@ func TestCasesWrittenFromTheManuals(t *testing.T) {
 			expected, err := os.ReadFile(filepath.Join(folder, "expected.lp"))
 			require.NoError(t, err)
 			plugin := device.settings["plugin"]
-			r := run(t, 0, "--once --config", file(t, fmt.Sprintf("[[inputs.%s]]\ncontroller = %q\nmeter = [{slave_id = 1, name = 'm', groups = ['all']}]",
-				plugin, rig.TCP.Start(t, sim.Bus(sim.Wire{}, device)).Controller)))
+			r := run(t, 0, "--once --config", file(t, fmt.Sprintf("[[inputs.%s]]\ncontroller = %q\nmeter = [{slave_id = 1, name = 'm', model = %q, groups = ['all']}]",
+				plugin, rig.TCP.Start(t, sim.Bus(sim.Wire{}, device)).Controller, device.settings["model"])))
 			got, status := points(t, r.out), plugin+"_status|meter=m|slave_id=1"
-			if !strings.HasSuffix(folder, "-2009") {
-				require.Equal(t, "0i", got[status]["exceptions"])
+			if olderFirmware := regexp.MustCompile(`(-2009|NEMO96HD|-ratio)$`); !olderFirmware.MatchString(folder) {
+				require.Contains(t, []string{"0i", map[bool]string{true: "1i"}[device.settings["model"] != ""]}, got[status]["exceptions"], "only the identity may be refused")
 			}
 			delete(got, status)
 			require.Equal(t, points(t, string(expected)), got)

@@ -49,7 +49,7 @@ func TestTagsAndNamesArriveUnchanged(t *testing.T) {
 	require.Equal(t, name, objects[0].Tags["meter"])
 	require.Equal(t, objects[0].Timestamp, objects[1].Timestamp)
 	require.WithinDuration(t, time.Now(), time.Unix(0, objects[0].Timestamp), time.Minute)
-	require.Equal(t, []string{"checksum_errors", "duration", "errors", "exceptions", "reconnects", "requests", "timeouts", "up"}, slices.Sorted(maps.Keys(objects[1].Fields)))
+	require.Equal(t, []string{"checksum_errors", "duration", "errors", "exceptions", "reconnects", "requests", "stale", "timeouts", "up"}, slices.Sorted(maps.Keys(objects[1].Fields)))
 }
 
 func TestDeadMeterCostsTheOthersNothing(t *testing.T) {
@@ -79,7 +79,7 @@ func TestWatchEndsOnInterrupt(t *testing.T) {
 	device, statuses := rig.NewSocket(rig.Meter(t, 1, "DMED330")), 0
 	device.Override(func(pdu []byte) ([]byte, bool) {
 		if pdu[0] == 7 {
-			if statuses++; statuses == 3 {
+			if statuses++; statuses == 4 {
 				interrupt()
 			}
 		}

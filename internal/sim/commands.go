@@ -12,8 +12,14 @@ import (
 // obey carries out the command that a write stands for, if any.
 func (m *Meter) obey(address, value uint16) (reboots bool, refusal protocol.Exception) {
 	refusal = protocol.IllegalAddress
+	unlocked := m.unlocked
+	m.unlocked = false
 	for _, c := range m.model.Commands {
-		if c.Address != address {
+		if c.Key != 0 && address == c.KeyAddress && value == c.Key {
+			m.unlocked = true
+			return false, 0
+		}
+		if c.Address != address || c.Key != 0 && !unlocked {
 			continue
 		}
 		refusal = protocol.IllegalValue

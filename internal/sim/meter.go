@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"encoding/binary"
 	"strings"
 	"sync"
@@ -9,6 +10,9 @@ import (
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
+
+// unknownType is reported by a model whose true one is not known.
+const unknownType = 0xFE
 
 // Meter is one simulated meter. It is safe for concurrent use.
 type Meter struct {
@@ -22,6 +26,7 @@ type Meter struct {
 	zeros        map[string]float64 // what each counter had counted at its last reset
 	cleared      [meter.Custom]bool
 	wiringResult uint64
+	unlocked     bool
 	setup        setup
 }
 
@@ -56,7 +61,7 @@ func (m *Meter) Answer(pdu []byte, mode protocol.Mode) []byte {
 	}
 	switch function {
 	case protocol.ReportID:
-		return []byte{pdu[0], 4, byte(m.model.Code), 4, 0, 1}
+		return []byte{pdu[0], 4, byte(cmp.Or(m.model.Code, unknownType)), 4, 0, 1}
 	case protocol.ReadStatus:
 		return []byte{pdu[0], 0}
 	}
@@ -85,6 +90,8 @@ func (m *Meter) has(function protocol.Function) bool {
 	switch function {
 	case m.vendor.Function, m.vendor.Identity.Function:
 		return true
+	case protocol.ReadInput:
+		return m.model.Rows[0].Function == function
 	case protocol.ReadStatus, protocol.ReadHolding:
 		return m.model.HasStatus
 	case protocol.WriteSingle:
@@ -97,13 +104,17 @@ func (m *Meter) has(function protocol.Function) bool {
 
 func (m *Meter) read(pdu []byte, address uint16, count int) []byte {
 	reply := append(make([]byte, 0, 2+2*count), pdu[0], byte(2*count))
-	if id := m.vendor.Identity; id.Count == count && m.vendor.Wire(address) == id.Address {
+	if id := m.vendor.Identity; m.model.Code != 0 && id.Count == count && m.vendor.Wire(address) == id.Address {
 		return binary.BigEndian.AppendUint16(reply, m.model.Code)
+	}
+	at := place{address: address}
+	if function := protocol.Function(pdu[0]); function == m.model.Rows[0].Function {
+		at.function = function
 	}
 	var last *value
 	var raw uint64
 	for i := range uint16(count) {
-		r, ok := m.registers[address+i]
+		r, ok := m.registers[place{at.function, address + i}]
 		if !ok {
 			word, ok := m.readParameter(address + i)
 			if !ok {

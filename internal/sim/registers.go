@@ -3,6 +3,7 @@ package sim
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/wattline/wattline/meter"
@@ -21,8 +22,13 @@ type register struct {
 	word int
 }
 
-// registerMap is keyed by printed address.
-type registerMap map[uint16]register
+// place is a printed address, and the function that reaches it if that is not the vendor's.
+type place struct {
+	function protocol.Function
+	address  uint16
+}
+
+type registerMap map[place]register
 
 type firmware struct {
 	model *meter.Model
@@ -44,9 +50,13 @@ func registersOf(f firmware) registerMap {
 }
 
 func (r registerMap) put(address uint16, words int, raw func(*Meter) uint64) {
+	r.putAt(place{address: address}, words, raw)
+}
+
+func (r registerMap) putAt(at place, words int, raw func(*Meter) uint64) {
 	v := &value{raw, words}
 	for word := range words {
-		r[address+uint16(word)] = register{v, word}
+		r[place{at.function, at.address + uint16(word)}] = register{v, word}
 	}
 }
 
@@ -59,12 +69,12 @@ func newRegisterMap(f firmware) registerMap {
 	}
 	for _, row := range f.model.Rows {
 		read := gaugeOf(row)
-		raw := func(m *Meter) uint64 { return encode(row, read(m)) }
-		if row.Fallback != 0 {
-			r.put(row.Fallback, 2, raw)
+		older := row.OnOlderFirmware()
+		if older != nil {
+			r.put(older.Address, older.Type.Words(), func(m *Meter) uint64 { return encode(*older, read(m)) })
 		}
-		if row.Fallback == 0 || !f.old {
-			r.put(row.Address, row.Type.Words(), raw)
+		if older == nil || !f.old {
+			r.putAt(place{row.Function, row.Address}, row.Type.Words(), func(m *Meter) uint64 { return encode(row, read(m)) })
 		}
 		if row.Sign != 0 {
 			r.put(row.Sign, 1, func(m *Meter) uint64 { return math.Float64bits(read(m)) >> 63 })
@@ -75,10 +85,12 @@ func newRegisterMap(f firmware) registerMap {
 	}
 	switch s := f.model.Scaling; {
 	case s == nil, s.Optional && f.old:
-	case s.Optional:
-		r.put(s.Address, s.Count, constant(0))
-	default: // transformer ratios of 1 and 1.0
+	case s.Count == 2: // transformer ratios of 1 and 1.0
 		r.put(s.Address, s.Count, constant(1<<16|10))
+	case s.Shifts([]uint16{0}) == meter.Shifts{}:
+		r.put(s.Address, s.Count, constant(0))
+	default:
+		r.put(s.Address, s.Count, constant(1))
 	}
 	if f.model.SerialNumber != 0 {
 		r.put(f.model.SerialNumber, 2, func(m *Meter) uint64 { return 26000000 + uint64(m.site.seed) })
@@ -103,7 +115,9 @@ func encode(row meter.Row, number float64) uint64 {
 	}
 	count := int64(math.Round(number / math.Pow10(row.Exponent) / float64(max(1, row.Factor))))
 	switch {
-	case count >= 0 || row.Type == protocol.Int16 || row.Type == protocol.Int32 || row.Type == protocol.Int64:
+	case row.Type == protocol.Pair64:
+		return uint64(count%1e6)<<32 | uint64(count/1e6)
+	case count >= 0, slices.Contains([]protocol.Type{protocol.Int16, protocol.Int32, protocol.Int64, protocol.EitherSign16, protocol.EitherSign32}, row.Type):
 		return uint64(count)
 	case row.Type == protocol.SignMagnitude32 || row.Type == protocol.Flagged32:
 		return uint64(-count) | signBit

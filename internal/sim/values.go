@@ -71,6 +71,8 @@ func instantOf(f meter.Field) func(*site) float64 {
 	phase := phaseIndex[f.Phase]
 	var each func(*site, int) float64
 	switch {
+	case f.Phase == "n" && f.Quantity == "voltage":
+		return func(*site) float64 { return 0.4 }
 	case f.Phase == "n":
 		return func(s *site) float64 { return cmplx.Abs(s.current[0] + s.current[1] + s.current[2]) }
 	case f.Quantity == "current":

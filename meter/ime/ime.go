@@ -1,4 +1,4 @@
-// Package ime describes IME's CONTO D4 Pd and NEMO 96HD meters.
+// Package ime describes IME's CONTO and NEMO meters, and Legrand's EMDX3.
 package ime
 
 import (
@@ -17,7 +17,12 @@ const (
 	i16 = protocol.Int16
 	u32 = protocol.Uint32
 
-	documented = meter.Documented
+	s16  = protocol.EitherSign16
+	s32  = protocol.EitherSign32
+	pair = protocol.Pair64
+
+	documented  = meter.Documented
+	transcribed = meter.Transcribed
 
 	// olderGap is the quiet between requests that IME's older devices need.
 	olderGap = 20 * time.Millisecond
@@ -37,9 +42,9 @@ var vendor = sync.OnceValue(func() *meter.Vendor {
 			return meter.Identity{Code: int(binary.BigEndian.Uint16(data))}
 		},
 		Gap: olderGap,
-		UnknownHint: "the newer CONTO D4-Pd (CE4DF3DT...) has another register map and is not supported; " +
+		UnknownHint: "set model only if the code on its label is a supported one, such as CE4DF3DT for the newer CONTO D4-Pd; " +
 			"a Lovato meter belongs in a lovato block",
-		Models: []*meter.Model{conto(), nemo()},
+		Models: []*meter.Model{conto(), newerConto(), nemo(), nemoLe(), emdx3()},
 	}
 })
 
@@ -57,10 +62,13 @@ func seconds(address uint16, unit time.Duration, field string) meter.Row {
 	return r
 }
 
+// sector is 0 at a power factor of 0 or 1, else 1 for inductive and 2 for capacitive.
+func sector(address uint16) meter.Row {
+	return meter.Row{Address: address, Type: u16, Field: "power_factor_capacitive", Mask: 2, Bound: 2}
+}
+
 // shared is the table from 0x1000 to 0x103D of IME's manual PR101.
 func shared() table.Rows {
-	// The sector is 0 at a power factor of 0 or 1, else 1 for inductive and 2 for capacitive.
-	sector := meter.Row{Address: 0x1025, Type: u16, Field: "power_factor_capacitive", Mask: 2, Bound: 2}
 	return table.Join(
 		table.Rows{
 			row(0x1000, u32, -3, "voltage_l1"),
@@ -76,7 +84,7 @@ func shared() table.Rows {
 			signed(0x1016, 0x101B, "reactive_power"),
 			row(0x1018, u32, -2, "apparent_power"),
 			row(0x1024, i16, -2, "power_factor"),
-			sector,
+			sector(0x1025),
 			row(0x1026, u16, -1, "frequency"),
 			signed(0x102C, 0x1032, "active_power_l1"),
 			signed(0x102E, 0x1033, "active_power_l2"),

@@ -3,6 +3,7 @@ package lovato
 import (
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/meter/internal/table"
+	"github.com/wattline/wattline/protocol"
 )
 
 // dmedModels follow Lovato's "DME digital energy counters: Modbus communication protocol", Tables 2 to 8.
@@ -39,11 +40,36 @@ func dmedModels() []*meter.Model {
 	)
 	// The value 5 is that of the manual's example frame; the table beside it is garbled.
 	d330.Commands = append(commands(0, 1, 2, 3, 5, 6, 7, 11, 12, 13, 14, 15, 16, 100, 200), reboot, saveAndReboot(5), setTariff(2))
-	d330.Setup = meter.Setup{Parameters: dmed330Parameters(), Selection: 0x5000, SelectedValue: selectedValue, SelectedWords: 28, Save: new(saveAndReboot(5))}
+	d330.Setup = meter.Setup{Parameters: dmed330Parameters(), Selection: 0x5000, SelectedValue: selectedValue, SelectedWords: 28, Save: new(saveAndReboot(5)), Lacks: "the CT and VT ratios, the wiring, and the rest of menus 1 to 4"}
 
 	mid := *d330
 	mid.Name, mid.Code = "DMED330MID", 0xEB
-	return []*meter.Model{d310, d320, d330, &mid}
+	return []*meter.Model{d310, d320, d330, &mid, dmed301()}
+}
+
+// dmed301 rests on Siemens' manual for the 7KT16, which is taken to be this meter under another name, and on three drivers.
+func dmed301() *meter.Model {
+	wattHours := func(address, pitch uint16, suffix string) table.Rows {
+		return table.Rows{
+			row(0*pitch, u32, -3, "active_energy_import"),
+			row(1*pitch, u32, -3, "active_energy_export"),
+			row(2*pitch, u32, -3, "reactive_energy_import"),
+			row(3*pitch, u32, -3, "reactive_energy_export"),
+		}.Moved(address, suffix)
+	}
+	return &meter.Model{
+		Name: "DMED301", Aliases: []string{"7KT1665", "7KT1666"}, ByName: []string{"DMED301"}, Limit: 30, LimitGuessed: true,
+		Rows: table.Join(
+			measures(-2).Without(cosPhi...).Without(0x0038, 0x0042, 0x0044, 0x0046, neutralCurrent).In(meter.Instant, transcribed),
+			wattHours(0x1A20, 2, "").In(meter.Energy, transcribed),
+			wattHours(0x1A2A, 2, "_partial").In(meter.Partial, transcribed),
+			table.Join(wattHours(0x1A34, 2, "_l1"), wattHours(0x1A48, 2, "_l2"), wattHours(0x1A5C, 2, "_l3")).In(meter.PhaseEnergy, transcribed),
+			table.Join(wattHours(0x1A3E, 2, "_l1_partial"), wattHours(0x1A52, 2, "_l2_partial"), wattHours(0x1A66, 2, "_l3_partial")).In(meter.PhaseEnergy, inferred),
+			table.Join(wattHours(0x1B48, 4, "_t1"), wattHours(0x1B5C, 4, "_t2")).In(meter.Tariffs, transcribed),
+			hourCounters(1).In(meter.Hours, inferred),
+		),
+		Spare: []protocol.Span{{Address: 0x0038, Count: 2}, {Address: 0x1A28, Count: 2}, {Address: 0x1A32, Count: 2}, {Address: 0x1B48, Count: 14}, {Address: 0x1B5C, Count: 14}},
+	}
 }
 
 func dmed(name string, code uint16, frequencyExponent int, own ...table.Rows) *meter.Model {

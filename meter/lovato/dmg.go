@@ -38,7 +38,19 @@ func dmgModels() []*meter.Model {
 	for _, m := range models[2:] {
 		m.Scaling = &meter.Scaling{Address: 0x2F70, Count: 1, Optional: true, Shifts: powerInTenths}
 	}
-	return models
+	return append(models, dmg900(*models[3]))
+}
+
+// dmg900 adds to a DMG800 what transcriptions of manual I317 give it. With no known type, it is never written to.
+func dmg900(m meter.Model) *meter.Model {
+	m.Name, m.ByName, m.Code, m.Commands, m.Setup = "DMG900", []string{"DMG900"}, 0, nil, meter.Setup{}
+	m.Rows = table.Join(
+		table.Rows(m.Rows).With(func(r *meter.Row) { r.Source = max(r.Source, transcribed) }),
+		table.Series(row(cosPhi[0], i32, -4, "cos_phi_l%d"), 1, 3).In(meter.Instant, transcribed),
+		table.Rows{row(0x006A, u32, -2, "voltage_n"), row(0x006C, u32, -4, "current_n_measured")}.In(meter.Instant, transcribed),
+		table.Rows{row(0x0066, u32, -2, "voltage_n_thd"), row(0x0068, u32, -2, "current_n_thd")}.In(meter.THD, transcribed),
+	)
+	return &m
 }
 
 // powerInTenths reads the word that a DMG700 or 800 sets above 5 MW a phase.
@@ -59,6 +71,7 @@ func dmg(name string, code uint16, limit, frequencyExponent int, own ...table.Ro
 			hourCounters(1).In(meter.Hours, transcribed), table.Join(own...),
 		),
 		Commands: append(commands(0, 1, 2, 3, 11, 12, 13, 14, 15, 16, 100, 200), reboot),
+		Setup:    meter.Setup{Lacks: "the CT and VT ratios, the wiring, and the communication settings"},
 	}
 }
 

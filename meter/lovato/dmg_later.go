@@ -8,10 +8,15 @@ import (
 // laterDMGModels rest on public transcriptions of Lovato's documents.
 func laterDMGModels() []*meter.Model {
 	energy, byPhase := totals(transcribed), phaseEnergies(0x1E20).In(meter.PhaseEnergy, transcribed)
+	d610, d620 := dmg("DMG610", 0x41, 80, -3, energy, byPhase), dmg("DMG620", 0x57, 80, -3, energy, byPhase)
+	d610.Aliases = []string{"DMG600", "DMG611", "DMG615"} // one column of the manual's table holds for all
+	d610.ByName = d610.Aliases
+	d610.Commands = append(commands(0, 1, 2, 3, 6, 7, 11, 12, 13, 14, 15, 16, 100, 200), reboot)
+	d620.Commands = d610.Commands
 	return []*meter.Model{
 		dmg("DMG110", 0x51, 64, -3, energy),
-		dmg("DMG610", 0x41, 80, -3, energy, byPhase),
-		dmg("DMG620", 0x57, 80, -3, energy, byPhase),
+		d610,
+		d620,
 		analyser("DMG7000", 0x70),
 		analyser("DMG7500", 0x75),
 		analyser("DMG8000", 0x80),

@@ -38,7 +38,7 @@ var vendor = sync.OnceValue(func() *meter.Vendor {
 		FirstAddress:  1,
 		Identity:      protocol.Request{Function: protocol.ReportID, Static: true},
 		ParseIdentity: parseIdentity,
-		UnknownHint:   "if it has the registers of a known model, set that model; an IME meter belongs in an imeconto block",
+		UnknownHint:   "set model only if the name on its label is a supported one, since siblings differ in scale; an IME meter belongs in an imeconto block",
 		Models:        slices.Concat(dmedModels(), dmkModels(), dmgModels(), laterDMGModels(), dmecdModels()),
 	}
 })

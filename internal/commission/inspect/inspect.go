@@ -56,13 +56,7 @@ func (s *Snapshot) Table() string {
 		head = append(head, []string{"Serial", fmt.Sprint(*s.SerialNumber)})
 	}
 	if s.Status != nil {
-		meaning := "no flag is set"
-		if *s.Status&1 != 0 {
-			meaning = "bit 0 is set: the checksum test of the program memory"
-		} else if *s.Status != 0 {
-			meaning = "flags that the manual does not explain"
-		}
-		head = append(head, []string{"Status", fmt.Sprintf("0x%02X (%s)", *s.Status, meaning)})
+		head = append(head, []string{"Status", meter.DescribeStatus(*s.Status)})
 	}
 	head = append(head, []string{"Time", s.Time.Format(time.DateTime)})
 	return columns.Format("", "ll", head) + "\n" + columns.Format("", "lrrrrrl", s.byPhase())

@@ -83,6 +83,7 @@ func (e encoder) encode(s *series, r *block.Result) ([]byte, error) {
 	e.head(s.input.StatusMeasurement, s.tags, "")
 	duration, _ := lineprotocol.FloatValue(r.Duration)
 	e.field("up", lineprotocol.BoolValue(r.Up))
+	e.field("stale", lineprotocol.BoolValue(r.Stale))
 	e.field("duration", duration)
 	for _, c := range r.Counts {
 		e.field(c.Field, lineprotocol.IntValue(c.N))

@@ -39,9 +39,15 @@ func modelTables() string {
 	var titles, bodies []string
 	for _, vendor := range catalog.Vendors() {
 		for _, m := range vendor.Models {
+			code := fmt.Sprintf("0x%02X", m.Code)
+			if m.Code == 0 {
+				code = "by name"
+			} else if m.ByName != nil {
+				code += "; the others by name"
+			}
 			guess := map[bool]string{true: " (a guess)"}[m.LimitGuessed]
-			overview += fmt.Sprintf("| `%s` | %s | 0x%02X | %d%s | %d | %d | %d |\n", strings.Join(append([]string{m.Name}, m.Aliases...), "`, `"),
-				catalog.Plugin(vendor), m.Code, m.Limit, guess, m.ReadLimit(protocol.ASCII), len(m.Commands), len(m.Setup.Parameters))
+			overview += fmt.Sprintf("| `%s` | %s | %s | %d%s | %d | %d | %d |\n", strings.Join(append([]string{m.Name}, m.Aliases...), "`, `"),
+				catalog.Plugin(vendor), code, m.Limit, guess, m.ReadLimit(protocol.ASCII), len(m.Commands), len(m.Setup.Parameters))
 			if i := slices.Index(bodies, fieldTable(m)); i >= 0 {
 				titles[i] += ", " + m.Name
 			} else {

@@ -41,6 +41,8 @@ type Result struct {
 	Model  string
 	Values []meter.Value
 	Up     bool
+	// Stale is set if the values have long stood to the last digit.
+	Stale bool
 	// Duration is in seconds.
 	Duration float64
 	Counts   [6]Count
@@ -64,7 +66,7 @@ func (m *Meter) Poll(ctx context.Context, round time.Time, buffer []meter.Value)
 	reading, err := m.Reader.Read(ctx, round, buffer[:0])
 	stats := m.Reader.Stats()
 	r := Result{
-		Time: began, Values: reading.Values, Up: err == nil,
+		Time: began, Values: reading.Values, Up: err == nil, Stale: reading.Stale,
 		Duration: float64(time.Since(began).Microseconds()) / 1e6,
 		Counts: [...]Count{
 			{"requests", stats.Requests}, {"errors", stats.Errors}, {"timeouts", stats.Timeouts},
@@ -97,7 +99,7 @@ func stateAfter(err error) state {
 	if err == nil {
 		return working
 	}
-	if _, mismatch := errors.AsType[*meter.MismatchError](err); mismatch || errors.Is(err, meter.ErrUnknownModel) || errors.Is(err, meter.ErrNoValues) {
+	if _, mismatch := errors.AsType[*meter.MismatchError](err); mismatch || errors.Is(err, meter.ErrUnknownModel) || errors.Is(err, meter.ErrNoValues) || errors.Is(err, meter.ErrImplausible) {
 		return misconfigured
 	}
 	return unreachable

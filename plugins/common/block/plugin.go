@@ -118,7 +118,7 @@ func (p *Plugin) emit(acc telegraf.Accumulator, m *Meter, r *Result) {
 		}
 		acc.AddFields(p.measurement, fields, m.MetricTags(r.Model), r.Time)
 	}
-	status := map[string]any{"up": r.Up, "duration": r.Duration}
+	status := map[string]any{"up": r.Up, "stale": r.Stale, "duration": r.Duration}
 	for _, c := range r.Counts {
 		status[c.Field] = c.N
 	}
