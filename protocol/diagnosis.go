@@ -84,3 +84,6 @@ func (r *receiver) otherFraming() Mode {
 	}
 	return Auto
 }
+
+// Garbled reports whether a request failed although something came, so that its error tells more than silence does.
+func Garbled(err error) bool { return evidenceOf(err) != nothingCame }

@@ -207,12 +207,13 @@ func (x *exchange) consider(f Frame) (bool, error) {
 // book enters a valid frame in its slave's ledger.
 func (x *exchange) book(f Frame) {
 	x.otherFrames++
-	if x.numbered() && (f.Transaction != x.transaction || !x.sent) {
+	state := x.slaves[f.Slave]
+	if state == nil {
 		return
 	}
-	x.sawSuspect = x.sawSuspect || f.Slave == x.client.slave && x.suspect.answeredBy(f.PDU)
-	if state := x.slaves[f.Slave]; state != nil {
-		state.heard = state.heard || len(f.PDU) != 2 || f.PDU[0]&exceptionBit == 0 || !Exception(f.PDU[1]).FromGateway()
+	state.heard = state.heard || len(f.PDU) != 2 || f.PDU[0]&exceptionBit == 0 || !Exception(f.PDU[1]).FromGateway()
+	if !x.numbered() || f.Transaction == x.transaction && x.sent {
+		x.sawSuspect = x.sawSuspect || f.Slave == x.client.slave && x.suspect.answeredBy(f.PDU)
 		state.settle(f.PDU)
 	}
 }

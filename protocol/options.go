@@ -178,19 +178,27 @@ func inRange[T int | Duration](key string, value, low, high T) error {
 	return nil
 }
 
-func parseMode(name string, kind link) (Mode, error) {
-	modes := map[string]Mode{"auto": Auto, "tcp": TCP, "rtuovertcp": RTU, "asciiovertcp": ASCII}
-	valid := `"auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a socket`
-	switch kind {
-	case datagrams:
-		modes["udp"], modes["rtuoverudp"], modes["asciioverudp"] = TCP, RTU, ASCII
-	case serialLine:
-		modes = map[string]Mode{"auto": RTU, "rtu": RTU, "ascii": ASCII}
-		valid = `"auto", "RTU" or "ASCII" for a serial port`
-	}
-	mode, ok := modes[strings.ToLower(strings.TrimSpace(name))]
+// ParseMode reads any name that transmission_mode takes, in any letter case.
+func ParseMode(name string) (Mode, error) {
+	mode, ok := map[string]Mode{
+		"auto": Auto, "tcp": TCP, "udp": TCP, "rtu": RTU, "rtuovertcp": RTU, "rtuoverudp": RTU, "ascii": ASCII, "asciiovertcp": ASCII, "asciioverudp": ASCII,
+	}[strings.ToLower(strings.TrimSpace(name))]
 	if !ok {
-		return Auto, fmt.Errorf("expected %s, got %q", valid, name)
+		return Auto, fmt.Errorf("expected auto, RTU, ASCII, TCP, RTUoverTCP or ASCIIoverTCP, got %q", name)
+	}
+	return mode, nil
+}
+
+func parseMode(name string, kind link) (Mode, error) {
+	mode, err := ParseMode(name)
+	forSockets := strings.HasSuffix(strings.ToLower(strings.TrimSpace(name)), "p")
+	switch {
+	case kind == serialLine && (err != nil || forSockets):
+		return Auto, fmt.Errorf(`expected "auto", "RTU" or "ASCII" for a serial port, got %q`, name)
+	case kind == serialLine:
+		return cmp.Or(mode, RTU), nil
+	case err != nil || mode != Auto && !forSockets:
+		return Auto, fmt.Errorf(`expected "auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a socket, got %q`, name)
 	}
 	return mode, nil
 }

@@ -51,6 +51,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		a.commandCommand(), a.paramCommand(), a.planCommand(), a.reportCommand(), a.versionCommand(),
 	)
 	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(suggestFlag)
 	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
 	root.SetArgs(protectNegativeValues(shimSpellings(args)))
 	root.SetOut(stdout)

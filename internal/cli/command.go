@@ -12,6 +12,7 @@ import (
 
 	"github.com/wattline/wattline/internal/commission/control"
 	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/protocol"
 )
 
 // writeFlags are those of the commands that can change a meter.
@@ -75,9 +76,13 @@ func (a *app) session(ctx context.Context, f *writeFlags, offline bool, work fun
 			return d.Unknown()
 		}
 	}
+	mode, err := protocol.ParseMode(f.TransmissionMode)
+	if err != nil {
+		return usage("--transmission-mode: %v", err)
+	}
 	var printErr error
 	err = work(&control.Session{
-		Device: d, DryRun: f.dryRun, Warn: a.log.Warn,
+		Device: d, DryRun: f.dryRun, Mode: mode, Warn: a.log.Warn,
 		Print:   func(line string) { printErr = errors.Join(printErr, a.print(line+"\n")) },
 		Confirm: func(ctx context.Context) error { return a.confirm(ctx, f.yes) },
 	})

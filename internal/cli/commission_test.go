@@ -104,6 +104,6 @@ func TestStoredFormatsOpen(t *testing.T) {
 	require.Equal(t, `{"address":22,"registers":[1,64256]}`+"\n", run(t, 0, "read --address 0x16 --format json"+serve(t, capture.Replay{File: saved})).out)
 
 	bus := serve(t, rig.Meter(t, 1, "DMED310T2"))
-	run(t, 0, "param restore ../../testdata/formats/backup-1.toml --yes"+bus)
+	run(t, 0, "param restore ../../testdata/formats/backup-1.toml --communication --yes"+bus)
 	require.Regexp(t, `= 200 .*\n.*= 400000 .*\n.*= -500 .*\n.*= "Café" .*\n.*= 10.0.0.7 `, run(t, 0, "param get P01.01 P01.03 P08.2.03 P10.1.05 P07.06"+bus).out)
 }

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/commission/device"
+	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
@@ -31,9 +34,17 @@ func (durationFlag) Type() string            { return "duration" }
 // addBusFlags adds all but the speed and parity, of which scan takes lists.
 func (c *connection) addBusFlags(flags *pflag.FlagSet) {
 	c.Options = protocol.DefaultOptions()
-	flags.StringVar(&c.Controller, "controller", "", "serial port, or tcp://host:port")
+	flags.StringVar(&c.Controller, "controller", "", "serial port, tcp://host:port, udp://host:port, or listen://:port")
+	flags.StringSliceVar(&c.AllowFrom, "allow-from", nil, "the addresses or networks that may dial in to listen://")
+	flags.BoolFunc("rs485", "use the kernel's RS-485 mode, with RTS high while sending", func(text string) error {
+		on, err := strconv.ParseBool(text)
+		if c.RS485 = nil; on {
+			c.RS485 = &protocol.RS485{RTSHighDuringSend: true}
+		}
+		return err
+	})
 	flags.StringVar(&c.TransmissionMode, "transmission-mode", c.TransmissionMode, "RTU, ASCII; on tcp: TCP, RTUoverTCP, ASCIIoverTCP")
-	flags.IntVar(&c.DataBits, "data-bits", c.DataBits, "7 or 8")
+	flags.IntVar(&c.DataBits, "data-bits", c.DataBits, "7 or 8; ASCII is often 7, with parity E")
 	flags.IntVar(&c.StopBits, "stop-bits", c.StopBits, "1 or 2")
 	flags.Var(durationFlag{&c.Timeout}, "timeout", "the meter's time to answer")
 	flags.IntVar(&c.Retries, "retries", c.Retries, "how often a failed read is repeated; a write never is")
@@ -46,10 +57,51 @@ func (c *connection) addFlags(flags *pflag.FlagSet) {
 	c.addBusFlags(flags)
 	flags.IntVar(&c.BaudRate, "baud-rate", c.BaudRate, "the line's speed")
 	flags.StringVar(&c.Parity, "parity", c.Parity, "N, E or O")
-	flags.IntVar(&c.slaveID, "slave-id", 1, "the meter's address, 1 to 255")
+	flags.IntVar(&c.slaveID, "slave-id", 1, "the meter's address, 1 to 255; in Modbus TCP also 0")
 	flags.StringVar(&c.model, "model", "auto", "the model that the meter must be")
 	flags.IntVar(&c.Workarounds.MaxRegistersPerRequest, "max-registers-per-request", 0, "the longest read; 0 is the model's limit")
 	flags.IntVar(&c.Workarounds.MaxGap, "max-gap", 0, "unlisted registers that one read may span")
+}
+
+// takeBus fills in the flags that were not given from a config's block: that of the controller, or else its only one.
+func (c *connection) takeBus(path string, flags *pflag.FlagSet) error {
+	inputs, err := config.Load(path)
+	if err != nil {
+		return usageError{err}
+	}
+	defer inputs.Close()
+	buses := inputs.ByBus()
+	i := slices.IndexFunc(inputs, func(in config.Input) bool {
+		return in.Bus.String() == c.Controller || in.Options.Controller == c.Controller
+	})
+	switch {
+	case c.Controller == "" && len(buses) > 1:
+		return usage("%s has %d buses; say which with --controller", path, len(buses))
+	case c.Controller == "" || i >= 0:
+		c.take(inputs[max(0, i)].Options, flags)
+	}
+	return nil
+}
+
+// take sets the options, but for those that a flag has given.
+func (c *connection) take(o protocol.Options, flags *pflag.FlagSet) {
+	given := c.Options
+	c.Options = o
+	for name, keep := range map[string]func(){
+		"controller": func() { c.Controller = given.Controller }, "transmission-mode": func() { c.TransmissionMode = given.TransmissionMode },
+		"baud-rate": func() { c.BaudRate = given.BaudRate }, "parity": func() { c.Parity = given.Parity },
+		"data-bits": func() { c.DataBits = given.DataBits }, "stop-bits": func() { c.StopBits = given.StopBits },
+		"timeout": func() { c.Timeout = given.Timeout }, "retries": func() { c.Retries = given.Retries },
+		"allow-from": func() { c.AllowFrom = given.AllowFrom }, "rs485": func() { c.RS485 = given.RS485 },
+		"pause-after-connect":       func() { c.Workarounds.PauseAfterConnect = given.Workarounds.PauseAfterConnect },
+		"pause-between-requests":    func() { c.Workarounds.PauseBetweenRequests = given.Workarounds.PauseBetweenRequests },
+		"max-registers-per-request": func() { c.Workarounds.MaxRegistersPerRequest = given.Workarounds.MaxRegistersPerRequest },
+		"max-gap":                   func() { c.Workarounds.MaxGap = given.Workarounds.MaxGap },
+	} {
+		if flags.Changed(name) {
+			keep()
+		}
+	}
 }
 
 // asFlagError words an error about an option as one about its flag.
@@ -64,7 +116,7 @@ func asFlagError(err error) error {
 
 // stated returns the device that the flags describe. Its model is nil if they name none.
 func (c *connection) stated() (*device.Device, error) {
-	if c.slaveID < 1 || c.slaveID > 255 {
+	if c.slaveID < 0 || c.slaveID > 255 {
 		return nil, usage("--slave-id: expected 1 to 255, got %d", c.slaveID)
 	}
 	d := &device.Device{SlaveID: byte(c.slaveID), Vendor: catalog.Vendors()[0]}
@@ -89,7 +141,11 @@ func (a *app) open(c *connection) (*device.Device, error) {
 	if d.Bus, err = protocol.Open(c.Options); err != nil {
 		return nil, asFlagError(err)
 	}
-	if c.trace {
+	if err := d.Bus.CheckSlave(d.SlaveID); err != nil {
+		d.Bus.Close()
+		return nil, usage("--slave-id: %v", err)
+	}
+	if d.Bus.SetWarn(a.warn); c.trace {
 		d.Bus.SetTrace(a.log.Trace)
 	}
 	d.Client = d.Bus.Client(d.SlaveID)
@@ -104,7 +160,7 @@ func identify(ctx context.Context, stated *device.Device) (d *device.Device, rec
 		return stated, false, nil
 	}
 	switch found, err := device.Identify(ctx, stated.Bus, stated.SlaveID); {
-	case stated.Model != nil && (err == nil && found.Model == nil || errors.Is(err, protocol.ErrTimeout)):
+	case stated.Model != nil && (err == nil && found.Model == nil || err != nil && ctx.Err() == nil && !errors.Is(err, protocol.ErrConnect)):
 		return stated, false, nil
 	case err != nil:
 		return nil, false, err

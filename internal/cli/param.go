@@ -20,7 +20,8 @@ func (a *app) paramCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "param",
 		Short: "List, get, set, back up and restore setup parameters",
-		Long: `Work on a meter's setup parameters, by the codes of its manual.
+		Long: `Work on a meter's setup parameters, by the codes of its manual. Give a choice by its
+name, such as 9600, or by its position.
 
 On a DMED330 any code can be selected. Write one of two words as P01.03/2, and a
 text as P10.1.05/8; the lengths are not in its Modbus manual.`,
@@ -55,7 +56,7 @@ func parameters(s *control.Session, withKnown bool, codes []string) ([]meter.Par
 	case s.DryRun && s.Bus != nil && s.Model.Setup.Selection != 0:
 		return nil, usage("a %s has to be told which parameter to give, which --dry-run forbids", s.Model.Name)
 	case withKnown && s.Model.Setup.Selection != 0:
-		s.Warn(fmt.Sprintf("the Modbus manual lists only these few of the %s's parameters; name any other by the code on its display", s.Model.Name))
+		s.Warn(fmt.Sprintf("the Modbus manual lists none of the %s's parameters, so these rest on its siblings'; name any other by the code on its display", s.Model.Name))
 	}
 	return list, nil
 }
@@ -165,6 +166,9 @@ func (a *app) paramBackup(f *writeFlags) *cobra.Command {
 					return errors.New("the meter gives none of its parameters, so there is no backup")
 				}
 				text := control.FormatBackup(s.Model, settings, time.Now())
+				for _, lack := range control.Lacks(s.Model, settings) {
+					s.Warn(lack)
+				}
 				if len(args) == 0 || args[0] == "-" {
 					return a.print(text)
 				}
@@ -177,7 +181,7 @@ func (a *app) paramBackup(f *writeFlags) *cobra.Command {
 				if err := os.WriteFile(args[0], []byte(text), 0o600); err != nil {
 					return fmt.Errorf("cannot save the backup: %w", err)
 				}
-				s.Print(fmt.Sprintf("The parameters of the %v are saved in %s.", s.Device, args[0]))
+				s.Print(fmt.Sprintf("The known parameters of the %v are saved in %s.", s.Device, args[0]))
 				return nil
 			})
 		},
@@ -188,7 +192,8 @@ func (a *app) paramBackup(f *writeFlags) *cobra.Command {
 }
 
 func (a *app) paramRestore(f *writeFlags) *cobra.Command {
-	return &cobra.Command{
+	var communication bool
+	c := &cobra.Command{
 		Use: "restore FILE", Short: "Write a backup's parameters to a meter of the same model", Args: cobra.ExactArgs(1),
 		Example: "  wattline param restore main.toml --controller /dev/ttyUSB0",
 		RunE: func(c *cobra.Command, args []string) error {
@@ -196,7 +201,9 @@ func (a *app) paramRestore(f *writeFlags) *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
-			return a.session(c.Context(), f, f.dryRun, func(s *control.Session) error { return s.Restore(c.Context(), backup) })
+			return a.session(c.Context(), f, f.dryRun, func(s *control.Session) error { return s.Restore(c.Context(), backup, communication) })
 		},
 	}
+	c.Flags().BoolVar(&communication, "communication", false, "restore the slave address, the speed and the other communication settings too")
+	return c
 }

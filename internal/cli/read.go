@@ -8,14 +8,14 @@ import (
 
 	"github.com/wattline/wattline/internal/commission/device"
 	"github.com/wattline/wattline/internal/commission/inspect"
-	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/common/block"
 )
 
 // view is something that read can show.
 type view interface {
-	Table() string
+	// Table fits that many columns, or any number at 0.
+	Table(width int) string
 	JSON() (string, error)
 }
 
@@ -118,34 +118,4 @@ func (a *app) readRaw(ctx context.Context, f *readFlags, d *device.Device, addre
 		dump, err := inspect.TakeDump(ctx, d, address, f.count)
 		return &dump, err
 	})
-}
-
-// show prints one view or, with --watch, one after the other, through failures too.
-func (a *app) show(ctx context.Context, f *readFlags, take func() (view, error)) error {
-	const clearScreen = "\x1b[H\x1b[2J"
-	for {
-		v, err := take()
-		var text string
-		switch {
-		case f.watch && ctx.Err() != nil:
-			return nil //nolint:nilerr // an interrupt is how a watch ends
-		case err != nil:
-		case f.format == "json":
-			text, err = v.JSON()
-		case f.watch && isTerminal(a.stdout):
-			text = clearScreen + v.Table()
-		case f.watch:
-			text = v.Table() + "\n"
-		default:
-			text = v.Table()
-		}
-		if err != nil && f.watch {
-			a.log.Error(err.Error())
-		} else if err != nil {
-			return err
-		}
-		if err := a.print(text); err != nil || !f.watch || sleep.For(ctx, f.interval) != nil {
-			return err
-		}
-	}
 }

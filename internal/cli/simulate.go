@@ -33,12 +33,9 @@ A meter is IDS=MODEL or IDS=MODEL:CONDITION. The conditions are
   wattline simulate --listen pty --replay capture.json`,
 		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {
-			mode, known := map[string]protocol.Mode{
-				"auto": protocol.Auto, "tcp": protocol.TCP, "rtu": protocol.RTU, "rtuovertcp": protocol.RTU,
-				"ascii": protocol.ASCII, "asciiovertcp": protocol.ASCII,
-			}[strings.ToLower(modeName)]
-			if !known {
-				return usage("--transmission-mode: expected auto, RTU, ASCII, TCP, RTUoverTCP or ASCIIoverTCP, got %q", modeName)
+			mode, err := protocol.ParseMode(modeName)
+			if err != nil {
+				return usage("--transmission-mode: %v", err)
 			}
 			if wire.Baud < 0 || wire.Latency < 0 {
 				return usage("--baud-rate and --latency must not be negative")
@@ -146,8 +143,8 @@ func parseIDs(list string) ([]byte, error) {
 		}
 		first, firstErr := strconv.Atoi(strings.TrimSpace(from))
 		last, lastErr := strconv.Atoi(strings.TrimSpace(to))
-		if firstErr != nil || lastErr != nil || first < 1 || last < first || last > 255 {
-			return nil, fmt.Errorf("expected slave IDs from 1 to 255, such as 1-10,17; got %q", list)
+		if firstErr != nil || lastErr != nil || first < 0 || last < first || last > 255 {
+			return nil, fmt.Errorf("expected slave IDs up to 255, such as 1-10,17; got %q", list)
 		}
 		for id := first; id <= last; id++ {
 			ids = append(ids, byte(id))

@@ -24,7 +24,7 @@ func dmecdModels() []*meter.Model {
 			command("reset-partial-energy", "set the partial counters to zero", commandRegister, 0),
 			command("reset-partial-hours", "set the partial hour counter to zero", commandRegister, 1),
 		},
-		Setup: meter.Setup{Parameters: dmecdParameters()},
+		Setup: meter.Setup{Parameters: dmecdParameters(), Lacks: "the counters' sources, multipliers and dividers, and the communication settings"},
 	}}
 }
 

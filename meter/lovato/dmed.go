@@ -21,7 +21,7 @@ func dmedModels() []*meter.Model {
 		limitsAndRemotes,
 	)
 	d310.Commands = append(commands(0, 1, 2, 3, 4, 5, 7, 12, 13, 14, 15, 16, 100, 200), reboot, saveAndReboot(4), setTariff(4))
-	d310.Setup = meter.Setup{Parameters: dmed310Parameters(), Save: new(saveAndReboot(4))}
+	d310.Setup = meter.Setup{Parameters: withDefaults(dmed310Parameters(), table8Defaults, map[string]string{"P05.02": "1", "P05.03": "1"}), Save: new(saveAndReboot(4))}
 
 	// Table 4.1 prints the last row of each phase two registers too far.
 	d320 := dmed("DMED320", 0xE8, -2,
@@ -29,7 +29,7 @@ func dmedModels() []*meter.Model {
 		hourCounters(1).In(meter.Hours, inferred),
 	)
 	d320.Commands = append(commands(0, 1, 2, 3, 11, 12, 13, 14, 15, 16, 100, 200), reboot, saveAndReboot(4))
-	d320.Setup = meter.Setup{Parameters: dmed320Parameters(), Save: new(saveAndReboot(4))}
+	d320.Setup = meter.Setup{Parameters: withDefaults(dmed320Parameters(), table8Defaults, map[string]string{"P05.02": "0", "P05.03": "0"}), Save: new(saveAndReboot(4))}
 
 	d330 := dmed("DMED330", 0xE9, -3,
 		phaseEnergies(0x1E20).In(meter.PhaseEnergy, documented),

@@ -100,12 +100,13 @@ func dmkCommands() []meter.Command {
 func dmkParameters() []meter.Parameter {
 	ratio := number("P.01", "CT ratio", 10, 20000, 1, 0x2002)
 	ratio.Decimals = 1
-	serial := func(code, alias, name string, low, high int64, address uint16) meter.Parameter {
-		p := link(number(code, name, low, high, 1, address))
+	serial := func(alias string, p meter.Parameter) meter.Parameter {
 		p.Alias = alias
-		return p
+		return link(p)
 	}
-	return []meter.Parameter{
+	// Table 3 prints a default of 0 for most, even beyond their range. The serial settings have a table of their own.
+	defaults := map[string]string{"P.01": "1.0", "P.05": "1", "P.06": "1", "P.07": "60", "P.41": "1", "P.42": "4", "P.43": "0", "P.44": "1", "P.45": "0", "P.46": "1"}
+	return withDefaults([]meter.Parameter{
 		ratio,
 		number("P.02", "Samples in an average", 2, 50, 1, 0x2004),
 		number("P.03", "Wiring system", 1, 3, 1, 0x2006),
@@ -114,11 +115,11 @@ func dmkParameters() []meter.Parameter {
 		number("P.06", "Preset of display 4", 1, 6, 1, 0x200C),
 		number("P.07", "Preset delay (0 is off)", 0, 250, 1, 0x200E),
 		number("P.11", "Integration time of maximum values", 1, 60, 1, 0x2010),
-		serial("P.41", "P.21", meter.AddressParameter, 1, 248, 0x2012), // the text says 255
-		serial("P.42", "P.22", "Baud rate", 0, 5, 0x2014),
-		serial("P.43", "P.23", "Parity", 0, 2, 0x2016),
-		serial("P.44", "P.24", "Protocol", 0, 1, 0x2018),
-		serial("P.45", "P.25", "Modem auto answer", 0, 1, 0x201A),
-		serial("P.46", "P.26", "Data bits", 0, 1, 0x201C), // the table allows 2, which has no meaning
-	}
+		serial("P.21", number("P.41", meter.AddressParameter, 1, 248, 1, 0x2012)), // the text says 255
+		serial("P.22", choice("P.42", "Baud rate", "OFF|1200|2400|4800|9600|19200", 0x2014)),
+		serial("P.23", choice("P.43", "Parity", "none|odd|even", 0x2016)),
+		serial("P.24", choice("P.44", "Protocol", "ASCII|RTU", 0x2018)),
+		serial("P.25", choice("P.45", "Modem auto answer", offOn, 0x201A)),
+		serial("P.26", choice("P.46", "Data bits", "7|8", 0x201C)), // the table allows 2, which has no meaning
+	}, defaults)
 }

@@ -1,6 +1,8 @@
 package lovato
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,6 +30,50 @@ func ipAddress(code, name string, address uint16) meter.Parameter {
 	return meter.Parameter{Code: code, Name: name, Format: meter.IPv4, Words: 2, Address: address, Link: true}
 }
 
+// choice is a row whose numbers, from 0, have names.
+func choice(code, name, names string, address uint16) meter.Parameter {
+	p := number(code, name, 0, int64(strings.Count(names, "|")), 1, address)
+	p.Choices = names
+	return p
+}
+
+// The Modbus manual prints no names. These are the lists of the siblings' instruction manuals, where their lengths and defaults agree with it.
+const (
+	offOn       = "OFF|ON"
+	baudRates   = "1200|2400|4800|9600|19200|38400"
+	dataFormats = "8N|8O|8E|7O|7E"
+	stopBits    = "1-bit|2-bits" // the bare numbers are positions
+	protocols   = "RTU|ASCII"
+	limitKinds  = "max|min|min+max"
+	multipliers = "/100|/10|x1|x10|x100|x1k|x10k"
+)
+
+// table8Defaults is the column DEF of Table 8.
+var table8Defaults = map[string]string{
+	"P01.01": "5", "P01.02": "1", "P01.03": "49", "P01.04": "49", "P01.05": "0",
+	"P02.01": "0", "P02.02": "50", "P02.03": "100", "P02.04": "30", "P02.05": "30", "P02.06": "60", "P02.07": "1", "P02.08": "0", "P02.09": "5",
+	"P03.01": "0", "P03.02": "1000", "P03.03": "2000", "P04.01": "1", "P04.02": "15", "P04.03": "15", "P04.04": "1", "P04.05": "1",
+	"P05.01": "1", "P05.04": "0", "P05.05": "2", "P06.01": "1", "P06.02": "1", "P06.03": "1000", "P06.04": "0",
+	"P07.01": "1", "P07.02": "3", "P07.03": "0", "P07.04": "0", "P07.05": "0", "P07.06": "0.0.0.0", "P07.07": "0.0.0.0", "P07.08": "1001",
+	"P07.10": "1", "P07.11": "0.0.0.0", "P07.12": "1001", "P07.13": "0.0.0.0",
+	"P08.n.01": "0", "P08.n.02": "0", "P08.n.03": "0", "P08.n.04": "2", "P08.n.05": "0", "P08.n.06": "0", "P08.n.07": "2", "P08.n.08": "0", "P08.n.09": "0", "P08.n.10": "0",
+	"P10.n.01": "0", "P10.n.02": "1", "P10.n.03": "1", "P10.n.04": "1", "P11.n.01": "0", "P11.n.02": "1", "P11.n.03": "100",
+	"P13.n.01": "0", "P13.n.02": "0", "P13.n.03": "5", "P13.n.04": "5", "P14.n.01": "0", "P14.n.02": "1", "P14.n.03": "0",
+}
+
+var submenuNumber = regexp.MustCompile(`\.[0-9]+\.`)
+
+// withDefaults gives each parameter the first default that there is for its code.
+func withDefaults(parameters []meter.Parameter, defaults ...map[string]string) []meter.Parameter {
+	for i := range parameters {
+		p := &parameters[i]
+		for _, byCode := range defaults {
+			p.Default = cmp.Or(p.Default, byCode[submenuNumber.ReplaceAllString(p.Code, ".n.")])
+		}
+	}
+	return parameters
+}
+
 func link(p meter.Parameter) meter.Parameter {
 	p.Link = true
 	return p
@@ -52,10 +98,10 @@ func submenus(count int, rows ...meter.Parameter) []meter.Parameter {
 }
 
 // dmedParameters are menus 1 to 7, around the rows in which the two models differ.
-func dmedParameters(hourCounter []meter.Parameter, lastProtocol int64) []meter.Parameter {
+func dmedParameters(hourCounter []meter.Parameter, protocols string) []meter.Parameter {
 	return slices.Concat([]meter.Parameter{
 		number("P01.01", "CT primary", 1, 10000, 1, 0x5000),
-		number("P01.02", "CT secondary", 0, 1, 1, 0x5002),
+		choice("P01.02", "CT secondary", "1A|5A", 0x5002),
 		number("P01.03", "Rated voltage", 49, 500000, 2, 0x5004),
 		number("P01.04", "Rated power", 49, 10000, 2, 0x5006), // printed as a second P01.03
 		number("P01.05", "Wiring", 0, 5, 1, 0x5008),
@@ -71,18 +117,18 @@ func dmedParameters(hourCounter []meter.Parameter, lastProtocol int64) []meter.P
 		number("P04.03", "Current integration time", 1, 60, 1, 0x5184),
 		number("P04.04", "Voltage integration time", 1, 60, 1, 0x5186),
 		number("P04.05", "Frequency integration time", 1, 60, 1, 0x5188),
-		number("P05.01", "Enable hour counters", 0, 1, 1, 0x5200),
+		choice("P05.01", "Enable hour counters", offOn, 0x5200),
 		number("P05.02", "Enable partial hour counter", 0, 3, 1, 0x5202),
 	}, hourCounter, []meter.Parameter{
 		number("P06.01", "Trend measure", 0, 3, 1, 0x5280),
-		number("P06.02", "Trend autorange", 0, 1, 1, 0x5282),
+		choice("P06.02", "Trend autorange", offOn, 0x5282),
 		number("P06.03", "Trend full scale", 0, 1000, 1, 0x5284),
 		number("P06.04", "Trend multiplier", 0, 2, 1, 0x5286),
 		link(number("P07.01", meter.AddressParameter, 1, 255, 1, 0x5300)),
-		link(number("P07.02", "Serial speed", 0, 5, 1, 0x5302)),
-		link(number("P07.03", "Data format", 0, 4, 1, 0x5304)),
-		link(number("P07.04", "Stop bits", 0, 1, 1, 0x5306)),
-		link(number("P07.05", "Protocol", 0, lastProtocol, 1, 0x5308)),
+		link(choice("P07.02", "Serial speed", baudRates, 0x5302)),
+		link(choice("P07.03", "Data format", dataFormats, 0x5304)),
+		link(choice("P07.04", "Stop bits", stopBits, 0x5306)),
+		link(choice("P07.05", "Protocol", protocols, 0x5308)),
 	})
 }
 
@@ -90,15 +136,15 @@ func dmed320Parameters() []meter.Parameter {
 	return dmedParameters([]meter.Parameter{
 		number("P05.03", "Hour counter measure", 0, 41, 1, 0x5204),
 		number("P05.04", "Hour counter threshold", -9999, 9999, 1, 0x5206),
-		number("P05.05", "Hour counter multiplier", 0, 6, 1, 0x5208),
-	}, 1)
+		choice("P05.05", "Hour counter multiplier", multipliers, 0x5208),
+	}, protocols)
 }
 
 // dmed310Parameters infers the counts of its submenus, which no manual prints, from
 // the ranges of the channels and from the examples. A meter refuses those that it lacks.
 func dmed310Parameters() []meter.Parameter {
 	return slices.Concat(
-		dmedParameters([]meter.Parameter{number("P05.03", "Hour counter channel", 1, 8, 1, 0x5204)}, 2),
+		dmedParameters([]meter.Parameter{number("P05.03", "Hour counter channel", 1, 8, 1, 0x5204)}, protocols+"|TCP"),
 		[]meter.Parameter{
 			ipAddress("P07.06", "IP address", 0x530A),
 			ipAddress("P07.07", "Subnet mask", 0x530C),
@@ -110,15 +156,15 @@ func dmed310Parameters() []meter.Parameter {
 		},
 		submenus(4,
 			number("P08.n.01", "Limit measure", 0, 41, 1, 0x5400),
-			number("P08.n.02", "Limit function", 0, 2, 1, 0x5402),
+			choice("P08.n.02", "Limit function", limitKinds, 0x5402),
 			number("P08.n.03", "Upper threshold", -9999, 9999, 1, 0x5404),
-			number("P08.n.04", "Upper multiplier", 0, 6, 1, 0x5406),
+			choice("P08.n.04", "Upper multiplier", multipliers, 0x5406),
 			number("P08.n.05", "Upper delay", 0, 6000, 1, 0x5408),
 			number("P08.n.06", "Lower threshold", -9999, 9999, 1, 0x540A),
-			number("P08.n.07", "Lower multiplier", 0, 6, 1, 0x540C),
+			choice("P08.n.07", "Lower multiplier", multipliers, 0x540C),
 			number("P08.n.08", "Lower delay", 0, 6000, 1, 0x540E),
-			number("P08.n.09", "Normal status", 0, 1, 1, 0x5410),
-			number("P08.n.10", "Latch", 0, 1, 1, 0x5412),
+			choice("P08.n.09", "Normal status", offOn, 0x5410),
+			choice("P08.n.10", "Latch", offOn, 0x5412),
 		),
 		submenus(4, append(counterParameters(),
 			number("P10.n.04", "Counter divider", 1, 1000, 1, 0x5C06),
@@ -160,24 +206,12 @@ func outputParameters(menu string, address uint16) []meter.Parameter {
 	}
 }
 
-// selectedValue holds the DMED330's selected parameter.
-const selectedValue = 0x5004
-
-// dmed330Parameters are the two of the manual's examples; it has no table for
-// this model, and so no ranges. Any other can be selected by its code.
-func dmed330Parameters() []meter.Parameter {
-	return []meter.Parameter{
-		number("P02.01", "Language", 0, 0xFFFF, 1, selectedValue),
-		number("P09.2.01", "Source of alarm 2", 0, 0xFFFF, 1, selectedValue),
-	}
-}
-
 func pageAndPasswordParameters() []meter.Parameter {
 	return []meter.Parameter{
 		number("P02.07", "Default page", 1, 32, 1, 0x508C),
 		number("P02.08", "Default sub-page", 0, 13, 1, 0x508E),
 		number("P02.09", "Display update time", 1, 50, 1, 0x5090),
-		number("P03.01", "Enable passwords", 0, 1, 1, 0x5100),
+		choice("P03.01", "Enable passwords", offOn, 0x5100),
 		secret(number("P03.02", "User password", 0, 9999, 1, 0x5102)),
 		secret(number("P03.03", "Advanced password", 0, 9999, 1, 0x5104)),
 	}

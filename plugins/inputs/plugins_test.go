@@ -37,6 +37,8 @@ func load(t *testing.T, text string) (plugins []telegraf.ServiceInput) {
 
 var commentedOption = regexp.MustCompile(`(?m)^(\s*)# (\s*(\[|[a-z_]+ = ))`)
 
+var example = regexp.MustCompile(`(?s)## Example.*?(\n\n|$)`)
+
 func TestSampleConfigs(t *testing.T) {
 	top, err := os.ReadFile("../../sample.conf")
 	require.NoError(t, err)
@@ -45,12 +47,12 @@ func TestSampleConfigs(t *testing.T) {
 		require.Contains(t, string(top), sample)
 		require.Len(t, load(t, commentedOption.ReplaceAllString(sample, "$1$2")), 1, "with its examples too")
 
-		defaults, _, _ := strings.Cut(sample, "## Example")
+		defaults := example.ReplaceAllString(sample, "")
 		var file struct{ Inputs map[string][]block.Config }
 		require.NoError(t, toml.Unmarshal([]byte(commentedOption.ReplaceAllString(defaults, "$1$2")), &file))
 		got, want := file.Inputs[name][0], block.DefaultConfig()
 		want.Controller, want.Intervals = got.Controller, map[string]protocol.Duration{"energy": 0}
-		want.Meters = []block.MeterConfig{{SlaveID: got.Meters[0].SlaveID, Model: "auto", Groups: []string{"instant", "energy"}}}
+		want.Meters = []block.MeterConfig{{Unit: got.Meters[0].Unit, Model: "auto", Groups: []string{"instant", "energy"}}}
 		require.Equal(t, want, got)
 	}
 }

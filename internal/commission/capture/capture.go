@@ -77,8 +77,8 @@ func Load(path string) (File, error) {
 		return f, fmt.Errorf("%s is a capture of version %d; this wattline reads up to %d", path, f.Version, Version)
 	case err != nil:
 		return f, fmt.Errorf("%s is no capture: %w", path, err)
-	case f.Version < 1 || f.SlaveID == 0:
-		return f, fmt.Errorf("%s is no capture: it lacks capture_version or slave_id", path)
+	case f.Version < 1:
+		return f, fmt.Errorf("%s is no capture: it lacks capture_version", path)
 	}
 	for i, x := range f.Exchanges {
 		if len(x.Request) < 1 || len(x.Reply) < 2 || max(len(x.Request), len(x.Reply)) > longestPDU {

@@ -19,6 +19,9 @@ const backupVersion = 1
 func FormatBackup(model *meter.Model, settings []Setting, now time.Time) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "# Parameters read on %s. To write them back: wattline param restore FILE\n", now.Format(time.DateOnly))
+	for _, lack := range Lacks(model, settings) {
+		fmt.Fprintf(&text, "# %s\n", lack)
+	}
 	fmt.Fprintf(&text, "format_version = %d\nmodel = %q\n\n[parameters]\n", backupVersion, model.Name)
 	for _, s := range settings {
 		if s.Words == nil {
@@ -28,9 +31,26 @@ func FormatBackup(model *meter.Model, settings []Setting, now time.Time) string 
 		if s.Format == meter.Text || s.Format == meter.IPv4 {
 			value = tomlfile.Quote(value)
 		}
-		fmt.Fprintf(&text, "%q = %s # %s\n", s.Code, value, s.Name)
+		fmt.Fprintf(&text, "%q = %s # %s\n", s.Code, value, s.remark())
 	}
 	return text.String()
+}
+
+// Lacks says what a backup of these settings cannot hold, or does not.
+func Lacks(model *meter.Model, settings []Setting) (sentences []string) {
+	if model.Setup.Lacks != "" {
+		sentences = append(sentences, fmt.Sprintf("This backup is partial. It cannot hold %s, whose registers are not known: note those from the display.", model.Setup.Lacks))
+	}
+	var left []string
+	for _, s := range settings {
+		if s.Words == nil {
+			left = append(left, s.Code)
+		}
+	}
+	if left != nil {
+		sentences = append(sentences, "Left out, as passwords or refused by the meter: "+strings.Join(left, " "))
+	}
+	return sentences
 }
 
 // Backup is a loaded backup file.
@@ -66,18 +86,30 @@ func LoadBackup(path string) (b *Backup, err error) {
 	return b, nil
 }
 
-// Restore writes the parameters in which the meter differs from the backup.
-func (s *Session) Restore(ctx context.Context, b *Backup) error {
+// Restore writes the parameters in which the meter differs from the backup. It leaves out the communication
+// settings unless they are asked for, since they would give a spare the address of the meter that is still on the line.
+func (s *Session) Restore(ctx context.Context, b *Backup, communication bool) error {
 	if model, _ := s.Vendor.Model(b.Model); model != s.Model {
 		return InvalidError(b.file.Error("model", fmt.Sprintf("the backup is of a %s, but the meter is a %s", b.Model, s.Model.Name)).Error())
 	}
 	var settings []Setting
+	var left []string
 	for _, code := range slices.Sorted(maps.Keys(b.Parameters)) {
-		setting, err := NewSetting(s.Model, code, b.Parameters[code].text)
+		setting, err := storedSetting(s.Model, code, b.Parameters[code].text)
 		if err != nil {
 			return InvalidError(b.file.Error("parameters."+code, err.Error()).Error())
 		}
-		settings = append(settings, setting)
+		if setting.Link && !communication {
+			left = append(left, setting.Code)
+		} else {
+			settings = append(settings, setting)
+		}
+	}
+	if left != nil {
+		s.Print(fmt.Sprintf("The communication settings (%s) stay as they are; --communication restores them too.", strings.Join(left, " ")))
+	}
+	if settings == nil {
+		return nil
 	}
 	// Reading a selected parameter takes writes, which have not been approved yet.
 	if s.Bus == nil || s.Model.Setup.Selection != 0 {
@@ -99,4 +131,15 @@ func (s *Session) Restore(ctx context.Context, b *Backup) error {
 		return nil
 	}
 	return s.Set(ctx, changes)
+}
+
+// storedSetting takes a word that a meter with menu selection gave as it is, even where the range that is inferred for it does not fit.
+func storedSetting(model *meter.Model, code, value string) (Setting, error) {
+	setting, err := NewSetting(model, code, value)
+	if model.Setup.Selection != 0 && (err != nil || inRange(&setting.Parameter, setting.Words) != nil) {
+		if word, wordErr := NewSetting(model, code+"/1", value); wordErr == nil {
+			return word, nil
+		}
+	}
+	return setting, err
 }

@@ -26,12 +26,12 @@ func parseCode(code string) (selection [3]uint16, words int, ok bool) {
 }
 
 // FindParameter returns the model's parameter of that code. On a model with menu
-// selection every code exists; one of more than a word is written as P01.03/2.
+// selection every code exists; P01.03/2 gives its length in words, and no range is then checked.
 func FindParameter(model *meter.Model, code string) (meter.Parameter, error) {
 	selection, words, ok := parseCode(code)
 	for _, p := range model.Setup.Parameters {
 		for _, known := range []string{p.Code, p.Alias} {
-			if other, _, valid := parseCode(known); ok && valid && other == selection && (words == 0 || words == p.Words) {
+			if other, _, valid := parseCode(known); ok && valid && other == selection && (words == 0 || words == p.Words && model.Setup.Selection == 0) {
 				return p, nil
 			}
 		}
@@ -53,6 +53,7 @@ func FindParameter(model *meter.Model, code string) (meter.Parameter, error) {
 	}
 	// Menu 3 holds the passwords on every sibling.
 	p.Secret = selection[0] == 3 && selection[2] > 1
+	p.Link = selection[0] == 7 // and menu 7 the communication settings
 	return p, nil
 }
 

@@ -28,6 +28,9 @@ func NewSetting(model *meter.Model, code, value string) (Setting, error) {
 	if p.Name == unlistedName && p.Format == meter.Unsigned && strings.HasPrefix(value, "-") { // only the user knows that it has a sign
 		p.Format, p.Min, p.Max = meter.Signed, -(p.Max+1)/2, p.Max/2
 	}
+	if n, err := strconv.ParseUint(value, 10, 16); err == nil && p.Format == meter.Signed && model.Setup.Selection != 0 {
+		value = strconv.Itoa(int(int16(n))) // a negative number may be given as the register holds it
+	}
 	words, err := encode(&p, value)
 	return Setting{p, words}, err
 }
@@ -39,22 +42,32 @@ func (s *Setting) shown() string {
 	if s.Format == meter.Text {
 		return strconv.Quote(s.Value())
 	}
-	return s.Value()
+	return withName(&s.Parameter, s.Value())
 }
 
-func (s *Setting) String() string { return fmt.Sprintf("%s = %s  # %s", s.Code, s.shown(), s.Name) }
+func (s *Setting) String() string {
+	if s.Choices == "" {
+		return fmt.Sprintf("%s = %s  # %s", s.Code, s.shown(), s.Name)
+	}
+	return fmt.Sprintf("%s = %s  # %s", s.Code, s.Value(), s.remark())
+}
+
+// remark is the name of the parameter, and of the choice.
+func (s *Setting) remark() string {
+	return s.Name + strings.TrimPrefix(withName(&s.Parameter, s.Value()), s.Value())
+}
 
 // Table lists settings. One without words has no value to show.
 func Table(settings []Setting) string {
-	rows := [][]string{{"Code", "Value", "Name", "Range"}}
+	rows := [][]string{{"Code", "Value", "Name", "Default", "Range"}}
 	for _, s := range settings {
 		value := ""
 		if s.Words != nil {
 			value = s.shown()
 		}
-		rows = append(rows, []string{s.Code, value, s.Name, allowed(&s.Parameter)})
+		rows = append(rows, []string{s.Code, value, s.Name, withName(&s.Parameter, s.Default), allowed(&s.Parameter)})
 	}
-	return columns.Format("", "lrll", rows)
+	return columns.Format("", "lrlll", rows)
 }
 
 // selection returns the writes that choose a parameter on a model that needs them.

@@ -25,6 +25,8 @@ type Session struct {
 	*device.Device
 	// DryRun has the frames printed, not sent.
 	DryRun bool
+	// Mode is their framing if there is no bus.
+	Mode protocol.Mode
 	// Confirm is asked before the first write, and returns an error to stop.
 	Confirm func(ctx context.Context) error
 	// Print shows results; Warn shows what the user must not miss.
@@ -62,7 +64,7 @@ func (s *Session) approve(ctx context.Context, intent, warnings []string, reques
 }
 
 func (s *Session) frame(req protocol.Request) string {
-	mode := protocol.RTU
+	mode := s.Mode
 	if s.Bus != nil {
 		mode = s.Bus.Timing().Mode
 	}
@@ -85,6 +87,9 @@ func (s *Session) writeRequest(address uint16, words ...uint16) protocol.Request
 func (s *Session) commandRequests(c *meter.Command) []protocol.Request {
 	var requests []protocol.Request
 	for _, value := range c.Values {
+		if c.Key != 0 {
+			requests = append(requests, protocol.Request{Function: c.Function, Address: s.Vendor.Wire(c.KeyAddress), Values: []uint16{c.Key}})
+		}
 		requests = append(requests, protocol.Request{Function: c.Function, Address: s.Vendor.Wire(c.Address), Values: []uint16{value}})
 	}
 	return requests
@@ -94,6 +99,8 @@ func (s *Session) commandRequests(c *meter.Command) []protocol.Request {
 func (s *Session) send(ctx context.Context, reboots bool, requests ...protocol.Request) error {
 	for _, req := range requests {
 		switch err := s.Client.Write(ctx, req); {
+		case errors.Is(err, protocol.Acknowledge):
+			s.Print("The meter has accepted the write, and is still at work on it.")
 		case !errors.Is(err, protocol.ErrUnconfirmed):
 			if err != nil {
 				return err

@@ -1,10 +1,12 @@
 package control
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,9 +58,33 @@ func allowed(p *meter.Parameter) string {
 		return fmt.Sprintf("up to %d characters", 2*p.Words)
 	case meter.IPv4:
 		return "a.b.c.d"
-	default:
-		return numberText(p, p.Min) + " to " + numberText(p, p.Max)
 	}
+	var named []string
+	for position, name := range choices(p) {
+		named = append(named, fmt.Sprintf("%d=%s", position, name))
+	}
+	return cmp.Or(strings.Join(named, " "), numberText(p, p.Min)+" to "+numberText(p, p.Max))
+}
+
+func choices(p *meter.Parameter) []string {
+	return strings.FieldsFunc(p.Choices, func(r rune) bool { return r == '|' })
+}
+
+// withName adds its name to a value that is a choice's position.
+func withName(p *meter.Parameter, value string) string {
+	if position, err := strconv.Atoi(value); err == nil && position >= 0 && position < len(choices(p)) {
+		return fmt.Sprintf("%s (%s)", value, choices(p)[position])
+	}
+	return value
+}
+
+// positionOf returns that of the choice which a value names, or else the value. No name is also a position.
+func positionOf(p *meter.Parameter, value string) string {
+	plain := func(name string) string { return strings.ToLower(strings.NewReplacer(" ", "", "-", "").Replace(name)) }
+	if i := slices.IndexFunc(choices(p), func(name string) bool { return plain(name) == plain(value) }); i >= 0 && !strings.HasPrefix(value, "-") {
+		return strconv.Itoa(i)
+	}
+	return value
 }
 
 var plainNumber = regexp.MustCompile(`^[-+]?[0-9]{1,12}(\.[0-9]{1,6})?$`)
@@ -83,7 +109,7 @@ func encode(p *meter.Parameter, value string) ([]uint16, error) {
 		}
 		return protocol.Words(address.AsSlice()), nil
 	}
-	if !plainNumber.MatchString(value) {
+	if value = positionOf(p, value); !plainNumber.MatchString(value) {
 		return nil, refusal
 	}
 	raw := decimal.RequireFromString(value).Shift(int32(p.Decimals))

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/meter"
@@ -62,7 +63,7 @@ func (d *Device) ask(ctx context.Context) (failure error) {
 			d.Refusals = append(d.Refusals, fmt.Sprintf("%v: %v", vendor.Identity, code))
 		case errors.Is(err, protocol.ErrConnect) || ctx.Err() != nil:
 			return err
-		case failure == nil:
+		case failure == nil, protocol.Garbled(err) && !protocol.Garbled(failure):
 			failure = err
 		}
 	}
@@ -90,13 +91,38 @@ func (d *Device) Reported() string {
 
 // Unknown returns the error for a device without a model.
 func (d *Device) Unknown() error {
-	vendors := catalog.Vendors()
-	vendor := d.Vendor
-	if vendor == nil { // only IME's lack function 17
-		vendor = vendors[len(vendors)-1]
+	hint := "it answers, so reads work; if the name on its label is a supported model, give that as --model, since siblings differ in scale"
+	if d.Vendor == nil {
+		hint += ". Some meters have no identity, and some gateways do not pass function 17"
 	}
-	hint, _, _ := strings.Cut(vendor.UnknownHint, ";")
 	return fmt.Errorf("%w: slave %d on %v reports %s; %s", meter.ErrUnknownModel, d.SlaveID, d.Bus, d.Reported(), hint)
+}
+
+// Fits returns the names, of those that only the user can give, under which every default register is there and the reading is plausible.
+func (d *Device) Fits(ctx context.Context) (names []string) {
+	for _, vendor := range catalog.Vendors() {
+		for _, model := range vendor.Models {
+			if model.ByName != nil && d.fits(ctx, vendor, model) {
+				names = append(names, model.ByName...)
+			}
+		}
+	}
+	return names
+}
+
+func (d *Device) fits(ctx context.Context, vendor *meter.Vendor, model *meter.Model) bool {
+	reader, err := meter.NewReader(d.Bus, d.SlaveID, vendor, meter.Options{Model: model})
+	if err != nil {
+		return false
+	}
+	requests, _ := reader.Requests(model) // NewReader has planned them
+	for _, r := range requests {
+		if _, err := d.Client.Read(ctx, nil, r.Request); err != nil {
+			return false
+		}
+	}
+	_, err = reader.Read(ctx, time.Now(), nil)
+	return err == nil
 }
 
 // Words reads registers at a printed address.

@@ -30,7 +30,7 @@ func TakeDump(ctx context.Context, d *device.Device, address uint16, count int) 
 }
 
 // Table returns the registers for a person.
-func (d *Dump) Table() string {
+func (d *Dump) Table(int) string {
 	rows := [][]string{{"Address", "Hex", "Unsigned", "Signed"}}
 	for i, word := range d.Registers {
 		rows = append(rows, []string{fmt.Sprintf("0x%04X", int(d.Address)+i), fmt.Sprintf("0x%04X", word), fmt.Sprint(word), fmt.Sprint(int16(word))})

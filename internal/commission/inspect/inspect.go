@@ -46,8 +46,8 @@ func Take(ctx context.Context, d *device.Device, reader *meter.Reader) (s Snapsh
 	return s, ctx.Err()
 }
 
-// Table returns the snapshot for a person.
-func (s *Snapshot) Table() string {
+// Table returns the snapshot for a person, in that many columns unless that is 0.
+func (s *Snapshot) Table(width int) string {
 	head := [][]string{{"Meter", fmt.Sprintf("%s at slave %d on %v", s.Model.Name, s.Device.SlaveID, s.Device.Bus)}}
 	if s.Identity.Code >= 0 {
 		head = append(head, []string{"Identity", strings.TrimSuffix(s.Identity.String()+", "+s.Identity.Revisions, ", ")})
@@ -59,7 +59,38 @@ func (s *Snapshot) Table() string {
 		head = append(head, []string{"Status", meter.DescribeStatus(*s.Status)})
 	}
 	head = append(head, []string{"Time", s.Time.Format(time.DateTime)})
-	return columns.Format("", "ll", head) + "\n" + columns.Format("", "lrrrrrl", s.byPhase())
+	return columns.Format("", "ll", head) + "\n" + fit(s.byPhase(), width)
+}
+
+var shortWords = strings.NewReplacer("line-line", "L-L", "asymmetry", "asym", "import", "imp", "export", "exp", "partial", "part", "max demand", "max dem", "reactive", "react", "apparent", "appar")
+
+// fit shortens the labels of a table that is too wide, and if need be gives each a line of its own. No figure is ever cut.
+func fit(rows [][]string, width int) string {
+	for step := 0; ; step++ {
+		text := columns.Format("", "lrrrrrl", rows)
+		if width == 0 || len(slices.MaxFunc(strings.Split(text, "\n"), func(a, b string) int { return len(a) - len(b) })) <= width {
+			return text
+		}
+		if step == 1 {
+			break
+		}
+		for _, row := range rows {
+			row[0] = shortWords.Replace(row[0])
+		}
+	}
+	var labels []string
+	for _, row := range rows {
+		labels, row[0] = append(labels, row[0]), ""
+	}
+	var text strings.Builder
+	for i, line := range strings.SplitAfter(columns.Format("", "lrrrrrl", rows), "\n")[:len(rows)] {
+		if len(line)-len(strings.TrimLeft(line, " ")) > len(labels[i]) || i == 0 {
+			text.WriteString(labels[i] + line[len(labels[i]):])
+		} else {
+			text.WriteString(labels[i] + "\n" + line)
+		}
+	}
+	return text.String()
 }
 
 var phaseColumns = map[string]int{"l1": 1, "l2": 2, "l3": 3, "l1_l2": 1, "l2_l3": 2, "l3_l1": 3, "n": 4, "ll": 5, "": 5}

@@ -21,8 +21,10 @@ type bus struct {
 	log     *logging.Logger
 	failed  atomic.Bool
 
-	series   []series // one for each meter
-	values   []meter.Value
+	series []series // one for each meter
+	values []meter.Value
+	// wasted is the time that the last round spent on meters that are down.
+	wasted   time.Duration
 	overruns int // in a row; it stops counting at the warning
 }
 
@@ -46,19 +48,22 @@ func (b *bus) run(ctx context.Context) error {
 		if err := b.round(ctx, began); err != nil && ctx.Err() == nil {
 			return err
 		}
-		b.checkPace(time.Since(began))
+		b.checkPace(time.Since(began) - b.wasted)
 	}
 	return nil
 }
 
 func (b *bus) round(ctx context.Context, began time.Time) error {
+	b.wasted = 0
 	for i := range b.series {
 		s := &b.series[i]
 		r := s.meter.Poll(ctx, began, b.values)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		b.values = r.Values
+		if b.values = r.Values; !r.Up {
+			b.wasted += time.Since(r.Time)
+		}
 		b.report(&r)
 		lines, err := b.encoder.encode(s, &r)
 		if err == nil {
@@ -88,7 +93,7 @@ func (b *bus) report(r *block.Result) {
 }
 
 // checkPace warns once when rounds take longer than their interval. One slow
-// round is no sign of that: the first identifies the meters, and any may meet a dead one.
+// round is no sign of that, since the first identifies the meters; nor is the time of dead ones.
 func (b *bus) checkPace(took time.Duration) {
 	const overrunsToWarn = 2
 	interval := b.queue.missedInterval()

@@ -47,6 +47,9 @@ func Run(ctx context.Context, inputs config.Inputs, o Options) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	out := newOutput(o.Out)
+	for _, in := range inputs {
+		in.Start(ctx, o.Log.Warn)
+	}
 	var buses []*bus
 	var running sync.WaitGroup
 	for _, blocks := range inputs.ByBus() {

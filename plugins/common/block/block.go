@@ -1,8 +1,10 @@
 package block
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/wattline/wattline/meter"
@@ -14,8 +16,8 @@ type Block struct {
 	Bus    *protocol.Bus
 	Vendor *meter.Vendor
 	Meters []*Meter
-
-	disconnect bool
+	// Options are those that the bus was opened with.
+	Options protocol.Options
 }
 
 // Open checks the config. It does not connect. Its error is a [*protocol.OptionError].
@@ -28,7 +30,7 @@ func Open(c *Config, vendor *meter.Vendor) (*Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Block{Bus: bus, Vendor: vendor, disconnect: c.Workarounds.CloseConnectionAfterGather}
+	b := &Block{Bus: bus, Vendor: vendor, Options: c.Options}
 	if err := b.addMeters(c.Meters, shared); err != nil {
 		bus.Close()
 		return nil, err
@@ -42,13 +44,10 @@ func (b *Block) addMeters(configs []MeterConfig, shared meter.Options) error {
 	}
 	for i := range configs {
 		c, options := &configs[i], shared
-		name := c.Name
-		if name == "" {
-			name = b.Bus.ShortName() + "-" + strconv.Itoa(c.SlaveID)
-		}
-		invalidOption := c.apply(&options, b.Vendor)
-		if invalidOption == nil {
-			invalidOption = CheckTags("tags", c.Tags)
+		invalidOption := cmp.Or(c.apply(&options, b.Vendor), CheckTags("tags", c.Tags))
+		name := cmp.Or(c.Name, b.Bus.ShortName()+"-"+strconv.Itoa(c.SlaveID))
+		if err := b.Bus.CheckSlave(byte(c.SlaveID)); err != nil && invalidOption == nil {
+			invalidOption = invalid("slave_id", "%v", err)
 		}
 		if err := CheckText(name); err != nil {
 			invalidOption = invalid("name", "%v", err)
@@ -67,9 +66,20 @@ func (b *Block) addMeters(configs []MeterConfig, shared meter.Options) error {
 	return new(Claims).Add(b)
 }
 
+// Has reports whether the block has a meter at that address.
+func (b *Block) Has(slave byte) bool {
+	return slices.ContainsFunc(b.Meters, func(m *Meter) bool { return m.SlaveID == slave })
+}
+
+// Start begins what does not wait for a poll. warn is told, from any goroutine, of what is amiss on the bus.
+func (b *Block) Start(ctx context.Context, warn func(message string)) {
+	b.Bus.SetWarn(warn)
+	_ = b.Bus.Listen(ctx) // each poll tries again, and reports it
+}
+
 // EndRound is to be called when all meters have been polled.
 func (b *Block) EndRound(ctx context.Context) {
-	if b.disconnect {
+	if b.Options.Workarounds.CloseConnectionAfterGather {
 		_ = b.Bus.Disconnect(ctx) // it fails only when the block is being closed anyway
 	}
 }

@@ -30,7 +30,9 @@ type Config struct {
 
 // MeterConfig is the options of one meter. Only SlaveID is required.
 type MeterConfig struct {
-	SlaveID   int               `toml:"slave_id"`
+	SlaveID int `toml:"-"`
+	// Unit counts where SlaveID is 0, and may be 0 itself. A file's slave_id comes here, so that 0 differs from none.
+	Unit      *int              `toml:"slave_id"`
 	Name      string            `toml:"name"`
 	Model     string            `toml:"model"`
 	Groups    []string          `toml:"groups"`
@@ -89,7 +91,10 @@ func (c *Config) readerOptions() (meter.Options, error) {
 
 // apply adds the meter's own options to o. The keys of its errors are relative to the meter.
 func (c *MeterConfig) apply(o *meter.Options, vendor *meter.Vendor) *protocol.OptionError {
-	if c.SlaveID < 1 || c.SlaveID > 255 {
+	if c.SlaveID == 0 && c.Unit != nil {
+		c.SlaveID = *c.Unit
+	}
+	if c.SlaveID < 0 || c.SlaveID > 255 || c.SlaveID == 0 && c.Unit == nil {
 		return invalid("slave_id", "every meter needs one, from 1 to 255; got %d", c.SlaveID)
 	}
 	var err error

@@ -53,7 +53,17 @@ func (p *Plugin) Start(telegraf.Accumulator) error {
 			return err
 		}
 	}
-	return running.Add(p.block)
+	if err := running.Add(p.block); err != nil {
+		return err
+	}
+	p.block.Start(p.ctx, p.warn)
+	return nil
+}
+
+func (p *Plugin) warn(message string) {
+	if p.Log != nil {
+		p.Log.Warn(message)
+	}
 }
 
 // Stop ends a poll that is under way, and closes the connection unless another block shares it.
@@ -95,14 +105,11 @@ func (p *Plugin) report(acc telegraf.Accumulator, r *Result) {
 	if r.Failure != nil {
 		acc.AddError(r.Failure)
 	}
-	if p.Log == nil {
-		return
-	}
-	if r.Recovery != "" {
+	if r.Recovery != "" && p.Log != nil {
 		p.Log.Info(r.Recovery)
 	}
 	for _, warning := range r.Warnings {
-		p.Log.Warn(warning)
+		p.warn(warning)
 	}
 }
 
