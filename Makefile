@@ -47,6 +47,7 @@ soak:
 fuzz:
 	for target in FuzzRTU FuzzASCII FuzzTCP FuzzPlan; do go test -run '^$$' -fuzz $$target -fuzztime $(FUZZ_TIME) ./protocol || exit; done
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZ_TIME) ./internal/poll/config
+	go test -run '^$$' -fuzz FuzzClient -fuzztime $(FUZZ_TIME) ./plugins/internal/share
 
 bench: build $(tools)/telegraf
 	go test -tags e2e -timeout 1h -run '^$$' -bench '$(BENCH)' -benchtime 1x ./internal/test/e2e

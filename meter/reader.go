@@ -107,6 +107,12 @@ func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (
 // Slow groups then take turns across all of them.
 func (r *Reader) Stagger(position, count int) { r.position, r.neighbours = position, max(1, count) }
 
+// Options returns those that the reader has, with their defaults.
+func (r *Reader) Options() Options { return r.options }
+
+// Model returns what the meter was last read as, or nil.
+func (r *Reader) Model() *Model { return r.known.model }
+
 // Stats returns the running counts of the reader's requests.
 func (r *Reader) Stats() protocol.Stats {
 	stats := r.client.Stats()

@@ -25,6 +25,6 @@ GO
 cat "$root/go.sum" >>go.sum
 go mod edit -go "$(cd "$root" && go list -m -f '{{.GoVersion}}')" -require $module@v0.0.0 -replace "$module=$root"
 CGO_ENABLED=0 go build -mod=mod -trimpath -buildvcs=false \
-	-tags "custom,inputs.execd,parsers.influx,serializers.influx,serializers.json,$1" \
+	-tags "custom,inputs.execd,inputs.modbus,parsers.influx,serializers.influx,serializers.json,$1" \
 	-ldflags "-s -w -X $telegraf/internal.Version=${version#v}" \
 	-o "$root/bin/telegraf" ./cmd/telegraf

@@ -141,6 +141,16 @@ func (b *Bus) acquire(ctx context.Context) (*line, error) {
 	}
 }
 
+// Connect opens the connection before the first request needs it. Its error wraps [ErrConnect].
+func (b *Bus) Connect(ctx context.Context) error {
+	l, err := b.acquire(ctx)
+	if err != nil {
+		return err
+	}
+	defer l.release()
+	return l.connect(ctx, b.Client(0))
+}
+
 // Disconnect closes the connection until the next request needs it. That of a device which dials in stays.
 func (b *Bus) Disconnect(ctx context.Context) error {
 	l, err := b.acquire(ctx)

@@ -24,6 +24,7 @@ type Client struct {
 	slave byte
 	stats Stats
 	epoch uint64
+	guest bool
 }
 
 // Stats are a client's running counts.
@@ -139,7 +140,11 @@ func (c *Client) begin(ctx context.Context, req Request) (*line, error) {
 		return nil, err
 	}
 	l.calls++
-	if state := l.slave(c.slave); len(state.owed)+len(state.writtenOff) > 0 {
+	state := l.slave(c.slave)
+	if c.guest {
+		c.Gap = state.gap
+	}
+	if state.gap = c.Gap; len(state.owed)+len(state.writtenOff) > 0 {
 		state.expire(time.Now())
 	}
 	return l, nil

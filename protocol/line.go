@@ -39,6 +39,7 @@ type line struct {
 	handles  []*Bus        // guarded by lines
 	agreed   settings      // guarded by lines
 	detected atomic.Uint32 // the Mode that auto has found
+	gate     gate
 	warned   struct {
 		sync.Mutex
 		messages []string

@@ -12,7 +12,7 @@ import (
 	"go.bug.st/serial"
 )
 
-var errPortLocked = fmt.Errorf("the port is locked: %w", ErrInUse)
+var errPortLocked = fmt.Errorf("the port is locked: %w. To write to a meter, logging must be stopped; to read one beside it, set share in its block, and use --config FILE --meter NAME", ErrInUse)
 
 type serialPort struct {
 	port serial.Port

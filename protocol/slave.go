@@ -1,6 +1,9 @@
 package protocol
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // slaveState is what a line remembers of one slave.
 type slaveState struct {
@@ -9,7 +12,9 @@ type slaveState struct {
 	markers []Request
 	// replies are the last to each read.
 	replies []remembered
-	heard   bool // a valid frame came from it, in time or not
+	// gap is the last that a client of our own kept, which guests then keep too.
+	gap   time.Duration
+	heard bool // a valid frame came from it, in time or not
 
 	// silentCalls counts its calls that failed since the line had had repliesAtSilence replies.
 	silentCalls      int

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"github.com/wattline/wattline/internal/commission/device"
 	"github.com/wattline/wattline/internal/commission/inspect"
 	"github.com/wattline/wattline/internal/shared/columns"
+	"github.com/wattline/wattline/internal/shared/logging"
 	"github.com/wattline/wattline/meter"
 )
 
@@ -24,13 +26,21 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Hold a reading against physics, and name the likely cause of a fault",
 		Long: `Hold a reading against physics, and name the likely cause of a fault: a reversed
 CT, a missing phase, a scale that does not fit the model. It exits 1 on a fault.
+With --config and no --meter it checks every meter, and sums up.
 
 --capture also reads every group, and saves the raw exchanges for simulate --replay.`,
 		Example: `  wattline check --controller /dev/ttyUSB0 --slave-id 1
+  wattline check --config wattline.conf
   wattline check --controller /dev/ttyUSB0 --capture capture.json`,
 		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {
-			d, err := a.open(&link)
+			if link.config != "" && link.meter == "" && path == "" {
+				return a.checkAll(c.Context(), &link)
+			}
+			if err := link.resolve(); err != nil {
+				return err
+			}
+			d, err := a.open(c.Context(), &link)
 			if err != nil {
 				return err
 			}
@@ -56,6 +66,47 @@ CT, a missing phase, a scale that does not fit the model. It exits 1 on a fault.
 	link.addFlags(c.Flags())
 	c.Flags().StringVar(&path, "capture", "", "save the raw exchanges in this file")
 	return c
+}
+
+func (a *app) checkAll(ctx context.Context, link *connection) error {
+	if err := link.checkConfigFlags(); err != nil {
+		return err
+	}
+	meters, err := link.meters()
+	if err != nil {
+		return err
+	}
+	var faulty, unread []string
+	for _, m := range meters {
+		if err := a.print(m.meter + ": "); err != nil {
+			return err
+		}
+		d, err := a.open(ctx, m)
+		if err == nil {
+			err = a.check(ctx, m, d, nil)
+			defer d.Bus.Close() // its neighbours go on with the same connection
+		}
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case errors.Is(err, errReported):
+			faulty = append(faulty, m.meter)
+		case err != nil:
+			unread = append(unread, m.meter)
+			_ = a.print(fmt.Sprintf("not read\n  %s  %s\n", check.Fault, logging.OneLine(err.Error()))) // the next print fails too
+		}
+	}
+	summary := fmt.Sprintf("\nOf %d meters, %d pass.\n", len(meters), len(meters)-len(faulty)-len(unread))
+	if faulty != nil {
+		summary += "With a fault: " + strings.Join(faulty, ", ") + "\n"
+	}
+	if unread != nil {
+		summary += "Not read: " + strings.Join(unread, ", ") + "\n"
+	}
+	if err := a.print(summary); err != nil || faulty == nil && unread == nil {
+		return err
+	}
+	return errReported
 }
 
 func (a *app) check(ctx context.Context, link *connection, stated *device.Device, file *capture.File) error {

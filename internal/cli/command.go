@@ -53,6 +53,9 @@ first, and you are asked before anything is written. A write is sent only once.`
 
 // session identifies the meter and does work on it. If offline is set, --model alone will do.
 func (a *app) session(ctx context.Context, f *writeFlags, offline bool, work func(*control.Session) error) error {
+	if err := f.resolve(); err != nil {
+		return err
+	}
 	d, err := f.stated()
 	if err != nil {
 		return err
@@ -61,7 +64,7 @@ func (a *app) session(ctx context.Context, f *writeFlags, offline bool, work fun
 		return usage("--model generic has no commands or parameters")
 	}
 	if !offline || f.Controller != "" || d.Model == nil {
-		if d, err = a.open(&f.connection); err != nil {
+		if d, err = a.open(ctx, &f.connection); err != nil {
 			return err
 		}
 		defer d.Bus.Close()
@@ -80,9 +83,12 @@ func (a *app) session(ctx context.Context, f *writeFlags, offline bool, work fun
 	if err != nil {
 		return usage("--transmission-mode: %v", err)
 	}
-	var printErr error
+	var printErr, readOnly error
+	if f.shared {
+		readOnly = errLogging
+	}
 	err = work(&control.Session{
-		Device: d, DryRun: f.dryRun, Mode: mode, Warn: a.log.Warn,
+		Device: d, DryRun: f.dryRun, Mode: mode, ReadOnly: readOnly, Warn: a.log.Warn,
 		Print:   func(line string) { printErr = errors.Join(printErr, a.print(line+"\n")) },
 		Confirm: func(ctx context.Context) error { return a.confirm(ctx, f.yes) },
 	})

@@ -1,10 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +12,6 @@ import (
 
 	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/commission/device"
-	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
@@ -23,6 +22,15 @@ type connection struct {
 	slaveID int
 	model   string
 	trace   bool
+	flags   *pflag.FlagSet
+
+	config, meter string
+	// The rest is known once those two have been resolved.
+	share      string
+	vendor     *meter.Vendor
+	configured meter.Options
+	// shared is set once the meter is reached through the share.
+	shared bool
 }
 
 // durationFlag takes what a config file takes.
@@ -33,7 +41,7 @@ func (durationFlag) Type() string            { return "duration" }
 
 // addBusFlags adds all but the speed and parity, of which scan takes lists.
 func (c *connection) addBusFlags(flags *pflag.FlagSet) {
-	c.Options = protocol.DefaultOptions()
+	c.Options, c.flags = protocol.DefaultOptions(), flags
 	flags.StringVar(&c.Controller, "controller", "", "serial port, tcp://host:port, udp://host:port, or listen://:port")
 	flags.StringSliceVar(&c.AllowFrom, "allow-from", nil, "the addresses or networks that may dial in to listen://")
 	flags.BoolFunc("rs485", "use the kernel's RS-485 mode, with RTS high while sending", func(text string) error {
@@ -57,51 +65,12 @@ func (c *connection) addFlags(flags *pflag.FlagSet) {
 	c.addBusFlags(flags)
 	flags.IntVar(&c.BaudRate, "baud-rate", c.BaudRate, "the line's speed")
 	flags.StringVar(&c.Parity, "parity", c.Parity, "N, E or O")
+	flags.StringVar(&c.config, "config", "", "take the connection from this config, and go through its share while the line is logged")
+	flags.StringVar(&c.meter, "meter", "", "the meter's name in --config")
 	flags.IntVar(&c.slaveID, "slave-id", 1, "the meter's address, 1 to 255; in Modbus TCP also 0")
 	flags.StringVar(&c.model, "model", "auto", "the model that the meter must be")
 	flags.IntVar(&c.Workarounds.MaxRegistersPerRequest, "max-registers-per-request", 0, "the longest read; 0 is the model's limit")
 	flags.IntVar(&c.Workarounds.MaxGap, "max-gap", 0, "unlisted registers that one read may span")
-}
-
-// takeBus fills in the flags that were not given from a config's block: that of the controller, or else its only one.
-func (c *connection) takeBus(path string, flags *pflag.FlagSet) error {
-	inputs, err := config.Load(path)
-	if err != nil {
-		return usageError{err}
-	}
-	defer inputs.Close()
-	buses := inputs.ByBus()
-	i := slices.IndexFunc(inputs, func(in config.Input) bool {
-		return in.Bus.String() == c.Controller || in.Options.Controller == c.Controller
-	})
-	switch {
-	case c.Controller == "" && len(buses) > 1:
-		return usage("%s has %d buses; say which with --controller", path, len(buses))
-	case c.Controller == "" || i >= 0:
-		c.take(inputs[max(0, i)].Options, flags)
-	}
-	return nil
-}
-
-// take sets the options, but for those that a flag has given.
-func (c *connection) take(o protocol.Options, flags *pflag.FlagSet) {
-	given := c.Options
-	c.Options = o
-	for name, keep := range map[string]func(){
-		"controller": func() { c.Controller = given.Controller }, "transmission-mode": func() { c.TransmissionMode = given.TransmissionMode },
-		"baud-rate": func() { c.BaudRate = given.BaudRate }, "parity": func() { c.Parity = given.Parity },
-		"data-bits": func() { c.DataBits = given.DataBits }, "stop-bits": func() { c.StopBits = given.StopBits },
-		"timeout": func() { c.Timeout = given.Timeout }, "retries": func() { c.Retries = given.Retries },
-		"allow-from": func() { c.AllowFrom = given.AllowFrom }, "rs485": func() { c.RS485 = given.RS485 },
-		"pause-after-connect":       func() { c.Workarounds.PauseAfterConnect = given.Workarounds.PauseAfterConnect },
-		"pause-between-requests":    func() { c.Workarounds.PauseBetweenRequests = given.Workarounds.PauseBetweenRequests },
-		"max-registers-per-request": func() { c.Workarounds.MaxRegistersPerRequest = given.Workarounds.MaxRegistersPerRequest },
-		"max-gap":                   func() { c.Workarounds.MaxGap = given.Workarounds.MaxGap },
-	} {
-		if flags.Changed(name) {
-			keep()
-		}
-	}
 }
 
 // asFlagError words an error about an option as one about its flag.
@@ -119,7 +88,7 @@ func (c *connection) stated() (*device.Device, error) {
 	if c.slaveID < 0 || c.slaveID > 255 {
 		return nil, usage("--slave-id: expected 1 to 255, got %d", c.slaveID)
 	}
-	d := &device.Device{SlaveID: byte(c.slaveID), Vendor: catalog.Vendors()[0]}
+	d := &device.Device{SlaveID: byte(c.slaveID), Vendor: cmp.Or(c.vendor, catalog.Vendors()[0])}
 	var err error
 	if d.Model, err = d.Vendor.Model(c.model); err != nil { // neither auto, generic nor the first vendor's
 		if d.Vendor, d.Model, err = catalog.Find(c.model); err != nil {
@@ -129,14 +98,14 @@ func (c *connection) stated() (*device.Device, error) {
 	return d, nil
 }
 
-// open returns the bus and the device that the flags describe, without a word to either.
-func (a *app) open(c *connection) (*device.Device, error) {
+// open returns the bus and the device that the flags describe, without a word to the meter.
+func (a *app) open(ctx context.Context, c *connection) (*device.Device, error) {
 	d, err := c.stated()
 	if err != nil {
 		return nil, err
 	}
 	if c.Controller == "" {
-		return nil, usage("--controller is required; wattline scan lists the serial ports")
+		return nil, usage("--controller is required, or --config and --meter; wattline scan lists the serial ports")
 	}
 	if d.Bus, err = protocol.Open(c.Options); err != nil {
 		return nil, asFlagError(err)
@@ -145,7 +114,15 @@ func (a *app) open(c *connection) (*device.Device, error) {
 		d.Bus.Close()
 		return nil, usage("--slave-id: %v", err)
 	}
-	if d.Bus.SetWarn(a.warn); c.trace {
+	d.Bus.SetWarn(a.warn)
+	if share := c.openShare(ctx, d.Bus); share != nil {
+		if c.flags.Changed("meter") {
+			a.log.Info(fmt.Sprintf("%v is being logged, so it is read through its share", d.Bus))
+		}
+		d.Bus.Close()
+		d.Bus, c.shared = share, true
+	}
+	if c.trace {
 		d.Bus.SetTrace(a.log.Trace)
 	}
 	d.Client = d.Bus.Client(d.SlaveID)
@@ -173,14 +150,17 @@ func identify(ctx context.Context, stated *device.Device) (d *device.Device, rec
 
 // reader returns a reader of a device that identify has returned.
 func (c *connection) reader(d *device.Device, groups []meter.Group) (*meter.Reader, error) {
-	switch d.Model {
-	case nil:
+	longest := c.Workarounds.MaxRegistersPerRequest
+	switch mode, _ := protocol.ParseMode(c.TransmissionMode); {
+	case d.Model == nil:
 		return nil, d.Unknown()
-	case meter.Generic:
+	case d.Model == meter.Generic && c.configured.Custom == nil:
 		return nil, usage("--model generic has no values to read; use read --address")
+	case c.shared && mode == protocol.ASCII: // the share hides the line's framing
+		longest = min(cmp.Or(longest, protocol.MaxRegisters), d.Model.ReadLimit(mode))
 	}
 	reader, err := meter.NewReader(d.Bus, d.SlaveID, d.Vendor, meter.Options{
-		Model: d.Model, Groups: groups, MaxRegisters: c.Workarounds.MaxRegistersPerRequest, MaxGap: c.Workarounds.MaxGap,
+		Model: d.Model, Groups: groups, Custom: c.configured.Custom, MaxRegisters: longest, MaxGap: c.Workarounds.MaxGap,
 	})
 	return reader, asFlagError(err)
 }

@@ -34,6 +34,7 @@ func (a *app) readCommand() *cobra.Command {
 		Use:   "read",
 		Short: "Show one meter's identity and values, or its raw registers",
 		Example: `  wattline read --controller /dev/ttyUSB0 --slave-id 1
+  wattline read --config wattline.conf --meter main
   wattline read --controller tcp://192.168.1.20:1001 --groups instant,thd --watch
   wattline read --controller /dev/ttyUSB0 --address 0x1B20 --count 4`,
 		Args: cobra.NoArgs,
@@ -66,7 +67,13 @@ func (a *app) read(ctx context.Context, f *readFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	stated, err := a.open(&f.connection)
+	if err := f.resolve(); err != nil {
+		return err
+	}
+	if f.configured.Groups != nil && !f.flags.Changed("groups") {
+		groups = f.configured.Groups
+	}
+	stated, err := a.open(ctx, &f.connection)
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ the serial ports.`,
 		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) (err error) {
 			if addTo != "" {
-				if err := link.takeBus(addTo, c.Flags()); err != nil {
+				if err := link.takeBus(addTo); err != nil {
 					return err
 				}
 			}

@@ -22,9 +22,9 @@ const (
 
 // Finding is a verdict with its reason.
 type Finding struct {
-	Verdict Verdict
-	Test    string
-	Detail  string
+	Verdict Verdict `json:"verdict"`
+	Test    string  `json:"test"`
+	Detail  string  `json:"detail"`
 }
 
 // Faulty reports whether any finding is a fault.

@@ -25,8 +25,10 @@ type Session struct {
 	*device.Device
 	// DryRun has the frames printed, not sent.
 	DryRun bool
-	// Mode is their framing if there is no bus.
+	// Mode is their framing if the line is not at hand.
 	Mode protocol.Mode
+	// ReadOnly, if set, is the error of every write.
+	ReadOnly error
 	// Confirm is asked before the first write, and returns an error to stop.
 	Confirm func(ctx context.Context) error
 	// Print shows results; Warn shows what the user must not miss.
@@ -49,6 +51,9 @@ func (s *Session) approve(ctx context.Context, intent, warnings []string, reques
 		}
 		return false, nil
 	}
+	if s.ReadOnly != nil {
+		return false, s.ReadOnly
+	}
 	if err := s.Confirm(ctx); err != nil {
 		return false, err
 	}
@@ -65,7 +70,7 @@ func (s *Session) approve(ctx context.Context, intent, warnings []string, reques
 
 func (s *Session) frame(req protocol.Request) string {
 	mode := s.Mode
-	if s.Bus != nil {
+	if s.Bus != nil && s.ReadOnly == nil {
 		mode = s.Bus.Timing().Mode
 	}
 	frame := protocol.Frame{Transaction: 1, Slave: s.SlaveID, PDU: req.AppendPDU(nil)}.Append(nil, mode)
@@ -98,6 +103,9 @@ func (s *Session) commandRequests(c *meter.Command) []protocol.Request {
 // send writes each request once. If the meter reboots, silence is the expected answer.
 func (s *Session) send(ctx context.Context, reboots bool, requests ...protocol.Request) error {
 	for _, req := range requests {
+		if s.ReadOnly != nil {
+			return s.ReadOnly
+		}
 		switch err := s.Client.Write(ctx, req); {
 		case errors.Is(err, protocol.Acknowledge):
 			s.Print("The meter has accepted the write, and is still at work on it.")

@@ -59,7 +59,7 @@ func (s *Snapshot) Table(width int) string {
 		head = append(head, []string{"Status", meter.DescribeStatus(*s.Status)})
 	}
 	head = append(head, []string{"Time", s.Time.Format(time.DateTime)})
-	return columns.Format("", "ll", head) + "\n" + fit(s.byPhase(), width)
+	return columns.Format("", "ll", head) + "\n" + fit(ByPhase(&s.Reading), width)
 }
 
 var shortWords = strings.NewReplacer("line-line", "L-L", "asymmetry", "asym", "import", "imp", "export", "exp", "partial", "part", "max demand", "max dem", "reactive", "react", "apparent", "appar")
@@ -95,7 +95,8 @@ func fit(rows [][]string, width int) string {
 
 var phaseColumns = map[string]int{"l1": 1, "l2": 2, "l3": 3, "l1_l2": 1, "l2_l3": 2, "l3_l1": 3, "n": 4, "ll": 5, "": 5}
 
-func (s *Snapshot) byPhase() [][]string {
+// ByPhase returns the rows of a table: a head, then a label, L1, L2, L3, N, the total and the unit.
+func ByPhase(s *meter.Reading) [][]string {
 	values := slices.Clone(s.Values)
 	slices.SortStableFunc(values, func(a, b meter.Value) int { return cmp.Compare(a.Group, b.Group) })
 	rows, position := [][]string{{"", "L1", "L2", "L3", "N", "Total", "Unit"}}, map[string]int{}
@@ -109,19 +110,20 @@ func (s *Snapshot) byPhase() [][]string {
 		if position[label] == 0 {
 			position[label], rows = len(rows), append(rows, []string{label, "", "", "", "", "", f.Unit})
 		}
-		rows[position[label]][phaseColumns[f.Phase]] = s.digits(v)
+		rows[position[label]][phaseColumns[f.Phase]] = digits(s.Model, v)
 	}
 	return rows
 }
 
 // digits shows a value with as many decimals as the meter gives.
-func (s *Snapshot) digits(v meter.Value) string {
+func digits(model *meter.Model, v meter.Value) string {
 	if v.Flag {
 		return map[bool]string{false: "off", true: "on"}[v.Number != 0]
 	}
 	decimals := -1
-	if i := slices.IndexFunc(s.Model.Rows, func(r meter.Row) bool { return r.Field == v.Field }); i >= 0 {
-		decimals = max(0, -s.Model.Rows[i].Exponent)
+	if i := slices.IndexFunc(model.Rows, func(r meter.Row) bool { return r.Field == v.Field }); i >= 0 {
+		_, fraction, _ := strings.Cut(strconv.FormatFloat(v.Number, 'f', -1, 64), ".") // a register of the user's may have more
+		decimals = max(len(fraction), -model.Rows[i].Exponent)
 	}
 	return strconv.FormatFloat(v.Number, 'f', decimals, 64)
 }
@@ -147,14 +149,19 @@ func (s *Snapshot) JSON() (string, error) {
 		object.Type = &s.Identity.Code
 	}
 	for _, v := range s.Values {
-		object.Fields[v.Field] = strconv.AppendFloat(nil, v.Number, 'f', -1, 64)
-		if v.Flag {
-			object.Fields[v.Field] = strconv.AppendBool(nil, v.Number != 0)
-		}
+		object.Fields[v.Field] = JSONValue(v)
 		if unit := meter.ParseField(v.Field).Unit; unit != "" {
 			object.Units[v.Field] = unit
 		}
 	}
 	line, err := json.Marshal(object)
 	return string(line) + "\n", err
+}
+
+// JSONValue returns a number, or true or false.
+func JSONValue(v meter.Value) json.RawMessage {
+	if v.Flag {
+		return strconv.AppendBool(nil, v.Number != 0)
+	}
+	return strconv.AppendFloat(nil, v.Number, 'f', -1, 64)
 }

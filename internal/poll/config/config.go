@@ -53,7 +53,7 @@ type Inputs []Input
 // Close closes all blocks.
 func (inputs Inputs) Close() {
 	for _, in := range inputs {
-		in.Bus.Close()
+		in.Close()
 	}
 }
 

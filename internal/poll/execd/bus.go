@@ -14,12 +14,13 @@ import (
 
 // bus polls the blocks of one port or gateway, one meter after the other.
 type bus struct {
-	blocks  config.Inputs
-	queue   *queue
-	encoder encoder
-	out     *output
-	log     *logging.Logger
-	failed  atomic.Bool
+	blocks   config.Inputs
+	queue    *queue
+	encoder  encoder
+	out      *output
+	log      *logging.Logger
+	observer Observer
+	failed   atomic.Bool
 
 	series []series // one for each meter
 	values []meter.Value
@@ -28,8 +29,8 @@ type bus struct {
 	overruns int // in a row; it stops counting at the warning
 }
 
-func newBus(blocks config.Inputs, format Format, out *output, log *logging.Logger) *bus {
-	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(format), out: out, log: log}
+func newBus(blocks config.Inputs, o *Options, out *output) *bus {
+	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(o.Format), out: out, log: o.Log, observer: o.Observer}
 	for i := range blocks {
 		for _, m := range blocks[i].Meters {
 			b.series = append(b.series, newSeries(&blocks[i], m))
@@ -43,12 +44,23 @@ func newBus(blocks config.Inputs, format Format, out *output, log *logging.Logge
 
 // run returns an error only if the output fails.
 func (b *bus) run(ctx context.Context) error {
+	var release func() // it is kept while another round is due, so that a share never makes a late bus later
 	for b.queue.next(ctx) {
+		if release == nil {
+			release = b.blocks[0].Bus.Reserve()
+		}
 		began := time.Now()
 		if err := b.round(ctx, began); err != nil && ctx.Err() == nil {
 			return err
 		}
 		b.checkPace(time.Since(began) - b.wasted)
+		if b.observer != nil {
+			b.observer.Round(b.series[0].meter, began, time.Since(began))
+		}
+		if !b.queue.due() {
+			release()
+			release = nil
+		}
 	}
 	return nil
 }
@@ -64,7 +76,9 @@ func (b *bus) round(ctx context.Context, began time.Time) error {
 		if b.values = r.Values; !r.Up {
 			b.wasted += time.Since(r.Time)
 		}
-		b.report(&r)
+		if b.report(&r); b.observer != nil {
+			b.observer.Polled(s.meter, &r)
+		}
 		lines, err := b.encoder.encode(s, &r)
 		if err == nil {
 			err = b.out.write(ctx, lines)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
+	"github.com/wattline/wattline/plugins/common/block"
 )
 
 const (
@@ -40,6 +41,14 @@ type Options struct {
 	Format  Format
 	Out     io.Writer
 	Log     *logging.Logger
+	// Observer may be nil.
+	Observer Observer
+}
+
+// Observer is told of each poll and each round, by the goroutine of its bus. A round is named by its first meter.
+type Observer interface {
+	Polled(m *block.Meter, r *block.Result)
+	Round(first *block.Meter, began time.Time, took time.Duration)
 }
 
 // Run polls until ctx ends, the prompts end, or the output fails.
@@ -48,12 +57,12 @@ func Run(ctx context.Context, inputs config.Inputs, o Options) error {
 	defer stop(nil)
 	out := newOutput(o.Out)
 	for _, in := range inputs {
-		in.Start(ctx, o.Log.Warn)
+		in.Start(ctx, !o.Once, o.Log.Warn)
 	}
 	var buses []*bus
 	var running sync.WaitGroup
 	for _, blocks := range inputs.ByBus() {
-		b := newBus(blocks, o.Format, out, o.Log)
+		b := newBus(blocks, &o, out)
 		buses = append(buses, b)
 		running.Go(func() {
 			if err := b.run(ctx); err != nil {

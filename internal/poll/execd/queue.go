@@ -89,3 +89,10 @@ func (q *queue) missedInterval() time.Duration {
 	}
 	return q.spacing
 }
+
+// due reports whether a poll is waiting.
+func (q *queue) due() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.owed > 0
+}

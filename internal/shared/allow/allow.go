@@ -61,3 +61,12 @@ func (l List) Accept(listener net.Listener, serve func(net.Conn), refused func(n
 		}
 	}
 }
+
+// IsLoopback reports whether only this machine can reach a host.
+func IsLoopback(host string) bool {
+	ip, _ := netip.ParseAddr(host) // a name is none
+	return ip.IsLoopback() || strings.EqualFold(host, "localhost")
+}
+
+// Anybody allows every address.
+var Anybody = List{netip.MustParsePrefix("0.0.0.0/0"), netip.MustParsePrefix("::/0")}

@@ -3,15 +3,18 @@ package slave
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
+	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/wattline/wattline/internal/shared/sleep"
+	"github.com/wattline/wattline/internal/shared/allow"
 	"github.com/wattline/wattline/protocol"
 )
 
@@ -29,10 +32,14 @@ func (r *Request) Frames(pdu []byte) []byte {
 	return protocol.Frame{Transaction: r.Transaction, Slave: r.Slave, PDU: pdu}.Append(nil, r.Mode)
 }
 
-// Send writes bytes to the master. If it has gone, the next read ends the connection.
-func (r *Request) Send(data []byte) { _, _ = r.Conn.Write(data) }
+// Send writes bytes to the master. If it has gone, or takes none, the connection ends.
+func (r *Request) Send(data []byte) {
+	if _, err := r.Conn.Write(data); err != nil {
+		_ = r.Conn.Close() // it has failed already
+	}
+}
 
-// Handler answers a request, or does not. A server calls it for one request at a time, as on a real line.
+// Handler answers a request, or does not. A server calls it for one request at a time, as on a real line, unless it is guarded.
 type Handler func(ctx context.Context, r *Request)
 
 // Server serves one line.
@@ -43,6 +50,8 @@ type Server struct {
 	mode    protocol.Mode
 	handler Handler
 	line    sync.Mutex
+	guard   *Guard
+	clients atomic.Int32
 	ctx     context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -54,6 +63,22 @@ func New(mode protocol.Mode, handler Handler) *Server {
 	return &Server{mode: mode, handler: handler, ctx: ctx, stop: stop}
 }
 
+// Guard holds the limits of a server that others' programs connect to.
+type Guard struct {
+	Allowed allow.List
+	Clients int
+	// Idle is the longest that a client may take for its next request, and to read a reply.
+	Idle time.Duration
+	Warn func(message string)
+}
+
+// NewGuarded returns a Modbus TCP server that serves its clients side by side, and closes one that sends a malformed frame.
+func NewGuarded(guard Guard, handler Handler) *Server {
+	s := New(protocol.TCP, handler)
+	s.guard = &guard
+	return s
+}
+
 // Listen serves TCP connections on host:port. Port 0 picks a free one.
 func (s *Server) Listen(address string) error {
 	listener, err := new(net.ListenConfig).Listen(s.ctx, "tcp", address)
@@ -62,18 +87,19 @@ func (s *Server) Listen(address string) error {
 	}
 	s.Controller = "tcp://" + listener.Addr().String()
 	s.closeAtEnd(listener)
+	guard := cmp.Or(s.guard, &Guard{Allowed: allow.Anybody, Clients: math.MaxInt32, Warn: func(string) {}})
+	full := sync.OnceFunc(func() { guard.Warn(fmt.Sprintf("clients beyond the limit of %d are closed", guard.Clients)) })
 	s.running.Go(func() {
-		for {
-			conn, err := listener.Accept()
-			if errors.Is(err, net.ErrClosed) {
+		guard.Allowed.Accept(listener, func(conn net.Conn) {
+			if int(s.clients.Load()) < guard.Clients {
+				s.Serve(conn)
 				return
 			}
-			if err == nil {
-				s.Serve(conn)
-			} else { // out of descriptors, most likely
-				sleep.Until(s.ctx, time.Now().Add(100*time.Millisecond))
-			}
-		}
+			_ = conn.Close() // nothing was sent
+			full()
+		}, func(peer netip.Addr) {
+			guard.Warn(fmt.Sprintf("a connection from %v is closed, since allow_from does not list it", peer))
+		})
 	})
 	return nil
 }
@@ -87,7 +113,9 @@ func (s *Server) closeAtEnd(c io.Closer) {
 
 // Serve answers on conn in the background, until it fails or the server is closed.
 func (s *Server) Serve(conn io.ReadWriteCloser) {
+	s.clients.Add(1)
 	s.running.Go(func() {
+		defer s.clients.Add(-1)
 		hangUp := func() { _ = conn.Close() } // nothing is left to lose
 		defer hangUp()
 		defer context.AfterFunc(s.ctx, hangUp)()
@@ -105,6 +133,9 @@ func (s *Server) answer(conn io.ReadWriteCloser) {
 	var store [1024]byte
 	var pending []byte
 	request := Request{Mode: s.mode, Conn: conn}
+	if s.extend(conn) != nil {
+		return
+	}
 	for {
 		kept := copy(store[:], pending[max(0, len(pending)-len(store)/2):])
 		n, err := conn.Read(store[kept:])
@@ -119,15 +150,37 @@ func (s *Server) answer(conn io.ReadWriteCloser) {
 				}
 			}
 			frame, used, ok := protocol.ScanRequest(request.Mode, pending)
+			if !ok && used > 0 && s.guard != nil {
+				return
+			}
 			if pending = pending[used:]; !ok {
 				break
 			}
-			request.Frame = frame
-			s.line.Lock()
-			s.handler(s.ctx, &request)
-			s.line.Unlock()
+			if request.Frame = frame; s.handle(&request) != nil {
+				return
+			}
 		}
 	}
+}
+
+func (s *Server) handle(r *Request) error {
+	if s.guard == nil {
+		s.line.Lock()
+		defer s.line.Unlock()
+	}
+	if err := s.extend(r.Conn); err != nil {
+		return err
+	}
+	s.handler(s.ctx, r)
+	return nil
+}
+
+// extend gives a guarded client its idle time anew. It fails once the client is closed.
+func (s *Server) extend(conn io.ReadWriteCloser) error {
+	if socket, ok := conn.(net.Conn); ok && s.guard != nil {
+		return socket.SetDeadline(time.Now().Add(s.guard.Idle))
+	}
+	return nil
 }
 
 // detect returns the framing in which data holds a whole request, or Auto.

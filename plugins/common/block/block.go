@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/plugins/internal/share"
 	"github.com/wattline/wattline/protocol"
 )
 
@@ -18,6 +19,8 @@ type Block struct {
 	Meters []*Meter
 	// Options are those that the bus was opened with.
 	Options protocol.Options
+
+	sharing sharing
 }
 
 // Open checks the config. It does not connect. Its error is a [*protocol.OptionError].
@@ -31,7 +34,13 @@ func Open(c *Config, vendor *meter.Vendor) (*Block, error) {
 		return nil, err
 	}
 	b := &Block{Bus: bus, Vendor: vendor, Options: c.Options}
-	if err := b.addMeters(c.Meters, shared); err != nil {
+	if c.Share != "" {
+		b.sharing.config, err = share.Parse(c.Share, &c.Options)
+	}
+	if err == nil {
+		err = b.addMeters(c.Meters, shared)
+	}
+	if err != nil {
 		bus.Close()
 		return nil, err
 	}
@@ -71,15 +80,9 @@ func (b *Block) Has(slave byte) bool {
 	return slices.ContainsFunc(b.Meters, func(m *Meter) bool { return m.SlaveID == slave })
 }
 
-// Start begins what does not wait for a poll. warn is told, from any goroutine, of what is amiss on the bus.
-func (b *Block) Start(ctx context.Context, warn func(message string)) {
-	b.Bus.SetWarn(warn)
-	_ = b.Bus.Listen(ctx) // each poll tries again, and reports it
-}
-
 // EndRound is to be called when all meters have been polled.
 func (b *Block) EndRound(ctx context.Context) {
-	if b.Options.Workarounds.CloseConnectionAfterGather {
+	if b.serveShare(); b.Options.Workarounds.CloseConnectionAfterGather {
 		_ = b.Bus.Disconnect(ctx) // it fails only when the block is being closed anyway
 	}
 }

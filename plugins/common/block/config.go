@@ -25,7 +25,9 @@ type Config struct {
 	MaxBackoff protocol.Duration `toml:"max_backoff"`
 	// Intervals has groups, by name, read less often than in every poll.
 	Intervals map[string]protocol.Duration `toml:"intervals"`
-	Meters    []MeterConfig                `toml:"meter"`
+	// Share, if set, is the tcp://host:port at which other masters can read the bus.
+	Share  string        `toml:"share"`
+	Meters []MeterConfig `toml:"meter"`
 }
 
 // MeterConfig is the options of one meter. Only SlaveID is required.

@@ -43,6 +43,8 @@ type Result struct {
 	Up     bool
 	// Stale is set if the values have long stood to the last digit.
 	Stale bool
+	// Err says why it is not up.
+	Err error
 	// Duration is in seconds.
 	Duration float64
 	Counts   [6]Count
@@ -66,7 +68,7 @@ func (m *Meter) Poll(ctx context.Context, round time.Time, buffer []meter.Value)
 	reading, err := m.Reader.Read(ctx, round, buffer[:0])
 	stats := m.Reader.Stats()
 	r := Result{
-		Time: began, Values: reading.Values, Up: err == nil, Stale: reading.Stale,
+		Time: began, Values: reading.Values, Up: err == nil, Stale: reading.Stale, Err: err,
 		Duration: float64(time.Since(began).Microseconds()) / 1e6,
 		Counts: [...]Count{
 			{"requests", stats.Requests}, {"errors", stats.Errors}, {"timeouts", stats.Timeouts},
@@ -79,18 +81,19 @@ func (m *Meter) Poll(ctx context.Context, round time.Time, buffer []meter.Value)
 	for _, warning := range reading.Warnings {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%v: %s", m, warning))
 	}
+	if failed, direct := err.(*protocol.RequestError); direct { //nolint:errorlint // only an unwrapped one would name the bus twice
+		r.Err = fmt.Errorf("%v: %w", failed.Request, failed.Err)
+	}
 	before := m.state
 	if ctx.Err() == nil && !errors.Is(err, meter.ErrPaused) {
 		m.state = stateAfter(err)
 	}
-	switch failed, direct := err.(*protocol.RequestError); { //nolint:errorlint // only an unwrapped one would name the bus twice
-	case m.state == before:
-	case m.state == working:
+	switch m.state {
+	case before:
+	case working:
 		r.Recovery = fmt.Sprintf("%v answers again", m)
-	case direct:
-		r.Failure = fmt.Errorf("%v: %v: %w", m, failed.Request, failed.Err)
 	default:
-		r.Failure = fmt.Errorf("%v: %w", m, err)
+		r.Failure = fmt.Errorf("%v: %w", m, r.Err)
 	}
 	return r
 }

@@ -56,7 +56,7 @@ func (p *Plugin) Start(telegraf.Accumulator) error {
 	if err := running.Add(p.block); err != nil {
 		return err
 	}
-	p.block.Start(p.ctx, p.warn)
+	p.block.Start(p.ctx, true, p.warn)
 	return nil
 }
 
@@ -75,7 +75,7 @@ func (p *Plugin) Stop() {
 	defer p.mu.Unlock()
 	if p.block != nil {
 		running.Remove(p.block)
-		p.block.Bus.Close()
+		p.block.Close()
 		p.block = nil
 	}
 }
@@ -87,6 +87,7 @@ func (p *Plugin) Gather(acc telegraf.Accumulator) error {
 	if p.block == nil {
 		return errNotOpen
 	}
+	defer p.block.Bus.Reserve()()
 	round := time.Now()
 	for _, m := range p.block.Meters {
 		r := m.Poll(p.ctx, round, p.buffer)
