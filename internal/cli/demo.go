@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -31,6 +32,7 @@ func (a *app) demoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Read simulated meters of every family, or bill a simulated month",
 		Example: `  wattline demo --once
+  wattline demo --http 8502
   wattline demo --report
   wattline demo --report --format html > bill.html`,
 		Args: cobra.NoArgs,
@@ -60,7 +62,15 @@ func (a *app) demoReadings(ctx context.Context, p polling) error {
 		devices = append(devices, sim.NewMeter(byte(i+1), vendor, model, sim.Healthy))
 		fmt.Fprintf(&text, "[[inputs.%s]]\ncontroller = 'CONTROLLER'\nmeter = [{slave_id = %d, name = %q}]\n", catalog.Plugin(vendor), i+1, m.name)
 	}
-	server := slave.New(protocol.Auto, sim.Bus(sim.Wire{}, devices...))
+	o, wire := execd.Options{Interval: p.interval, Immediately: true}, sim.Wire{}
+	if p.http != "" { // a line that takes time, and a meter that is not there
+		wire = sim.Wire{Baud: 38400, Latency: 20 * time.Millisecond}
+		text.WriteString("[[inputs.lovato]]\ncontroller = 'CONTROLLER'\ntimeout = '150ms'\nmeter = [{slave_id = 9, name = 'lift'}]\n")
+		if isTerminal(a.stdout) { // the readings would scroll its address away
+			o.Out = io.Discard
+		}
+	}
+	server := slave.New(protocol.Auto, sim.Bus(wire, devices...))
 	defer server.Close()
 	if err := server.Listen("127.0.0.1:0"); err != nil {
 		return err
@@ -69,7 +79,7 @@ func (a *app) demoReadings(ctx context.Context, p polling) error {
 	if err != nil {
 		return err
 	}
-	return a.poll(ctx, inputs, p, execd.Options{Interval: p.interval, Immediately: true})
+	return a.poll(ctx, inputs, p, o)
 }
 
 func (a *app) demoReport(ctx context.Context, format string) error {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -9,19 +10,21 @@ import (
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/poll/execd"
+	"github.com/wattline/wattline/internal/poll/live"
 )
 
 // polling is the flags that the execd process and the demo share.
 type polling struct {
-	once, trace bool
-	interval    time.Duration
-	format      string
+	once, trace  bool
+	interval     time.Duration
+	format, http string
 }
 
 func (p *polling) addFlags(c *cobra.Command, interval time.Duration) {
 	c.Flags().BoolVar(&p.once, "once", false, "poll every meter once and exit")
 	c.Flags().DurationVar(&p.interval, "poll-interval", interval, "poll on the clock's multiples of this interval")
 	c.Flags().StringVar(&p.format, "format", "influx", "influx (line protocol) or json (one object a line)")
+	c.Flags().StringVar(&p.http, "http", "", "serve a live page on this port or host:port, such as 8502")
 	c.Flags().BoolVar(&p.trace, "trace", false, "log every frame")
 }
 
@@ -41,7 +44,8 @@ it also polls every 10s until the first such prompt.
 Exit status: 0 done; 1 a meter or data source failed; 2 bad usage or config.`,
 		Example: `  wattline demo --once
   wattline scan --controller /dev/ttyUSB0 > wattline.conf
-  wattline --config wattline.conf --once`,
+  wattline --config wattline.conf --once
+  wattline --config wattline.conf --http 8502`,
 		Version: versionText(),
 		RunE: func(c *cobra.Command, _ []string) error {
 			if path == "" {
@@ -91,9 +95,36 @@ func (a *app) poll(ctx context.Context, inputs config.Inputs, p polling, o execd
 			in.Bus.SetTrace(a.log.Trace)
 		}
 	}
-	o.Once, o.Format, o.Out, o.Log = p.once, execd.Format(format), a.stdout, a.log
+	if p.http != "" {
+		board := live.NewBoard(inputs)
+		stop, err := a.serveLive(board, p)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		o.Observer = board
+	}
+	o.Once, o.Format, o.Out, o.Log = p.once, execd.Format(format), cmp.Or(o.Out, a.stdout), a.log
 	if err = execd.Run(ctx, inputs, o); errors.Is(err, execd.ErrMeterFailed) {
 		return errReported
 	}
 	return err
+}
+
+func (a *app) serveLive(board *live.Board, p polling) (stop func(), _ error) {
+	address, err := live.ParseAddress(p.http)
+	switch {
+	case err != nil:
+		return nil, usage("--http: %v", err)
+	case p.once:
+		return nil, usage("--http does not go with --once, which exits at once")
+	}
+	url, stop, err := board.Serve(address)
+	if err != nil {
+		return nil, err
+	}
+	if a.log.Info("the live page is at " + url); address.Public() {
+		a.log.Warn("the live page has no login: anybody who reaches " + url + " sees every reading")
+	}
+	return stop, nil
 }
