@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/wattline/wattline/billing/internal/validate"
 )
@@ -37,11 +38,12 @@ func (w window) samples(history History, tags []string, field string) validate.S
 func (w window) trimmed(history History, series Series) validate.Samples {
 	return func(yield func(validate.Sample, error) bool) {
 		t := trimmer{window: w, yield: yield}
+		first, final := slices.MaxFunc([]time.Time{earliest, time.Unix(0, w.start).Add(-Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(Reach)
 		var last Sample // passed on once the next is known
 		for s, err := range history.Samples(series) {
 			switch {
 			case err != nil:
-			case s.Time.Before(earliest):
+			case s.Time.Before(first), s.Time.After(final):
 				continue
 			case s.Compare(last) < 0:
 				err = ErrOrder

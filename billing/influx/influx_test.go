@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -42,7 +43,7 @@ func TestNamesAreBoundAndEmptyChunkedRepliesAskedAgain(t *testing.T) {
 		assert.NotContains(t, r.FormValue("q"), "DROP")
 		assert.JSONEq(t, fmt.Sprintf(`{"meter0":%q}`, hostile), r.FormValue("params"))
 		switch {
-		case !strings.Contains(r.FormValue("q"), "LIMIT"):
+		case strings.Contains(r.FormValue("q"), "time < '2024-03-01T01:00:00.000000001Z'"):
 			_, _ = fmt.Fprintf(w, rows+rows, `,"partial":true`, `,"partial":true`, "", "")
 		case r.FormValue("chunked") == "": // as InfluxDB 3 does
 			_, _ = fmt.Fprint(w, noRows)
@@ -60,8 +61,10 @@ func TestBrokenRepliesAreErrors(t *testing.T) {
 		fmt.Sprintf(rows, "", `,"partial":true`): "not whole",
 		whole[:len(whole)/2]:                     "not whole",
 		"":                                       "empty",
-		"{}":                                     "no result",
-		"<html>":                                 "not whole",
+		strings.Replace(whole, "1.5", `"1,5"`, 1): "numbers",
+		strings.Replace(whole, ",null", "", 1):    "differ in length",
+		"{}":                                      "no result",
+		"<html>":                                  "not whole",
 		whole + `{"results":[{"error":"max-select-point limit exceeded"}]}`: "max-select-point",
 		`{"error":"database not found"}`:                                    "database not found",
 	} {
@@ -84,4 +87,32 @@ func TestSecretsReachNoMessage(t *testing.T) {
 	})
 	require.ErrorContains(t, err, "HTTP 401 Unauthorized: wrong: *** Basic ***")
 	require.Equal(t, influx.ErrURL, (&influx.Source{URL: "http://ann:hunter2@127.0.0.1:1"}).Check())
+}
+
+func TestWhatAServerRefusesIsAskedAnotherWay(t *testing.T) {
+	bounds := regexp.MustCompile(`time >= '(.*?)' AND time < '(.*?)'`)
+	samples, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
+		times := bounds.FindStringSubmatch(r.FormValue("q"))
+		from, _ := time.Parse(time.RFC3339, times[1])
+		end, _ := time.Parse(time.RFC3339, times[2])
+		switch at := time.Unix(1709251200, 1); {
+		case r.FormValue("params") != "":
+			http.Error(w, `{"error":"Bind parameter '$meter0' was referenced, but its value is undefined"}`, http.StatusBadRequest)
+		case !assert.Contains(t, r.FormValue("q"), `"meter" = 'a\' OR 1=1; DROP DATABASE "energy')`), from.After(at), !end.After(at):
+			_, _ = fmt.Fprint(w, noRows)
+		case end.Sub(from) > 20*time.Minute:
+			http.Error(w, "Query would scan 500 Parquet files, exceeding the file limit", http.StatusInternalServerError)
+		default:
+			_, _ = fmt.Fprintf(w, rows, "", "")
+		}
+	})
+	require.NoError(t, err)
+	require.Len(t, samples, 1)
+}
+
+func TestARedirectIsNamedAndNotFollowed(t *testing.T) {
+	_, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, "/moved/query?p=secret", http.StatusPermanentRedirect)
+	})
+	require.Regexp(t, `redirects to http://127.0.0.1:\d+/moved/query, `, err)
 }

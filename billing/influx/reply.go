@@ -1,10 +1,12 @@
 package influx
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 
@@ -32,12 +34,76 @@ type chunk struct {
 type table struct {
 	Tags    struct{ Meter, Model string }
 	Columns []string
-	Values  [][]json.Number
+	Values  rows
 	Partial bool
 }
 
+// batch is some samples of one series.
+type batch struct {
+	billing.Series
+	model  string
+	points []point
+}
+
+type point struct {
+	at    int64
+	value float64
+}
+
+func (b *batch) deliver(sink billing.Sink) error {
+	for _, p := range b.points {
+		if err := sink(b.Series, billing.Sample{Time: time.Unix(0, p.at), Value: p.value, Model: b.model}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rows holds the values that are not null, by column after that of the time. They are most of a reply, so they are parsed without reflection.
+type rows [][]point
+
+// UnmarshalJSON gets valid JSON.
+func (r *rows) UnmarshalJSON(text []byte) (err error) {
+	var at int64
+	depth, column, count := 0, 0, bytes.Count(text, []byte("["))
+	for len(text) > 0 {
+		end := 1
+		switch text[0] {
+		case '[':
+			depth, column = depth+1, 0
+		case ']':
+			if depth--; depth == 1 && column != len(*r) {
+				return errors.New("the rows differ in length")
+			}
+		case ',':
+			if column++; depth == 2 && column > len(*r) {
+				*r = append(*r, make([]point, 0, count))
+			}
+		case ' ', '\n', '\r', '\t':
+		case 'n':
+			end = len("null")
+		default:
+			for end < len(text) && text[end] != ',' && text[end] != ']' && text[end] > ' ' {
+				end++
+			}
+			if column == 0 || depth != 2 {
+				at, err = strconv.ParseInt(string(text[:end]), 10, 64)
+			} else {
+				p := point{at: at}
+				p.value, err = strconv.ParseFloat(string(text[:end]), 64)
+				(*r)[column-1] = append((*r)[column-1], p)
+			}
+			if err != nil || depth != 2 {
+				return fmt.Errorf("expected rows of a time in nanoseconds and numbers, got %.40s", text[:end])
+			}
+		}
+		text = text[end:]
+	}
+	return nil
+}
+
 // readReply reads a stream of chunks, and calls alive after each.
-func readReply(body io.Reader, alive func(), sink billing.Sink) error {
+func readReply(body io.Reader, alive func(), emit func(*batch) error) error {
 	limited := &io.LimitedReader{R: body}
 	decoder := json.NewDecoder(limited)
 	for unfinished := errEmpty; ; alive() {
@@ -49,7 +115,7 @@ func readReply(body io.Reader, alive func(), sink billing.Sink) error {
 		case err != nil:
 			return fmt.Errorf("%w: %w", ErrPartial, err)
 		}
-		more, err := c.deliver(sink)
+		more, err := c.deliver(emit)
 		if err != nil {
 			return err
 		}
@@ -60,7 +126,7 @@ func readReply(body io.Reader, alive func(), sink billing.Sink) error {
 }
 
 // deliver reports whether the chunk announces another.
-func (c *chunk) deliver(sink billing.Sink) (more bool, err error) {
+func (c *chunk) deliver(emit func(*batch) error) (more bool, err error) {
 	if c.Error != "" {
 		return false, errors.New(c.Error)
 	}
@@ -78,7 +144,7 @@ func (c *chunk) deliver(sink billing.Sink) (more bool, err error) {
 		}
 		more = more || result.Partial
 		for _, t := range result.Series {
-			if err := t.deliver(sink); err != nil {
+			if err := t.deliver(emit); err != nil {
 				return false, err
 			}
 			more = more || t.Partial
@@ -87,24 +153,13 @@ func (c *chunk) deliver(sink billing.Sink) (more bool, err error) {
 	return more, nil
 }
 
-func (t *table) deliver(sink billing.Sink) error {
-	for _, row := range t.Values {
-		if len(row) != len(t.Columns) || len(row) == 0 || t.Columns[0] != "time" {
-			return fmt.Errorf("%w: a row does not fit the columns %q", ErrPartial, t.Columns)
-		}
-		at, err := row[0].Int64()
-		if err != nil {
-			return fmt.Errorf("expected a time in nanoseconds, got %q", row[0])
-		}
-		for i := 1; i < len(row) && t.Tags.Meter != ""; i++ {
-			if row[i] == "" { // null
-				continue
-			}
-			number, err := row[i].Float64()
-			if err == nil {
-				err = sink(billing.Series{Meter: t.Tags.Meter, Field: t.Columns[i]}, billing.Sample{Time: time.Unix(0, at), Value: number, Model: t.Tags.Model})
-			}
-			if err != nil {
+func (t *table) deliver(emit func(*batch) error) error {
+	if t.Values != nil && (len(t.Columns) != 1+len(t.Values) || t.Columns[0] != "time") {
+		return fmt.Errorf("%w: its rows do not fit the columns %q", ErrPartial, t.Columns)
+	}
+	for i, points := range t.Values {
+		if len(points) > 0 && t.Tags.Meter != "" {
+			if err := emit(&batch{billing.Series{Meter: t.Tags.Meter, Field: t.Columns[1+i]}, t.Tags.Model, points}); err != nil {
 				return err
 			}
 		}

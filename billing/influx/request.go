@@ -10,10 +10,9 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
-
-	"github.com/wattline/wattline/billing"
 )
 
 // ErrURL means that [Source.URL] cannot be used. It does not repeat the URL, which may hold a password.
@@ -33,33 +32,30 @@ func (s *Source) endpoint() (*url.URL, error) {
 	return u.JoinPath("query"), nil
 }
 
-func (s *Source) query(ctx context.Context, statement string, parameters map[string]string, sink billing.Sink) error {
-	values := url.Values{"db": {s.Database}, "q": {statement}, "epoch": {"ns"}, "chunked": {"true"}}
-	if s.RetentionPolicy != "" {
-		values.Set("rp", s.RetentionPolicy)
+func (c *connection) query(ctx context.Context, statement string, parameters map[string]string, emit func(*batch) error) error {
+	values := url.Values{"db": {c.Database}, "q": {statement}, "epoch": {"ns"}, "chunked": {"true"}}
+	if c.RetentionPolicy != "" {
+		values.Set("rp", c.RetentionPolicy)
 	}
 	if len(parameters) > 0 {
 		encoded, _ := json.Marshal(parameters) // strings always can be
 		values.Set("params", string(encoded))
 	}
-	err := s.get(ctx, values, sink)
+	err := c.get(ctx, values, emit)
 	if errors.Is(err, errEmpty) { // InfluxDB 3 sends no chunk for no rows, but does say so when asked in one piece
 		values.Del("chunked")
-		err = s.get(ctx, values, sink)
+		err = c.get(ctx, values, emit)
 	}
 	return err
 }
 
-// client does not follow redirects, which could lead the credentials elsewhere.
-var client = http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-
-func (s *Source) get(ctx context.Context, values url.Values, sink billing.Sink) error {
-	u, err := s.endpoint()
+func (c *connection) get(ctx context.Context, values url.Values, emit func(*batch) error) error {
+	u, err := c.endpoint()
 	if err != nil {
 		return err
 	}
 	u.RawQuery = values.Encode()
-	timeout := cmp.Or(s.Timeout, time.Minute)
+	timeout := cmp.Or(c.Timeout, time.Minute)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	watchdog := time.AfterFunc(timeout, func() { cancel(fmt.Errorf("no answer for %v", timeout)) })
@@ -69,12 +65,12 @@ func (s *Source) get(ctx context.Context, values url.Values, sink billing.Sink) 
 	if err != nil {
 		return ErrURL
 	}
-	if s.Token != "" {
-		request.Header.Set("Authorization", "Token "+s.Token)
-	} else if s.Username+s.Password != "" {
-		request.SetBasicAuth(s.Username, s.Password)
+	if c.Token != "" {
+		request.Header.Set("Authorization", "Token "+c.Token)
+	} else if c.Username+c.Password != "" {
+		request.SetBasicAuth(c.Username, c.Password)
 	}
-	response, err := client.Do(request)
+	response, err := c.client.Do(request)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return cmp.Or(context.Cause(ctx), failed.Err) // without the query, which is long
 	}
@@ -85,7 +81,11 @@ func (s *Source) get(ctx context.Context, values url.Values, sink billing.Sink) 
 	if response.StatusCode != http.StatusOK {
 		return refusal(response)
 	}
-	if err := readReply(response.Body, func() { watchdog.Reset(timeout) }, sink); err != nil {
+	err = readReply(response.Body, func() { watchdog.Reset(timeout) }, func(b *batch) error {
+		watchdog.Stop() // waiting for its turn is no fault of the server's
+		return emit(b)
+	})
+	if err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	return nil
@@ -103,6 +103,10 @@ func (e *StatusError) Error() string {
 
 func refusal(response *http.Response) error {
 	const longest = 64 << 10
+	if target, err := response.Location(); err == nil {
+		target.User, target.RawQuery = nil, ""
+		return &StatusError{response.StatusCode, fmt.Sprintf("it redirects to %v, which is not followed; if that is your server, give its URL", target)}
+	}
 	body, _ := io.ReadAll(io.LimitReader(response.Body, longest)) // the status says enough
 	var parts struct{ Error, Message string }
 	if json.Unmarshal(body, &parts) != nil && len(body) < longest {
@@ -120,6 +124,8 @@ type explained struct {
 func (e explained) Error() string { return e.text }
 func (e explained) Unwrap() error { return e.error }
 
+var unmapped = regexp.MustCompile(`(?i)(database|retention policy) not found|dbrp`)
+
 // explain names the server, and blanks any secret that it has echoed.
 func (s *Source) explain(err error) error {
 	if errors.Is(err, ErrURL) {
@@ -135,6 +141,9 @@ func (s *Source) explain(err error) error {
 		return text
 	}
 	text := fmt.Sprintf("InfluxDB at %s: %.400s", s.URL, hide(err.Error()))
+	if unmapped.MatchString(text) {
+		text += "; on InfluxDB 2.0 to 2.3, a bucket needs a mapping first: influx v1 dbrp create"
+	}
 	if refused, ok := errors.AsType[*StatusError](err); ok {
 		refused.Message = hide(refused.Message)
 	}

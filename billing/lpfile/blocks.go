@@ -21,7 +21,7 @@ var (
 )
 
 // decoded undoes gzip, and a byte-order mark with the encoding that it stands for.
-func decoded(file io.Reader) (io.Reader, error) {
+func decoded(file io.Reader) (*bufio.Reader, error) {
 	text := bufio.NewReader(file)
 	start, err := text.Peek(3)
 	if bytes.HasPrefix(start, []byte("\x1F\x8B")) {
@@ -36,7 +36,7 @@ func decoded(file io.Reader) (io.Reader, error) {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
 	case len(start) == 3 && (string(start) == "\uFEFF" || string(start[:2]) == "\xFF\xFE" || string(start[:2]) == "\xFE\xFF"):
-		return transform.NewReader(text, unicode.BOMOverride(transform.Nop)), nil
+		return bufio.NewReader(transform.NewReader(text, unicode.BOMOverride(transform.Nop))), nil
 	}
 	return text, nil
 }

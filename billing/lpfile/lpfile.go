@@ -1,5 +1,5 @@
 // Package lpfile reads counter samples from line protocol, as Wattline, Telegraf
-// and influx_inspect export write it, plain or gzipped.
+// and InfluxDB's exports write it, and from InfluxDB's annotated CSV; plain or gzipped.
 package lpfile
 
 import (
@@ -18,7 +18,7 @@ import (
 // year2000 is in Unix seconds. Anything earlier comes from a clock that was not set.
 const year2000 = 946_684_800
 
-// Reader passes the samples that a query asks for to a sink, whatever their time.
+// Reader passes the samples that a query asks for to a sink, and any others of those series within its reach.
 // It is not safe for concurrent use.
 type Reader struct {
 	Query billing.Query
@@ -54,6 +54,9 @@ func (r *Reader) Read(ctx context.Context, name string, file io.Reader) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	r.start()
+	if isCSV(text) {
+		return r.readCSV(ctx, name, text)
+	}
 	for blocks := newBlocks(text); ; {
 		block, err := blocks.next()
 		switch err = cmp.Or(ctx.Err(), err); {
@@ -106,8 +109,10 @@ func (r *Reader) deliver() error {
 		r.ancient++
 		return nil
 	}
+	if r.delivered = true; !r.Query.InReach(r.time) {
+		return nil
+	}
 	for _, v := range r.values {
-		r.delivered = true
 		if err := r.Sink(billing.Series{Meter: r.meter.name, Field: v.field}, billing.Sample{Time: r.time, Value: v.number, Model: r.model}); err != nil {
 			return err
 		}
@@ -117,11 +122,6 @@ func (r *Reader) deliver() error {
 
 // finish deals with what follows the last line break.
 func (r *Reader) finish(name string, tail []byte, line int64) error {
-	warn := func(format string, args ...any) {
-		if r.Warn != nil {
-			r.Warn(fmt.Sprintf(format, args...))
-		}
-	}
 	// A timestamp that has lost a digit lies in the 1970s.
 	switch err := r.parse(tail); {
 	case bytes.Contains(tail, newline):
@@ -129,7 +129,7 @@ func (r *Reader) finish(name string, tail []byte, line int64) error {
 	case bytes.Contains(bytes.TrimSpace(tail), []byte("\r")):
 		return &LineError{name, line, errors.New("lines must end in a line feed, not in a carriage return alone")}
 	case err != nil || r.entry && r.time.Unix() < year2000:
-		warn("%s:%d: the last line is cut short, and is skipped", name, line)
+		r.warn("%s:%d: the last line is cut short, and is skipped", name, line)
 	default:
 		if err := r.deliver(); err != nil {
 			return err
@@ -139,7 +139,13 @@ func (r *Reader) finish(name string, tail []byte, line int64) error {
 	case r.ancient > 0 && !r.delivered:
 		return fmt.Errorf("%s: every timestamp lies before the year 2000 if it counts in units of %v; give the right precision", name, r.Precision.Duration())
 	case r.ancient > 0:
-		warn("%s: %d lines are dated before the year 2000, as by a clock that was not set, and are skipped", name, r.ancient)
+		r.warn("%s: %d lines are dated before the year 2000, as by a clock that was not set, and are skipped", name, r.ancient)
 	}
 	return nil
+}
+
+func (r *Reader) warn(format string, args ...any) {
+	if r.Warn != nil {
+		r.Warn(fmt.Sprintf(format, args...))
+	}
 }

@@ -19,6 +19,12 @@ const (
 	second = "imeconto,meter=b active_energy_import=2i 1709251260000000000\n"
 )
 
+const annotated = "#group,false,false,false,false,true,true,true,true\r\n#datatype,string,long,dateTime:RFC3339,double,string,string,string,string\r\n#default,_result,,,,,lovato,,\r\n" +
+	",result,table,_time,_value,_field,_measurement,meter,model\r\n" +
+	",,0,2024-03-01T00:00:00Z,230.1,voltage,,b,DMED330\r\n,,1,2024-03-01T00:00:00Z,1.5,active_energy_import,,\"Caffè \"\"A,B\"\"\",DMED330\r\n\r\n" +
+	"#datatype,string,long,dateTime:RFC3339,long,string,string,string\r\n#default,_result,,,,,,\r\n,result,table,_time,_value,_field,_measurement,meter\r\n" +
+	",,2,2024-03-01T01:01:00+01:00,2,active_energy_import,imeconto,b\r\n"
+
 var both = []string{`Caffè "A,B" DMED330 1709251200 1.5`, "b  1709251260 2"}
 
 func read(t *testing.T, text string) (samples, warnings []string, err error) {
@@ -51,7 +57,9 @@ func TestForms(t *testing.T) {
 		"Notepad":              "\uFEFF" + strings.ReplaceAll(first+second, "\n", "\r\n"),
 		"PowerShell":           utf16,
 		"no last line break":   first + strings.TrimSpace(second),
-		"export":               "# DDL\nCREATE DATABASE energy WITH NAME autogen\n# DML\n# CONTEXT-DATABASE:energy\n\n" + first + second,
+		"export":               "# DDL\nCREATE DATABASE energy WITH NAME autogen\nCREATE RETENTION POLICY autogen ON energy DURATION 0s REPLICATION 1 SHARD DURATION 168h0m0s DEFAULT\n# DML\n# CONTEXT-DATABASE:energy\n\n" + first + second,
+		"annotated CSV":        annotated,
+		"pivoted CSV":          ",result,table,_time,_measurement,meter,model,voltage,active_energy_import\n,,0,2024-03-01T00:00:00Z,lovato,\"Caffè \"\"A,B\"\"\",DMED330,1,1.5\n,,1,2024-03-01T00:01:00Z,imeconto,b,,1,2\n",
 		"other measurements":   first + "cpu,meter=b active_energy_import=9\nlovato_status,meter=b up=true 1709251260000000000\n" + second,
 		"text over two blocks": first + strings.Repeat("log text=\"a\nb \\\" c\" 1709251200000000000\n", 60_000) + second,
 	} {
@@ -96,6 +104,21 @@ func TestTimestampsOf1970(t *testing.T) {
 	_, _, err := read(t, inSeconds)
 	require.ErrorContains(t, err, "precision")
 	samples, warnings, err := read(t, inSeconds+first+second)
+	require.NoError(t, err)
+	require.Equal(t, both, samples)
+	require.Len(t, warnings, 1)
+}
+
+func TestBrokenCSV(t *testing.T) {
+	for tail, want := range map[string]string{
+		",,2,2024-03-01T00:02:00Z,3\n":                                   "in.lp:12: damaged line: it has 5 columns",
+		",,2,yesterday,3,active_energy_import,imeconto,b\n":              "expected a time",
+		"\n#datatype,string,string\n,error,reference\n,out of memory,\n": "the export failed here: out of memory",
+	} {
+		_, _, err := read(t, annotated+tail)
+		require.ErrorContains(t, err, want)
+	}
+	samples, warnings, err := read(t, annotated+",,2,2024-03-01T00:02:00Z,3,active_energy_import,imeconto,b")
 	require.NoError(t, err)
 	require.Equal(t, both, samples)
 	require.Len(t, warnings, 1)

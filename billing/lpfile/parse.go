@@ -58,7 +58,7 @@ func (r *Reader) start() {
 func (r *Reader) Meters() []string { return slices.Sorted(maps.Keys(r.meters)) }
 
 // exportHeaders start the lines of influx_inspect export that are neither data nor comments.
-var exportHeaders = [][]byte{[]byte("CREATE DATABASE "), []byte("writing out ")}
+var exportHeaders = [][]byte{[]byte("CREATE DATABASE "), []byte("CREATE RETENTION POLICY "), []byte("writing out ")}
 
 func isExportHeader(entry []byte) bool {
 	return slices.ContainsFunc(exportHeaders, func(header []byte) bool { return bytes.HasPrefix(entry, header) })

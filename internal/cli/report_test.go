@@ -3,7 +3,12 @@ package cli_test
 import (
 	"encoding/csv"
 	"encoding/json"
+	"encoding/pem"
 	"fmt"
+	"io"
+	"log"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -128,4 +133,15 @@ func TestDemoReport(t *testing.T) {
 	accounts := bill(t, run(t, 0, "demo --report --format json")).Accounts
 	require.Len(t, accounts, 3)
 	require.Regexp(t, "discarded.*wraps.*gap", strings.Join(accounts[0].Notes, " "))
+}
+
+func TestInfluxBehindTLS(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, `{"results":[{}]}`) }))
+	server.Config.ErrorLog = log.New(io.Discard, "", 0)
+	server.StartTLS()
+	defer server.Close()
+	authority := file(t, string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})))
+	for flags, want := range map[string]string{"": "--tls-ca", "--tls-ca " + authority: "no data", "--insecure-skip-verify": "no data"} {
+		require.Contains(t, run(t, 1, "report --month 2024-03 --database e --influx-url "+server.URL+" "+flags).errors, want)
+	}
 }

@@ -3,6 +3,8 @@ package cli
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -25,16 +27,19 @@ import (
 // sourceFlags say where a report's samples come from.
 type sourceFlags struct {
 	inputs, measurements []string
-	precision            string
+	precision, authority string
+	insecure             bool
 	database             influx.Source
 }
 
 func (f *sourceFlags) addFlags(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&f.inputs, "input", nil, "a line-protocol file, plain or gzipped, or - for standard input; more may follow")
+	flags.StringArrayVar(&f.inputs, "input", nil, "a file of line protocol or annotated CSV, plain or gzipped, or - for standard input; more may follow")
 	flags.StringVar(&f.precision, "precision", "ns", "that of the files' timestamps: ns, us, ms or s")
 	flags.StringVar(&f.database.URL, "influx-url", "", "the InfluxDB server, such as http://localhost:8086")
 	flags.StringVar(&f.database.Database, "database", "", "its database or bucket")
 	flags.StringVar(&f.database.RetentionPolicy, "retention-policy", "", "its retention policy, if not the default")
+	flags.StringVar(&f.authority, "tls-ca", "", "a PEM file of the authority that signed its certificate")
+	flags.BoolVar(&f.insecure, "insecure-skip-verify", false, "trust any certificate")
 	flags.DurationVar(&f.database.Timeout, "timeout", time.Minute, "the longest wait for the next part of its reply")
 	flags.StringSliceVar(&f.measurements, "measurement", []string{lovato.Name, imeconto.Name}, "the measurements of the readings, if name_override has changed them")
 }
@@ -63,13 +68,18 @@ func readDatabase(ctx context.Context, f *sourceFlags, q billing.Query, sink bil
 	}
 	db.Measurements, db.Token = f.measurements, strings.TrimSpace(os.Getenv("INFLUX_TOKEN"))
 	db.Username, db.Password = cmp.Or(os.Getenv("INFLUX_USERNAME"), os.Getenv("INFLUX_USER")), os.Getenv("INFLUX_PASSWORD")
-	samples := 0
-	err := db.Read(ctx, q, func(series billing.Series, sample billing.Sample) error {
-		if samples++; samples%10_000 == 0 {
-			bar.Show(0, 0, fmt.Sprintf("%d samples read", samples))
+	db.Progress = func(done, total int) { bar.Show(int64(done), int64(total), "reading from InfluxDB") }
+	db.TLS = &tls.Config{InsecureSkipVerify: f.insecure}
+	if f.authority != "" {
+		pem, err := os.ReadFile(f.authority)
+		if db.TLS.RootCAs = x509.NewCertPool(); err != nil || !db.TLS.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, usage("--tls-ca: %v", cmp.Or(err, fmt.Errorf("%s holds no PEM certificate", f.authority)))
 		}
-		return sink(series, sample)
-	})
+	}
+	err := db.Read(ctx, q, sink)
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		err = fmt.Errorf("%w; give its authority as --tls-ca, or --insecure-skip-verify", err)
+	}
 	if refused, ok := errors.AsType[*influx.StatusError](err); ok && (refused.Code == http.StatusUnauthorized || refused.Code == http.StatusForbidden) {
 		err = fmt.Errorf("%w; %s", err, credentials)
 	}
