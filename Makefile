@@ -1,5 +1,6 @@
 PREFIX  ?= /usr/local
-VERSION ?= $(or $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' 2>/dev/null)),0.1.0)
+# The fifth commit after v0.1.0 is 0.1.0+5.gHASH. With git's own dashes it would sort before the tag.
+VERSION ?= $(or $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed -E 's/^v//; s/-([0-9]+)-g([0-9a-f]+)$$/+\1.g\2/'),0.1.0)
 COMMIT  ?= $(shell git rev-parse HEAD 2>/dev/null)
 
 # The plugins of bin/telegraf. To add some: make telegraf TELEGRAF_EXTRA=outputs.kafka,inputs.cpu
@@ -32,7 +33,7 @@ demo: build
 test:
 	go test $(race) ./...
 
-test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect
+test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect $(tools)/benthos
 	go test -tags e2e -count 1 -timeout 20m ./internal/test/e2e
 
 lint: $(tools)/golangci-lint $(tools)/apidiff
@@ -49,7 +50,7 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZ_TIME) ./internal/poll/config
 	go test -run '^$$' -fuzz FuzzClient -fuzztime $(FUZZ_TIME) ./plugins/internal/share
 
-bench: build $(tools)/telegraf
+bench: build telegraf $(tools)/telegraf
 	go test -tags e2e -timeout 1h -run '^$$' -bench '$(BENCH)' -benchtime 1x ./internal/test/e2e
 
 docs:
@@ -89,3 +90,6 @@ $(tools)/telegraf:
 
 $(tools)/influx_inspect:
 	GOBIN='$(tools)' go install github.com/influxdata/influxdb/cmd/influx_inspect@v1.8.10
+
+$(tools)/benthos:
+	CGO_ENABLED=0 go build -C internal/test/benthos -trimpath -o '$@' .

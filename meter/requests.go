@@ -13,6 +13,8 @@ type Request struct {
 	protocol.Request
 	// Groups are those that it serves; none for a read of the model's scale.
 	Groups []Group
+	// Fields are those that it gives.
+	Fields []string
 	// Interval is 0 if it is made in every poll.
 	Interval time.Duration
 }
@@ -35,6 +37,9 @@ func (r *Reader) Requests(model *Model) ([]Request, error) {
 		address, count := span(slots)
 		request := Request{Request: r.vendor.read(slots[0].Function, address, count), Interval: d.pace(slots[0])}
 		for _, s := range slots {
+			if s.Field != "" {
+				request.Fields = append(request.Fields, s.Field)
+			}
 			if !slices.Contains(request.Groups, s.Group) {
 				request.Groups = append(request.Groups, s.Group)
 			}

@@ -8,10 +8,13 @@ for shell in bash zsh fish; do
 	bin/wattline completion $shell >dist/stage/wattline.$shell
 done
 
-for target in linux-amd64 linux-arm64 linux-armv7 windows-amd64 darwin-amd64 darwin-arm64; do
+sh packaging/notices.sh >dist/THIRD-PARTY-NOTICES.txt
+
+# ARMv6 runs on every Raspberry Pi, the first and the Zero too.
+for target in linux-amd64 linux-arm64 linux-armv6 windows-amd64 darwin-amd64 darwin-arm64; do
 	os=${target%-*} arch=${target#*-} binary=dist/wattline-$target
 	[ "$os" != windows ] || binary=$binary.exe
-	GOOS=$os GOARCH=${arch%v7} GOARM=7 "$@" -o "$binary" ./cmd/standalone
+	GOOS=$os GOARCH=${arch%v6} GOARM=6 "$@" -o "$binary" ./cmd/standalone
 	[ "$os" = linux ] || continue
 	cp "$binary" dist/stage/wattline
 	for format in deb rpm; do

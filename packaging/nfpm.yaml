@@ -13,10 +13,8 @@ rpm:
 contents:
   - {src: dist/stage/wattline, dst: /usr/bin/wattline, file_info: {mode: 0o755}}
   - {src: sample.conf, dst: /etc/wattline/wattline.conf, type: config|noreplace}
-  - {src: examples/telegraf-execd.conf, dst: /usr/share/wattline/telegraf-execd.conf}
-  - {src: examples/billing-*.toml, dst: /usr/share/wattline/}
-  - {src: examples/prices.csv, dst: /usr/share/wattline/prices.csv}
-  - {src: examples/grafana-dashboard.json, dst: /usr/share/wattline/grafana-dashboard.json}
+  - {src: "examples/*.{conf,toml,csv,json,yaml}", dst: /usr/share/wattline/}
+  - {src: dist/THIRD-PARTY-NOTICES.txt, dst: /usr/share/doc/wattline/THIRD-PARTY-NOTICES.txt}
   - {src: LICENSE, dst: /usr/share/doc/wattline/copyright}
   - {src: dist/stage/wattline.bash, dst: /usr/share/bash-completion/completions/wattline}
   - {src: dist/stage/wattline.fish, dst: /usr/share/fish/vendor_completions.d/wattline.fish}

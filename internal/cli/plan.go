@@ -28,9 +28,12 @@ nothing needs to be wired; a meter without one is asked what it is.`,
 				return usageError{err}
 			}
 			defer inputs.Close()
-			text, err := sizing.Plan(c.Context(), inputs, latency)
+			text, warnings, err := sizing.Plan(c.Context(), inputs, latency)
 			if err != nil {
 				return err
+			}
+			for _, warning := range warnings {
+				a.warn(warning)
 			}
 			return a.print(text)
 		},

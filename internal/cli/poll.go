@@ -53,7 +53,7 @@ Exit status: 0 done; 1 a meter or data source failed; 2 bad usage or config.`,
 			}
 			o := execd.Options{Interval: p.interval}
 			if !c.Flags().Changed("poll-interval") {
-				o.Interval, o.UntilPrompt = execd.DefaultInterval, true
+				o.Interval, o.UntilPrompt, o.Unprompted = execd.DefaultInterval, true, execd.IsDevice(a.stdin)
 			}
 			if promptsOnly {
 				o.Interval = 0
@@ -61,6 +61,7 @@ Exit status: 0 done; 1 a meter or data source failed; 2 bad usage or config.`,
 			o.Immediately = o.Interval > 0 && a.stdinIsTerminal()
 			if !p.once { // before the config is loaded, so that an early signal is a prompt, not the end
 				o.Prompts = execd.Prompts(c.Context(), a.stdin)
+				defer execd.Linger(a.stdout)
 			}
 			inputs, err := config.Load(path)
 			if err != nil {

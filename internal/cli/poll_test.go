@@ -72,6 +72,10 @@ func TestPlan(t *testing.T) {
 	r := run(t, 0, "plan --config", file(t, block("/dev/wattline-test", "meter = [{slave_id = 1, model = 'DMED330'}]")))
 	require.Contains(t, r.out, "Expected poll time: 0.266 s (2 requests)")
 	require.Regexp(t, `0x1B20 +20 `, r.out)
+	require.Contains(t, r.out, "lovato has 41 fields")
+	require.Empty(t, r.errors)
+	r = run(t, 0, "plan --config", file(t, block("/dev/wattline-test", "meter = [{slave_id = 1, model = 'DMG700', groups = ['all']}]")))
+	require.Regexp(t, "^W! lovato has 512 fields.*Core allows 500", r.errors)
 }
 
 func TestWatchEndsOnInterrupt(t *testing.T) {

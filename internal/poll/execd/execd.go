@@ -34,6 +34,8 @@ type Options struct {
 	Interval time.Duration
 	// UntilPrompt ends the polls of Interval at the first prompt.
 	UntilPrompt bool
+	// Unprompted is set if no program is there to go on prompting, so that this deserves a warning.
+	Unprompted bool
 	// Immediately has the first poll start at once.
 	Immediately bool
 	// Prompts carries a count of polls that were asked for together. When it is closed, Run finishes them and returns.
@@ -132,8 +134,10 @@ func dispatch(ctx context.Context, buses []*bus, o Options) {
 			if !open {
 				return
 			}
-			if o.UntilPrompt {
-				tick = nil
+			if o.UntilPrompt && tick != nil {
+				if tick = nil; o.Unprompted {
+					o.Log.Warn(fmt.Sprintf("this prompt ends the polls every %v: from now on it polls only when prompted; give --poll-interval to keep them", o.Interval))
+				}
 			}
 			promptAll(buses, count)
 		}

@@ -3,6 +3,7 @@ package execd
 import (
 	"context"
 	"io"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -42,4 +43,14 @@ func (o *output) stalled() time.Duration {
 		return time.Since(time.Unix(0, since))
 	}
 	return 0
+}
+
+// Linger closes a pipe, and gives its reader time to drain it. Telegraf closes its own end as soon as the process has gone, and would lose the last lines.
+func Linger(out io.Writer) {
+	const drainTime = 100 * time.Millisecond
+	if file, ok := out.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 && file.Close() == nil {
+			time.Sleep(drainTime)
+		}
+	}
 }

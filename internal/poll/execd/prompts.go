@@ -33,12 +33,18 @@ func Prompts(ctx context.Context, stdin io.Reader) <-chan int {
 	return prompts
 }
 
-func countLines(ctx context.Context, stdin io.Reader, lines chan<- int) {
-	device := false
-	if file, ok := stdin.(*os.File); ok {
-		info, err := file.Stat()
-		device = err != nil || info.Mode()&os.ModeCharDevice != 0
+// IsDevice reports whether standard input is a terminal, /dev/null or closed, and so no program's pipe.
+func IsDevice(stdin io.Reader) bool {
+	file, ok := stdin.(*os.File)
+	if !ok {
+		return false
 	}
+	info, err := file.Stat()
+	return err != nil || info.Mode()&os.ModeCharDevice != 0
+}
+
+func countLines(ctx context.Context, stdin io.Reader, lines chan<- int) {
+	device := IsDevice(stdin)
 	buffer, unfinished := make([]byte, 4096), false
 	for {
 		n, err := stdin.Read(buffer)

@@ -20,20 +20,22 @@ import (
 var standIns = map[string]string{"Lovato": "DMED330", "IME": "CONTOD4PD"}
 
 // Plan lists each bus's requests and its expected poll time, if the meters answer after latency.
-// It asks only those meters that have no model set.
-func Plan(ctx context.Context, inputs config.Inputs, latency time.Duration) (string, error) {
-	buses := inputs.ByBus()
+// It asks only those meters that have no model set. The warnings are of measurements that are too wide for InfluxDB 3.
+func Plan(ctx context.Context, inputs config.Inputs, latency time.Duration) (_ string, warnings []string, _ error) {
+	buses, tables := inputs.ByBus(), &tables{}
 	texts, errs := make([]string, len(buses)), make([]error, len(buses))
 	var planning sync.WaitGroup
 	for i, blocks := range buses {
-		planning.Go(func() { texts[i], errs[i] = (&busPlan{latency: latency}).describe(ctx, blocks) })
+		planning.Go(func() { texts[i], errs[i] = (&busPlan{latency: latency, tables: tables}).describe(ctx, blocks) })
 	}
 	planning.Wait()
-	return strings.Join(texts, "\n"), errors.Join(append(errs, ctx.Err())...)
+	widths, warnings := tables.describe()
+	return strings.Join(append(texts, widths), "\n"), warnings, errors.Join(append(errs, ctx.Err())...)
 }
 
 type busPlan struct {
 	latency time.Duration
+	tables  *tables
 	// silent counts the meters that could not be asked.
 	silent  int
 	assumed bool
@@ -49,7 +51,7 @@ func (p *busPlan) describe(ctx context.Context, blocks config.Inputs) (string, e
 	p.rows = [][]string{{"Meter", "Slave", "Model", "Address", "Registers", "Time", "Every", "Groups"}}
 	for _, in := range blocks {
 		for _, m := range in.Meters {
-			if err := p.add(ctx, in.Block, m); err != nil {
+			if err := p.add(ctx, &in, m); err != nil {
 				return "", fmt.Errorf("%v: %w", m, err)
 			}
 		}
@@ -69,9 +71,10 @@ func (p *busPlan) describe(ctx context.Context, blocks config.Inputs) (string, e
 	return text, nil
 }
 
-func (p *busPlan) add(ctx context.Context, b *block.Block, m *block.Meter) error {
-	model, name := p.modelOf(ctx, b, m)
+func (p *busPlan) add(ctx context.Context, b *config.Input, m *block.Meter) error {
+	model, name := p.modelOf(ctx, b.Block, m)
 	requests, err := m.Reader.Requests(model)
+	p.tables.add(b, m, requests)
 	for _, r := range requests {
 		took, every, groups := b.Bus.Timing().Transaction(r.Request, p.latency, model.Gap), "poll", "scale"
 		if r.Interval == 0 {

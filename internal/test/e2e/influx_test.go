@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
 	"net/url"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +31,7 @@ type influx struct {
 var client = http.Client{Timeout: patience}
 
 // startInflux starts a server with a database "energy". settings go in its [http] section.
-func startInflux(t *testing.T, settings string) *influx {
+func startInflux(t testing.TB, settings string) *influx {
 	address := rig.FreeAddress(t)
 	db := &influx{url: "http://" + address, folder: t.TempDir()}
 	db.process = start(t, nil, "influxd", "run", "-config", file(t, fmt.Sprintf(`reporting-disabled = true
@@ -53,7 +56,26 @@ bind-address = %q
 	return db
 }
 
-func (db *influx) post(t *testing.T, path string, values url.Values, body string) []byte {
+// asCore returns the flags of a proxy that, like InfluxDB 3 Core, refuses a query that is unbounded or spans over 72 hours.
+func (db *influx) asCore(t *testing.T) []string {
+	target, err := url.Parse(db.url)
+	require.NoError(t, err)
+	bounds, forward := regexp.MustCompile(`time >= '(.*?)' AND time < '(.*?)'`), httputil.NewSingleHostReverseProxy(target)
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if times := bounds.FindStringSubmatch(r.FormValue("q")); times != nil {
+			from, _ := time.Parse(time.RFC3339, times[1])
+			if end, _ := time.Parse(time.RFC3339, times[2]); end.Sub(from) <= 72*time.Hour {
+				forward.ServeHTTP(w, r)
+				return
+			}
+		}
+		http.Error(w, "too many Parquet files", http.StatusInternalServerError)
+	}))
+	t.Cleanup(proxy.Close)
+	return []string{"--influx-url", proxy.URL, "--database", "energy"}
+}
+
+func (db *influx) post(t testing.TB, path string, values url.Values, body string) []byte {
 	values["db"], values["u"], values["p"] = []string{"energy"}, []string{"ann"}, []string{"hunter2"}
 	response, err := client.Post(db.url+path+"?"+values.Encode(), "text/plain", strings.NewReader(body))
 	require.NoError(t, err)
@@ -69,7 +91,7 @@ type series struct {
 	Values [][]json.RawMessage
 }
 
-func (db *influx) query(t *testing.T, statement string) []series {
+func (db *influx) query(t testing.TB, statement string) []series {
 	var reply struct {
 		Results []struct {
 			Error  string
@@ -81,7 +103,7 @@ func (db *influx) query(t *testing.T, statement string) []series {
 	return reply.Results[0].Series
 }
 
-func (db *influx) write(t *testing.T, lines string) { db.post(t, "/write", url.Values{}, lines) }
+func (db *influx) write(t testing.TB, lines string) { db.post(t, "/write", url.Values{}, lines) }
 
 func (db *influx) flags() []string { return []string{"--influx-url", db.url, "--database", "energy"} }
 
@@ -120,6 +142,12 @@ func TestEverySourceGivesTheSameBill(t *testing.T) {
 			history[back] = append(history[back], billing.Sample{Time: when, Value: float64(5000 + hour*(1+hour/2400)), Model: "DMK22"})
 		}
 	}
+	// One is beyond reach, and another reads zero for months around the range.
+	for hour := range 50 {
+		gone, idle := billing.Series{Meter: "gone", Field: "active_energy_import"}, billing.Series{Meter: "idle", Field: "counter_7"}
+		history[gone] = append(history[gone], billing.Sample{Time: time.Date(2020, time.May, 1, hour, 0, 0, 0, time.UTC), Value: float64(hour), Model: "DMK22"})
+		history[idle] = append(history[idle], billing.Sample{Time: time.Date(2023, time.September, 1+8*hour, 0, 0, 0, 0, time.UTC), Value: float64(hour * (hour/40 + 2/(hour+1))), Model: "DMECD"})
+	}
 	again := history[back][1000] // and this point is written twice
 	again.Value += 0.25
 	history[back] = append(history[back], again)
@@ -138,7 +166,7 @@ func TestEverySourceGivesTheSameBill(t *testing.T) {
 		want := output(t, wattline, append(args, "--input", file(t, lines))...)
 		require.Contains(t, want, "its 999 kWh are spread evenly")
 		require.Equal(t, want, output(t, wattline, append(args, "--input", export)...))
-		require.Equal(t, want, output(t, wattline, append(args, db.flags()...)...))
+		require.Equal(t, want, output(t, wattline, append(args, db.asCore(t)...)...))
 	}
 
 	t.Setenv("INFLUX_PASSWORD", "wrong-hunter")

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"debug/elf"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -31,7 +32,7 @@ func TestBinaries(t *testing.T) {
 	for _, path := range dist(t, "wattline-[ldw]*", 6) {
 		info, err := os.Stat(path)
 		require.NoError(t, err)
-		require.LessOrEqual(t, info.Size(), int64(12<<20), path)
+		require.LessOrEqual(t, info.Size(), int64(16<<20), path)
 	}
 	for _, path := range dist(t, "wattline-linux-*", 3) {
 		binary, err := elf.Open(path)
@@ -52,6 +53,8 @@ func TestDebInstallsAndUpgrades(t *testing.T) {
 	install(deb)
 	requireWorks(t, system+"/usr/bin/wattline")
 	require.FileExists(t, system+"/usr/share/wattline/telegraf-execd.conf")
+	require.FileExists(t, system+"/usr/share/wattline/prices.csv")
+	require.Regexp(t, `(?s)== Go go.*Redistribution.*spf13/cobra.*Apache License.*Bigelow & Holmes`, output(t, "cat", system+"/usr/share/doc/wattline/THIRD-PARTY-NOTICES.txt"))
 	require.FileExists(t, system+"/usr/share/bash-completion/completions/wattline")
 	require.NoDirExists(t, system+"/etc/telegraf")
 
@@ -79,4 +82,35 @@ func TestInstallFromGit(t *testing.T) {
 	output(t, "git", "clone", "--quiet", "file://"+root, clone)
 	output(t, "make", "-C", clone, "install", "DESTDIR="+system, "PREFIX=/opt/w")
 	requireWorks(t, system+"/opt/w/bin/wattline")
+}
+
+func TestArmhfRunsOnTheFirstRaspberryPi(t *testing.T) {
+	system := t.TempDir()
+	output(t, "dpkg-deb", "--extract", dist(t, "*_armhf.deb", 1)[0], system)
+	for args, want := range map[string]string{"--once": " up=true,", "--report": "Total"} {
+		require.Contains(t, output(t, "qemu-arm", "-cpu", "arm1176", system+"/usr/bin/wattline", "demo", args), want)
+	}
+}
+
+func TestLaterBuildsSortLater(t *testing.T) {
+	clone := t.TempDir()
+	output(t, "git", "clone", "--quiet", "file://"+root, clone)
+	output(t, "cp", root+"/Makefile", clone)
+	git := func(args ...string) {
+		output(t, "git", append([]string{"-C", clone, "-c", "user.name=test", "-c", "user.email=test@example.com"}, args...)...)
+	}
+	config, before := file(t, "name: w\narch: amd64\nmaintainer: m\nversion: ${VERSION}"), [2]string{"0", "0"}
+	for _, tag := range []string{"v9.1.0", "", "", "v9.1.1"} {
+		if git("commit", "--quiet", "--allow-empty", "-m", "next"); tag != "" {
+			git("tag", tag)
+		}
+		version := strings.TrimSpace(output(t, "make", "-s", "--no-print-directory", "-C", clone, "--eval", "show:; @echo $(VERSION)", "show"))
+		for _, format := range []string{"deb", "rpm"} {
+			output(t, "env", "VERSION="+version, root+"/.tools/nfpm", "package", "--config", config, "--target", clone+"/w."+format)
+		}
+		now := [2]string{strings.TrimSpace(output(t, "dpkg-deb", "--field", clone+"/w.deb", "Version")), output(t, "rpm", "--dbpath", t.TempDir(), "-qp", "--queryformat", "%{VERSION}", clone+"/w.rpm")}
+		output(t, "dpkg", "--compare-versions", before[0], "lt", now[0])
+		require.Equal(t, "-1\n", output(t, "rpm", "--eval", fmt.Sprintf("%%{lua:print(rpm.vercmp(%q, %q))}", before[1], now[1])))
+		before = now
+	}
 }

@@ -91,8 +91,13 @@ var programs = []string{"wattline", "telegraf"}
 
 func (s site) poll(b *testing.B, program string, interval time.Duration) (*process, *readings) {
 	out := &readings{}
-	if program == "wattline" {
+	switch program {
+	case "wattline":
 		return start(b, out, wattline, "--poll-interval", interval.String(), "--config", file(b, s.wattlineConfig())), out
+	case "built-in":
+		return start(b, out, builtInTelegraf, "--config", file(b, agent(interval)+s.wattlineConfig()+toStdout)), out
+	case "execd":
+		return start(b, out, stockTelegraf, "--config", file(b, agent(interval)+execdBlock(b, s.wattlineConfig())+toStdout)), out
 	}
 	return start(b, out, stockTelegraf, "--config", file(b, agent(interval)+s.telegrafConfig(b)+toStdout)), out
 }
@@ -196,25 +201,27 @@ func fleet(b *testing.B, gateways int) site {
 	return s
 }
 
-// cost polls until there are that many readings, and returns the CPU seconds of each, start-up included, and the peak memory.
+// cost polls until there are that many readings, and returns the CPU seconds of each, start-up included, and the peak memory. Both include a child process.
 func (s site) cost(b *testing.B, program string, interval time.Duration, count int64) (seconds, mebibytes float64) {
 	p, out := s.poll(b, program, interval)
 	require.Eventually(b, func() bool { return out.Load() >= count }, 5*time.Minute, 100*time.Millisecond)
-	mebibytes = memory(p.Process, "VmHWM")
+	for _, own := range append(children(p.Process), p.Process) {
+		mebibytes += memory(own, "VmHWM")
+	}
 	p.stop()
 	return cpu(p.ProcessState) / float64(out.Load()), mebibytes
 }
 
 func BenchmarkFleet(b *testing.B) {
 	s := fleet(b, 50)
-	ownCPU, ownMemory := s.cost(b, "wattline", time.Second, 30_000)
 	peerCPU, peerMemory := s.cost(b, "telegraf", time.Second, 30_000)
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(ownCPU/peerCPU, "cpu-ratio")
-	b.ReportMetric(ownMemory/peerMemory, "memory-ratio")
-	b.ReportMetric(1e6*ownCPU, "wattline-µs")
+	for _, program := range []string{"wattline", "built-in", "execd"} {
+		ownCPU, ownMemory := s.cost(b, program, time.Second, 30_000)
+		b.ReportMetric(ownCPU/peerCPU, program+"-cpu-ratio")
+		b.ReportMetric(ownMemory/peerMemory, program+"-memory-ratio")
+	}
 	b.ReportMetric(1e6*peerCPU, "telegraf-µs")
-	b.ReportMetric(ownMemory, "wattline-MiB")
 	b.ReportMetric(peerMemory, "telegraf-MiB")
 }
 

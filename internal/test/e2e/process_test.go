@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -92,6 +93,17 @@ func memory(p *os.Process, key string) (mebibytes float64) {
 	_, rest, _ := strings.Cut(string(status), key+":")
 	_, _ = fmt.Sscan(rest, &mebibytes)
 	return mebibytes / 1024
+}
+
+func children(p *os.Process) (list []*os.Process) {
+	stats, _ := filepath.Glob("/proc/[0-9]*/status")
+	for _, path := range stats {
+		if status, _ := os.ReadFile(path); strings.Contains(string(status), fmt.Sprintf("\nPPid:\t%d\n", p.Pid)) {
+			pid, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
+			list = append(list, &os.Process{Pid: pid})
+		}
+	}
+	return list
 }
 
 func cpu(state *os.ProcessState) float64 { return (state.UserTime() + state.SystemTime()).Seconds() }

@@ -4,10 +4,14 @@ package e2e
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -127,4 +131,47 @@ func BenchmarkDynamicPrices(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(dynamic/flat, "dynamic/flat")
 	b.ReportMetric(dynamic, "s")
+}
+
+// BenchmarkInflux bills a month of 10-second readings, with their power, against downloading only the counters as JSON.
+func BenchmarkInflux(b *testing.B) {
+	const meters = 5
+	db, config := startInflux(b, "log-enabled = false"), "timezone = 'UTC'\ntariff = [{name = 't', price = 1}]\n"
+	for m := range meters {
+		config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\n", m)
+	}
+	var lines strings.Builder
+	for step := range 31*8640 + 1 {
+		for m := range meters {
+			fmt.Fprintf(&lines, "lovato,meter=m%d,model=DMED330 active_power=%d.25,active_energy_import=%.2f %d\n", m, 35_950+step%101, 1000+0.1*float64(step), reportStart.UnixNano()+int64(step)*10e9)
+		}
+		if step%8640 == 0 {
+			db.write(b, lines.String())
+			lines.Reset()
+		}
+	}
+	timed := func(work func()) float64 {
+		var seconds []float64
+		for range 3 {
+			began := time.Now()
+			work()
+			seconds = append(seconds, time.Since(began).Seconds())
+		}
+		return slices.Sorted(slices.Values(seconds))[1]
+	}
+	download := timed(func() {
+		plain := http.Client{Timeout: 10 * patience, Transport: &http.Transport{DisableCompression: true}}
+		response, err := plain.Get(db.url + "/query?db=energy&epoch=ns&chunked=true&q=" + url.QueryEscape(
+			`SELECT active_energy_import FROM lovato WHERE time >= '2024-03-01T00:00:00Z' AND time <= '2024-04-01T00:00:00Z' GROUP BY meter, model`))
+		require.NoError(b, err)
+		size, err := io.Copy(io.Discard, response.Body)
+		require.NoError(b, errors.Join(err, response.Body.Close()))
+		require.Greater(b, size, int64(meters*31*8640*25))
+	})
+	report := timed(func() {
+		require.Equal(b, meters, strings.Count(output(b, wattline, append(db.flags(), "report", "--config", file(b, config), "--month", "2024-03", "--format", "json")...), `"total": "26784.00"`), "36 kW × 744 h")
+	})
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(report/download, "report/download")
+	b.ReportMetric(report, "s")
 }

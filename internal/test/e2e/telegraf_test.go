@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -18,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/commission/capture"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
 	"github.com/wattline/wattline/internal/test/rig"
 )
@@ -56,10 +58,8 @@ func metersConfig(port string) string {
 }
 
 // execdBlock is the example that the packages ship, for this build and a quicker pace.
-func execdBlock(t *testing.T, config string) string {
-	example, err := os.ReadFile(root + "/examples/telegraf-execd.conf")
-	require.NoError(t, err)
-	return strings.NewReplacer("/usr/bin/wattline", wattline, "/etc/wattline/wattline.conf", file(t, config), `"10s"`, `"1s"`).Replace(string(example))
+func execdBlock(t testing.TB, config string) string {
+	return example(t, "telegraf-execd.conf", "/usr/bin/wattline", wattline, "/etc/wattline/wattline.conf", file(t, config), `"10s"`, `"1s"`)
 }
 
 func TestMetersToInfluxToDashboardAndBill(t *testing.T) {
@@ -109,7 +109,27 @@ func requireDashboardData(t *testing.T, db *influx) {
 			require.Len(t, db.query(t, variable.Query), 2, "a list of meters for each plugin")
 		}
 	}
-	asGrafana := strings.NewReplacer("$meter", ".*", "$timeFilter", "time >= now() - 7d AND time <= now()", "$__interval", "1s", "$timezone", "UTC")
+	asGrafana := strings.NewReplacer("$meter", ".*", "$timeFilter", "time >= now() - 7d AND time <= now()", "$__interval", "1s", "${timezone:raw}", "Europe/Rome")
+	// 4 kW, with a spike as one day's last reading and a reset on the next day.
+	rome, err := time.LoadLocation("Europe/Rome")
+	require.NoError(t, err)
+	year, month, day := time.Now().In(rome).AddDate(0, 0, -6).Date()
+	var lines strings.Builder
+	for minute := 0; minute < 5*1440; minute += 3 {
+		kWh := float64(1000+minute%(3*1440+600)) / 15
+		if minute == 3*1440-3 {
+			kWh = 21474836.47
+		}
+		fmt.Fprintf(&lines, "lovato,meter=faulty active_energy_import=%v %d\n", kWh, time.Date(year, month, day, 0, minute, 0, 0, rome).UnixNano())
+	}
+	db.write(t, lines.String())
+	days := db.query(t, asGrafana.Replace(strings.Replace(dashboard.Panels[1].Targets[0].Query, "$meter", "faulty", 1)))[0].Values
+	require.Len(t, days, 5)
+	for _, bar := range days {
+		kWh, err := strconv.ParseFloat(string(bar[1]), 64)
+		require.NoError(t, err)
+		require.InDelta(t, 96, kWh, 2.1, "a reset costs its quarter hour")
+	}
 	for _, panel := range dashboard.Panels {
 		for _, target := range panel.Targets {
 			found := db.query(t, asGrafana.Replace(target.Query))
@@ -201,4 +221,32 @@ func TestTelegrafLoadsItsExamplesInTheDocs(t *testing.T) {
 	for _, example := range examples {
 		output(t, stockTelegraf, "config", "check", "--config", file(t, example)) // it connects to nothing
 	}
+}
+
+func TestTelegrafOnceLosesNoLine(t *testing.T) {
+	config := file(t, agent(time.Second)+execdBlock(t, metersConfig(simulate(t, "pty", "--meter", "1=DMED330", "--meter", "2=CONTOD4PD")))+toStdout)
+	for range 20 {
+		require.Equal(t, 4, strings.Count(output(t, stockTelegraf, "--once", "--config", config), "\n"))
+	}
+}
+
+// A round of these meters would take 20 minutes.
+func TestBuiltInStopsAmidDeadMeters(t *testing.T) {
+	asked := make(chan struct{}, 1)
+	config := fmt.Sprintf("[[inputs.lovato]]\ncontroller = %q\ntimeout = '1m'\n", rig.RTU.Start(t, func(context.Context, *slave.Request) { asked <- struct{}{} }).Controller)
+	for id := range 10 {
+		config += fmt.Sprintf("[[inputs.lovato.meter]]\nslave_id = %d\n", id+1)
+	}
+	telegraf := start(t, nil, builtInTelegraf, "--config", file(t, agent(time.Second)+config+toStdout))
+	<-asked
+	telegraf.stop()
+	require.True(t, telegraf.ProcessState.Success(), "it had to be killed")
+}
+
+func TestAPromptThatEndsTheTimedPollsIsTold(t *testing.T) {
+	address := rig.FreeAddress(t)
+	p := start(t, nil, wattline, "--config", file(t, liveAndDead(t)), "--http", address)
+	awaitListener(t, address)
+	require.NoError(t, p.Process.Signal(syscall.SIGHUP))
+	awaitText(t, "W! .*--poll-interval", p.log.String)
 }

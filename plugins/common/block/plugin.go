@@ -4,8 +4,12 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"os"
+	"os/signal"
+	"runtime/debug"
 	"strconv"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/influxdata/telegraf"
@@ -87,19 +91,35 @@ func (p *Plugin) Gather(acc telegraf.Accumulator) error {
 	if p.block == nil {
 		return errNotOpen
 	}
+	ctx, stop := untilShutdown(p.ctx)
+	defer stop()
 	defer p.block.Bus.Reserve()()
 	round := time.Now()
 	for _, m := range p.block.Meters {
-		r := m.Poll(p.ctx, round, p.buffer)
-		if errors.Is(p.ctx.Err(), context.Canceled) {
+		r := m.Poll(ctx, round, p.buffer)
+		if errors.Is(ctx.Err(), context.Canceled) {
 			break
 		}
 		p.buffer = r.Values
 		p.report(acc, &r)
 		p.emit(acc, m, &r)
 	}
-	p.block.EndRound(p.ctx)
+	p.block.EndRound(ctx)
 	return nil
+}
+
+var inTelegraf = sync.OnceValue(func() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && info.Path == "github.com/influxdata/telegraf/cmd/telegraf"
+})
+
+// untilShutdown ends a round at the signals on which Telegraf stops or reloads, since it calls Stop only once Gather has
+// returned. Any other program keeps its signals to itself.
+func untilShutdown(ctx context.Context) (context.Context, context.CancelFunc) {
+	if inTelegraf() {
+		return signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	}
+	return ctx, func() {}
 }
 
 func (p *Plugin) report(acc telegraf.Accumulator, r *Result) {
