@@ -40,6 +40,8 @@ type app struct {
 	log            *logging.Logger
 	// started is set once the command line has been accepted.
 	started bool
+	// atExit, if set, is called once all has been written.
+	atExit func()
 }
 
 // Run carries out a command line, and returns the exit status.
@@ -60,6 +62,9 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.InitDefaultHelpCmd()
 	addMissingExamples(root)
 	command, err := root.ExecuteContextC(ctx)
+	if a.atExit != nil {
+		defer a.atExit()
+	}
 	_, misused := errors.AsType[usageError](err)
 	switch {
 	case err == nil:

@@ -61,7 +61,7 @@ Exit status: 0 done; 1 a meter or data source failed; 2 bad usage or config.`,
 			o.Immediately = o.Interval > 0 && a.stdinIsTerminal()
 			if !p.once { // before the config is loaded, so that an early signal is a prompt, not the end
 				o.Prompts = execd.Prompts(c.Context(), a.stdin)
-				defer execd.Linger(a.stdout)
+				a.atExit = func() { execd.Linger(a.stdout, a.stderr) }
 			}
 			inputs, err := config.Load(path)
 			if err != nil {

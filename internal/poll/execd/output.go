@@ -45,12 +45,16 @@ func (o *output) stalled() time.Duration {
 	return 0
 }
 
-// Linger closes a pipe, and gives its reader time to drain it. Telegraf closes its own end as soon as the process has gone, and would lose the last lines.
-func Linger(out io.Writer) {
-	const drainTime = 100 * time.Millisecond
-	if file, ok := out.(*os.File); ok {
-		if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 && file.Close() == nil {
-			time.Sleep(drainTime)
+// Linger closes those of the streams that are pipes, and gives their reader time to drain them. Telegraf
+// closes its own ends as soon as the process has gone, and would lose the last lines or report an error.
+func Linger(streams ...io.Writer) {
+	var drainTime time.Duration
+	for _, stream := range streams {
+		if file, ok := stream.(*os.File); ok {
+			if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 && file.Close() == nil {
+				drainTime = 100 * time.Millisecond
+			}
 		}
 	}
+	time.Sleep(drainTime)
 }

@@ -225,7 +225,7 @@ func TestTelegrafLoadsItsExamplesInTheDocs(t *testing.T) {
 
 func TestTelegrafOnceLosesNoLine(t *testing.T) {
 	config := file(t, agent(time.Second)+execdBlock(t, metersConfig(simulate(t, "pty", "--meter", "1=DMED330", "--meter", "2=CONTOD4PD")))+toStdout)
-	for range 20 {
+	for range 60 {
 		require.Equal(t, 4, strings.Count(output(t, stockTelegraf, "--once", "--config", config), "\n"))
 	}
 }

@@ -97,7 +97,7 @@ func (c *MeterConfig) apply(o *meter.Options, vendor *meter.Vendor) *protocol.Op
 		c.SlaveID = *c.Unit
 	}
 	if c.SlaveID < 0 || c.SlaveID > 255 || c.SlaveID == 0 && c.Unit == nil {
-		return invalid("slave_id", "every meter needs one, from 1 to 255; got %d", c.SlaveID)
+		return invalid("slave_id", "every meter needs one, from 1 to 255, or 0 in Modbus TCP; got %d", c.SlaveID)
 	}
 	var err error
 	if o.Model, err = vendor.Model(c.Model); err != nil {
