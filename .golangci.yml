@@ -18,6 +18,9 @@ linters:
     - usestdlibvars
     - usetesting
     - wastedassign
+  settings:
+    misspell:
+      ignore-rules: [mosquitto]
   exclusions:
     rules:
       - {path: words/catalogue.go, linters: [misspell]} # it knows English only

@@ -32,11 +32,12 @@ func TestAGatewayThatDoesNotPassFunction17(t *testing.T) {
 					var hung io.Closer
 					line := sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMED330"))
 					o := tr.Serve(t, func(ctx context.Context, r *slave.Request) {
-						if r.PDU[0] == 17 && name == "hang" {
+						switch {
+						case r.PDU[0] == 17 && name == "hang":
 							hung = r.Conn
-						} else if r.PDU[0] == 17 {
+						case r.PDU[0] == 17:
 							fail(r)
-						} else if r.Conn != hung {
+						case r.Conn != hung:
 							line(ctx, r)
 						}
 					})

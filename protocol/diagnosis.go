@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // evidence ranks what came in place of a reply, by how much it tells.
@@ -44,7 +45,7 @@ const noReplyHint = "check the slave address, the baud rate and the A/B wires"
 func (x *exchange) diagnose() error {
 	r, port := &x.in, x.client.bus.target.kind == serialLine
 	noise := r.stray + len(r.pending)
-	sample := append(r.sample, r.pending[:min(len(r.pending), sampleSize-len(r.sample))]...)
+	sample := slices.Concat(r.sample, r.pending[:min(len(r.pending), sampleSize-len(r.sample))])
 	switch other := r.otherFraming(); {
 	case x.driverFault != "":
 		return noReply(wrongFrame, "timeout: no valid reply, and %s", x.driverFault)

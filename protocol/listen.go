@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/netip"
 	"sync"
 	"syscall"
 	"time"
@@ -69,9 +68,7 @@ func (l *line) listen(ctx context.Context, b *Bus) error {
 	}
 	l.listener = in
 	in.accepting.Go(func() {
-		allowed.Accept(socket, replace, func(peer netip.Addr) {
-			b.warnOnce(l, fmt.Sprintf("a connection from %v is closed, since allow_from does not list it", peer))
-		})
+		allowed.Accept(socket, replace, func(message string) { b.warnOnce(l, message) })
 		if last != nil {
 			_ = last.Close()
 		}

@@ -36,8 +36,8 @@ func Peer(conn net.Conn) netip.Addr {
 	return peer.Addr().Unmap().WithZone("")
 }
 
-// Accept passes on the listener's allowed connections until it is closed. It closes the others, and tells refused of each address once.
-func (l List) Accept(listener net.Listener, serve func(net.Conn), refused func(netip.Addr)) {
+// Accept passes on the listener's allowed connections until it is closed. It closes the others, and warns of each address once.
+func (l List) Accept(listener net.Listener, serve func(net.Conn), warn func(message string)) {
 	const toldOf = 100 // addresses, which bounds memory and the log
 	told := map[netip.Addr]bool{}
 	for {
@@ -57,7 +57,7 @@ func (l List) Accept(listener net.Listener, serve func(net.Conn), refused func(n
 		_ = conn.Close() // nothing was sent
 		if !told[peer] && len(told) < toldOf {
 			told[peer] = true
-			refused(peer)
+			warn(fmt.Sprintf("a connection from %v is closed, since allow_from does not list it", peer))
 		}
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"io"
 	"math"
 	"net"
-	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -97,9 +96,7 @@ func (s *Server) Listen(address string) error {
 			}
 			_ = conn.Close() // nothing was sent
 			full()
-		}, func(peer netip.Addr) {
-			guard.Warn(fmt.Sprintf("a connection from %v is closed, since allow_from does not list it", peer))
-		})
+		}, guard.Warn)
 	})
 	return nil
 }

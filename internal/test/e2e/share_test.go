@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -18,6 +19,8 @@ import (
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
+
+var ptyPath = regexp.MustCompile(`/dev/[^"]+`)
 
 // sharedLine has two meters of ours, and at slave 7 a foreign one whose first register holds 1234.
 func sharedLine(t testing.TB, wire sim.Wire) (config, address string, main *rig.Socket) {
@@ -55,7 +58,7 @@ func TestCommissioningBesideTheLogger(t *testing.T) {
 	require.Eventually(t, func() bool { return strings.Contains(out.String(), "up=true") }, patience, 10*time.Millisecond)
 	require.Contains(t, output(t, "mbpoll", "-1", "-a", "7", "-p", address[len("127.0.0.1:"):], "127.0.0.1"), "1234")
 	require.Regexp(t, `DMED330[^$]*voltage +2[23]`, output(t, wattline, "read", "--config", config, "--meter", "main"))
-	port, _, _ := strings.Cut(text[strings.Index(text, "/dev"):], `"`)
+	port := ptyPath.FindString(text)
 	for line, want := range map[string]string{
 		"check --config " + config:                                  `(?s)reversed CT.*Of 2 meters, 1 pass.*With a fault: <script>`,
 		"command reset-hi-lo --yes --meter main --config " + config: "logging must be stopped",
@@ -96,7 +99,7 @@ func BenchmarkShare(b *testing.B) {
 		return times[250].Seconds() * 1000
 	}
 	config, address, _ := sharedLine(b, sim.Wire{})
-	port, _, _ := strings.Cut(config[strings.Index(config, "/dev"):], `"`)
+	port := ptyPath.FindString(config)
 	bus := rig.Open(b, rig.RTU.Options(port))
 	direct := median(func() time.Duration {
 		began := time.Now()
