@@ -56,7 +56,7 @@ func parameters(s *control.Session, withKnown bool, codes []string) ([]meter.Par
 	case s.DryRun && s.Bus != nil && s.Model.Setup.Selection != 0:
 		return nil, usage("a %s has to be told which parameter to give, which --dry-run forbids", s.Model.Name)
 	case withKnown && s.Model.Setup.Selection != 0:
-		s.Warn(fmt.Sprintf("the Modbus manual lists none of the %s's parameters, so these rest on its siblings'; name any other by the code on its display", s.Model.Name))
+		s.Warn(fmt.Sprintf("the Modbus manual has no table of the %s's parameters, so these rest on its siblings'; name any other by the code on its display", s.Model.Name))
 	}
 	return list, nil
 }

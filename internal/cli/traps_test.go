@@ -140,3 +140,12 @@ func TestSlaveZero(t *testing.T) {
 	require.Contains(t, run(t, 2, "--once --config", file(t, block(controller, "meter = [{name = 'a'}]"))).errors, "every meter needs one")
 	require.Contains(t, run(t, 2, "--once --config", file(t, block("/dev/x", "meter = [{slave_id = 0}]"))).errors, "broadcast")
 }
+
+// A backup holds what the meter gave, whether or not it fits the range that is inferred.
+func TestADMED330sBackupOpens(t *testing.T) {
+	backup := file(t, "format_version = 1\nmodel = 'DMED330'\n[parameters]\n'P08.1.03' = 65036\n'P09.2.01' = 3\n'P09.1.05/8' = 'Pump'\n")
+	require.Regexp(t, "(?s)to -500.*to \"Pump\".*to 3\n", run(t, 0, "param restore --dry-run --model DMED330", backup).out)
+	device, path := serve(t, rig.Meter(t, 1, "DMED330")), filepath.Join(t.TempDir(), "backup")
+	run(t, 0, "param backup"+device, path)
+	require.Contains(t, run(t, 0, "param restore --yes"+device, path).out, "P07.01 P07.02")
+}

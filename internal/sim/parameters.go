@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
@@ -23,8 +25,12 @@ type setupWord struct {
 func (m *Meter) parameterAt(address uint16) (meter.Parameter, bool) {
 	s := m.model.Setup
 	if s.Selection != 0 {
-		value := meter.Parameter{Address: s.SelectedValue, Words: s.SelectedWords, Format: meter.Text}
-		return value, address-value.Address < uint16(s.SelectedWords) && m.setup.selection[0] != 0 && m.setup.selection[2] != 0
+		value, chosen := meter.Parameter{Address: s.SelectedValue, Words: s.SelectedWords, Format: meter.Text}, m.setup.selection
+		code := strings.Replace(fmt.Sprintf("P%02d.%d.%02d", chosen[0], chosen[1], chosen[2]), ".0.", ".", 1)
+		if i := slices.IndexFunc(s.Parameters, func(p meter.Parameter) bool { return p.Code == code }); i >= 0 {
+			value = s.Parameters[i]
+		}
+		return value, address-value.Address < uint16(value.Words) && chosen[0] != 0 && chosen[2] != 0
 	}
 	i := slices.IndexFunc(s.Parameters, func(p meter.Parameter) bool { return address-p.Address < uint16(p.Words) })
 	if i < 0 {
