@@ -26,6 +26,8 @@ type connection struct {
 	client http.Client
 	// unbound is set once the server has shown that it takes no parameters, as InfluxDB 3 before 3.7.
 	unbound atomic.Bool
+	// packs is set once it has shown itself to be version 1.
+	packs atomic.Bool
 	// seen holds the fields that are known to have samples.
 	seen map[string]bool
 }

@@ -57,7 +57,7 @@ func (s *Source) Read(ctx context.Context, q billing.Query, sink billing.Sink) e
 	if err != nil || q.Census == nil {
 		return err
 	}
-	return c.fetchAll(ctx, firstOf(q.Census, &q), func(_ int, b *batch) error {
+	return c.fetchAll(ctx, firstOf(q.Census, &q, q.Meters[:min(len(q.Meters), metersInQuery)]), func(_ int, b *batch) error {
 		if slices.Contains(q.Meters, b.Meter) {
 			return nil
 		}
@@ -65,16 +65,20 @@ func (s *Source) Read(ctx context.Context, q billing.Query, sink billing.Sink) e
 	})
 }
 
-// firstOf selects each meter's first row in each slice of the query's time.
-func firstOf(fields []string, q *billing.Query) []selection {
-	return selection{fields: fields, from: q.From, end: q.To.Add(1), limit: 1}.split(searchSlice)
+// firstOf selects each meter's first row in each slice of the query's time, but for one batch of known meters.
+func firstOf(fields []string, q *billing.Query, known []string) []selection {
+	parts := selection{fields: fields, from: q.From, end: q.To.Add(1), limit: 1}.split(searchSlice)
+	for i := range parts {
+		parts[i].meters, parts[i].others = known, true
+	}
+	return parts
 }
 
 // Meters returns, in order, the names of those that have any of the query's fields in its time.
 func (s *Source) Meters(ctx context.Context, q billing.Query) (names []string, err error) {
 	c := s.connect()
 	defer c.close()
-	err = c.fetchAll(ctx, firstOf(q.Fields, &q), func(_ int, b *batch) error {
+	err = c.fetchAll(ctx, firstOf(q.Fields, &q, nil), func(_ int, b *batch) error {
 		names = append(names, b.Meter)
 		return nil
 	})

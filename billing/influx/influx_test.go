@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/tinylib/msgp/msgp"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/influx"
@@ -115,4 +116,29 @@ func TestARedirectIsNamedAndNotFollowed(t *testing.T) {
 		http.Redirect(w, r, "/moved/query?p=secret", http.StatusPermanentRedirect)
 	})
 	require.Regexp(t, `redirects to http://127.0.0.1:\d+/moved/query, `, err)
+}
+
+func TestMessagePackThatIsCutAnywhereIsAnError(t *testing.T) {
+	type object = map[string]any
+	head := msgp.AppendString(msgp.AppendMapHeader(nil, 1), "results")
+	head = msgp.AppendString(msgp.AppendMapHeader(msgp.AppendArrayHeader(head, 1), 1), "series")
+	whole := msgp.AppendMapHeader(msgp.AppendArrayHeader(head, 1), 3)
+	for _, part := range []any{"tags", object{"meter": "m"}, "columns", []any{"time", "e"}, "values", []any{[]any{int64(1709251200e9), 1.5}, []any{int64(1709251260e9), nil}}} {
+		whole, _ = msgp.AppendIntf(whole, part)
+	}
+	for size := len(whole); size > 0; size-- {
+		samples, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
+			if !strings.Contains(r.FormValue("q"), "time < '2024-03-01T01:00:00.000000001Z'") {
+				_, _ = fmt.Fprint(w, noRows)
+				return
+			}
+			w.Header().Set("Content-Type", "application/x-msgpack")
+			_, _ = w.Write(whole[:size])
+		})
+		if size < len(whole) {
+			require.ErrorIs(t, err, influx.ErrPartial, size)
+		} else {
+			require.Equal(t, []billing.Sample{{Time: time.Unix(1709251200, 0), Value: 1.5}}, samples, err)
+		}
+	}
 }

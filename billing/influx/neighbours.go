@@ -2,6 +2,7 @@ package influx
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -72,6 +73,8 @@ func over(wave []selection, fields, meters []string, nonZero bool) (parts []sele
 	return parts
 }
 
+var errAllSeen = errors.New("no field is left to look for")
+
 // present returns those of the fields that have a sample in the slices, or have had one before. Asking for the others
 // would be slow, and a site lacks most of those that a meter might count.
 func (c *connection) present(ctx context.Context, parts []selection, fields, meters []string) ([]string, error) {
@@ -85,9 +88,11 @@ func (c *connection) present(ctx context.Context, parts []selection, fields, met
 			probes[i].limit = 1
 		}
 		if err := c.fetchAll(ctx, probes, func(_ int, b *batch) error {
-			c.seen[b.Field] = true
+			if c.seen[b.Field] = true; len(c.seen) == before+len(unseen) {
+				return errAllSeen
+			}
 			return nil
-		}); err != nil {
+		}); err != nil && !errors.Is(err, errAllSeen) {
 			return nil, err
 		}
 	}

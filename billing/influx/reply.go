@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tinylib/msgp/msgp"
+
 	"github.com/wattline/wattline/billing"
 )
 
@@ -23,13 +25,17 @@ const longestChunk = 64 << 20
 
 type chunk struct {
 	Error   string
-	Results []struct {
-		Error    string
-		Partial  bool
-		Messages []struct{ Text string }
-		Series   []table
-	}
+	Results []result
 }
+
+type result struct {
+	Error    string
+	Partial  bool
+	Messages []message
+	Series   []table
+}
+
+type message struct{ Text string }
 
 type table struct {
 	Tags    struct{ Meter, Model string }
@@ -103,13 +109,17 @@ func (r *rows) UnmarshalJSON(text []byte) (err error) {
 }
 
 // readReply reads a stream of chunks, and calls alive after each.
-func readReply(body io.Reader, alive func(), emit func(*batch) error) error {
+func readReply(body io.Reader, packed bool, alive func(), emit func(*batch) error) error {
 	limited := &io.LimitedReader{R: body}
 	decoder := json.NewDecoder(limited)
+	decode := func(c *chunk) error { return decoder.Decode(c) }
+	if packed {
+		decode = (&unpacker{Reader: msgp.NewReaderSize(limited, 64<<10)}).chunk
+	}
 	for unfinished := errEmpty; ; alive() {
 		var c chunk
 		limited.N = longestChunk
-		switch err := decoder.Decode(&c); {
+		switch err := decode(&c); {
 		case errors.Is(err, io.EOF) && limited.N > 0:
 			return unfinished
 		case err != nil:

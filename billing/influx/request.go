@@ -1,6 +1,7 @@
 package influx
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/base64"
@@ -13,6 +14,8 @@ import (
 	"regexp"
 	"strings"
 	"time"
+
+	"github.com/tinylib/msgp/msgp"
 )
 
 // ErrURL means that [Source.URL] cannot be used. It does not repeat the URL, which may hold a password.
@@ -70,6 +73,9 @@ func (c *connection) get(ctx context.Context, values url.Values, emit func(*batc
 	} else if c.Username+c.Password != "" {
 		request.SetBasicAuth(c.Username, c.Password)
 	}
+	if c.packs.Load() {
+		request.Header.Set("Accept", messagePack)
+	}
 	response, err := c.client.Do(request)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return cmp.Or(context.Cause(ctx), failed.Err) // without the query, which is long
@@ -81,7 +87,8 @@ func (c *connection) get(ctx context.Context, values url.Values, emit func(*batc
 	if response.StatusCode != http.StatusOK {
 		return refusal(response)
 	}
-	err = readReply(response.Body, func() { watchdog.Reset(timeout) }, func(b *batch) error {
+	c.packs.Store(strings.HasPrefix(strings.TrimPrefix(response.Header.Get("X-Influxdb-Version"), "v"), "1."))
+	err = readReply(response.Body, response.Header.Get("Content-Type") == messagePack, func() { watchdog.Reset(timeout) }, func(b *batch) error {
 		watchdog.Stop() // waiting for its turn is no fault of the server's
 		return emit(b)
 	})
@@ -109,6 +116,11 @@ func refusal(response *http.Response) error {
 	}
 	body, _ := io.ReadAll(io.LimitReader(response.Body, longest)) // the status says enough
 	var parts struct{ Error, Message string }
+	if text := new(bytes.Buffer); response.Header.Get("Content-Type") == messagePack {
+		if _, err := msgp.UnmarshalAsJSON(text, body); err == nil {
+			body = text.Bytes()
+		}
+	}
 	if json.Unmarshal(body, &parts) != nil && len(body) < longest {
 		parts.Error = strings.TrimSpace(string(body))
 	}

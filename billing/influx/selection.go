@@ -16,8 +16,10 @@ const (
 
 // selection is one SELECT, from a time to before end.
 type selection struct {
-	fields    []string
-	meters    []string // nil for all
+	fields []string
+	meters []string // nil for all
+	// others turns meters into those to leave out.
+	others    bool
 	from, end time.Time
 	// limit is 0 for all rows of each series, and descending has it take the last ones.
 	limit      int
@@ -50,15 +52,19 @@ func (s selection) split(length time.Duration) (parts []selection) {
 func (s *selection) statement(measurements []string, bind bool) (_ string, parameters map[string]string) {
 	where, parameters := fmt.Sprintf("time >= %s AND time < %s", literal(s.from), literal(s.end)), map[string]string{}
 	var choices []string
+	compare, join := " = ", " OR "
+	if s.others {
+		compare, join = " != ", " AND "
+	}
 	for i, meter := range s.meters {
 		operand := quoted(meter, "'")
 		if name := fmt.Sprint("meter", i); bind {
 			parameters[name], operand = meter, "$"+name
 		}
-		choices = append(choices, `"meter" = `+operand)
+		choices = append(choices, `"meter"`+compare+operand)
 	}
 	if choices != nil {
-		where += " AND (" + strings.Join(choices, " OR ") + ")"
+		where += " AND (" + strings.Join(choices, join) + ")"
 	}
 	if s.nonZero {
 		where += " AND " + identifiers(s.fields) + " != 0"

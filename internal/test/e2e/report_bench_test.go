@@ -150,16 +150,7 @@ func BenchmarkInflux(b *testing.B) {
 			lines.Reset()
 		}
 	}
-	timed := func(work func()) float64 {
-		var seconds []float64
-		for range 3 {
-			began := time.Now()
-			work()
-			seconds = append(seconds, time.Since(began).Seconds())
-		}
-		return slices.Sorted(slices.Values(seconds))[1]
-	}
-	download := timed(func() {
+	download := func() {
 		plain := http.Client{Timeout: 10 * patience, Transport: &http.Transport{DisableCompression: true}}
 		response, err := plain.Get(db.url + "/query?db=energy&epoch=ns&chunked=true&q=" + url.QueryEscape(
 			`SELECT active_energy_import FROM lovato WHERE time >= '2024-03-01T00:00:00Z' AND time <= '2024-04-01T00:00:00Z' GROUP BY meter, model`))
@@ -167,11 +158,19 @@ func BenchmarkInflux(b *testing.B) {
 		size, err := io.Copy(io.Discard, response.Body)
 		require.NoError(b, errors.Join(err, response.Body.Close()))
 		require.Greater(b, size, int64(meters*31*8640*25))
-	})
-	report := timed(func() {
+	}
+	report := func() {
 		require.Equal(b, meters, strings.Count(output(b, wattline, append(db.flags(), "report", "--config", file(b, config), "--month", "2024-03", "--format", "json")...), `"total": "26784.00"`), "36 kW × 744 h")
-	})
+	}
+	var ratios []float64
+	for range 5 { // in pairs, since a shared machine's speed drifts
+		began := time.Now()
+		download()
+		between := time.Now()
+		report()
+		ratios = append(ratios, float64(time.Since(between))/float64(between.Sub(began)))
+	}
+	b.Log(ratios)
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(report/download, "report/download")
-	b.ReportMetric(report, "s")
+	b.ReportMetric(slices.Sorted(slices.Values(ratios))[2], "report/download")
 }
