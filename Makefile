@@ -20,6 +20,8 @@ cli   := github.com/wattline/wattline/internal/cli
 build := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X $(cli).version=$(VERSION) -X $(cli).commit=$(COMMIT)'
 # The race detector needs cgo, and so a C compiler.
 race   = $(if $(filter 1,$(shell go env CGO_ENABLED)),$(if $(shell command -v $(shell go env CC)),-race))
+# It slows arithmetic tenfold, so it is kept to the packages that have goroutines.
+concurrent = $(shell go list ./protocol ./meter ./plugins/internal/... ./internal/cli ./internal/poll/live ./cmd/... ./billing/influx)
 tools := $(CURDIR)/.tools
 
 .PHONY: build demo test test-e2e lint soak fuzz bench docs install dist telegraf clean
@@ -31,7 +33,8 @@ demo: build
 	bin/wattline demo --once
 
 test:
-	go test $(race) ./...
+	go test $(race) $(concurrent)
+	go test $(filter-out $(concurrent),$(shell go list ./...))
 
 test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect $(tools)/benthos
 	go test -tags e2e -count 1 -timeout 20m ./internal/test/e2e
