@@ -8,9 +8,11 @@ import (
 // MaxRegisters is the longest read that a Modbus frame can carry.
 const MaxRegisters = 125
 
+// MaxBits is the longest read of coils or discrete inputs.
+const MaxBits = 2000
+
 const (
 	maxWriteRegisters = 123
-	maxBits           = 2000
 	exceptionBit      = 0x80
 )
 
@@ -70,7 +72,7 @@ func (r Request) check() error {
 	case ReadHolding, ReadInput:
 		count, limit = r.Count, MaxRegisters
 	case ReadCoils, ReadDiscrete:
-		count, limit = r.Count, maxBits
+		count, limit = r.Count, MaxBits
 	case WriteMultiple:
 		limit = maxWriteRegisters
 	case WriteSingle:

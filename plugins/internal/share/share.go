@@ -86,14 +86,13 @@ func (c *Config) Serve(bus *protocol.Bus, warn func(message string)) (*slave.Ser
 
 // parse returns the read that a PDU asks for, or the exception that it gets.
 func parse(pdu []byte) (req protocol.Request, refusal protocol.Exception, wellFormed bool) {
-	const mostBits = 2000
 	req.Function = protocol.Function(pdu[0])
 	most := protocol.MaxRegisters
 	switch req.Function {
 	case protocol.ReadStatus, protocol.ReportID:
 		return req, 0, len(pdu) == 1
 	case protocol.ReadCoils, protocol.ReadDiscrete:
-		most = mostBits
+		most = protocol.MaxBits
 	case protocol.ReadHolding, protocol.ReadInput:
 	default:
 		return req, protocol.IllegalFunction, true
