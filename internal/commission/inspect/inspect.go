@@ -64,19 +64,20 @@ func (s *Snapshot) Table(width int) string {
 
 var shortWords = strings.NewReplacer("line-line", "L-L", "asymmetry", "asym", "import", "imp", "export", "exp", "partial", "part", "max demand", "max dem", "reactive", "react", "apparent", "appar")
 
+func fits(text string, width int) bool {
+	return !slices.ContainsFunc(strings.Split(text, "\n"), func(line string) bool { return len(line) > width })
+}
+
 // fit shortens the labels of a table that is too wide, and if need be gives each a line of its own. No figure is ever cut.
 func fit(rows [][]string, width int) string {
-	for step := 0; ; step++ {
-		text := columns.Format("", "lrrrrrl", rows)
-		if width == 0 || len(slices.MaxFunc(strings.Split(text, "\n"), func(a, b string) int { return len(a) - len(b) })) <= width {
-			return text
-		}
-		if step == 1 {
-			break
-		}
-		for _, row := range rows {
-			row[0] = shortWords.Replace(row[0])
-		}
+	if text := columns.Format("", "lrrrrrl", rows); width == 0 || fits(text, width) {
+		return text
+	}
+	for _, row := range rows {
+		row[0] = shortWords.Replace(row[0])
+	}
+	if text := columns.Format("", "lrrrrrl", rows); fits(text, width) {
+		return text
 	}
 	var labels []string
 	for _, row := range rows {
