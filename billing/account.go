@@ -69,7 +69,7 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 		return checked, invalid("name", "every account needs one")
 	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Subtract) > 0 || a.Tariff != ""):
 		return checked, invalid("meters", "account %q needs meters or shares; one with only counters or pools has no tariff of its own", a.Name)
-	case a.MoveIn != Date{} && a.MoveOut != Date{} && a.MoveIn.compare(a.MoveOut) >= 0:
+	case a.MoveIn != Date{} && a.MoveOut != Date{} && compareDates(a.MoveIn, a.MoveOut) >= 0:
 		return checked, invalid("move_out", "%v is not after move_in; it is the first day that is not billed", a.MoveOut)
 	}
 	if len(a.Meters)+len(a.Shares) > 0 {
@@ -85,7 +85,7 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 			err = invalid("number", "this account has counter %d of %q twice", a.Counters[i].Number, a.Counters[i].Meter)
 		}
 		if err != nil {
-			return checked, err.within("counter", i)
+			return checked, within(err, "counter", i)
 		}
 		checked.supplies = append(checked.supplies, s)
 	}
@@ -203,7 +203,7 @@ func (j *Job) accountsOf(all []Series) (accounts []*account) {
 	var meters []string
 	for meter, m := range j.meters {
 		for field := range m.declared {
-			all = append(all, Series{meter, field})
+			all = append(all, Series{Meter: meter, Field: field})
 		}
 	}
 	for _, s := range all {

@@ -18,7 +18,7 @@ func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
 		return bands, invalid("band", "%d bands are more than the limit of %d for one tariff", len(t.Bands), maxBands)
 	}
 	for _, h := range t.Holidays {
-		bands.Holidays = append(bands.Holidays, calendar.Holiday{Date: calendar.Date(h.date), Offset: h.offset})
+		bands.Holidays = append(bands.Holidays, calendar.Holiday(h))
 	}
 	weeks := map[string]*calendar.Week{}
 	for month := time.January; month <= time.December; month++ {
@@ -26,7 +26,7 @@ func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
 		for i, b := range t.Bands {
 			months, err := monthsOf(b.Months)
 			if err != nil {
-				return bands, err.within("band", i)
+				return bands, within(err, "band", i)
 			}
 			if months.Has(month) {
 				holding = append(holding, i)
@@ -38,7 +38,7 @@ func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
 			for _, i := range holding {
 				if err := addBand(weeks[key], t.Bands, i); err != nil {
 					err.Problem += inMonth(t, month)
-					return bands, err.within("band", i)
+					return bands, within(err, "band", i)
 				}
 			}
 		}
@@ -74,7 +74,7 @@ func checkCover(t *Tariff, bands *calendar.Bands) *ConfigError {
 		return nil
 	}
 	if i := slices.IndexFunc(t.Bands, func(b Band) bool { return b.Price == nil }); i >= 0 {
-		return invalid("price", "band %q needs one, or a [[tariff.line]] that prices it", t.Bands[i].Name).within("band", i)
+		return within(invalid("price", "band %q needs one, or a [[tariff.line]] that prices it", t.Bands[i].Name), "band", i)
 	}
 	for month := time.January; month <= time.December && t.Price == nil && t.RegisterPrices == nil; month++ {
 		for today := range calendar.DayNames {

@@ -13,37 +13,6 @@ import (
 	"github.com/wattline/wattline/billing/internal/pricefile"
 )
 
-// Charge is one [[tariff.line]]. It has exactly one of Per, Percent and Minimum.
-type Charge struct {
-	// Name is the description of its lines.
-	Name string `toml:"name"`
-	// Per is kWh, kWh_export, kvarh, kvarh_export, kW, kVA, day or month.
-	Per string `toml:"per"`
-	// Price may be negative. It is added to the prices of a file.
-	Price *Number `toml:"price"`
-	// PriceFile names a CSV for [Config.ReadFile]. PriceColumn is a name in its header or a number, and PriceUnit is kWh, MWh or ct/kWh.
-	PriceFile   string `toml:"price_file"`
-	PriceColumn Text   `toml:"price_column"`
-	PriceUnit   string `toml:"price_unit"`
-	// Bands are the tariff's, or "other hours", or else the meter's registers "T1" to "T4". They count together.
-	Bands  []string      `toml:"bands"`
-	Months []MonthOfYear `toml:"months"`
-	// To is exclusive.
-	From Date `toml:"from"`
-	To   Date `toml:"to"`
-	// Above and UpTo bound the slice of each month's quantity: "100", "11.7/day", "33%" of the active energy, or the name of a value.
-	Above Text `toml:"above"`
-	UpTo  Text `toml:"up_to"`
-	// Factor, and the account's value that Times names, multiply the quantity.
-	Factor *Number `toml:"factor"`
-	Times  string  `toml:"times"`
-	// Percent is a share of the rounded lines of the charges in Of, or of all before it.
-	Percent *Number  `toml:"percent"`
-	Of      []string `toml:"of"`
-	// Minimum tops up the lines before it to this amount for each month.
-	Minimum *Number `toml:"minimum"`
-}
-
 var pers = []price.Per{price.KWh, price.KWhExport, price.Kvarh, price.KvarhExport, price.KW, price.KVA, price.Day, price.Month}
 
 func valueName(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
@@ -52,14 +21,14 @@ func valueName(name string) string { return strings.ToLower(strings.TrimSpace(na
 func (j *Job) newCharge(plan *price.Plan, lines []Charge, i int, path string) (c *price.Charge, err *ConfigError) {
 	l := &lines[i]
 	c = &price.Charge{Name: l.Name, From: calendar.Date(l.From), To: calendar.Date(l.To), Times: valueName(l.Times), Of: l.Of, Rank: firstLineRank + i}
-	if err := l.checkKeys(c); err != nil {
+	if err := checkKeys(l, c); err != nil {
 		return nil, err
 	}
 	if c.Price = cmp.Or(l.Price, l.Percent, l.Minimum, &Number{}).Decimal; l.Factor != nil {
 		c.Factor = &l.Factor.Decimal
 	}
 	c.Months, err = monthsOf(l.Months)
-	if err = cmp.Or(err, l.checkBands(plan, c), l.checkSlice(c), checkOf(plan, lines[i:])); err != nil || l.PriceFile == "" {
+	if err = cmp.Or(err, checkBands(l, plan, c), checkSlice(l, c), checkOf(plan, lines[i:])); err != nil || l.PriceFile == "" {
 		return c, err
 	}
 	c.File = &price.File{Name: l.PriceFile, Key: path + "price_file"}
@@ -68,11 +37,11 @@ func (j *Job) newCharge(plan *price.Plan, lines []Charge, i int, path string) (c
 }
 
 // checkKeys finds what the charge is for, and refuses the keys that do not go with that.
-func (l *Charge) checkKeys(c *price.Charge) *ConfigError {
+func checkKeys(l *Charge, c *price.Charge) *ConfigError {
 	switch i := slices.IndexFunc(pers, func(p price.Per) bool { return sameName(string(p), l.Per) }); {
 	case strings.TrimSpace(l.Name) == "":
 		return invalid("name", "every line needs one")
-	case l.From != Date{} && l.To != Date{} && l.From.compare(l.To) >= 0:
+	case l.From != Date{} && l.To != Date{} && compareDates(l.From, l.To) >= 0:
 		return invalid("to", "%v is not after from; it is the first day that is not charged", l.To)
 	case i >= 0:
 		c.Per = pers[i]
@@ -107,14 +76,14 @@ func (l *Charge) checkKeys(c *price.Charge) *ConfigError {
 	return nil
 }
 
-func (l *Charge) checkBands(plan *price.Plan, c *price.Charge) *ConfigError {
+func checkBands(l *Charge, plan *price.Plan, c *price.Charge) *ConfigError {
 	if l.Bands != nil && len(l.Bands) == 0 {
 		return invalid("bands", "the list is empty; for all hours, leave it out")
 	}
 	for _, name := range l.Bands {
 		found := false
 		for band := range len(plan.BandNames) + 1 {
-			if sameName(cmp.Or(plan.BandName(band), price.OtherHours), name) {
+			if sameName(cmp.Or(plan.BandName(band), OtherHours), name) {
 				c.Bands, found = appendNew(c.Bands, band), true
 			}
 		}
@@ -124,7 +93,7 @@ func (l *Charge) checkBands(plan *price.Plan, c *price.Charge) *ConfigError {
 			}
 		}
 		if !found {
-			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(appendNew(nil, plan.BandNames...), price.OtherHours))
+			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(appendNew(nil, plan.BandNames...), OtherHours))
 		}
 	}
 	if c.Band = strings.Join(l.Bands, ", "); c.Bands != nil && c.Registers != nil {
@@ -133,7 +102,7 @@ func (l *Charge) checkBands(plan *price.Plan, c *price.Charge) *ConfigError {
 	return nil
 }
 
-func (l *Charge) checkSlice(c *price.Charge) (err *ConfigError) {
+func checkSlice(l *Charge, c *price.Charge) (err *ConfigError) {
 	var upToErr *ConfigError
 	c.Above, err = parseLimit("above", l.Above, c.Per)
 	c.UpTo, upToErr = parseLimit("up_to", l.UpTo, c.Per)
@@ -215,4 +184,13 @@ func (j *Job) loadPrices(l *Charge) (*pricefile.Prices, *ConfigError) {
 		return nil, invalid("price_file", "%s: %v", l.PriceFile, err)
 	}
 	return j.prices[key], nil
+}
+
+// folded returns text in lower case, without spaces.
+func folded(text []byte) string {
+	return strings.ToLower(strings.Join(strings.Fields(string(text)), ""))
+}
+
+func compareDates(a, b Date) int {
+	return calendar.Date(a).Noon().Compare(calendar.Date(b).Noon())
 }

@@ -30,9 +30,9 @@ type counter struct {
 
 func (r *run) keyOf(s *supply, meter, field string) counterKey {
 	if s.Electric() {
-		return counterKey{Series{meter, field}, r.perHour(meter)}
+		return counterKey{Series{Meter: meter, Field: field}, r.perHour(meter)}
 	}
-	return counterKey{Series{meter, field}, s.perHour}
+	return counterKey{Series{Meter: meter, Field: field}, s.perHour}
 }
 
 // reserve announces that an account will take its counters.
@@ -89,8 +89,8 @@ func (r *run) take(ctx context.Context, key counterKey) (_ *allocate.Profile, er
 func (r *run) validate(ctx context.Context, key counterKey, c *counter) (_ *allocate.Profile, err error) {
 	meter, tags := r.meters[key.Meter], r.tags(key.Meter)
 	v := validate.Counter{
-		Samples: r.query.window(validate.Neighbours).samples(r.history, tags, key.Field),
-		Power:   r.query.window(0).samples(r.history, tags, PowerField),
+		Samples: windowOf(&r.query, validate.Neighbours).samples(r.history, tags, key.Field),
+		Power:   windowOf(&r.query, 0).samples(r.history, tags, PowerField),
 		Role:    allocate.RoleOf(key.Field), PerHour: key.perHour, MaxGap: r.maxGap,
 		Model: func(name string) validate.Model { return modelOf(name, key.Field) },
 		From:  r.span.From.UnixNano(), To: r.span.To.UnixNano(),

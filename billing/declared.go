@@ -11,26 +11,9 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/validate"
 )
-
-// Swap says that a meter was replaced.
-type Swap struct {
-	At Moment `toml:"at"`
-	// Old is the old meter's last reading, and New the new one's first.
-	Old *Number `toml:"old"`
-	New *Number `toml:"new"`
-	// Field is active_energy_import if it is empty.
-	Field string `toml:"field"`
-}
-
-// DisplayReading is one that a person took from a meter's display.
-type DisplayReading struct {
-	At    Moment  `toml:"at"`
-	Value *Number `toml:"value"`
-	// Field is active_energy_import if it is empty.
-	Field string `toml:"field"`
-}
 
 // declaration is a checked reading, with its place in the config.
 type declaration struct {
@@ -41,7 +24,7 @@ type declaration struct {
 }
 
 func (d *declaration) invalid(key, format string, args ...any) *ConfigError {
-	return invalid(key, format, args...).within(d.list, d.index)
+	return within(invalid(key, format, args...), d.list, d.index)
 }
 
 func (j *Job) checkDeclarations(m *Meter) *ConfigError {
@@ -94,7 +77,7 @@ func (j *Job) declare(declared map[string][]declaration, d declaration, field st
 
 // checkStep refuses a declared reading that cannot follow the one before.
 func (j *Job) checkStep(meter, field string, before, d *declaration) *ConfigError {
-	earlier := fmt.Sprintf("the %v declared for %s", before.Value.Decimal(), clock(j.timeOf(before.At)))
+	earlier := fmt.Sprintf("the %v declared for %s", before.Value.Decimal(), calendar.FormatMinute(j.timeOf(before.At)))
 	// People note the time only roughly.
 	most := j.perHour(meter) * (time.Duration(d.At-before.At) + time.Hour).Hours()
 	switch rise := (d.Value - before.Value).Decimal(); {

@@ -1,61 +1,32 @@
 package billing
 
-import (
-	"cmp"
-	"iter"
-	"maps"
-	"slices"
-	"strings"
-	"time"
+import "github.com/wattline/wattline/billing/history"
 
-	"github.com/wattline/wattline/billing/internal/validate"
-)
+// The input of a job. Package history describes the fields and methods.
 
-// Series names one counter: the meter tag, and a field such as active_energy_import.
-type Series struct{ Meter, Field string }
+// Series names one counter, by its meter and its field.
+type Series = history.Series
 
-// Compare orders series by meter and field.
-func (s Series) Compare(other Series) int {
-	return cmp.Or(strings.Compare(s.Meter, other.Meter), strings.Compare(s.Field, other.Field))
-}
+// Sample is one logged reading of a counter.
+type Sample = history.Sample
 
-// Sample is one reading of a counter.
-type Sample struct {
-	Time  time.Time
-	Value float64
-	// Model, if known, says where the counter wraps. A change of it is a change of meter.
-	Model string
-}
+// History holds the samples that a job reads.
+type History = history.History
 
-// Compare orders samples by time. Value and model break a tie, so that the order of arrival never matters.
-func (s Sample) Compare(other Sample) int {
-	return validate.Sample(s).Compare(validate.Sample(other))
-}
-
-// History holds samples.
-type History interface {
-	// Series lists those that have samples, in any order.
-	Series() []Series
-	// Samples yields those of one series in the order of [Sample.Compare]. Repeats do no harm.
-	Samples(Series) iter.Seq2[Sample, error]
-}
-
-// Memory is a [History] that is held in memory, in any order.
-type Memory map[Series][]Sample
-
-// Series implements [History].
-func (m Memory) Series() []Series { return slices.Collect(maps.Keys(m)) }
-
-// Samples implements [History].
-func (m Memory) Samples(series Series) iter.Seq2[Sample, error] {
-	return func(yield func(Sample, error) bool) {
-		for _, sample := range slices.SortedFunc(slices.Values(m[series]), Sample.Compare) {
-			if !yield(sample, nil) {
-				return
-			}
-		}
-	}
-}
+// Memory is a [History] that is held in memory.
+type Memory = history.Memory
 
 // Sink takes the samples that a source finds, in any order.
-type Sink func(Series, Sample) error
+type Sink = history.Sink
+
+// Query says which samples a [Job] needs.
+type Query = history.Query
+
+// PowerField is the field of a meter's active power, against which its counters are checked.
+const PowerField = history.PowerField
+
+// Reach is how far beyond the margin of a [Query] a sample can be needed.
+const Reach = history.Reach
+
+// ErrOrder means that a [History] yields samples out of order.
+var ErrOrder = history.ErrOrder

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
-	_ "time/tzdata" // a bill must not depend on the machine having zone data
 
 	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/pricefile"
@@ -35,26 +33,6 @@ type Job struct {
 	chosen []*account
 }
 
-// Zone returns the config's time zone. Its error is a [*ConfigError].
-func (c *Config) Zone() (*time.Location, error) {
-	name := strings.ReplaceAll(strings.TrimSpace(c.Timezone), " ", "_")
-	capitalised := []byte(strings.ToLower(name))
-	for i, letter := range capitalised {
-		if letter >= 'a' && letter <= 'z' && (i == 0 || strings.IndexByte("/_-", capitalised[i-1]) >= 0) {
-			capitalised[i] -= 'a' - 'A'
-		}
-	}
-	for _, spelling := range []string{name, string(capitalised), strings.ToUpper(name)} {
-		if zone, err := time.LoadLocation(spelling); err == nil && name != "" {
-			return zone, nil
-		}
-	}
-	if name == "" {
-		return nil, invalid("timezone", `one is needed, such as "Europe/Rome"`)
-	}
-	return nil, invalid("timezone", `unknown zone %.60q; expected a name such as "Europe/Rome" or "UTC"`, c.Timezone)
-}
-
 // NewJob checks a config, whose mistakes give a [*ConfigError], and a range. The job keeps the config's slices.
 func NewJob(config Config, span Range) (*Job, error) {
 	j := &Job{
@@ -71,7 +49,7 @@ func NewJob(config Config, span Range) (*Job, error) {
 			return nil, err
 		}
 	}
-	if err := span.check(); err != nil {
+	if err := checkRange(span); err != nil {
 		return nil, err
 	}
 	j.span.From, j.span.To = span.From.In(j.zone), span.To.In(j.zone)
@@ -102,7 +80,7 @@ func (j *Job) checkTariffs() *ConfigError {
 			err = invalid("name", "two tariffs are named %q", t.Name)
 		}
 		if err != nil {
-			return err.within("tariff", i)
+			return within(err, "tariff", i)
 		}
 		j.tariffs = append(j.tariffs, t)
 	}
@@ -120,7 +98,7 @@ func (j *Job) checkAccounts() *ConfigError {
 			err = invalid("name", "two accounts are named %q", a.Name)
 		}
 		if err != nil {
-			return err.within("account", i)
+			return within(err, "account", i)
 		}
 		names[a.Name], j.accounts = true, append(j.accounts, a)
 	}
@@ -156,3 +134,5 @@ func (j *Job) timetable(t *price.Plan) *price.Timetable {
 	}
 	return j.timetables[t]
 }
+
+func (j *Job) timeOf(unixNano int64) time.Time { return time.Unix(0, unixNano).In(j.zone) }

@@ -7,29 +7,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// Unbilled is energy, in kWh, that no account takes. That of a submeter counts for it, and not for its parent.
-type Unbilled struct {
-	Meter  string
-	Energy decimal.Decimal
-}
-
-// Balance holds a meter against those that it feeds, in kWh.
-type Balance struct {
-	Meter string
-	// Energy and Remainder are nil with NoData.
-	Energy, Remainder *decimal.Decimal
-	Children          decimal.Decimal
-	// Quality is doubtful if the children exceed the parent by over 2%.
-	Quality
-}
-
-func (r *Report) warn(format string, args ...any) {
+func warn(r *Report, format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
@@ -38,22 +21,22 @@ func (r *run) balance(ctx context.Context, report *Report) error {
 	scope := r.scope()
 	for _, meter := range slices.Sorted(maps.Keys(scope)) {
 		if !r.site.Recorded(meter) && !r.site.OnlyPulses(meter) {
-			if _, err := r.validate(ctx, counterKey{Series{meter, allocate.ImportField}, r.perHour(meter)}, &counter{}); err != nil {
+			if _, err := r.validate(ctx, counterKey{Series{Meter: meter, Field: allocate.ImportField}, r.perHour(meter)}, &counter{}); err != nil {
 				return err
 			}
 		}
 	}
 	for _, e := range r.site.Excesses() {
 		if scope[e.Meter] {
-			report.warn("on %s, %v%% of meter %q is billed, to the accounts %q", r.timeOf(e.From).Format(time.DateOnly), e.Percent, e.Meter, e.Accounts)
+			warn(report, "on %s, %v%% of meter %q is billed, to the accounts %q", r.timeOf(e.From).Format(time.DateOnly), e.Percent, e.Meter, e.Accounts)
 		}
 	}
 	for _, u := range r.site.Unbilled() {
-		report.Unbilled = append(report.Unbilled, Unbilled(u))
-		report.warn("%v kWh of meter %q are billed to nobody", u.Energy, u.Meter)
+		report.Unbilled = append(report.Unbilled, u)
+		warn(report, "%v kWh of meter %q are billed to nobody", u.Energy, u.Meter)
 	}
 	for _, b := range r.site.Balances() {
-		report.addBalance(&b)
+		addBalance(report, &b)
 	}
 	return nil
 }
@@ -64,25 +47,25 @@ func (r *run) warn(report *Report) error {
 	if err := r.warnOfStrangers(report, r.scope()); err != nil {
 		return err
 	}
-	report.warnOfMarks()
+	warnOfMarks(report)
 	return nil
 }
 
-func (r *Report) addBalance(b *allocate.Balance) {
-	balance, excess := Balance{Meter: b.Meter, Children: b.Fed.Decimal(), Quality: Quality(b.Quality)}, (b.Fed - b.Used).Decimal()
+func addBalance(r *Report, b *allocate.Balance) {
+	balance, excess := Balance{Meter: b.Meter, Children: b.Fed.Decimal(), Quality: b.Quality}, (b.Fed - b.Used).Decimal()
 	if !b.NoData {
 		balance.Energy, balance.Remainder = new(b.Used.Decimal()), new(excess.Neg())
 	}
 	if r.Balance = append(r.Balance, balance); !b.Doubtful {
 		return
 	}
-	r.warn("meter %q counts %v kWh, but the meters that it feeds count %v", b.Meter, balance.Energy, balance.Children)
-	for s := range r.all {
+	warn(r, "meter %q counts %v kWh, but the meters that it feeds count %v", b.Meter, balance.Energy, balance.Children)
+	for _, s := range allStatements(r) {
 		if slices.ContainsFunc(s.Readings, func(reading Reading) bool {
 			return reading.Field == allocate.ImportField && (reading.Meter == b.Meter || slices.Contains(b.Children, reading.Meter))
 		}) {
-			s.note(Finding{
-				Kind: BalanceFinding, Series: Series{b.Meter, allocate.ImportField}, Description: "energy", Unit: "kWh",
+			note(s, Finding{
+				Kind: BalanceFinding, Series: Series{Meter: b.Meter, Field: allocate.ImportField}, Description: "energy", Unit: "kWh",
 				Start: r.From, End: r.To, Quantity: excess, Times: 1, Quality: Quality{Doubtful: true},
 			})
 		}
@@ -98,7 +81,7 @@ func (r *run) advise(series Series, p *allocate.Profile, billed bool) {
 		r.advice = append(r.advice, name+" has no data in this range")
 	}
 	for _, f := range p.Findings {
-		switch from, to := clock(r.timeOf(f.From)), clock(r.timeOf(min(f.To, r.span.To.UnixNano()))); {
+		switch from, to := calendar.FormatMinute(r.timeOf(f.From)), calendar.FormatMinute(r.timeOf(min(f.To, r.span.To.UnixNano()))); {
 		case f.Kind == validate.Standstill && billed:
 			r.advice = append(r.advice, fmt.Sprintf("%s stands still from %s to %s; check that nothing was used then", name, from, to))
 		case f.Kind == validate.Outranked && time.Duration(f.To-f.From) > 24*time.Hour:
@@ -125,30 +108,30 @@ func (r *run) warnOfStrangers(report *Report, known map[string]bool) error {
 			}
 		}
 		if strangers[series.Meter] {
-			report.warn("meter %q is logged, but the config does not know it", series.Meter)
+			warn(report, "meter %q is logged, but the config does not know it", series.Meter)
 		}
 	}
 	return nil
 }
 
-func (r *Report) warnOfMarks() {
+func warnOfMarks(r *Report) {
 	if len(r.Statements) == 0 {
-		r.warn("no account is open in this range")
+		warn(r, "no account is open in this range")
 	}
-	for s := range r.all {
+	for _, s := range allStatements(r) {
 		for _, f := range s.Findings {
 			if f.Kind == UnpricedFinding {
-				r.warn("%q: %s", s.Name, f.sentence())
+				warn(r, "%q: %s", s.Name, sentence(&f))
 			}
 		}
 	}
 	for i := range r.Statements {
 		s := &r.Statements[i]
 		if s.Doubtful {
-			r.warn("account %q has doubtful readings; check its notes before you send the bill", s.Name)
+			warn(r, "account %q has doubtful readings; check its notes before you send the bill", s.Name)
 		}
 		if s.Incomplete && !s.NoData {
-			r.warn("account %q is incomplete: something is not known for part of the range; see its notes", s.Name)
+			warn(r, "account %q is incomplete: something is not known for part of the range; see its notes", s.Name)
 		}
 	}
 }

@@ -22,7 +22,8 @@ func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*pr
 	if is := s.issued; is != nil {
 		m.Late = &price.Late{Measured: &price.Measured{Supply: &s.Supply, Timetable: is.timetable, Slots: is.timetable.Slots, ByField: map[string]*allocate.Usage{}}}
 		for _, l := range is.Lines {
-			m.Late.Issued = append(m.Late.Issued, price.Line{Kind: price.Kind(l.Kind), Description: l.Description, Start: l.Start, End: l.End, Quantity: l.Quantity, Price: l.Price, Basis: *cmp.Or(l.Basis, &Basis{})})
+			l.Basis = cmp.Or(l.Basis, &Basis{})
+			m.Late.Issued = append(m.Late.Issued, l)
 		}
 	}
 	for _, field := range s.Fields() {
@@ -37,7 +38,7 @@ func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*pr
 			}
 			u.Profiles = append(u.Profiles, p)
 			x := excerpt{Job: r.Job, profile: p, from: statement.Start.UnixNano(), to: statement.End.UnixNano()}
-			x.blank = Reading{Series: Series{t.Meter, field}, Percent: t.Percent}
+			x.blank = Reading{Series: Series{Meter: t.Meter, Field: field}, Percent: t.Percent}
 			x.blank.Description, x.blank.Unit = s.Describe(field)
 			var findings []Finding
 			if c, found := s.closing(x.blank.Series); found {
@@ -45,9 +46,6 @@ func (r *run) measure(ctx context.Context, s *supply, statement *Statement) (*pr
 			}
 			x.addTo(statement, slots, findings)
 		}
-	}
-	if m.Late != nil && s.Electric() {
-		statement.late, _ = m.Late.Main().Sum(m.Late.Whole())
 	}
 	return m, nil
 }
@@ -78,7 +76,7 @@ func (x *excerpt) addTo(s *Statement, slots []calendar.Slot, findings []Finding)
 	findings = append(findings, x.atEdges(slots)...)
 	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Start.Compare(b.Start) })
 	for _, f := range findings {
-		s.note(f)
+		note(s, f)
 	}
 }
 
@@ -87,7 +85,9 @@ func (x *excerpt) readings() (readings []Reading) {
 	meter := x.meters[x.blank.Meter]
 	swaps := meter.swaps(x.blank.Field)
 	edges := append(slices.DeleteFunc(slices.Clone(swaps), func(at int64) bool { return at <= x.from || at >= x.to }), x.to)
-	mark := func(m allocate.Mark) Mark { return Mark{x.timeOf(m.At), m.Reading.Decimal(), m.Estimated} }
+	mark := func(m allocate.Mark) Mark {
+		return Mark{Time: x.timeOf(m.At), Value: m.Reading.Decimal(), Estimated: m.Estimated}
+	}
 	for i, from := 0, x.from; i < len(edges); i, from = i+1, edges[i] {
 		c, r := x.profile.Between(from, edges[i]), x.blank
 		if c.Covered == 0 {

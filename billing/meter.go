@@ -7,27 +7,6 @@ import (
 	"strings"
 )
 
-// Meter holds what is known of one meter beyond its samples.
-type Meter struct {
-	Name string `toml:"name"`
-	// MaxPower takes the place of the [Config]'s.
-	MaxPower Power `toml:"max_power"`
-	// Declarations may be nil.
-	*Declarations
-}
-
-// Declarations are what the user knows of a meter. They outrank its samples.
-type Declarations struct {
-	// Aliases are the meter's earlier tags.
-	Aliases []string `toml:"aliases"`
-	// Parent is the meter through which it is fed.
-	Parent string `toml:"parent"`
-	// Serial is that of the meter that is installed now.
-	Serial   string           `toml:"serial"`
-	Swaps    []Swap           `toml:"swap"`
-	Readings []DisplayReading `toml:"reading"`
-}
-
 // meterInfo is a checked [Meter]. The zero value is a meter of which nothing is declared.
 type meterInfo struct {
 	maxPower       Power
@@ -44,7 +23,7 @@ func (j *Job) checkMeters() *ConfigError {
 	}
 	for i, m := range j.config.Meters {
 		if _, twice := j.meters[m.Name]; twice || m.Name == "" || m.MaxPower < 0 {
-			return invalid("name", "expected each meter's name once, and no negative max_power; got %q", m.Name).within("meter", i)
+			return within(invalid("name", "expected each meter's name once, and no negative max_power; got %q", m.Name), "meter", i)
 		}
 		d := cmp.Or(m.Declarations, &Declarations{})
 		j.meters[m.Name] = meterInfo{m.MaxPower, d.Aliases, d.Parent, strings.TrimSpace(d.Serial), map[string][]declaration{}}
@@ -52,7 +31,7 @@ func (j *Job) checkMeters() *ConfigError {
 	for _, check := range []func(*Meter) *ConfigError{j.checkAliases, j.checkParent, j.checkDeclarations} {
 		for i := range j.config.Meters {
 			if err := check(&j.config.Meters[i]); err != nil {
-				return err.within("meter", i)
+				return within(err, "meter", i)
 			}
 		}
 	}
@@ -114,7 +93,7 @@ func (j *Job) checkMetersUsed() *ConfigError {
 	}
 	for i, m := range j.config.Meters {
 		if len(j.accounts) > 0 && m.Declarations == nil && !used[m.Name] {
-			return invalid("name", "unknown meter %q: no account has it", m.Name).within("meter", i)
+			return within(invalid("name", "unknown meter %q: no account has it", m.Name), "meter", i)
 		}
 	}
 	return nil

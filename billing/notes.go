@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
+	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
 // wording is a kind of finding in English, for the landlord: one in full, and what many are called.
@@ -72,7 +73,7 @@ func notesOf(findings []Finding) (notes []string) {
 			switch many := wordings[f.Kind].many; {
 			case spelled[many] < inFull && !f.Merged:
 				spelled[many]++
-				notes = append(notes, f.label()+f.sentence())
+				notes = append(notes, label(&f)+sentence(&f))
 			case rest[many] == nil:
 				rest[many], order = &f, append(order, many)
 			default:
@@ -84,13 +85,13 @@ func notesOf(findings []Finding) (notes []string) {
 			if spelled[many] == 0 {
 				more = ""
 			}
-			notes = append(notes, fmt.Sprintf("%s%d %s%s, from %s to %s.", f.label(), f.Times, more, many, clock(f.Start), clock(f.End)))
+			notes = append(notes, fmt.Sprintf("%s%d %s%s, from %s to %s.", label(f), f.Times, more, many, calendar.FormatMinute(f.Start), calendar.FormatMinute(f.End)))
 		}
 	}
 	return notes
 }
 
-func (f *Finding) label() string {
+func label(f *Finding) string {
 	if f.Meter == "" {
 		return ""
 	}
@@ -104,8 +105,8 @@ func either(first bool, a, b string) string {
 	return b
 }
 
-func (f *Finding) sentence() string {
-	start, end := clock(f.Start), clock(f.End)
+func sentence(f *Finding) string {
+	start, end := calendar.FormatMinute(f.Start), calendar.FormatMinute(f.End)
 	counted := strings.TrimSpace(f.Counted.String() + " " + f.Unit)
 	return strings.NewReplacer(
 		"{start}", start, "{end}", end, "{before}", f.Before.String(), "{after}", f.After.String(), "{times}", fmt.Sprint(f.Times),

@@ -10,32 +10,6 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Pool shares a cost among accounts: that of some meters under a tariff, or a supplier's invoices.
-type Pool struct {
-	// Name is the description of its lines.
-	Name string `toml:"name"`
-	// Meters, Shares, Subtract, Tariff and Values are as those of an [Account].
-	Meters   []string          `toml:"meters"`
-	Shares   map[string]Number `toml:"shares"`
-	Subtract []string          `toml:"subtract"`
-	Tariff   string            `toml:"tariff"`
-	Values   map[string]Number `toml:"values"`
-	Invoices []Invoice         `toml:"invoice"`
-	// By is "usage", "equal", or the name of a value of the accounts.
-	By string `toml:"by"`
-	// Accounts are all but the owner if it is nil.
-	Accounts []string `toml:"accounts"`
-	// Owner, if any, takes the share of vacant days.
-	Owner string `toml:"owner"`
-}
-
-// Invoice is what a supplier charged for some days. To is exclusive.
-type Invoice struct {
-	From   Date    `toml:"from"`
-	To     Date    `toml:"to"`
-	Amount *Number `toml:"amount"`
-}
-
 // The keys that are no value of an account.
 const (
 	byUsage = "usage"
@@ -73,7 +47,7 @@ func (j *Job) checkPools() *ConfigError {
 		p := &pool{Pool: &j.config.Pools[i], index: i, by: valueName(j.config.Pools[i].By)}
 		for _, check := range []func(*pool) *ConfigError{j.checkCost, j.checkMembers} {
 			if err := check(p); err != nil {
-				return err.within("pool", i)
+				return within(err, "pool", i)
 			}
 		}
 		if j.pools = append(j.pools, p); p.cost.supplies != nil {
@@ -84,7 +58,7 @@ func (j *Job) checkPools() *ConfigError {
 	}
 	for i, a := range j.accounts {
 		if a.supplies == nil && !slices.ContainsFunc(j.pools, func(p *pool) bool { return p.includes(a) }) {
-			return invalid("meters", "account %q needs meters, shares or counters, or a part in a pool", a.Name).within("account", i)
+			return within(invalid("meters", "account %q needs meters, shares or counters, or a part in a pool", a.Name), "account", i)
 		}
 	}
 	return nil
@@ -104,7 +78,7 @@ func (j *Job) checkCost(p *pool) (err *ConfigError) {
 	}
 	for i, v := range p.Invoices {
 		switch {
-		case v.From == Date{} || v.To == Date{} || v.From.compare(v.To) >= 0:
+		case v.From == Date{} || v.To == Date{} || compareDates(v.From, v.To) >= 0:
 			err = invalid(either(v.From == Date{}, "from", "to"), "every invoice needs its first day as from, and the day after its last as to")
 		case v.Amount == nil || !v.Amount.Equal(v.Amount.Round(int32(j.decimals))):
 			err = invalid("amount", "every invoice needs one, with at most %d decimals", j.decimals)
@@ -113,7 +87,7 @@ func (j *Job) checkCost(p *pool) (err *ConfigError) {
 		default:
 			continue
 		}
-		return err.within("invoice", i)
+		return within(err, "invoice", i)
 	}
 	p.cost, err = j.newAccount(&Account{Name: p.Name, Tariff: p.Tariff, Meters: p.Meters, Shares: p.Shares, Subtract: p.Subtract, Values: p.Values})
 	return err

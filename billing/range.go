@@ -6,29 +6,12 @@ import (
 	"time"
 )
 
-// Unit is the length of a report's periods on the local clock.
-type Unit string
-
-// The units.
-const (
-	Whole Unit = ""
-	Hour  Unit = "hour"
-	Day   Unit = "day"
-	Month Unit = "month"
-)
-
-// Range is the time that a report covers. To is exclusive. Both are whole minutes.
-type Range struct {
-	From, To time.Time
-	By       Unit
-}
-
 // Samples before the year 2000 come from a clock that was not set.
 var earliest = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 const lastYear = 2200
 
-func (r Range) check() error {
+func checkRange(r Range) error {
 	const longest = 10 // years
 	switch {
 	case r.By != Whole && r.By != Hour && r.By != Day && r.By != Month:

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/wattline/wattline/billing/internal/allocate"
 )
 
@@ -17,13 +19,15 @@ type run struct {
 	counters map[counterKey]*counter
 	// quarters is nil until a demand price needs it.
 	quarters *allocate.Grid
+	// lateEnergy is the imported energy that each account is billed for an earlier time.
+	lateEnergy map[*account]decimal.Decimal
 	// advice are the warnings about single counters.
 	advice []string
 }
 
 // Run makes the report. An account without data is no error: its statement says so.
 func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
-	r := &run{Job: j, history: history, query: j.Query(), counters: map[counterKey]*counter{}}
+	r := &run{Job: j, history: history, query: j.Query(), counters: map[counterKey]*counter{}, lateEnergy: map[*account]decimal.Decimal{}}
 	if len(j.accounts) == 0 {
 		found := *j
 		found.accounts = j.accountsOf(history.Series())
@@ -61,24 +65,13 @@ func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
 	if j.chosen != nil { // they come first
 		report.Statements = report.Statements[:len(slices.DeleteFunc(slices.Clone(j.chosen), func(a *account) bool { return !r.isOpen(a) }))]
 	}
-	for s := range report.all {
+	for _, s := range allStatements(report) {
 		s.Notes = notesOf(s.Findings)
 	}
 	if err := r.warn(report); err != nil {
 		return nil, err
 	}
 	return report, nil
-}
-
-// all yields the statements of the accounts, and then those of the pools.
-func (r *Report) all(yield func(*Statement) bool) {
-	for _, list := range [][]Statement{r.Statements, r.Pools} {
-		for i := range list {
-			if !yield(&list[i]) {
-				return
-			}
-		}
-	}
 }
 
 // claims returns what every account and pool takes of its meters, whether or not it gets a statement.
@@ -91,4 +84,14 @@ func (r *run) claims() (claims []allocate.Claim) {
 		}
 	}
 	return claims
+}
+
+// allStatements returns the statements of the accounts, and then those of the pools.
+func allStatements(r *Report) (all []*Statement) {
+	for _, list := range [][]Statement{r.Statements, r.Pools} {
+		for i := range list {
+			all = append(all, &list[i])
+		}
+	}
+	return all
 }

@@ -51,7 +51,7 @@ func (r *run) costOf(ctx context.Context, p *pool) (Statement, error) {
 		if days != of {
 			l.Days, l.MonthDays = days, of
 		}
-		s.enter(l)
+		enter(&s, l)
 	}
 	slots := r.timetable(r.unpriced).Slots
 	covered := func(slot *calendar.Slot) bool {
@@ -61,7 +61,7 @@ func (r *run) costOf(ctx context.Context, p *pool) (Statement, error) {
 	}
 	for _, bounds := range calendar.Runs(slots, func(a, b *calendar.Slot) bool { return a.Day != b.Day && covered(a) != covered(b) }) {
 		if !covered(&slots[bounds[0]]) {
-			s.note(Finding{Kind: InvoiceFinding, Description: p.Name, Start: slots[bounds[0]].Start, End: slots[bounds[1]-1].End, Times: 1, Quality: Quality{Incomplete: true}})
+			note(&s, Finding{Kind: InvoiceFinding, Description: p.Name, Start: slots[bounds[0]].Start, End: slots[bounds[1]-1].End, Times: 1, Quality: Quality{Incomplete: true}})
 		}
 	}
 	return s, nil
@@ -94,8 +94,8 @@ func (r *run) keysOf(p *pool, statements map[*account]*Statement) keys {
 		switch from, to := r.tenancy(a); {
 		case !r.isOpen(a):
 		case p.by == byUsage:
-			k.include(statements[a].energyQuality())
-			k.of[a.Name] = decimal.Max(decimal.Zero, cmp.Or(statements[a].Energy, &decimal.Zero).Add(statements[a].late))
+			k.Quality = allocate.CombineQuality(k.Quality, energyQuality(statements[a]))
+			k.of[a.Name] = decimal.Max(decimal.Zero, cmp.Or(statements[a].Energy, &decimal.Zero).Add(r.lateEnergy[a]))
 		default:
 			k.of[a.Name] = over(a, from, to)
 		}
@@ -125,7 +125,7 @@ func (r *run) premises(p *pool, a *account) allocate.Tenancy {
 	}
 	// Only the order of dates outside the range matters.
 	moment := func(d Date) int64 {
-		return Date{min(max(d.Year, 1900), lastYear+1), d.Month, d.Day}.Start(r.zone).UnixNano()
+		return Date{Year: min(max(d.Year, 1900), lastYear+1), Month: d.Month, Day: d.Day}.Start(r.zone).UnixNano()
 	}
 	if a.MoveIn != (Date{}) {
 		t.From = moment(a.MoveIn)
@@ -137,12 +137,12 @@ func (r *run) premises(p *pool, a *account) allocate.Tenancy {
 }
 
 // energyQuality returns the marks of the statement's energy alone.
-func (s *Statement) energyQuality() Quality {
+func energyQuality(s *Statement) Quality {
 	q := Quality{NoData: s.Energy == nil}
 	for _, f := range s.Findings {
 		atEdge := f.Start.Equal(s.Start) || f.Start.Equal(s.End)
 		if f.Field == allocate.ImportField && f.Kind != NoPeakFinding && f.Kind != LonePeakFinding && f.Kind != RegistersFinding && (f.Kind != EstimateFinding || atEdge) {
-			q.include(f.Quality)
+			q = allocate.CombineQuality(q, f.Quality)
 		}
 	}
 	return q
@@ -153,7 +153,7 @@ func (r *run) share(p *pool, cost *Statement, statements map[*account]*Statement
 	k, places := r.keysOf(p, statements), int32(r.decimals)
 	sum := decimal.Sum(decimal.Zero, slices.Collect(maps.Values(k.of))...)
 	if p.Invoices == nil {
-		k.include(cost.Quality)
+		k.Quality = allocate.CombineQuality(k.Quality, cost.Quality)
 	}
 	parts := map[string]decimal.Decimal{}
 	switch {
@@ -161,7 +161,7 @@ func (r *run) share(p *pool, cost *Statement, statements map[*account]*Statement
 	case len(k.of) == 0:
 		r.advice = append(r.advice, fmt.Sprintf("no account pays the %v of pool %q", cost.Total.StringFixed(places), p.Name))
 	case sum.IsZero():
-		return invalid("by", "the keys of pool %q sum to zero in this range", p.Name).within("pool", p.index)
+		return within(invalid("by", "the keys of pool %q sum to zero in this range", p.Name), "pool", p.index)
 	default:
 		parts = allocate.Split(*cost.Total, places, k.of)
 	}
@@ -172,11 +172,11 @@ func (r *run) share(p *pool, cost *Statement, statements map[*account]*Statement
 			continue
 		}
 		if k.Quality != (Quality{}) {
-			s.note(Finding{Kind: PoolFinding, Description: p.Name, Start: r.span.From, End: r.span.To, Times: 1, Quality: k.Quality})
+			note(s, Finding{Kind: PoolFinding, Description: p.Name, Start: r.span.From, End: r.span.To, Times: 1, Quality: k.Quality})
 		}
 		for _, f := range cost.Findings {
 			if f.Kind == InvoiceFinding {
-				s.note(f)
+				note(s, f)
 			}
 		}
 		if !k.NoData {
@@ -187,7 +187,7 @@ func (r *run) share(p *pool, cost *Statement, statements map[*account]*Statement
 			if k.byDays && slices.Contains(p.members, a) {
 				share.Days = r.days(s.Start, s.End)
 			}
-			s.enter(p.line(s, key, parts[a.Name], share, k.byDays, places))
+			enter(s, p.line(s, key, parts[a.Name], share, k.byDays, places))
 		}
 		if s.NoData {
 			s.Total = nil

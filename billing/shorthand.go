@@ -23,18 +23,18 @@ func priceLists(t *Tariff) ([]priceList, *ConfigError) {
 	for _, b := range t.Bands {
 		lists[0].bands = append(lists[0].bands, b.Price)
 	}
-	if err := t.check(); err != nil {
+	if err := checkPrices(&t.Prices); err != nil {
 		return nil, err
 	}
 	order := make([]int, len(t.Changes))
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return t.Changes[a].From.compare(t.Changes[b].From) })
+	slices.SortStableFunc(order, func(a, b int) int { return compareDates(t.Changes[a].From, t.Changes[b].From) })
 	for _, i := range order {
 		list, err := lists[len(lists)-1].changed(t, &t.Changes[i])
 		if err != nil {
-			return nil, err.within("change", i)
+			return nil, within(err, "change", i)
 		}
 		lists[len(lists)-1].to = list.from
 		lists = append(lists, list)
@@ -79,10 +79,10 @@ func (l *priceList) changed(t *Tariff, c *Change) (list priceList, _ *ConfigErro
 			return list, invalid("band_prices", "tariff %q has no band %q", t.Name, name)
 		}
 	}
-	return list, list.check()
+	return list, checkPrices(&list.Prices)
 }
 
-func (p *Prices) check() *ConfigError {
+func checkPrices(p *Prices) *ConfigError {
 	switch {
 	case p.TaxPercent != nil && (p.TaxPercent.IsNegative() || p.TaxPercent.GreaterThan(hundred)):
 		return invalid("tax_percent", "expected 0 to 100, got %v", p.TaxPercent)

@@ -28,7 +28,10 @@ func (r *run) statement(ctx context.Context, a *account) (Statement, error) {
 		if err != nil {
 			return s, err
 		}
-		s.summarise(m)
+		if m.Late != nil && m.Electric() {
+			r.lateEnergy[a], _ = m.Late.Main().Sum(m.Late.Whole())
+		}
+		summarise(&s, m)
 		supplies = append(supplies, m)
 	}
 	if r.Daily {
@@ -48,39 +51,34 @@ func (r *run) statement(ctx context.Context, a *account) (Statement, error) {
 func (r *run) charge(m *price.Measured, s *Statement) error {
 	bill, err := m.Price(price.Money{Currency: r.config.Currency, Decimals: int32(r.decimals)})
 	if lack, ok := errors.AsType[*price.NoPriceError](err); ok {
-		return &ConfigError{lack.File.Key, lack.Error()}
+		return &ConfigError{Key: lack.File.Key, Problem: lack.Error()}
 	}
 	s.Estimated, s.Total = s.Estimated || bill.Estimated, cmp.Or(s.Total, &decimal.Decimal{})
 	for _, l := range bill.Lines {
-		s.enter(Line{Kind(l.Kind), l.Description, l.Band, l.Start, l.End, l.Quantity, l.Unit, l.Price, l.Days, l.MonthDays, l.Amount, &l.Basis})
+		enter(s, l)
 	}
-	for _, remark := range bill.Remarks {
-		s.remark(m, FindingKind(remark.Kind), remark)
+	for _, f := range bill.Findings {
+		note(s, f)
 	}
 	return err
 }
 
-func (s *Statement) enter(l Line) {
+func enter(s *Statement, l Line) {
 	s.Lines, s.Total = append(s.Lines, l), new(cmp.Or(s.Total, &decimal.Decimal{}).Add(l.Amount))
 }
 
-// remark adds a finding about a field of all the account's meters.
-func (s *Statement) remark(m *price.Measured, kind FindingKind, r price.Remark) {
-	f := Finding{Kind: kind, Series: Series{Field: r.Field}, Start: r.Start, End: r.End, Quantity: r.Quantity, Times: 1, Quality: Quality(r.Quality)}
-	f.Description, f.Unit = m.Describe(r.Field)
-	s.note(f)
-}
-
 // summarise adds the supply to the statement's quality, energy and periods.
-func (s *Statement) summarise(m *price.Measured) {
+func summarise(s *Statement, m *price.Measured) {
 	for _, field := range m.Fields() {
 		quantity, q := m.ByField[field].Sum(m.Whole())
 		// Some models count no export or reactive energy. That loses one line, and no more.
 		q.NoData = q.NoData && strings.HasPrefix(field, m.Field)
-		s.include(Quality(q))
+		s.Quality = allocate.CombineQuality(s.Quality, q)
 		if field == allocate.ImportField && !q.NoData {
 			if s.Energy = &quantity; quantity.IsNegative() {
-				s.remark(m, NegativeFinding, price.Remark{Field: field, Start: s.Start, End: s.End, Quantity: quantity.Neg(), Quality: allocate.Quality{Doubtful: true}})
+				f := m.NewFinding(NegativeFinding, field, s.Start, s.End)
+				f.Quantity, f.Doubtful = quantity.Neg(), true
+				note(s, f)
 			}
 		}
 	}
@@ -94,12 +92,12 @@ func (s *Statement) summarise(m *price.Measured) {
 			quantity, q.NoData = nil, true
 		}
 		p := &s.Periods[i]
-		p.include(Quality(q))
+		p.Quality = allocate.CombineQuality(p.Quality, q)
 		s.Estimated = s.Estimated || q.Estimated
 		if m.Electric() {
 			p.Energy = quantity
 		} else {
-			p.Counters = append(p.Counters, CounterUse{m.Name, m.Unit, quantity})
+			p.Counters = append(p.Counters, CounterUse{Name: m.Name, Unit: m.Unit, Quantity: quantity})
 		}
 	}
 }
@@ -123,7 +121,7 @@ func daily(m *price.Measured) Daily {
 	for _, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsDay }) {
 		day := DayUse{Date: Date(m.Slots[bounds[0]].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
 		_, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
-		day.Quality = Quality(q)
+		day.Quality = q
 		for i, number := range registers {
 			day.Quantities[i], _ = m.ByField[allocate.RegisterField(m.Field, number)].Sum(m.Span(bounds[0], bounds[1]))
 		}
@@ -135,4 +133,10 @@ func daily(m *price.Measured) Daily {
 		d.Days = append(d.Days, day)
 	}
 	return d
+}
+
+// note adds a finding, with its marks.
+func note(s *Statement, f Finding) {
+	s.Findings = append(s.Findings, f)
+	s.Quality = allocate.CombineQuality(s.Quality, f.Quality)
 }

@@ -56,7 +56,7 @@ func (j *Job) newPlan(index int) (*price.Plan, *ConfigError) {
 	for i := range t.Lines {
 		c, err := j.newCharge(plan, t.Lines, i, fmt.Sprintf("tariff[%d].line[%d].", index, i))
 		if err != nil {
-			return nil, err.within("line", i)
+			return nil, within(err, "line", i)
 		}
 		plan.Add(c)
 	}

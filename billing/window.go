@@ -1,7 +1,6 @@
 package billing
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -9,9 +8,6 @@ import (
 
 	"github.com/wattline/wattline/billing/internal/validate"
 )
-
-// ErrOrder means that a [History] yields samples out of order.
-var ErrOrder = errors.New("the samples are not in order of time")
 
 // window is the time around a range whose samples count. A file holds more than a
 // database is asked for; since both are cut to the window, they give the same report.
@@ -22,13 +18,13 @@ type window struct {
 	neighbours int
 }
 
-func (q *Query) window(neighbours int) window {
+func windowOf(q *Query, neighbours int) window {
 	return window{q.From.Add(-q.Margin).UnixNano(), q.From.UnixNano(), q.To.UnixNano(), q.To.Add(q.Margin).UnixNano(), neighbours}
 }
 
 // samples yields those of one field under any of a meter's tags.
 func (w window) samples(history History, tags []string, field string) validate.Samples {
-	own := w.trimmed(history, Series{tags[0], field})
+	own := w.trimmed(history, Series{Meter: tags[0], Field: field})
 	if len(tags) == 1 {
 		return own
 	}
@@ -47,7 +43,7 @@ func (w window) trimmed(history History, series Series) validate.Samples {
 				continue
 			case s.Compare(last) < 0:
 				err = ErrOrder
-			case !last.Time.IsZero() && !s.overwrites(&last) && !t.add(validate.Sample(last)):
+			case !last.Time.IsZero() && !overwrites(&s, &last) && !t.add(validate.Sample(last)):
 				return
 			}
 			if last = s; err != nil {
@@ -63,7 +59,7 @@ func (w window) trimmed(history History, series Series) validate.Samples {
 
 // overwrites reports whether s is the same point written again, a little later and so up to a unit higher.
 // A database keeps only that one. Values that are further apart may be two meters', so both count.
-func (s *Sample) overwrites(old *Sample) bool {
+func overwrites(s, old *Sample) bool {
 	return s.Time.Equal(old.Time) && s.Model == old.Model && s.Value-old.Value <= 1
 }
 

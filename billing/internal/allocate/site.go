@@ -7,6 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/validate"
+	"github.com/wattline/wattline/billing/result"
 )
 
 var hundred = decimal.NewFromInt(100)
@@ -132,7 +133,7 @@ type Balance struct {
 	// Used and Fed are the usage of the meter and of its children.
 	Used, Fed validate.Count
 	// Quality has no data if the parent has none, and is doubtful if the children exceed it.
-	Quality
+	result.Quality
 }
 
 // Balances returns that of each declared parent that was recorded with all its children, in order.

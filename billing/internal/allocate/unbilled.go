@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 // shares returns the claims on a counter's own usage: those on itself, and on the meters that feed it.
@@ -35,14 +37,8 @@ func (s *Site) changes(shares []share) (times []int64, percents []decimal.Decima
 	return times, percents
 }
 
-// Unbilled is energy that no account takes.
-type Unbilled struct {
-	Meter  string
-	Energy decimal.Decimal
-}
-
 // Unbilled returns, in order, each recorded meter with such energy. That of a child counts for the child, not for its parent.
-func (s *Site) Unbilled() (all []Unbilled) {
+func (s *Site) Unbilled() (all []result.Unbilled) {
 	children := families(s.parents)
 	for _, meter := range slices.Sorted(maps.Keys(s.meters)) {
 		if !s.allRecorded(children[meter]) {
@@ -58,7 +54,7 @@ func (s *Site) Unbilled() (all []Unbilled) {
 			energy = energy.Add(own.Decimal().Mul(decimal.Max(decimal.Zero, hundred.Sub(taken[i])).Shift(-2)))
 		}
 		if energy.IsPositive() {
-			all = append(all, Unbilled{meter, energy})
+			all = append(all, result.Unbilled{Meter: meter, Energy: energy})
 		}
 	}
 	return all

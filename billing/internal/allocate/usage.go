@@ -8,17 +8,20 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/validate"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // Negligible is less than the shortest time without readings that makes a figure incomplete.
 const Negligible = int64(time.Minute)
 
-// Quality says how far a figure can be trusted.
-type Quality struct{ NoData, Incomplete, Estimated, Doubtful bool }
-
-// Include adds the marks of another figure that this one rests on.
-func (q *Quality) Include(other Quality) {
-	*q = Quality{q.NoData || other.NoData, q.Incomplete || other.Incomplete, q.Estimated || other.Estimated, q.Doubtful || other.Doubtful}
+// CombineQuality returns the marks of a figure that rests on two others.
+func CombineQuality(a, b result.Quality) result.Quality {
+	return result.Quality{
+		NoData:     a.NoData || b.NoData,
+		Incomplete: a.Incomplete || b.Incomplete,
+		Estimated:  a.Estimated || b.Estimated,
+		Doubtful:   a.Doubtful || b.Doubtful,
+	}
 }
 
 // Term is one meter's part in an account.
@@ -39,11 +42,11 @@ type Usage struct {
 }
 
 // Sum returns the account's part of the usage between two cuts. It has no data if any meter has none.
-func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q Quality) {
+func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q result.Quality) {
 	for i, p := range u.Profiles {
 		c := p.Between(from, to)
 		total = total.Add(c.Used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
-		q.Include(Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= Negligible, Estimated: c.Open.Estimated || c.Close.Estimated})
+		q = CombineQuality(q, result.Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= Negligible, Estimated: c.Open.Estimated || c.Close.Estimated})
 	}
 	return total, q
 }
@@ -78,7 +81,7 @@ func (u *Usage) Weigh(g *Grid, weights []int64, spans []Span) (total decimal.Dec
 }
 
 // Known is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
-func (u *Usage) Known(from, to int64) (*decimal.Decimal, Quality) {
+func (u *Usage) Known(from, to int64) (*decimal.Decimal, result.Quality) {
 	quantity, q := u.Sum(from, to)
 	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Covers(from, to) }); q.NoData {
 		return nil, q

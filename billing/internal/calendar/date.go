@@ -76,3 +76,6 @@ func Shown(wall time.Time, zone *time.Location) (moments []time.Time) {
 	}
 	return moments
 }
+
+// FormatMinute writes a time to the minute, as messages and notes show it.
+func FormatMinute(t time.Time) string { return t.Format("2006-01-02 15:04") }

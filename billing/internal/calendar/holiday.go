@@ -4,19 +4,25 @@ import "time"
 
 // Holiday is a day on which the bands of its weekday do not hold.
 type Holiday struct {
-	Date   Date // with no year, it holds in every year; with no month, it follows Easter
-	Offset int
+	date   Date // with no year, it holds in every year; with no month, it follows Easter
+	offset int
 }
+
+// HolidayOn returns the holiday on a date. If the date's year is 0, it falls on that day in every year.
+func HolidayOn(date Date) Holiday { return Holiday{date: date} }
+
+// EasterHoliday returns the holiday that falls offset days after Western Easter Sunday.
+func EasterHoliday(offset int) Holiday { return Holiday{offset: offset} }
 
 // Falls reports whether the holiday is on that day.
 func (h Holiday) Falls(on Date) bool {
 	switch {
-	case h.Date.Month == 0:
-		return easter(on.Year).Plus(h.Offset) == on
-	case h.Date.Year == 0:
+	case h.date.Month == 0:
+		return easter(on.Year).Plus(h.offset) == on
+	case h.date.Year == 0:
 		on.Year = 0
 	}
-	return h.Date == on
+	return h.date == on
 }
 
 // easter is the Sunday after the Paschal full moon of the Gregorian calendar.

@@ -11,6 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // Money says how amounts are written.
@@ -21,8 +22,8 @@ type Money struct {
 
 // Bill is the price of one supply.
 type Bill struct {
-	Lines   []Line
-	Remarks []Remark
+	Lines    []result.Line
+	Findings []result.Finding
 	// Estimated is set if a price depends on when energy was used in a gap.
 	Estimated bool
 }
@@ -43,7 +44,7 @@ type part struct {
 
 // piece is the line of a part, or of several that are alike.
 type piece struct {
-	Line
+	result.Line
 	charge *Charge
 	// day stands for all its days, when later charges ask whether they take it.
 	day calendar.Date
@@ -93,7 +94,7 @@ func (e *engine) pieces(c *Charge) (pieces []piece, err error) {
 			return nil, err
 		}
 		if charged {
-			x.Description = e.describe(c, &x.Basis)
+			x.Description = e.describe(c, x.Basis)
 			pieces = append(pieces, x)
 		}
 	}
@@ -136,18 +137,18 @@ func (e *engine) month(day calendar.Date) (first, end int) {
 // blank returns a piece without its quantity.
 func (e *engine) blank(c *Charge, day calendar.Date, start, end time.Time) piece {
 	m := measures[c.Per]
-	p := piece{charge: c, day: day, Line: Line{Kind: m.kind, Band: c.Band, Start: start, End: end, Unit: cmp.Or(m.unit, e.Currency), Price: c.Price}}
-	p.Basis = Basis{Counter: e.Name, Shorthand: c.Shorthand, Factor: c.Factor, TimesName: c.Times, Of: c.Of}
+	p := piece{charge: c, day: day, Line: result.Line{Kind: m.kind, Band: c.Band, Start: start, End: end, Unit: cmp.Or(m.unit, e.Currency), Price: c.Price}}
+	p.Basis = &result.Basis{Counter: e.Name, Shorthand: c.Shorthand, Factor: c.Factor, TimesName: c.Times, Of: c.Of}
 	if c.Times != "" {
 		p.Basis.Times = new(e.Values[c.Times])
 	}
 	if c.Per == KWh && !e.Electric() {
-		p.Kind, p.Unit = CounterLine, e.Unit
+		p.Kind, p.Unit = result.CounterLine, e.Unit
 	}
 	return p
 }
 
-func (e *engine) describe(c *Charge, basis *Basis) string {
+func (e *engine) describe(c *Charge, basis *result.Basis) string {
 	name := c.Name
 	switch {
 	case !c.Shorthand:
@@ -197,8 +198,8 @@ func (p *piece) extend(later *piece) {
 	if p.cost != nil {
 		p.cost = new(p.cost.Add(*later.cost))
 	}
-	if p.charge.sliced() || p.Kind == MinimumLine { // each part had bounds of its own
-		p.Basis = Basis{Counter: p.Basis.Counter, Shorthand: p.Basis.Shorthand, Measured: p.Quantity}
+	if p.charge.sliced() || p.Kind == result.MinimumLine { // each part had bounds of its own
+		p.Basis = &result.Basis{Counter: p.Basis.Counter, Shorthand: p.Basis.Shorthand, Measured: p.Quantity}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/pricefile"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // Per is what a charge is for. The names are public, but for the last two.
@@ -31,19 +32,19 @@ const (
 )
 
 var measures = map[Per]struct {
-	kind        Kind
+	kind        result.Kind
 	unit, field string
 }{
-	KWh:         {EnergyLine, "kWh", allocate.ImportField},
-	KWhExport:   {ExportLine, "kWh", allocate.ExportField},
-	Kvarh:       {ReactiveLine, "kvarh", allocate.ReactiveField},
-	KvarhExport: {ReactiveLine, "kvarh", allocate.ReactiveExportField},
-	KW:          {DemandLine, "kW", ""},
-	KVA:         {DemandLine, "kVA", ""},
-	Day:         {StandingLine, "day", ""},
-	Month:       {StandingLine, "month", ""},
-	Percent:     {TaxLine, "", ""},
-	Minimum:     {MinimumLine, "", ""},
+	KWh:         {result.EnergyLine, "kWh", allocate.ImportField},
+	KWhExport:   {result.ExportLine, "kWh", allocate.ExportField},
+	Kvarh:       {result.ReactiveLine, "kvarh", allocate.ReactiveField},
+	KvarhExport: {result.ReactiveLine, "kvarh", allocate.ReactiveExportField},
+	KW:          {result.DemandLine, "kW", ""},
+	KVA:         {result.DemandLine, "kVA", ""},
+	Day:         {result.StandingLine, "day", ""},
+	Month:       {result.StandingLine, "month", ""},
+	Percent:     {result.TaxLine, "", ""},
+	Minimum:     {result.MinimumLine, "", ""},
 }
 
 // Energy reports whether it is counted by a meter.

@@ -6,10 +6,8 @@ import (
 
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/result"
 )
-
-// OtherHours names the time outside every band.
-const OtherHours = "other hours"
 
 // Plan is a checked tariff.
 type Plan struct {
@@ -39,7 +37,7 @@ func (p *Plan) BandName(band int) string {
 	case band > 0:
 		return p.BandNames[band-1]
 	case len(p.BandNames) > 0:
-		return OtherHours
+		return result.OtherHours
 	}
 	return ""
 }

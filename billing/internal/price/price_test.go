@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/wattline/wattline/billing/result"
 	"github.com/wattline/wattline/internal/test/seeded"
 )
 
@@ -22,12 +23,12 @@ func TestSlicesOfAQuantityAddUp(t *testing.T) {
 		draw := func(least int64) decimal.Decimal {
 			return decimal.NewFromInt(rapid.Int64Range(least, 500).Draw(t, "kWh"))
 		}
-		measured, low := draw(-100), &Bound{Value: draw(0)}
-		high := &Bound{Value: low.Value.Add(draw(0))}
+		measured, low := draw(-100), &result.Bound{Value: draw(0)}
+		high := &result.Bound{Value: low.Value.Add(draw(0))}
 		var sum decimal.Decimal
-		for _, b := range []Basis{{UpTo: low}, {Above: low, UpTo: high}, {Above: high}} {
+		for _, b := range []result.Basis{{UpTo: low}, {Above: low, UpTo: high}, {Above: high}} {
 			b.Measured = measured
-			sum = sum.Add(b.quantity())
+			sum = sum.Add(quantityOf(&b))
 		}
 		require.Equal(t, measured.String(), sum.String())
 	})

@@ -10,6 +10,7 @@ import (
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/pricefile"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // The charges for what a meter counts. Each fills in a piece, and reports whether there is one.
@@ -31,7 +32,7 @@ func (e *engine) energy(p part, x *piece) (bool, error) {
 	}
 	x.Basis.Measured = e.sum(p, p.Per, spans)
 	x.Basis.Above, x.Basis.UpTo = e.bound(p, p.Above, spans), e.bound(p, p.UpTo, spans)
-	if x.Quantity = x.Basis.quantity(); p.File == nil {
+	if x.Quantity = quantityOf(x.Basis); p.File == nil {
 		return true, nil
 	}
 	return true, e.fromFile(p, spans, x)
@@ -51,7 +52,7 @@ func (e *engine) fromFile(p part, spans []allocate.Span, x *piece) error {
 		weighted, guessed := e.ByField[field].Weigh(grid, prices, spans)
 		cost, e.Estimated = cost.Add(weighted.Shift(-pricefile.Places)), e.Estimated || guessed
 	}
-	x.cost = new(cost.Mul(x.Basis.multiplier()))
+	x.cost = new(cost.Mul(multiplierOf(x.Basis)))
 	return nil
 }
 
@@ -73,12 +74,12 @@ func (e *engine) sum(p part, per Per, spans []allocate.Span) (total decimal.Deci
 }
 
 // bound works out a limit for a part. The parts of a month share a monthly amount of energy by their days.
-func (e *engine) bound(p part, l *Limit, spans []allocate.Span) *Bound {
+func (e *engine) bound(p part, l *Limit, spans []allocate.Span) *result.Bound {
 	const places = 3
 	if l == nil {
 		return nil
 	}
-	b := &Bound{Rate: l.Number}
+	b := &result.Bound{Rate: l.Number}
 	if l.Value != "" {
 		b.Rate = e.Values[l.Value]
 	}
@@ -112,15 +113,19 @@ func (e *engine) peak(p part, x *piece) bool {
 	at := e.timeOf(found.At)
 	switch {
 	case found.At == 0:
-		e.remark(Remark{Kind: NoPeak, Field: e.Field, Start: e.Slots[first].Start, End: e.Slots[end-1].End, Quality: allocate.Quality{Incomplete: true}})
+		f := e.NewFinding(result.NoPeakFinding, e.Field, e.Slots[first].Start, e.Slots[end-1].End)
+		f.Incomplete = true
+		e.addFinding(f)
 		return false
 	case found.Lone:
-		e.remark(Remark{Kind: LonePeak, Field: e.Field, Start: at, End: at.Add(allocate.Quarter), Quality: allocate.Quality{Doubtful: true}})
+		f := e.NewFinding(result.LonePeakFinding, e.Field, at, at.Add(allocate.Quarter))
+		f.Doubtful = true
+		e.addFinding(f)
 	}
 	e.Estimated = e.Estimated || found.Estimated
 	x.Basis.PeakAt, x.Basis.Measured = at, decimal.Max(found.Power, decimal.Zero)
 	x.Basis.Above, x.Basis.UpTo = e.bound(p, p.Above, nil), e.bound(p, p.UpTo, nil)
-	x.Quantity, x.Days, x.MonthDays = x.Basis.quantity(), p.days, x.day.DaysInMonth()
+	x.Quantity, x.Days, x.MonthDays = quantityOf(x.Basis), p.days, x.day.DaysInMonth()
 	return true
 }
 
@@ -131,14 +136,14 @@ func (e *engine) hasReadings(c *Charge) bool {
 		u, has := e.ByField[field], false
 		for i, p := range u.Profiles {
 			covered, subtracted := p.Covers(e.Whole()), u.Terms[i].Subtracted()
-			if !covered && subtracted && measures[c.Per].kind != ExportLine {
+			if !covered && subtracted && measures[c.Per].kind != result.ExportLine {
 				has = false
 				break
 			}
 			has = has || covered && !subtracted
 		}
 		if !has {
-			e.remark(e.about(NoLine, field, decimal.Decimal{}))
+			e.addFinding(e.about(result.NoLineFinding, field, decimal.Decimal{}))
 			return false
 		}
 	}

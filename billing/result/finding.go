@@ -1,12 +1,11 @@
-package billing
+package result
 
 import (
 	"time"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/wattline/wattline/billing/internal/price"
-	"github.com/wattline/wattline/billing/internal/validate"
+	"github.com/wattline/wattline/billing/history"
 )
 
 // FindingKind says what was found. docs/billing-checks.md describes each.
@@ -14,40 +13,40 @@ type FindingKind string
 
 // The kinds of reading that are not used.
 const (
-	ImpossibleFinding = FindingKind(validate.Impossible)
-	OutrankedFinding  = FindingKind(validate.Outranked)
-	ZeroFinding       = FindingKind(validate.Zero)
-	SpikeFinding      = FindingKind(validate.Spike)
-	DropoutFinding    = FindingKind(validate.Dropout)
-	DipFinding        = FindingKind(validate.Dip)
+	ImpossibleFinding FindingKind = "impossible"
+	OutrankedFinding  FindingKind = "outranked"
+	ZeroFinding       FindingKind = "zero"
+	SpikeFinding      FindingKind = "spike"
+	DropoutFinding    FindingKind = "dropout"
+	DipFinding        FindingKind = "dip"
 )
 
 // The kinds of step that are not counted.
 const (
-	SwapFinding        = FindingKind(validate.Swap)
-	ResetFinding       = FindingKind(validate.Reset)
-	ReplacementFinding = FindingKind(validate.Replacement)
-	JumpFinding        = FindingKind(validate.Jump)
-	LoanFinding        = FindingKind(validate.Loan)
+	SwapFinding        FindingKind = "swap"
+	ResetFinding       FindingKind = "reset"
+	ReplacementFinding FindingKind = "replacement"
+	JumpFinding        FindingKind = "jump"
+	LoanFinding        FindingKind = "loan"
 )
 
 // The kinds of step that are counted.
 const (
-	WrapFinding  = FindingKind(validate.Wrap)
-	GapFinding   = FindingKind(validate.Gap)
-	StallFinding = FindingKind(validate.Stall)
-	StaleFinding = FindingKind(validate.Stale)
-	ClockFinding = FindingKind(validate.Clock)
-	SurgeFinding = FindingKind(validate.Surge)
+	WrapFinding  FindingKind = "wrap"
+	GapFinding   FindingKind = "gap"
+	StallFinding FindingKind = "stall"
+	StaleFinding FindingKind = "stale"
+	ClockFinding FindingKind = "clock"
+	SurgeFinding FindingKind = "surge"
 )
 
 // The kinds that question a counter over some time.
 const (
-	DeadFinding       = FindingKind(validate.Dead)
-	CacheFinding      = FindingKind(validate.Cache)
-	ScaleFinding      = FindingKind(validate.Scale)
-	ConflictFinding   = FindingKind(validate.Conflict)
-	StandstillFinding = FindingKind(validate.Standstill)
+	DeadFinding       FindingKind = "dead"
+	CacheFinding      FindingKind = "cache"
+	ScaleFinding      FindingKind = "scale"
+	ConflictFinding   FindingKind = "conflict"
+	StandstillFinding FindingKind = "standstill"
 )
 
 // The kinds that are about a statement.
@@ -59,21 +58,21 @@ const (
 	BalanceFinding   FindingKind = "balance"
 	LateFinding      FindingKind = "late"
 	ReopenedFinding  FindingKind = "reopened"
-	RepricedFinding              = FindingKind(price.Repriced)
+	RepricedFinding  FindingKind = "repriced"
 	PoolFinding      FindingKind = "pool"
 	InvoiceFinding   FindingKind = "no_invoice"
-	RegistersFinding             = FindingKind(price.Registers)
-	NoLineFinding                = FindingKind(price.NoLine)
-	NoPeakFinding                = FindingKind(price.NoPeak)
-	UnpricedFinding              = FindingKind(price.Unpriced)
-	LonePeakFinding              = FindingKind(price.LonePeak)
+	RegistersFinding FindingKind = "registers"
+	NoLineFinding    FindingKind = "no_line"
+	NoPeakFinding    FindingKind = "no_peak"
+	UnpricedFinding  FindingKind = "unpriced"
+	LonePeakFinding  FindingKind = "lone_peak"
 )
 
 // Finding is something that happened to a counter, or that a reader of the bill should know.
 type Finding struct {
 	Kind FindingKind
 	// Series has no meter if the finding is about all those of the account.
-	Series
+	history.Series
 	// Description names the counter in words, or the pool.
 	Description, Unit string
 	Start, End        time.Time
@@ -95,10 +94,4 @@ type Finding struct {
 	Subtracted bool
 	// Quality holds the marks that it puts on the statement.
 	Quality
-}
-
-// note adds a finding, with its marks.
-func (s *Statement) note(f Finding) {
-	s.Findings = append(s.Findings, f)
-	s.include(f.Quality)
 }

@@ -1,12 +1,13 @@
-package billing
+// Package result holds the output of billing: the report and its statements.
+package result
 
 import (
 	"time"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/wattline/wattline/billing/internal/allocate"
-	"github.com/wattline/wattline/billing/internal/price"
+	"github.com/wattline/wattline/billing/config"
+	"github.com/wattline/wattline/billing/history"
 )
 
 // Report is the result of a [Job]. Its times are on the local clock.
@@ -14,7 +15,7 @@ type Report struct {
 	Timezone, Currency string
 	// Decimals is the number of places of every amount.
 	Decimals int
-	Range
+	config.Range
 	// Statements are in the order of the accounts. One that was not open in the range has none.
 	Statements []Statement
 	// Pools has a statement of what each pool costs.
@@ -56,14 +57,11 @@ type Statement struct {
 	Findings []Finding
 	// Notes are the findings in English.
 	Notes []string
-
-	// late is the imported energy that it bills for an earlier time.
-	late decimal.Decimal
 }
 
 // Reading is what one counter showed and counted.
 type Reading struct {
-	Series
+	history.Series
 	// Description names the counter in words.
 	Description, Unit string
 	// Serial is empty unless it is declared, and the meter is still installed.
@@ -81,53 +79,6 @@ type Mark struct {
 	Value     decimal.Decimal
 	Estimated bool
 }
-
-// Kind says what a line charges for.
-type Kind string
-
-// The kinds of line.
-const (
-	EnergyLine     Kind = "energy"
-	CounterLine    Kind = "counter"
-	StandingLine   Kind = "standing"
-	DemandLine     Kind = "demand"
-	ReactiveLine   Kind = "reactive"
-	ExportLine     Kind = "export"
-	TaxLine        Kind = "tax"
-	InvoiceLine    Kind = "invoice"
-	MinimumLine    Kind = "minimum"
-	AdjustmentLine Kind = "adjustment"
-	PoolLine       Kind = "pool"
-)
-
-// OtherHours is the band of the time outside every other.
-const OtherHours = price.OtherHours
-
-// Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
-// are not 0, rounded once, with halves away from zero. An average Price has the places that this needs.
-type Line struct {
-	Kind        Kind
-	Description string
-	// Band is the name of the time band or tariff register, if any.
-	Band            string
-	Start, End      time.Time
-	Quantity        decimal.Decimal
-	Unit            string
-	Price           decimal.Decimal
-	Days, MonthDays int
-	Amount          decimal.Decimal
-	// Basis is never nil in a report.
-	Basis *Basis
-}
-
-// Basis is how a line's quantity and price came about, so that a reader can redo them.
-type Basis = price.Basis
-
-// Share is an account's part of a pool.
-type Share = price.Share
-
-// Bound is a limit of a slice, or a minimum, as it holds for one line.
-type Bound = price.Bound
 
 // Period is the usage of one hour, day or month, or of the whole statement.
 type Period struct {
@@ -155,13 +106,9 @@ type Daily struct {
 
 // DayUse holds a quantity for each of the bands.
 type DayUse struct {
-	Date Date
+	Date config.Date
 	Quality
 	Quantities []decimal.Decimal
-}
-
-func (q *Quality) include(other Quality) {
-	(*allocate.Quality)(q).Include(allocate.Quality(other))
 }
 
 // Marks names those that are set. No data hides the others.
@@ -175,4 +122,20 @@ func (q Quality) Marks() (marks []string) {
 		}
 	}
 	return marks
+}
+
+// Unbilled is energy, in kWh, that no account takes. That of a submeter counts for it, and not for its parent.
+type Unbilled struct {
+	Meter  string
+	Energy decimal.Decimal
+}
+
+// Balance holds a meter against those that it feeds, in kWh.
+type Balance struct {
+	Meter string
+	// Energy and Remainder are nil with NoData.
+	Energy, Remainder *decimal.Decimal
+	Children          decimal.Decimal
+	// Quality is doubtful if the children exceed the parent by over 2%.
+	Quality
 }

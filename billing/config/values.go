@@ -1,4 +1,4 @@
-package billing
+package config
 
 import (
 	"fmt"
@@ -103,10 +103,6 @@ func (d Date) String() string { return calendar.Date(d).Noon().Format(time.DateO
 
 // Start returns the day's first moment, also where the clock skips or repeats midnight.
 func (d Date) Start(zone *time.Location) time.Time { return calendar.Date(d).Start(zone) }
-
-func (d Date) compare(other Date) int {
-	return calendar.Date(d).Noon().Compare(calendar.Date(other).Noon())
-}
 
 // MonthOfYear is from 1 to 12.
 type MonthOfYear int

@@ -1,4 +1,4 @@
-package billing
+package config
 
 import (
 	"fmt"
@@ -38,12 +38,8 @@ func (m Moment) In(zone *time.Location) (time.Time, error) {
 	case m.Time.Format(time.TimeOnly) == "00:00:00":
 		return calendar.DateOf(m.Time).Start(zone), nil
 	case len(times) == 0:
-		return time.Time{}, fmt.Errorf("the clock of %v skips %s", zone, clock(m.Time))
+		return time.Time{}, fmt.Errorf("the clock of %v skips %s", zone, calendar.FormatMinute(m.Time))
 	default:
-		return time.Time{}, fmt.Errorf("the clock of %v shows %s twice; write %s or %s", zone, clock(m.Time), times[0].Format(time.RFC3339), times[1].Format(time.RFC3339))
+		return time.Time{}, fmt.Errorf("the clock of %v shows %s twice; write %s or %s", zone, calendar.FormatMinute(m.Time), times[0].Format(time.RFC3339), times[1].Format(time.RFC3339))
 	}
 }
-
-func clock(t time.Time) string { return t.Format("2006-01-02 15:04") }
-
-func (j *Job) timeOf(unixNano int64) time.Time { return time.Unix(0, unixNano).In(j.zone) }

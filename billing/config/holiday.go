@@ -1,17 +1,16 @@
-package billing
+package config
 
 import (
 	"fmt"
 	"regexp"
 	"strconv"
+
+	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
 // Holiday is a date ("2024-03-19"), a day of every year ("12-25"), or a day
 // counted from Western Easter Sunday ("easter+1").
-type Holiday struct {
-	date   Date // with no year, it holds in every year; with no month, it follows Easter
-	offset int
-}
+type Holiday calendar.Holiday
 
 var (
 	easterText = regexp.MustCompile(`^easter([-+][0-9]{1,2})?$`)
@@ -24,18 +23,21 @@ func (h *Holiday) UnmarshalText(text []byte) error {
 	*h = Holiday{}
 	name := folded(text)
 	if parts := easterText.FindStringSubmatch(name); parts != nil {
-		h.offset, _ = strconv.Atoi(parts[1]) // empty is 0
+		offset, _ := strconv.Atoi(parts[1]) // empty is 0
+		*h = Holiday(calendar.EasterHoliday(offset))
 		return nil
 	}
 	yearly := yearlyText.MatchString(name)
 	if yearly {
 		name = leapYear + name
 	}
-	if h.date.UnmarshalText([]byte(name)) != nil {
+	var date Date
+	if date.UnmarshalText([]byte(name)) != nil {
 		return fmt.Errorf(`expected a date such as "2024-03-19", month and day such as "12-25", or "easter+1"; got %.40q`, text)
 	}
 	if yearly {
-		h.date.Year = 0
+		date.Year = 0
 	}
+	*h = Holiday(calendar.HolidayOn(calendar.Date(date)))
 	return nil
 }
