@@ -2,6 +2,7 @@ package price
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"sort"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/result"
 )
@@ -50,6 +52,30 @@ type piece struct {
 	day calendar.Date
 	// cost is set if a price file makes it other than quantity x price.
 	cost *decimal.Decimal
+}
+
+// Account prices the supplies of one account, and returns a bill for each that has a tariff. It returns
+// none if any supply has no data. Its error is a [*config.Error] about a price file that lacks a billed time.
+func Account(supplies []*Measured, money Money) (bills []Bill, _ error) {
+	for _, m := range supplies {
+		if !m.hasData() {
+			return nil, nil
+		}
+	}
+	for _, m := range supplies {
+		if !m.Priced() {
+			continue
+		}
+		bill, err := m.Price(money)
+		if lack, ok := errors.AsType[*NoPriceError](err); ok {
+			return nil, &config.Error{Key: lack.File.Key, Problem: lack.Error()}
+		}
+		if err != nil {
+			return nil, err
+		}
+		bills = append(bills, bill)
+	}
+	return bills, nil
 }
 
 // Price works out the supply's lines. Its error is a [*NoPriceError].

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // Supply is one thing that an account pays for under one tariff: its electricity, or a counter.
@@ -111,4 +112,22 @@ func (m *Measured) BandsInUse() (bands []int) {
 		}
 	}
 	return bands
+}
+
+// Total returns the usage of a field in all the slots. Some models count no export or reactive
+// energy. That loses one line and no more, so only the supply's own field and its registers can have no data.
+func (m *Measured) Total(field string) (decimal.Decimal, result.Quality) {
+	quantity, quality := m.ByField[field].Sum(m.Whole())
+	quality.NoData = quality.NoData && strings.HasPrefix(field, m.Field)
+	return quantity, quality
+}
+
+// hasData reports whether every meter has the readings without which there is no bill.
+func (m *Measured) hasData() bool {
+	for field := range m.ByField {
+		if _, quality := m.Total(field); quality.NoData {
+			return false
+		}
+	}
+	return true
 }

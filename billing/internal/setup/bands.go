@@ -1,4 +1,4 @@
-package billing
+package setup
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
@@ -13,7 +14,7 @@ import (
 const maxBands = 200
 
 // newBands lays out a week for each month, and shares those that are alike.
-func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
+func newBands(t *config.Tariff) (bands calendar.Bands, _ *config.Error) {
 	if len(t.Bands) > maxBands {
 		return bands, invalid("band", "%d bands are more than the limit of %d for one tariff", len(t.Bands), maxBands)
 	}
@@ -48,14 +49,14 @@ func newBands(t *Tariff) (bands calendar.Bands, _ *ConfigError) {
 }
 
 // inMonth ends a message about a tariff whose bands depend on it.
-func inMonth(t *Tariff, month time.Month) string {
-	if slices.ContainsFunc(t.Bands, func(b Band) bool { return b.Months != nil }) {
+func inMonth(t *config.Tariff, month time.Month) string {
+	if slices.ContainsFunc(t.Bands, func(b config.Band) bool { return b.Months != nil }) {
 		return ", in " + month.String()
 	}
 	return ""
 }
 
-func monthsOf(list []MonthOfYear) (months calendar.Months, _ *ConfigError) {
+func monthsOf(list []config.MonthOfYear) (months calendar.Months, _ *config.Error) {
 	if list != nil && len(list) == 0 {
 		return 0, invalid("months", "the list is empty; for every month, leave it out")
 	}
@@ -69,11 +70,11 @@ func monthsOf(list []MonthOfYear) (months calendar.Months, _ *ConfigError) {
 }
 
 // checkCover refuses a tariff without lines that leaves a minute without a price.
-func checkCover(t *Tariff, bands *calendar.Bands) *ConfigError {
+func checkCover(t *config.Tariff, bands *calendar.Bands) *config.Error {
 	if t.Lines != nil {
 		return nil
 	}
-	if i := slices.IndexFunc(t.Bands, func(b Band) bool { return b.Price == nil }); i >= 0 {
+	if i := slices.IndexFunc(t.Bands, func(b config.Band) bool { return b.Price == nil }); i >= 0 {
 		return within(invalid("price", "band %q needs one, or a [[tariff.line]] that prices it", t.Bands[i].Name), "band", i)
 	}
 	for month := time.January; month <= time.December && t.Price == nil && t.RegisterPrices == nil; month++ {
@@ -83,7 +84,7 @@ func checkCover(t *Tariff, bands *calendar.Bands) *ConfigError {
 				if aroundHoliday && t.Holidays == nil || !aroundHoliday && (yesterday+1)%7 != today {
 					continue
 				}
-				for minute := range Clock(calendar.MinutesInDay) {
+				for minute := range config.Clock(calendar.MinutesInDay) {
 					if bands.Band(calendar.DayKind{Month: month, Kind: yesterday}, calendar.DayKind{Month: month, Kind: today}, int(minute)) == 0 {
 						return invalid("price", "tariff %q needs one, since no band holds on %s at %v%s", t.Name, calendar.DayNames[today], minute, inMonth(t, month))
 					}
@@ -94,7 +95,7 @@ func checkCover(t *Tariff, bands *calendar.Bands) *ConfigError {
 	return nil
 }
 
-func addBand(w *calendar.Week, bands []Band, i int) *ConfigError {
+func addBand(w *calendar.Week, bands []config.Band, i int) *config.Error {
 	b := &bands[i]
 	days, err := parseDays(b.Days)
 	switch {
@@ -121,7 +122,7 @@ func addBand(w *calendar.Week, bands []Band, i int) *ConfigError {
 	return nil
 }
 
-func parseDays(names []string) ([]int, *ConfigError) {
+func parseDays(names []string) ([]int, *config.Error) {
 	if names != nil && len(names) == 0 {
 		return nil, invalid("days", "the list is empty; for every day, leave it out")
 	}

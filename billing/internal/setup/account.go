@@ -1,4 +1,4 @@
-package billing
+package setup
 
 import (
 	"cmp"
@@ -10,55 +10,77 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/config"
+	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/price"
 )
 
-// account is a checked [Account].
-type account struct {
-	*Account
-	supplies []*supply
-	// values are by [valueName].
+// Account is a checked [config.Account], or the payer that stands for a pool's own cost.
+type Account struct {
+	Name string
+	// MoveIn is the first day that is billed, and MoveOut the first that is not. Either may be zero.
+	MoveIn, MoveOut config.Date
+	// Meters and Shares are as the config has them. They identify the account's premises.
+	Meters []string
+	Shares map[string]config.Number
+	// Supplies holds the account's electricity, if it has any, and then its pulse counters.
+	Supplies []*Supply
+	// Pool is nil unless the account stands for the cost of that pool.
+	Pool *Pool
+
 	values map[string]decimal.Decimal
 }
 
-// supply is what an account takes, with the fastest possible rise if that is a pulse counter.
-type supply struct {
+// Supply is one thing that an account pays for under one tariff: its electricity, or a pulse counter.
+type Supply struct {
 	price.Supply
-	perHour float64
-	// issued is nil unless an issued bill ends where this one starts.
-	issued *issued
+	// MaxPerHour is the fastest possible rise of a pulse counter. It is 0 for electricity.
+	MaxPerHour float64
 }
 
-// metered reports whether it has electricity of its own.
-func (a *account) metered() bool { return len(a.supplies) > 0 && a.supplies[0].Electric() }
+// Label names the account in a message.
+func (a *Account) Label() string {
+	if a.Pool != nil {
+		return fmt.Sprintf("pool %q", a.Name)
+	}
+	return fmt.Sprintf("account %q", a.Name)
+}
 
-// tenancy returns the part of the range in which an account is open. It may be empty.
-func (j *Job) tenancy(a *account) (from, to time.Time) {
-	return j.within(a.MoveIn, j.span.From), j.within(a.MoveOut, j.span.To)
+// HasElectricity reports whether it has electricity of its own.
+func (a *Account) HasElectricity() bool { return len(a.Supplies) > 0 && a.Supplies[0].Electric() }
+
+// Tenancy returns the part of the range in which an account is open. It may be empty.
+func (j *Setup) Tenancy(a *Account) (from, to time.Time) {
+	return j.Clip(a.MoveIn, a.MoveOut)
+}
+
+// Clip returns the part of the range that lies between the starts of two days. A zero date sets no limit.
+func (j *Setup) Clip(first, end config.Date) (from, to time.Time) {
+	return j.within(first, j.Range.From), j.within(end, j.Range.To)
 }
 
 // within returns the moment of the range that is nearest to a day's start.
-func (j *Job) within(d Date, otherwise time.Time) time.Time {
-	switch start := d.Start(j.zone); {
-	case d == Date{}:
+func (j *Setup) within(d config.Date, otherwise time.Time) time.Time {
+	switch start := d.Start(j.Zone); {
+	case d == config.Date{}:
 		return otherwise
-	case start.Before(j.span.From):
-		return j.span.From
-	case start.After(j.span.To):
-		return j.span.To
+	case start.Before(j.Range.From):
+		return j.Range.From
+	case start.After(j.Range.To):
+		return j.Range.To
 	default:
 		return start
 	}
 }
 
-func (j *Job) isOpen(a *account) bool {
-	from, to := j.tenancy(a)
+func (j *Setup) IsOpen(a *Account) bool {
+	from, to := j.Tenancy(a)
 	return from.Before(to)
 }
 
-func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
-	checked := &account{Account: a, values: map[string]decimal.Decimal{}}
+func (j *Setup) newAccount(a *config.Account) (*Account, *config.Error) {
+	checked := &Account{Name: a.Name, MoveIn: a.MoveIn, MoveOut: a.MoveOut, Meters: a.Meters, Shares: a.Shares, values: map[string]decimal.Decimal{}}
 	for name, value := range a.Values {
 		checked.values[valueName(name)] = value.Decimal
 	}
@@ -69,7 +91,7 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 		return checked, invalid("name", "every account needs one")
 	case len(a.Meters)+len(a.Shares) == 0 && (len(a.Subtract) > 0 || a.Tariff != ""):
 		return checked, invalid("meters", "account %q needs meters or shares; one with only counters or pools has no tariff of its own", a.Name)
-	case a.MoveIn != Date{} && a.MoveOut != Date{} && compareDates(a.MoveIn, a.MoveOut) >= 0:
+	case a.MoveIn != config.Date{} && a.MoveOut != config.Date{} && compareDates(a.MoveIn, a.MoveOut) >= 0:
 		return checked, invalid("move_out", "%v is not after move_in; it is the first day that is not billed", a.MoveOut)
 	}
 	if len(a.Meters)+len(a.Shares) > 0 {
@@ -77,28 +99,28 @@ func (j *Job) newAccount(a *Account) (*account, *ConfigError) {
 		if err != nil {
 			return checked, err
 		}
-		checked.supplies = append(checked.supplies, s)
+		checked.Supplies = append(checked.Supplies, s)
 	}
 	for i := range a.Counters {
 		s, err := j.counter(&a.Counters[i])
-		if err == nil && slices.ContainsFunc(a.Counters[:i], func(c Counter) bool { return c.Meter == a.Counters[i].Meter && c.Number == a.Counters[i].Number }) {
+		if err == nil && slices.ContainsFunc(a.Counters[:i], func(c config.Counter) bool { return c.Meter == a.Counters[i].Meter && c.Number == a.Counters[i].Number }) {
 			err = invalid("number", "this account has counter %d of %q twice", a.Counters[i].Number, a.Counters[i].Meter)
 		}
 		if err != nil {
 			return checked, within(err, "counter", i)
 		}
-		checked.supplies = append(checked.supplies, s)
+		checked.Supplies = append(checked.Supplies, s)
 	}
-	for _, s := range checked.supplies {
+	for _, s := range checked.Supplies {
 		s.Values = checked.values
 	}
 	return checked, nil
 }
 
 // checkValues refuses a charge that names a value which an account of its tariff lacks.
-func (j *Job) checkValues() *ConfigError {
-	for i, a := range j.accounts {
-		for _, s := range a.supplies {
+func (j *Setup) checkValues() *config.Error {
+	for i, a := range j.Accounts {
+		for _, s := range a.Supplies {
 			if err := j.checkValuesOf(a.Name, s, fmt.Sprintf("account[%d].values", i)); err != nil {
 				return err
 			}
@@ -108,14 +130,14 @@ func (j *Job) checkValues() *ConfigError {
 }
 
 // checkValuesOf blames the key of the supply's values, unless no account has the value.
-func (j *Job) checkValuesOf(name string, s *supply, key string) *ConfigError {
+func (j *Setup) checkValuesOf(name string, s *Supply, key string) *config.Error {
 	for _, c := range s.Tariff.Charges {
 		keys, values := c.Values()
 		for i, value := range values {
 			if _, has := s.Values[value]; has {
 				continue
 			}
-			if !slices.ContainsFunc(j.accounts, func(a *account) bool { _, has := a.values[value]; return has }) {
+			if !slices.ContainsFunc(j.Accounts, func(a *Account) bool { _, has := a.values[value]; return has }) {
 				key = fmt.Sprintf("tariff[%d].line[%d].%s", slices.Index(j.tariffs, s.Tariff), c.Rank-firstLineRank, keys[i])
 			}
 			return invalid(key, "unknown value %q: line %q needs it, but the values of %q are %q", value, c.Name, name, slices.Sorted(maps.Keys(s.Values)))
@@ -129,8 +151,8 @@ func (j *Job) checkValuesOf(name string, s *supply, key string) *ConfigError {
 	return nil
 }
 
-func (j *Job) electricity(a *Account) (s *supply, err *ConfigError) {
-	s = &supply{Supply: price.Supply{Field: allocate.ImportField, Unit: "kWh"}}
+func (j *Setup) electricity(a *config.Account) (s *Supply, err *config.Error) {
+	s = &Supply{Supply: price.Supply{Field: allocate.ImportField, Unit: "kWh"}}
 	s.Tariff, err = j.tariffNamed(a.Tariff)
 	seen := map[string]bool{}
 	add := func(key, meter string, percent decimal.Decimal) {
@@ -156,7 +178,7 @@ func (j *Job) electricity(a *Account) (s *supply, err *ConfigError) {
 	return s, err
 }
 
-func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
+func (j *Setup) counter(c *config.Counter) (*Supply, *config.Error) {
 	t, err := j.tariffNamed(c.Tariff)
 	switch err = cmp.Or(err, j.checkName("meter", c.Meter)); {
 	case err != nil:
@@ -168,12 +190,12 @@ func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
 	case c.MaxPerHour != nil && !c.MaxPerHour.IsPositive():
 		return nil, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
 	}
-	s := &supply{Supply: price.Supply{
+	s := &Supply{Supply: price.Supply{
 		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.CounterField(c.Number), Unit: c.Unit,
 		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred}},
-	}, perHour: defaultPerHour}
+	}, MaxPerHour: defaultPerHour}
 	if c.MaxPerHour != nil {
-		s.perHour = c.MaxPerHour.InexactFloat64()
+		s.MaxPerHour = c.MaxPerHour.InexactFloat64()
 	}
 	if slices.ContainsFunc(t.Charges, func(c *price.Charge) bool {
 		return c.Registers != nil || c.Per.Peak() || c.Per.Energy() && c.Per != price.KWh
@@ -183,9 +205,9 @@ func (j *Job) counter(c *Counter) (*supply, *ConfigError) {
 	return s, nil
 }
 
-func (j *Job) tariffNamed(name string) (*price.Plan, *ConfigError) {
+func (j *Setup) tariffNamed(name string) (*price.Plan, *config.Error) {
 	if name == "" {
-		return j.unpriced, nil
+		return j.NoTariff, nil
 	}
 	var names []string
 	for _, t := range j.tariffs {
@@ -198,12 +220,12 @@ func (j *Job) tariffNamed(name string) (*price.Plan, *ConfigError) {
 }
 
 // accountsOf makes an account of each meter that has a counter.
-func (j *Job) accountsOf(all []Series) (accounts []*account) {
-	has := map[Series]bool{}
+func (j *Setup) accountsOf(all []history.Series) (accounts []*Account) {
+	has := map[history.Series]bool{}
 	var meters []string
 	for meter, m := range j.meters {
 		for field := range m.declared {
-			all = append(all, Series{Meter: meter, Field: field})
+			all = append(all, history.Series{Meter: meter, Field: field})
 		}
 	}
 	for _, s := range all {
@@ -212,13 +234,13 @@ func (j *Job) accountsOf(all []Series) (accounts []*account) {
 	}
 	slices.Sort(meters)
 	for _, meter := range slices.Compact(meters) {
-		a := &Account{Name: meter}
-		if has[Series{Meter: meter, Field: allocate.ImportField}] {
+		a := &config.Account{Name: meter}
+		if has[history.Series{Meter: meter, Field: allocate.ImportField}] {
 			a.Meters = []string{meter}
 		}
 		for number := 1; number <= allocate.PulseCounters; number++ {
-			if has[Series{Meter: meter, Field: allocate.CounterField(number)}] {
-				a.Counters = append(a.Counters, Counter{Meter: meter, Number: number})
+			if has[history.Series{Meter: meter, Field: allocate.CounterField(number)}] {
+				a.Counters = append(a.Counters, config.Counter{Meter: meter, Number: number})
 			}
 		}
 		if checked, err := j.newAccount(a); err == nil {
@@ -226,4 +248,32 @@ func (j *Job) accountsOf(all []Series) (accounts []*account) {
 		}
 	}
 	return accounts
+}
+
+// WithPoolCosts adds those that stand for pools.
+func WithPoolCosts(accounts []*Account, pools []*Pool) []*Account {
+	accounts = slices.Clone(accounts)
+	for _, p := range pools {
+		accounts = append(accounts, p.Cost)
+	}
+	return accounts
+}
+
+func MetersOf(accounts []*Account) map[string]bool {
+	meters := map[string]bool{}
+	for _, a := range accounts {
+		for _, s := range a.Supplies {
+			for _, t := range s.Terms {
+				meters[t.Meter] = true
+			}
+		}
+	}
+	return meters
+}
+
+// WithMeterAccounts returns a copy of the setup in which each logged or declared meter is an account of its own.
+func (j *Setup) WithMeterAccounts(logged []history.Series) *Setup {
+	found := *j
+	found.Accounts = j.accountsOf(logged)
+	return &found
 }

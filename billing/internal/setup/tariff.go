@@ -1,4 +1,4 @@
-package billing
+package setup
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/price"
 )
@@ -26,7 +27,7 @@ const (
 )
 
 // newPlan checks the tariff of that index.
-func (j *Job) newPlan(index int) (*price.Plan, *ConfigError) {
+func (j *Setup) newPlan(index int) (*price.Plan, *config.Error) {
 	const mostLines = 1000
 	t := &j.config.Tariffs[index]
 	switch registers := t.RegisterPrices != nil; {
@@ -60,7 +61,7 @@ func (j *Job) newPlan(index int) (*price.Plan, *ConfigError) {
 		}
 		plan.Add(c)
 	}
-	for _, l := range runs(lists, func(l *priceList) [3]*Number { return [3]*Number{l.TaxPercent} }) {
+	for _, l := range runs(lists, func(l *priceList) [3]*config.Number { return [3]*config.Number{l.TaxPercent} }) {
 		if l.TaxPercent != nil && !l.TaxPercent.IsZero() {
 			plan.Add(l.charge("Tax", price.Percent, l.TaxPercent, firstLineRank+len(t.Lines)))
 		}

@@ -1,4 +1,4 @@
-package billing
+package setup
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/validate"
@@ -23,11 +24,11 @@ type declaration struct {
 	key   string
 }
 
-func (d *declaration) invalid(key, format string, args ...any) *ConfigError {
+func (d *declaration) invalid(key, format string, args ...any) *config.Error {
 	return within(invalid(key, format, args...), d.list, d.index)
 }
 
-func (j *Job) checkDeclarations(m *Meter) *ConfigError {
+func (j *Setup) checkDeclarations(m *config.Meter) *config.Error {
 	const mostDeclarations = 10_000
 	if m.Declarations == nil {
 		return nil
@@ -36,7 +37,7 @@ func (j *Job) checkDeclarations(m *Meter) *ConfigError {
 		return invalid("name", "%d swaps and readings are more than the limit of %d for one meter", n, mostDeclarations)
 	}
 	declared := j.meters[m.Name].declared
-	var err *ConfigError
+	var err *config.Error
 	for i, s := range m.Swaps {
 		err = cmp.Or(err, j.declare(declared, declaration{list: "swap", index: i, key: "old"}, s.Field, s.At, s.Old))
 		err = cmp.Or(err, j.declare(declared, declaration{validate.Declared{Installed: true}, "swap", i, "new"}, s.Field, s.At, s.New))
@@ -53,16 +54,16 @@ func (j *Job) checkDeclarations(m *Meter) *ConfigError {
 	return err
 }
 
-func (j *Job) declare(declared map[string][]declaration, d declaration, field string, moment Moment, value *Number) *ConfigError {
+func (j *Setup) declare(declared map[string][]declaration, d declaration, field string, moment config.Moment, value *config.Number) *config.Error {
 	field = cmp.Or(strings.ToLower(strings.TrimSpace(field)), allocate.ImportField)
-	at, err := moment.In(j.zone)
+	at, err := moment.In(j.Zone)
 	switch {
-	case moment == Moment{}:
+	case moment == config.Moment{}:
 		return d.invalid("at", "every %s needs its time, such as 2024-03-12T10:30:00", d.list)
 	case err != nil:
 		return d.invalid("at", "%v", err)
-	case at.Before(earliest) || at.Year() > lastYear:
-		return d.invalid("at", "expected a time in the years %d to %d", earliest.Year(), lastYear)
+	case at.Before(Earliest) || at.Year() > LastYear:
+		return d.invalid("at", "expected a time in the years %d to %d", Earliest.Year(), LastYear)
 	case !slices.Contains(allocate.Counters, field):
 		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(allocate.ImportField, 1), allocate.CounterField(1), field)
 	case value == nil:
@@ -76,10 +77,10 @@ func (j *Job) declare(declared map[string][]declaration, d declaration, field st
 }
 
 // checkStep refuses a declared reading that cannot follow the one before.
-func (j *Job) checkStep(meter, field string, before, d *declaration) *ConfigError {
-	earlier := fmt.Sprintf("the %v declared for %s", before.Value.Decimal(), calendar.FormatMinute(j.timeOf(before.At)))
+func (j *Setup) checkStep(meter, field string, before, d *declaration) *config.Error {
+	earlier := fmt.Sprintf("the %v declared for %s", before.Value.Decimal(), calendar.FormatMinute(j.TimeOf(before.At)))
 	// People note the time only roughly.
-	most := j.perHour(meter) * (time.Duration(d.At-before.At) + time.Hour).Hours()
+	most := j.MaxPerHour(meter) * (time.Duration(d.At-before.At) + time.Hour).Hours()
 	switch rise := (d.Value - before.Value).Decimal(); {
 	case d.Installed:
 	case d.At == before.At && (d.list == "swap" || !rise.IsZero()):
@@ -92,8 +93,8 @@ func (j *Job) checkStep(meter, field string, before, d *declaration) *ConfigErro
 	return nil
 }
 
-// swaps returns the times at which a counter's meter was replaced, in order.
-func (m meterInfo) swaps(field string) (times []int64) {
+// Swaps returns the times at which a counter's meter was replaced, in order.
+func (m Meter) Swaps(field string) (times []int64) {
 	for _, d := range m.declared[field] {
 		if d.Installed {
 			times = append(times, d.At)
@@ -102,13 +103,13 @@ func (m meterInfo) swaps(field string) (times []int64) {
 	return times
 }
 
-// inform gives a counter what is declared of it. A new meter breaks all its energy counters, also those with no readings declared.
-func (m meterInfo) inform(c *validate.Counter, field string) {
+// Declare gives a counter what is declared of it. A new meter breaks all its energy counters, also those with no readings declared.
+func (m Meter) Declare(c *validate.Counter, field string) {
 	for _, d := range m.declared[field] {
 		c.Declared = append(c.Declared, d.Declared)
 	}
-	if own := m.swaps(field); !allocate.IsPulses(field) {
-		c.Replaced = slices.DeleteFunc(m.swaps(allocate.ImportField), func(at int64) bool {
+	if own := m.Swaps(field); !allocate.IsPulses(field) {
+		c.Replaced = slices.DeleteFunc(m.Swaps(allocate.ImportField), func(at int64) bool {
 			return slices.ContainsFunc(own, func(t int64) bool { return time.Duration(t-at).Abs() <= validate.Margin })
 		})
 	}

@@ -1,4 +1,4 @@
-package billing
+package measure
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wattline/wattline/billing/history"
+	"github.com/wattline/wattline/billing/internal/setup"
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
@@ -18,31 +20,31 @@ type window struct {
 	neighbours int
 }
 
-func windowOf(q *Query, neighbours int) window {
+func windowOf(q *history.Query, neighbours int) window {
 	return window{q.From.Add(-q.Margin).UnixNano(), q.From.UnixNano(), q.To.UnixNano(), q.To.Add(q.Margin).UnixNano(), neighbours}
 }
 
 // samples yields those of one field under any of a meter's tags.
-func (w window) samples(history History, tags []string, field string) validate.Samples {
-	own := w.trimmed(history, Series{Meter: tags[0], Field: field})
+func (w window) samples(logged history.History, tags []string, field string) validate.Samples {
+	own := w.trimmed(logged, history.Series{Meter: tags[0], Field: field})
 	if len(tags) == 1 {
 		return own
 	}
-	return merged(own, w.samples(history, tags[1:], field))
+	return merged(own, w.samples(logged, tags[1:], field))
 }
 
-func (w window) trimmed(history History, series Series) validate.Samples {
+func (w window) trimmed(logged history.History, series history.Series) validate.Samples {
 	return func(yield func(validate.Sample, error) bool) {
 		t := trimmer{window: w, yield: yield}
-		first, final := slices.MaxFunc([]time.Time{earliest, time.Unix(0, w.start).Add(-Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(Reach)
-		var last Sample // passed on once the next is known
-		for s, err := range history.Samples(series) {
+		first, final := slices.MaxFunc([]time.Time{setup.Earliest, time.Unix(0, w.start).Add(-history.Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(history.Reach)
+		var last history.Sample // passed on once the next is known
+		for s, err := range logged.Samples(series) {
 			switch {
 			case err != nil:
 			case s.Time.Before(first), s.Time.After(final):
 				continue
 			case s.Compare(last) < 0:
-				err = ErrOrder
+				err = history.ErrOrder
 			case !last.Time.IsZero() && !overwrites(&s, &last) && !t.add(validate.Sample(last)):
 				return
 			}
@@ -59,7 +61,7 @@ func (w window) trimmed(history History, series Series) validate.Samples {
 
 // overwrites reports whether s is the same point written again, a little later and so up to a unit higher.
 // A database keeps only that one. Values that are further apart may be two meters', so both count.
-func overwrites(s, old *Sample) bool {
+func overwrites(s, old *history.Sample) bool {
 	return s.Time.Equal(old.Time) && s.Model == old.Model && s.Value-old.Value <= 1
 }
 

@@ -1,58 +1,50 @@
-package billing
+package assemble
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"slices"
-	"strings"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/measure"
 	"github.com/wattline/wattline/billing/internal/price"
+	"github.com/wattline/wattline/billing/internal/setup"
+	"github.com/wattline/wattline/billing/result"
 )
 
-// statement bills an account that is open in the range.
-func (r *run) statement(ctx context.Context, a *account) (Statement, error) {
-	s := Statement{Name: a.Name}
-	if s.Start, s.End = r.tenancy(a); a.supplies == nil {
+// statement returns that of an account, without its shares of pools.
+func (d *Draft) statement(a *setup.Account, usage *measure.Usage, bills []price.Bill) result.Statement {
+	s := result.Statement{Name: a.Name, Start: usage.Start, End: usage.End}
+	if a.Supplies == nil {
 		s.Total = &decimal.Decimal{}
-		return s, nil
+		return s
 	}
-	s.Tariff = a.supplies[0].Tariff.Name
-	var supplies []*price.Measured
-	for _, supply := range a.supplies {
-		m, err := r.measure(ctx, supply, &s)
-		if err != nil {
-			return s, err
+	s.Tariff = a.Supplies[0].Tariff.Name
+	for _, supply := range usage.Supplies {
+		s.Readings = append(s.Readings, supply.Readings...)
+		for _, f := range supply.Findings {
+			note(&s, f)
 		}
+		m := supply.Measured
 		if m.Late != nil && m.Electric() {
-			r.lateEnergy[a], _ = m.Late.Main().Sum(m.Late.Whole())
+			d.lateEnergy[a], _ = m.Late.Main().Sum(m.Late.Whole())
 		}
 		summarise(&s, m)
-		supplies = append(supplies, m)
 	}
-	if r.Daily {
-		s.Daily = daily(supplies[0])
+	if d.withDaily {
+		s.Daily = daily(usage.Supplies[0].Measured)
 	}
-	for _, m := range supplies {
-		if m.Priced() && !s.NoData {
-			if err := r.charge(m, &s); err != nil {
-				return s, err
-			}
-		}
+	for _, bill := range bills {
+		addBill(&s, bill)
 	}
-	return s, nil
+	return s
 }
 
-// charge adds the lines of a supply.
-func (r *run) charge(m *price.Measured, s *Statement) error {
-	bill, err := m.Price(price.Money{Currency: r.config.Currency, Decimals: int32(r.decimals)})
-	if lack, ok := errors.AsType[*price.NoPriceError](err); ok {
-		return &ConfigError{Key: lack.File.Key, Problem: lack.Error()}
-	}
+// addBill adds the lines and findings of a supply's price.
+func addBill(s *result.Statement, bill price.Bill) {
 	s.Estimated, s.Total = s.Estimated || bill.Estimated, cmp.Or(s.Total, &decimal.Decimal{})
 	for _, l := range bill.Lines {
 		enter(s, l)
@@ -60,23 +52,20 @@ func (r *run) charge(m *price.Measured, s *Statement) error {
 	for _, f := range bill.Findings {
 		note(s, f)
 	}
-	return err
 }
 
-func enter(s *Statement, l Line) {
+func enter(s *result.Statement, l result.Line) {
 	s.Lines, s.Total = append(s.Lines, l), new(cmp.Or(s.Total, &decimal.Decimal{}).Add(l.Amount))
 }
 
 // summarise adds the supply to the statement's quality, energy and periods.
-func summarise(s *Statement, m *price.Measured) {
+func summarise(s *result.Statement, m *price.Measured) {
 	for _, field := range m.Fields() {
-		quantity, q := m.ByField[field].Sum(m.Whole())
-		// Some models count no export or reactive energy. That loses one line, and no more.
-		q.NoData = q.NoData && strings.HasPrefix(field, m.Field)
+		quantity, q := m.Total(field)
 		s.Quality = allocate.CombineQuality(s.Quality, q)
 		if field == allocate.ImportField && !q.NoData {
 			if s.Energy = &quantity; quantity.IsNegative() {
-				f := m.NewFinding(NegativeFinding, field, s.Start, s.End)
+				f := m.NewFinding(result.NegativeFinding, field, s.Start, s.End)
 				f.Quantity, f.Doubtful = quantity.Neg(), true
 				note(s, f)
 			}
@@ -85,7 +74,7 @@ func summarise(s *Statement, m *price.Measured) {
 	_, whole := m.Main().Sum(m.Whole())
 	for i, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsPeriod }) {
 		if i == len(s.Periods) {
-			s.Periods = append(s.Periods, Period{Start: m.Slots[bounds[0]].Start, End: m.Slots[bounds[1]-1].End})
+			s.Periods = append(s.Periods, result.Period{Start: m.Slots[bounds[0]].Start, End: m.Slots[bounds[1]-1].End})
 		}
 		quantity, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
 		if whole.NoData {
@@ -97,13 +86,13 @@ func summarise(s *Statement, m *price.Measured) {
 		if m.Electric() {
 			p.Energy = quantity
 		} else {
-			p.Counters = append(p.Counters, CounterUse{Name: m.Name, Unit: m.Unit, Quantity: quantity})
+			p.Counters = append(p.Counters, result.CounterUse{Name: m.Name, Unit: m.Unit, Quantity: quantity})
 		}
 	}
 }
 
-func daily(m *price.Measured) Daily {
-	d := Daily{Unit: m.Unit}
+func daily(m *price.Measured) result.Daily {
+	d := result.Daily{Unit: m.Unit}
 	if _, whole := m.Main().Sum(m.Whole()); whole.NoData {
 		return d
 	}
@@ -119,7 +108,7 @@ func daily(m *price.Measured) Daily {
 		}
 	}
 	for _, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsDay }) {
-		day := DayUse{Date: Date(m.Slots[bounds[0]].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
+		day := result.DayUse{Date: config.Date(m.Slots[bounds[0]].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
 		_, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
 		day.Quality = q
 		for i, number := range registers {
@@ -136,7 +125,7 @@ func daily(m *price.Measured) Daily {
 }
 
 // note adds a finding, with its marks.
-func note(s *Statement, f Finding) {
+func note(s *result.Statement, f result.Finding) {
 	s.Findings = append(s.Findings, f)
 	s.Quality = allocate.CombineQuality(s.Quality, f.Quality)
 }

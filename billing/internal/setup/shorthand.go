@@ -1,25 +1,26 @@
-package billing
+package setup
 
 import (
 	"cmp"
 	"maps"
 	"slices"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/price"
 )
 
 // priceList is all the prices that hold from one day to another. Either may be no date.
 type priceList struct {
-	from, to Date
-	Prices
+	from, to config.Date
+	config.Prices
 	// bands is indexed as [calendar.Week] counts: Price, then each band's.
-	bands []*Number
+	bands []*config.Number
 }
 
 // priceLists returns them in order of date.
-func priceLists(t *Tariff) ([]priceList, *ConfigError) {
-	lists := []priceList{{Prices: t.Prices, bands: []*Number{t.Price}}}
+func priceLists(t *config.Tariff) ([]priceList, *config.Error) {
+	lists := []priceList{{Prices: t.Prices, bands: []*config.Number{t.Price}}}
 	for _, b := range t.Bands {
 		lists[0].bands = append(lists[0].bands, b.Price)
 	}
@@ -42,9 +43,9 @@ func priceLists(t *Tariff) ([]priceList, *ConfigError) {
 	return lists, nil
 }
 
-func (l *priceList) changed(t *Tariff, c *Change) (list priceList, _ *ConfigError) {
+func (l *priceList) changed(t *config.Tariff, c *config.Change) (list priceList, _ *config.Error) {
 	switch {
-	case c.From == Date{}:
+	case c.From == config.Date{}:
 		return list, invalid("from", "every change needs the date from which it holds")
 	case c.From == l.from:
 		return list, invalid("from", "two changes hold from %v", c.From)
@@ -53,7 +54,7 @@ func (l *priceList) changed(t *Tariff, c *Change) (list priceList, _ *ConfigErro
 	case c.Price != nil && t.RegisterPrices != nil:
 		return list, invalid("price", "this tariff has register_prices in its place")
 	}
-	list = priceList{from: c.From, bands: slices.Clone(l.bands), Prices: Prices{
+	list = priceList{from: c.From, bands: slices.Clone(l.bands), Prices: config.Prices{
 		Price:               cmp.Or(c.Price, l.Price),
 		RegisterPrices:      l.RegisterPrices,
 		StandingPerDay:      cmp.Or(c.StandingPerDay, l.StandingPerDay),
@@ -82,7 +83,7 @@ func (l *priceList) changed(t *Tariff, c *Change) (list priceList, _ *ConfigErro
 	return list, checkPrices(&list.Prices)
 }
 
-func checkPrices(p *Prices) *ConfigError {
+func checkPrices(p *config.Prices) *config.Error {
 	switch {
 	case p.TaxPercent != nil && (p.TaxPercent.IsNegative() || p.TaxPercent.GreaterThan(hundred)):
 		return invalid("tax_percent", "expected 0 to 100, got %v", p.TaxPercent)
@@ -95,7 +96,7 @@ func checkPrices(p *Prices) *ConfigError {
 }
 
 // runs joins the lists between which no change sets any of some prices.
-func runs(lists []priceList, prices func(*priceList) [3]*Number) (joined []priceList) {
+func runs(lists []priceList, prices func(*priceList) [3]*config.Number) (joined []priceList) {
 	for i, l := range lists {
 		if i > 0 && prices(&l) == prices(&lists[i-1]) {
 			joined[len(joined)-1].to = l.to
@@ -107,7 +108,7 @@ func runs(lists []priceList, prices func(*priceList) [3]*Number) (joined []price
 }
 
 // charge is nil for a price that is not set.
-func (l *priceList) charge(name string, per price.Per, number *Number, rank int) *price.Charge {
+func (l *priceList) charge(name string, per price.Per, number *config.Number, rank int) *price.Charge {
 	if number == nil {
 		return nil
 	}
@@ -140,9 +141,11 @@ func shorthand(plan *price.Plan, lists []priceList) (charges []*price.Charge) {
 		c.Price = c.Price.Neg()
 	}
 	// The free share is that of the whole month, unless its own terms or its tax change.
-	for _, l := range runs(lists, func(l *priceList) [3]*Number { return [3]*Number{l.ReactivePrice, l.ReactiveFreePercent, l.TaxPercent} }) {
+	for _, l := range runs(lists, func(l *priceList) [3]*config.Number {
+		return [3]*config.Number{l.ReactivePrice, l.ReactiveFreePercent, l.TaxPercent}
+	}) {
 		c := add(l.charge("Reactive energy", price.Kvarh, l.ReactivePrice, reactiveRank))
-		c.Above = &price.Limit{Number: cmp.Or(l.ReactiveFreePercent, &Number{}).Decimal, OfActive: true}
+		c.Above = &price.Limit{Number: cmp.Or(l.ReactiveFreePercent, &config.Number{}).Decimal, OfActive: true}
 	}
 	slices.SortStableFunc(charges, func(a, b *price.Charge) int { return a.Rank - b.Rank })
 	return charges

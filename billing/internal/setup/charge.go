@@ -1,4 +1,4 @@
-package billing
+package setup
 
 import (
 	"cmp"
@@ -7,10 +7,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/distinct"
 	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/pricefile"
+	"github.com/wattline/wattline/billing/result"
 )
 
 var pers = []price.Per{price.KWh, price.KWhExport, price.Kvarh, price.KvarhExport, price.KW, price.KVA, price.Day, price.Month}
@@ -18,13 +21,13 @@ var pers = []price.Per{price.KWh, price.KWhExport, price.Kvarh, price.KvarhExpor
 func valueName(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
 // newCharge checks lines[i], whose keys start with path.
-func (j *Job) newCharge(plan *price.Plan, lines []Charge, i int, path string) (c *price.Charge, err *ConfigError) {
+func (j *Setup) newCharge(plan *price.Plan, lines []config.Charge, i int, path string) (c *price.Charge, err *config.Error) {
 	l := &lines[i]
 	c = &price.Charge{Name: l.Name, From: calendar.Date(l.From), To: calendar.Date(l.To), Times: valueName(l.Times), Of: l.Of, Rank: firstLineRank + i}
 	if err := checkKeys(l, c); err != nil {
 		return nil, err
 	}
-	if c.Price = cmp.Or(l.Price, l.Percent, l.Minimum, &Number{}).Decimal; l.Factor != nil {
+	if c.Price = cmp.Or(l.Price, l.Percent, l.Minimum, &config.Number{}).Decimal; l.Factor != nil {
 		c.Factor = &l.Factor.Decimal
 	}
 	c.Months, err = monthsOf(l.Months)
@@ -37,11 +40,11 @@ func (j *Job) newCharge(plan *price.Plan, lines []Charge, i int, path string) (c
 }
 
 // checkKeys finds what the charge is for, and refuses the keys that do not go with that.
-func checkKeys(l *Charge, c *price.Charge) *ConfigError {
+func checkKeys(l *config.Charge, c *price.Charge) *config.Error {
 	switch i := slices.IndexFunc(pers, func(p price.Per) bool { return sameName(string(p), l.Per) }); {
 	case strings.TrimSpace(l.Name) == "":
 		return invalid("name", "every line needs one")
-	case l.From != Date{} && l.To != Date{} && compareDates(l.From, l.To) >= 0:
+	case l.From != config.Date{} && l.To != config.Date{} && compareDates(l.From, l.To) >= 0:
 		return invalid("to", "%v is not after from; it is the first day that is not charged", l.To)
 	case i >= 0:
 		c.Per = pers[i]
@@ -76,24 +79,24 @@ func checkKeys(l *Charge, c *price.Charge) *ConfigError {
 	return nil
 }
 
-func checkBands(l *Charge, plan *price.Plan, c *price.Charge) *ConfigError {
+func checkBands(l *config.Charge, plan *price.Plan, c *price.Charge) *config.Error {
 	if l.Bands != nil && len(l.Bands) == 0 {
 		return invalid("bands", "the list is empty; for all hours, leave it out")
 	}
 	for _, name := range l.Bands {
 		found := false
 		for band := range len(plan.BandNames) + 1 {
-			if sameName(cmp.Or(plan.BandName(band), OtherHours), name) {
-				c.Bands, found = appendNew(c.Bands, band), true
+			if sameName(cmp.Or(plan.BandName(band), result.OtherHours), name) {
+				c.Bands, found = distinct.Append(c.Bands, band), true
 			}
 		}
 		for number := 1; number <= allocate.Registers && !found && c.Per.Energy(); number++ {
 			if found = sameName(price.RegisterName(number), name); found {
-				c.Registers = appendNew(c.Registers, number)
+				c.Registers = distinct.Append(c.Registers, number)
 			}
 		}
 		if !found {
-			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(appendNew(nil, plan.BandNames...), OtherHours))
+			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(distinct.Append(nil, plan.BandNames...), result.OtherHours))
 		}
 	}
 	if c.Band = strings.Join(l.Bands, ", "); c.Bands != nil && c.Registers != nil {
@@ -102,8 +105,8 @@ func checkBands(l *Charge, plan *price.Plan, c *price.Charge) *ConfigError {
 	return nil
 }
 
-func checkSlice(l *Charge, c *price.Charge) (err *ConfigError) {
-	var upToErr *ConfigError
+func checkSlice(l *config.Charge, c *price.Charge) (err *config.Error) {
+	var upToErr *config.Error
 	c.Above, err = parseLimit("above", l.Above, c.Per)
 	c.UpTo, upToErr = parseLimit("up_to", l.UpTo, c.Per)
 	if a, u := c.Above, c.UpTo; a != nil && u != nil && a.PerDay == u.PerDay && a.OfActive == u.OfActive && a.Value == u.Value && !a.Number.LessThan(u.Number) {
@@ -112,12 +115,12 @@ func checkSlice(l *Charge, c *price.Charge) (err *ConfigError) {
 	return cmp.Or(err, upToErr)
 }
 
-func parseLimit(key string, text Text, per price.Per) (*price.Limit, *ConfigError) {
+func parseLimit(key string, text config.Text, per price.Per) (*price.Limit, *config.Error) {
 	if text == "" {
 		return nil, nil
 	}
 	var l price.Limit
-	var number Number
+	var number config.Number
 	digits := folded([]byte(text))
 	if digits, l.PerDay = strings.CutSuffix(digits, "/day"); !l.PerDay {
 		digits, l.OfActive = strings.CutSuffix(digits, "%")
@@ -136,7 +139,7 @@ func parseLimit(key string, text Text, per price.Per) (*price.Limit, *ConfigErro
 }
 
 // checkOf checks the first of the lines that the plan does not have yet.
-func checkOf(plan *price.Plan, lines []Charge) *ConfigError {
+func checkOf(plan *price.Plan, lines []config.Charge) *config.Error {
 	l := &lines[0]
 	if l.Per == "" && len(plan.Charges) == 0 && l.Of == nil && l.Percent != nil || l.Of != nil && len(l.Of) == 0 {
 		return invalid(either(l.Of == nil, "percent", "of"), "it takes no line; a percentage comes after the lines that it is of")
@@ -144,10 +147,10 @@ func checkOf(plan *price.Plan, lines []Charge) *ConfigError {
 	for _, name := range l.Of {
 		var known []string
 		for _, c := range plan.Charges {
-			known = appendNew(known, c.Name)
+			known = distinct.Append(known, c.Name)
 		}
 		switch {
-		case slices.ContainsFunc(lines[1:], func(later Charge) bool { return sameName(later.Name, name) }):
+		case slices.ContainsFunc(lines[1:], func(later config.Charge) bool { return sameName(later.Name, name) }):
 			return invalid("of", "%q is a later line; a percentage comes after the lines that it is of", name)
 		case !slices.ContainsFunc(plan.Charges, func(c *price.Charge) bool { return c.Named(name) }):
 			return invalid("of", "unknown line %q; those before it are %q", name, known)
@@ -159,9 +162,9 @@ func checkOf(plan *price.Plan, lines []Charge) *ConfigError {
 // priceColumn names prices that several charges may share.
 type priceColumn struct{ file, column, unit string }
 
-func (j *Job) loadPrices(l *Charge) (*pricefile.Prices, *ConfigError) {
+func (j *Setup) loadPrices(l *config.Charge) (*pricefile.Prices, *config.Error) {
 	key := priceColumn{l.PriceFile, string(l.PriceColumn), folded([]byte(l.PriceUnit))}
-	o := pricefile.Options{Column: key.column, Zone: j.zone}
+	o := pricefile.Options{Column: key.column, Zone: j.Zone}
 	switch shift, known := map[string]int{"kwh": 0, "mwh": -3, "ct/kwh": -2, "p/kwh": -2}[key.unit]; {
 	case j.prices[key] != nil:
 		return j.prices[key], nil
@@ -191,6 +194,6 @@ func folded(text []byte) string {
 	return strings.ToLower(strings.Join(strings.Fields(string(text)), ""))
 }
 
-func compareDates(a, b Date) int {
+func compareDates(a, b config.Date) int {
 	return calendar.Date(a).Noon().Compare(calendar.Date(b).Noon())
 }
