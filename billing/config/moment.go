@@ -32,7 +32,7 @@ func (m Moment) In(zone *time.Location) (time.Time, error) {
 	if !m.Local {
 		return m.Time.In(zone), nil
 	}
-	switch times := calendar.Shown(m.Time, zone); {
+	switch times := calendar.MomentsShowing(m.Time, zone); {
 	case len(times) == 1:
 		return times[0], nil
 	case m.Time.Format(time.TimeOnly) == "00:00:00":

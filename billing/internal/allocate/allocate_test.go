@@ -54,6 +54,6 @@ func TestSiteTellsWhatFallsToNobodyOrToTwo(t *testing.T) {
 	s.Record("main", profileOf(g, 10, 10, 10, 10))
 	s.Record("flat", profileOf(g, 4, 4, 4, 4))
 	require.Equal(t, "[{flat 7} {main 24}]", fmt.Sprint(s.Unbilled())) // 75% of the third quarter, and all of the fourth
-	require.Equal(t, fmt.Sprintf("[{flat %d 125 [a b]}]", 2*quarter), fmt.Sprint(s.Excesses()))
+	require.Equal(t, fmt.Sprintf("[{flat %d 125 [a b]}]", 2*quarter), fmt.Sprint(s.Overbillings()))
 	require.Equal(t, []Balance{{Meter: "main", Children: []string{"flat"}, Used: 40_000, Fed: 16_000}}, s.Balances())
 }

@@ -18,8 +18,8 @@ const (
 
 // A meter has up to this many tariff registers and pulse counters.
 const (
-	Registers     = 4
-	PulseCounters = 16
+	MaxRegisters     = 4
+	MaxPulseCounters = 16
 )
 
 // RegisterField names a tariff register of an energy, counted from 1.
@@ -32,22 +32,22 @@ func SplitRegister(field string) (total string, number int) {
 	return total, number
 }
 
-// CounterField names a pulse counter, counted from 1.
-func CounterField(number int) string { return fmt.Sprintf("counter_%d", number) }
+// PulseCounterField names a pulse counter, counted from 1.
+func PulseCounterField(number int) string { return fmt.Sprintf("counter_%d", number) }
 
-// IsPulses reports whether a field is a pulse counter.
-func IsPulses(field string) bool { return strings.HasPrefix(field, "counter_") }
+// IsPulseCounter reports whether a field is a pulse counter.
+func IsPulseCounter(field string) bool { return strings.HasPrefix(field, "counter_") }
 
-// Counters are the fields that can be billed.
-var Counters = func() (fields []string) {
+// BillableFields are the fields that can be billed.
+var BillableFields = func() (fields []string) {
 	for _, total := range []string{ImportField, ReactiveField, ExportField, ReactiveExportField} {
 		fields = append(fields, total)
-		for n := range Registers {
+		for n := range MaxRegisters {
 			fields = append(fields, RegisterField(total, n+1))
 		}
 	}
-	for n := range PulseCounters {
-		fields = append(fields, CounterField(n+1))
+	for n := range MaxPulseCounters {
+		fields = append(fields, PulseCounterField(n+1))
 	}
 	return fields
 }()
@@ -59,7 +59,7 @@ func RoleOf(field string) validate.Role {
 		return validate.Import
 	case field == ExportField:
 		return validate.Export
-	case IsPulses(field):
+	case IsPulseCounter(field):
 		return validate.Pulses
 	}
 	return validate.Register

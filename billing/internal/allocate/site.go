@@ -57,7 +57,7 @@ func NewSite(from, to int64, parents map[string]string, claims []Claim) *Site {
 		for _, t := range c.Terms {
 			key := counter{t.Meter, c.Field}
 			s.claims[key] = append(s.claims[key], share{c, t.Percent})
-			if feed := c.Terms[0].Meter; t.Subtracted() && s.parents[t.Meter] == "" && !slices.Contains(s.chain(feed), t.Meter) {
+			if feed := c.Terms[0].Meter; t.IsSubtracted() && s.parents[t.Meter] == "" && !slices.Contains(s.chain(feed), t.Meter) {
 				s.parents[t.Meter] = feed
 			}
 		}
@@ -85,18 +85,18 @@ func (s *Site) Record(meter string, p *Profile) {
 	s.meters[meter] = m
 }
 
-// OnlyPulses reports whether a meter is known for its pulse counters, and not for its energy.
-func (s *Site) OnlyPulses(meter string) bool {
-	for n := 1; n <= PulseCounters; n++ {
-		if s.claims[counter{meter, CounterField(n)}] != nil {
+// HasOnlyPulseCounters reports whether a meter is known for its pulse counters, and not for its energy.
+func (s *Site) HasOnlyPulseCounters(meter string) bool {
+	for n := 1; n <= MaxPulseCounters; n++ {
+		if s.claims[counter{meter, PulseCounterField(n)}] != nil {
 			return s.claims[counter{meter, ImportField}] == nil && s.declared[meter] == ""
 		}
 	}
 	return false
 }
 
-// Recorded reports whether [Site.Record] has had the meter.
-func (s *Site) Recorded(meter string) bool { return s.meters[meter] != nil }
+// IsRecorded reports whether [Site.Record] has had the meter.
+func (s *Site) IsRecorded(meter string) bool { return s.meters[meter] != nil }
 
 func (s *Site) used(meter string, from, to int64) validate.Count {
 	upTo := s.meters[meter].upTo
@@ -123,7 +123,7 @@ func families(parents map[string]string) map[string][]string {
 }
 
 func (s *Site) allRecorded(meters []string) bool {
-	return !slices.ContainsFunc(meters, func(m string) bool { return !s.Recorded(m) })
+	return !slices.ContainsFunc(meters, func(m string) bool { return !s.IsRecorded(m) })
 }
 
 // Balance holds a meter against those that it feeds.
@@ -142,15 +142,15 @@ func (s *Site) Balances() (balances []Balance) {
 	from, to := s.edges()
 	children := families(s.declared)
 	for _, parent := range slices.Sorted(maps.Keys(children)) {
-		if !s.Recorded(parent) || !s.allRecorded(children[parent]) {
+		if !s.IsRecorded(parent) || !s.allRecorded(children[parent]) {
 			continue
 		}
 		m := s.meters[parent]
 		b := Balance{Meter: parent, Children: children[parent], Used: s.used(parent, from, to)}
-		b.NoData, b.Incomplete = m.covered == 0, to-from-m.covered >= Negligible
+		b.NoData, b.Incomplete = m.covered == 0, to-from-m.covered >= ShortestMissingTime
 		for _, child := range b.Children {
 			b.Fed += s.used(child, from, to)
-			b.Incomplete = b.Incomplete || to-from-s.meters[child].covered >= Negligible
+			b.Incomplete = b.Incomplete || to-from-s.meters[child].covered >= ShortestMissingTime
 		}
 		// For the time that the parent lacks, it is credited with its average.
 		b.Doubtful = !b.NoData && float64(b.Fed-m.tick) > tolerance*float64(b.Used)*float64(to-from)/float64(m.covered)

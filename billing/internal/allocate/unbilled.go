@@ -60,8 +60,8 @@ func (s *Site) Unbilled() (all []result.Unbilled) {
 	return all
 }
 
-// Excess is a counter of which more than the whole is billed.
-type Excess struct {
+// Overbilling is a counter of which more than the whole is billed.
+type Overbilling struct {
 	Meter string
 	// From is the first time at which it is.
 	From     int64
@@ -69,8 +69,8 @@ type Excess struct {
 	Accounts []string
 }
 
-// Excesses returns them in order of meter and field.
-func (s *Site) Excesses() (all []Excess) {
+// Overbillings returns them in order of meter and field.
+func (s *Site) Overbillings() (all []Overbilling) {
 	byName := func(a, b counter) int { return cmp.Or(cmp.Compare(a.meter, b.meter), cmp.Compare(a.field, b.field)) }
 	for _, c := range slices.SortedFunc(maps.Keys(s.claims), byName) {
 		// An account without a tariff pays for nothing, and a parent's own excess is named once.
@@ -87,13 +87,13 @@ func (s *Site) Excesses() (all []Excess) {
 	return all
 }
 
-func (s *Site) excess(shares []share) (e Excess, found bool) {
+func (s *Site) excess(shares []share) (e Overbilling, found bool) {
 	times, percents := s.changes(shares)
 	i := slices.IndexFunc(percents, hundred.LessThan)
 	if i < 0 {
 		return e, false
 	}
-	e = Excess{From: times[i], Percent: percents[i]}
+	e = Overbilling{From: times[i], Percent: percents[i]}
 	for _, sh := range shares {
 		if sh.From <= e.From && e.From < sh.To && sh.percent.IsPositive() {
 			e.Accounts = append(e.Accounts, sh.Account)

@@ -11,8 +11,8 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// Negligible is less than the shortest time without readings that makes a figure incomplete.
-const Negligible = int64(time.Minute)
+// ShortestMissingTime is less than the shortest time without readings that makes a figure incomplete.
+const ShortestMissingTime = int64(time.Minute)
 
 // CombineQuality returns the marks of a figure that rests on two others.
 func CombineQuality(a, b result.Quality) result.Quality {
@@ -31,8 +31,8 @@ type Term struct {
 	Percent decimal.Decimal
 }
 
-// Subtracted reports whether the term is a submeter that is taken off.
-func (t Term) Subtracted() bool { return t.Percent.IsNegative() }
+// IsSubtracted reports whether the term is a submeter that is taken off.
+func (t Term) IsSubtracted() bool { return t.Percent.IsNegative() }
 
 // Usage is one field of an account, over all its meters.
 type Usage struct {
@@ -46,13 +46,13 @@ func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q result.Quality) {
 	for i, p := range u.Profiles {
 		c := p.Between(from, to)
 		total = total.Add(c.Used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
-		q = CombineQuality(q, result.Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= Negligible, Estimated: c.Open.Estimated || c.Close.Estimated})
+		q = CombineQuality(q, result.Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= ShortestMissingTime, Estimated: c.Open.Estimated || c.Close.Estimated})
 	}
 	return total, q
 }
 
-// Over is [Usage.Sum] for several spans.
-func (u *Usage) Over(spans []Span) (total decimal.Decimal) {
+// SumSpans is [Usage.Sum] for several spans.
+func (u *Usage) SumSpans(spans []Span) (total decimal.Decimal) {
 	for i, p := range u.Profiles {
 		var used validate.Count
 		for _, s := range spans {
@@ -63,8 +63,8 @@ func (u *Usage) Over(spans []Span) (total decimal.Decimal) {
 	return total
 }
 
-// Weigh returns the exact sum of each interval's usage times its weight. It is a guess if a rise whose time is not known meets two weights.
-func (u *Usage) Weigh(g *Grid, weights []int64, spans []Span) (total decimal.Decimal, guessed bool) {
+// WeightedSum returns the exact sum of each interval's usage times its weight. It is a guess if a rise whose time is not known meets two weights.
+func (u *Usage) WeightedSum(g *Grid, weights []int64, spans []Span) (total decimal.Decimal, guessed bool) {
 	for n, p := range u.Profiles {
 		var sum, used, weight big.Int
 		bins := p.bins(g)
@@ -80,8 +80,8 @@ func (u *Usage) Weigh(g *Grid, weights []int64, spans []Span) (total decimal.Dec
 	return total, guessed
 }
 
-// Known is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
-func (u *Usage) Known(from, to int64) (*decimal.Decimal, result.Quality) {
+// SumIfKnown is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
+func (u *Usage) SumIfKnown(from, to int64) (*decimal.Decimal, result.Quality) {
 	quantity, q := u.Sum(from, to)
 	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Covers(from, to) }); q.NoData {
 		return nil, q

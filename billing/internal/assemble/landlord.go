@@ -17,7 +17,7 @@ func warn(r *result.Report, format string, args ...any) {
 // balance accounts for the meters as a whole. It marks the statements that a balance puts in doubt.
 func (d *Draft) balance() {
 	report := d.report
-	for _, e := range d.site.Excesses() {
+	for _, e := range d.site.Overbillings() {
 		if d.plan.Meters[e.Meter] {
 			warn(report, "on %s, %v%% of meter %q is billed, to the accounts %q", d.setup.TimeOf(e.From).Format(time.DateOnly), e.Percent, e.Meter, e.Accounts)
 		}

@@ -117,7 +117,7 @@ func sentence(f *result.Finding) string {
 		"{spread}", either(f.Counted.IsZero(), ", in which nothing was counted.", "; its "+counted+" are spread evenly over it."),
 		"{replacement}", either(f.Models[0] == "", "the meter was replaced, and no swap is declared for this counter", "a "+f.Models[1]+" replaces the "+f.Models[0]),
 		"{marks}", strings.Join(f.Marks(), ", "),
-		"{limit}", either(allocate.IsPulses(f.Field), "max_per_hour", "max_power"),
+		"{limit}", either(allocate.IsPulseCounter(f.Field), "max_per_hour", "max_power"),
 		"{meter}", either(f.Subtracted, "this submeter", "the counter"),
 		"{included}", either(f.Subtracted, "subtracted", "included"),
 	).Replace(wordings[f.Kind].one)

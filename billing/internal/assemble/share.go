@@ -20,7 +20,7 @@ import (
 
 // days counts those that start between two cuts of the range.
 func (d *Draft) days(from, to time.Time) int {
-	return calendar.Days(calendar.Between(d.plan.Timetable(d.setup.NoTariff).Slots, from, to))
+	return calendar.CountDays(calendar.Between(d.plan.Timetable(d.setup.NoTariff).Slots, from, to))
 }
 
 // addInvoices adds the invoices of a pool to its statement.
@@ -38,7 +38,7 @@ func (d *Draft) addInvoices(s *result.Statement, p *setup.Pool) {
 		}
 		before := calendar.Date(v.From).DaysTo(calendar.DateOf(to.Add(-time.Minute))) + 1 - days
 		l := result.Line{
-			Kind: result.InvoiceLine, Description: fmt.Sprintf("Invoice, %v to %v", v.From, config.Date(calendar.Date(v.To).Plus(-1))), Start: from, End: to,
+			Kind: result.InvoiceLine, Description: fmt.Sprintf("Invoice, %v to %v", v.From, config.Date(calendar.Date(v.To).AddDays(-1))), Start: from, End: to,
 			Quantity: decimal.NewFromInt(1), Price: v.Amount.Decimal, Amount: upTo(before + days).Sub(upTo(before)), Basis: &result.Basis{Measured: decimal.NewFromInt(1)},
 		}
 		if days != of {
@@ -52,9 +52,9 @@ func (d *Draft) addInvoices(s *result.Statement, p *setup.Pool) {
 			return !slot.Day.Before(calendar.Date(v.From)) && slot.Day.Before(calendar.Date(v.To))
 		})
 	}
-	for _, bounds := range calendar.Runs(slots, func(a, b *calendar.Slot) bool { return a.Day != b.Day && covered(a) != covered(b) }) {
-		if !covered(&slots[bounds[0]]) {
-			note(s, result.Finding{Kind: result.InvoiceFinding, Description: p.Name, Start: slots[bounds[0]].Start, End: slots[bounds[1]-1].End, Times: 1, Quality: result.Quality{Incomplete: true}})
+	for _, run := range calendar.Runs(slots, func(a, b *calendar.Slot) bool { return a.Day != b.Day && covered(a) != covered(b) }) {
+		if !covered(&slots[run.First]) {
+			note(s, result.Finding{Kind: result.InvoiceFinding, Description: p.Name, Start: slots[run.First].Start, End: slots[run.End-1].End, Times: 1, Quality: result.Quality{Incomplete: true}})
 		}
 	}
 }
@@ -190,11 +190,11 @@ func (d *Draft) share(p *setup.Pool, cost *result.Statement) error {
 
 func poolLine(p *setup.Pool, s *result.Statement, key, amount decimal.Decimal, share *result.Share, byDays bool, places int32) result.Line {
 	l := result.Line{
-		Kind: result.PoolLine, Description: p.Name, Start: s.Start, End: s.End, Quantity: key, Price: price.Average(share.Whole, share.Keys, places), Amount: amount,
+		Kind: result.PoolLine, Description: p.Name, Start: s.Start, End: s.End, Quantity: key, Price: price.AveragePrice(share.Whole, share.Keys, places), Amount: amount,
 		Unit: cmp.Or(map[string]string{setup.ByUsage: "kWh", setup.ByEqual: "share"}[p.By], p.By) + either(byDays, "-days", ""), Basis: &result.Basis{Measured: key, Share: share},
 	}
 	if !l.Price.Mul(key).Round(places).Equal(amount) { // it was rounded the other way, so that the parts add up
-		l.Price = price.Average(amount, key, places)
+		l.Price = price.AveragePrice(amount, key, places)
 	}
 	return l
 }

@@ -29,8 +29,8 @@ func (d *Draft) statement(a *setup.Account, usage *measure.Usage, bills []price.
 			note(&s, f)
 		}
 		m := supply.Measured
-		if m.Late != nil && m.Electric() {
-			d.lateEnergy[a], _ = m.Late.Main().Sum(m.Late.Whole())
+		if m.Late != nil && m.IsElectricity() {
+			d.lateEnergy[a], _ = m.Late.MainUsage().Sum(m.Late.Whole())
 		}
 		summarise(&s, m)
 	}
@@ -71,19 +71,19 @@ func summarise(s *result.Statement, m *price.Measured) {
 			}
 		}
 	}
-	_, whole := m.Main().Sum(m.Whole())
-	for i, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsPeriod }) {
+	_, whole := m.MainUsage().Sum(m.Whole())
+	for i, run := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsPeriod }) {
 		if i == len(s.Periods) {
-			s.Periods = append(s.Periods, result.Period{Start: m.Slots[bounds[0]].Start, End: m.Slots[bounds[1]-1].End})
+			s.Periods = append(s.Periods, result.Period{Start: m.Slots[run.First].Start, End: m.Slots[run.End-1].End})
 		}
-		quantity, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
+		quantity, q := m.MainUsage().SumIfKnown(m.Span(run.First, run.End))
 		if whole.NoData {
 			quantity, q.NoData = nil, true
 		}
 		p := &s.Periods[i]
 		p.Quality = allocate.CombineQuality(p.Quality, q)
 		s.Estimated = s.Estimated || q.Estimated
-		if m.Electric() {
+		if m.IsElectricity() {
 			p.Energy = quantity
 		} else {
 			p.Counters = append(p.Counters, result.CounterUse{Name: m.Name, Unit: m.Unit, Quantity: quantity})
@@ -93,7 +93,7 @@ func summarise(s *result.Statement, m *price.Measured) {
 
 func daily(m *price.Measured) result.Daily {
 	d := result.Daily{Unit: m.Unit}
-	if _, whole := m.Main().Sum(m.Whole()); whole.NoData {
+	if _, whole := m.MainUsage().Sum(m.Whole()); whole.NoData {
 		return d
 	}
 	registers := m.Tariff.Registers()
@@ -107,15 +107,15 @@ func daily(m *price.Measured) result.Daily {
 			}
 		}
 	}
-	for _, bounds := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsDay }) {
-		day := result.DayUse{Date: config.Date(m.Slots[bounds[0]].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
-		_, q := m.Main().Known(m.Span(bounds[0], bounds[1]))
+	for _, run := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsDay }) {
+		day := result.DayUse{Date: config.Date(m.Slots[run.First].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
+		_, q := m.MainUsage().SumIfKnown(m.Span(run.First, run.End))
 		day.Quality = q
 		for i, number := range registers {
-			day.Quantities[i], _ = m.ByField[allocate.RegisterField(m.Field, number)].Sum(m.Span(bounds[0], bounds[1]))
+			day.Quantities[i], _ = m.ByField[allocate.RegisterField(m.Field, number)].Sum(m.Span(run.First, run.End))
 		}
-		for i := bounds[0]; i < bounds[1] && registers == nil; i++ {
-			quantity, _ := m.Main().Sum(m.Span(i, i+1))
+		for i := run.First; i < run.End && registers == nil; i++ {
+			quantity, _ := m.MainUsage().Sum(m.Span(i, i+1))
 			column := &day.Quantities[slices.Index(d.Bands, m.Tariff.BandName(m.Slots[i].Band))]
 			*column = column.Add(quantity)
 		}

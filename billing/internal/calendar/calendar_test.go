@@ -19,7 +19,7 @@ func TestShown(t *testing.T) {
 	for wall, times := range map[string]int{"2024-03-31 02:30": 0, "2024-03-31 03:00": 1, "2024-10-27 02:00": 2, "2024-10-27 03:00": 1} {
 		clock, err := time.Parse("2006-01-02 15:04", wall)
 		require.NoError(t, err)
-		shown := Shown(clock, rome)
+		shown := MomentsShowing(clock, rome)
 		require.Len(t, shown, times, wall)
 		for _, moment := range shown {
 			require.Equal(t, wall, moment.Format("2006-01-02 15:04"))

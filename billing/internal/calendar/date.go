@@ -37,8 +37,8 @@ func (d Date) Before(other Date) bool {
 	return cmp.Or(d.Year-other.Year, int(d.Month-other.Month), d.Day-other.Day) < 0
 }
 
-// Plus returns the day that many later.
-func (d Date) Plus(days int) Date { return DateOf(d.Noon().AddDate(0, 0, days)) }
+// AddDays returns the day that many later.
+func (d Date) AddDays(days int) Date { return DateOf(d.Noon().AddDate(0, 0, days)) }
 
 // DaysTo returns how many later the other is.
 func (d Date) DaysTo(other Date) int {
@@ -63,8 +63,8 @@ func (m Months) Has(month time.Month) bool { return m == 0 || m&(1<<month) != 0 
 // DaysInMonth returns the length of the month of d.
 func (d Date) DaysInMonth() int { return Date{d.Year, d.Month + 1, 0}.Noon().Day() }
 
-// Shown returns, in order, the moments at which a zone's clock shows what that of wall does: none if it skips that time, and two if it repeats it.
-func Shown(wall time.Time, zone *time.Location) (moments []time.Time) {
+// MomentsShowing returns, in order, the moments at which a zone's clock shows what that of wall does: none if it skips that time, and two if it repeats it.
+func MomentsShowing(wall time.Time, zone *time.Location) (moments []time.Time) {
 	_, own := wall.Zone()
 	asUTC := wall.Add(time.Duration(own) * time.Second)
 	for _, around := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {

@@ -14,11 +14,11 @@ func HolidayOn(date Date) Holiday { return Holiday{date: date} }
 // EasterHoliday returns the holiday that falls offset days after Western Easter Sunday.
 func EasterHoliday(offset int) Holiday { return Holiday{offset: offset} }
 
-// Falls reports whether the holiday is on that day.
-func (h Holiday) Falls(on Date) bool {
+// FallsOn reports whether the holiday is on that day.
+func (h Holiday) FallsOn(on Date) bool {
 	switch {
 	case h.date.Month == 0:
-		return easter(on.Year).Plus(h.offset) == on
+		return easter(on.Year).AddDays(h.offset) == on
 	case h.date.Year == 0:
 		on.Year = 0
 	}
@@ -32,6 +32,6 @@ func easter(year int) Date {
 	if moon == 29 || moon == 28 && golden > 10 {
 		moon--
 	}
-	fullMoon := Date{year, time.March, 21}.Plus(moon)
-	return fullMoon.Plus(7 - int(fullMoon.Noon().Weekday()))
+	fullMoon := Date{year, time.March, 21}.AddDays(moon)
+	return fullMoon.AddDays(7 - int(fullMoon.Noon().Weekday()))
 }

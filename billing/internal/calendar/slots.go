@@ -22,7 +22,7 @@ func (t *Bands) Divide(from, to time.Time, by string, zone *time.Location) (slot
 	lastDay := DateOf(from.Add(-time.Minute).In(zone))
 	for now := from.In(zone); now.Before(to); now = now.Add(time.Minute) {
 		if date := DateOf(now); date != day {
-			day, yesterday, today = date, t.kindOf(date.Plus(-1)), t.kindOf(date)
+			day, yesterday, today = date, t.kindOf(date.AddDays(-1)), t.kindOf(date)
 		}
 		hour, minute, _ := now.Clock()
 		s := Slot{Start: now, Day: day, StartsDay: day != lastDay, Band: t.Band(yesterday, today, 60*hour+minute)}
@@ -35,19 +35,22 @@ func (t *Bands) Divide(from, to time.Time, by string, zone *time.Location) (slot
 	return slots
 }
 
-// Runs cuts slots before each one that starts a new run, and returns the bounds of the runs.
-func Runs(slots []Slot, starts func(previous, s *Slot) bool) (bounds [][2]int) {
+// Run is the slots from the index First to before the index End.
+type Run struct{ First, End int }
+
+// Runs cuts slots before each one that starts a new run.
+func Runs(slots []Slot, starts func(previous, s *Slot) bool) (runs []Run) {
 	for i := range slots {
 		if i == 0 || starts(&slots[i-1], &slots[i]) {
-			bounds = append(bounds, [2]int{i, i})
+			runs = append(runs, Run{First: i, End: i})
 		}
-		bounds[len(bounds)-1][1]++
+		runs[len(runs)-1].End++
 	}
-	return bounds
+	return runs
 }
 
-// Days counts those that start in the slots.
-func Days(slots []Slot) (days int) {
+// CountDays counts those that start in the slots.
+func CountDays(slots []Slot) (days int) {
 	for i := range slots {
 		if slots[i].StartsDay {
 			days++
@@ -89,7 +92,7 @@ type DayKind struct {
 }
 
 func (t *Bands) kindOf(day Date) DayKind {
-	if slices.ContainsFunc(t.Holidays, func(h Holiday) bool { return h.Falls(day) }) {
+	if slices.ContainsFunc(t.Holidays, func(h Holiday) bool { return h.FallsOn(day) }) {
 		return DayKind{day.Month, HolidayKind}
 	}
 	return DayKind{day.Month, int(day.Noon().Weekday())}

@@ -15,9 +15,9 @@ type Week struct {
 	own, overnight [len(DayNames)][MinutesInDay]uint8
 }
 
-// Claim gives a band a minute, which may lie in the next day. It returns the band that had it, and the day.
+// Assign gives a band a minute, which may lie in the next day. It returns the band that had it, and the day.
 // Around a holiday there is no conflict.
-func (w *Week) Claim(day int, minute int, band uint8) (other uint8, on int) {
+func (w *Week) Assign(day int, minute int, band uint8) (other uint8, on int) {
 	const weekdays = 7
 	cell, rival, on := &w.own[day][minute%MinutesInDay], &w.overnight[(day+weekdays-1)%weekdays], day
 	if minute >= MinutesInDay {

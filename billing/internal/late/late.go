@@ -108,7 +108,7 @@ func newBill(j *setup.Setup, s *setup.Supply, last *result.Statement) *Bill {
 		}
 		is.closings[r.Series], from = c, slices.MinFunc([]time.Time{from, c.since}, time.Time.Compare)
 	}
-	is.timetable = s.Tariff.Over(from.Truncate(time.Minute).In(j.Zone), last.End.In(j.Zone), string(config.Whole))
+	is.timetable = s.Tariff.Timetable(from.Truncate(time.Minute).In(j.Zone), last.End.In(j.Zone), string(config.Whole))
 	return is
 }
 

@@ -33,7 +33,7 @@ type counter struct {
 }
 
 func (r *Reader) keyOf(s *setup.Supply, meter, field string) counterKey {
-	if s.Electric() {
+	if s.IsElectricity() {
 		return counterKey{history.Series{Meter: meter, Field: field}, r.setup.MaxPerHour(meter)}
 	}
 	return counterKey{history.Series{Meter: meter, Field: field}, s.MaxPerHour}
@@ -90,8 +90,9 @@ func (r *Reader) validate(ctx context.Context, key counterKey, c *counter) (_ *a
 		Model: func(name string) validate.Model { return modelOf(name, key.Field) },
 		From:  r.setup.Range.From.UnixNano(), To: r.setup.Range.To.UnixNano(),
 	}
-	meter.Declare(&v, key.Field)
-	cuts := slices.Concat(r.site.Cuts, meter.Swaps(key.Field))
+	v.Declared = meter.DeclaredReadings(key.Field)
+	v.Replaced = meter.UndeclaredSwaps(key.Field)
+	cuts := slices.Concat(r.site.Cuts, meter.SwapTimes(key.Field))
 	for _, t := range c.timetables {
 		cuts = append(cuts, calendar.Edges(t.Slots)...)
 	}
@@ -123,7 +124,7 @@ func (r *Reader) claims() (claims []allocate.Claim) {
 	for _, a := range setup.WithPoolCosts(r.setup.Accounts, paid) {
 		from, to := r.setup.Tenancy(a)
 		for _, s := range a.Supplies {
-			claims = append(claims, allocate.Claim{Account: a.Name, Field: s.Field, From: from.UnixNano(), To: to.UnixNano(), Terms: s.Terms, Priced: s.Priced()})
+			claims = append(claims, allocate.Claim{Account: a.Name, Field: s.Field, From: from.UnixNano(), To: to.UnixNano(), Terms: s.Terms, Priced: s.IsPriced()})
 		}
 	}
 	return claims

@@ -44,7 +44,7 @@ func (x *excerpt) addTo(s *Supply, slots []calendar.Slot, findings []result.Find
 // readings returns two for a swap, so that each can be subtracted.
 func (x *excerpt) readings() (readings []result.Reading) {
 	meter := x.setup.Meter(x.blank.Meter)
-	swaps := meter.Swaps(x.blank.Field)
+	swaps := meter.SwapTimes(x.blank.Field)
 	edges := append(slices.DeleteFunc(slices.Clone(swaps), func(at int64) bool { return at <= x.from || at >= x.to }), x.to)
 	mark := func(m allocate.Mark) result.Mark {
 		return result.Mark{Time: x.setup.TimeOf(m.At), Value: m.Reading.Decimal(), Estimated: m.Estimated}
@@ -58,7 +58,7 @@ func (x *excerpt) readings() (readings []result.Reading) {
 			c.Open.Reading, c.Used = c.Open.Reading-x.correction, c.Used+x.correction
 		}
 		r.Opening, r.Closing, r.Used = mark(c.Open), mark(c.Close), c.Used.Decimal()
-		if !slices.ContainsFunc(slices.Concat(swaps, meter.Swaps(allocate.ImportField)), func(at int64) bool { return at >= edges[i] }) {
+		if !slices.ContainsFunc(slices.Concat(swaps, meter.SwapTimes(allocate.ImportField)), func(at int64) bool { return at >= edges[i] }) {
 			r.Serial = meter.Serial
 		}
 		x.rows, readings = append(x.rows, c), append(readings, r)
@@ -119,7 +119,7 @@ func (x *excerpt) atEdges(slots []calendar.Slot) (findings []result.Finding) {
 		return []result.Finding{x.finding(result.NoDataFinding, x.from, x.to)}
 	}
 	for _, unknown := range [][2]int64{{x.from, x.rows[0].Open.At}, {x.rows[len(x.rows)-1].Close.At, x.to}} {
-		if unknown[1]-unknown[0] >= allocate.Negligible {
+		if unknown[1]-unknown[0] >= allocate.ShortestMissingTime {
 			findings = append(findings, x.finding(result.MissingFinding, unknown[0], unknown[1]))
 			findings[len(findings)-1].Incomplete = true
 		}

@@ -24,7 +24,7 @@ type Site struct {
 // MeasureSite reads the meters that no account has taken. Call it after the last [Reader.MeasureAccount].
 func (r *Reader) MeasureSite(ctx context.Context) (*Site, error) {
 	for _, meter := range slices.Sorted(maps.Keys(r.plan.Meters)) {
-		if !r.site.Recorded(meter) && !r.site.OnlyPulses(meter) {
+		if !r.site.IsRecorded(meter) && !r.site.HasOnlyPulseCounters(meter) {
 			if _, err := r.validate(ctx, counterKey{history.Series{Meter: meter, Field: allocate.ImportField}, r.setup.MaxPerHour(meter)}, &counter{}); err != nil {
 				return nil, err
 			}

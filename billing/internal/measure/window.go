@@ -36,7 +36,7 @@ func (w window) samples(logged history.History, tags []string, field string) val
 func (w window) trimmed(logged history.History, series history.Series) validate.Samples {
 	return func(yield func(validate.Sample, error) bool) {
 		t := trimmer{window: w, yield: yield}
-		first, final := slices.MaxFunc([]time.Time{setup.Earliest, time.Unix(0, w.start).Add(-history.Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(history.Reach)
+		first, final := slices.MaxFunc([]time.Time{setup.EarliestTime, time.Unix(0, w.start).Add(-history.Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(history.Reach)
 		var last history.Sample // passed on once the next is known
 		for s, err := range logged.Samples(series) {
 			switch {

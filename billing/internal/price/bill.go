@@ -63,7 +63,7 @@ func Account(supplies []*Measured, money Money) (bills []Bill, _ error) {
 		}
 	}
 	for _, m := range supplies {
-		if !m.Priced() {
+		if !m.IsPriced() {
 			continue
 		}
 		bill, err := m.Price(money)
@@ -106,10 +106,10 @@ func (e *engine) pieces(c *Charge) (pieces []piece, err error) {
 	for _, p := range e.parts(c) {
 		x, charged := e.blank(c, e.Slots[p.first].Day, e.Slots[p.first].Start, e.Slots[p.end-1].End), false
 		switch {
-		case c.Per.Energy():
+		case c.Per.IsEnergy():
 			charged, err = e.energy(p, &x)
 		case p.days == 0:
-		case c.Per.Peak():
+		case c.Per.IsPeak():
 			charged = e.peak(p, &x)
 		case c.Per == Minimum:
 			charged = e.minimum(p, &x)
@@ -148,7 +148,7 @@ func (e *engine) parts(c *Charge) (parts []part) {
 		}
 		end := e.slotOf(next)
 		if c.holdsOn(day) {
-			parts = append(parts, part{c, first, end, calendar.Days(e.Slots[first:end])})
+			parts = append(parts, part{c, first, end, calendar.CountDays(e.Slots[first:end])})
 		}
 		first = end
 	}
@@ -163,12 +163,12 @@ func (e *engine) month(day calendar.Date) (first, end int) {
 // blank returns a piece without its quantity.
 func (e *engine) blank(c *Charge, day calendar.Date, start, end time.Time) piece {
 	m := measures[c.Per]
-	p := piece{charge: c, day: day, Line: result.Line{Kind: m.kind, Band: c.Band, Start: start, End: end, Unit: cmp.Or(m.unit, e.Currency), Price: c.Price}}
+	p := piece{charge: c, day: day, Line: result.Line{Kind: m.kind, Band: c.BandLabel, Start: start, End: end, Unit: cmp.Or(m.unit, e.Currency), Price: c.Price}}
 	p.Basis = &result.Basis{Counter: e.Name, Shorthand: c.Shorthand, Factor: c.Factor, TimesName: c.Times, Of: c.Of}
 	if c.Times != "" {
 		p.Basis.Times = new(e.Values[c.Times])
 	}
-	if c.Per == KWh && !e.Electric() {
+	if c.Per == KWh && !e.IsElectricity() {
 		p.Kind, p.Unit = result.CounterLine, e.Unit
 	}
 	return p
@@ -180,7 +180,7 @@ func (e *engine) describe(c *Charge, basis *result.Basis) string {
 	case !c.Shorthand:
 		return name
 	case c.Per == KWh:
-		return strings.TrimSuffix(cmp.Or(e.Name, name)+", "+c.Band, ", ")
+		return strings.TrimSuffix(cmp.Or(e.Name, name)+", "+c.BandLabel, ", ")
 	case c.Per == KW:
 		name += ", " + basis.PeakAt.Format("2006-01-02 15:04")
 	case c.Per == Kvarh:
@@ -188,7 +188,7 @@ func (e *engine) describe(c *Charge, basis *result.Basis) string {
 	case c.Per == Percent:
 		name = fmt.Sprintf("%s %v%%", name, c.Price)
 	}
-	if e.Electric() {
+	if e.IsElectricity() {
 		return name
 	}
 	return e.Name + ", " + strings.ToLower(name)
@@ -235,7 +235,7 @@ func (e *engine) enter(p piece) {
 		p.Days, p.MonthDays = 0, 0
 	}
 	if p.Amount = byDays(p.Quantity.Mul(p.Price), p.Days, p.MonthDays, e.Decimals); p.cost != nil {
-		p.Amount, p.Price = p.cost.Round(e.Decimals), Average(*p.cost, p.Quantity, e.Decimals)
+		p.Amount, p.Price = p.cost.Round(e.Decimals), AveragePrice(*p.cost, p.Quantity, e.Decimals)
 	}
 	e.entered, e.Lines = append(e.entered, p), append(e.Lines, p.Line)
 }

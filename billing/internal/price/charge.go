@@ -1,7 +1,6 @@
 package price
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -47,11 +46,11 @@ var measures = map[Per]struct {
 	Minimum:     {result.MinimumLine, "", ""},
 }
 
-// Energy reports whether it is counted by a meter.
-func (p Per) Energy() bool { return measures[p].field != "" }
+// IsEnergy reports whether it is counted by a meter.
+func (p Per) IsEnergy() bool { return measures[p].field != "" }
 
-// Peak reports whether it is a month's highest quarter hour.
-func (p Per) Peak() bool { return p == KW || p == KVA }
+// IsPeak reports whether it is a month's highest quarter hour.
+func (p Per) IsPeak() bool { return p == KW || p == KVA }
 
 // Charge is one entry of a tariff.
 type Charge struct {
@@ -61,9 +60,9 @@ type Charge struct {
 	Price decimal.Decimal
 	// File may be nil. Its prices are added to Price.
 	File *File
-	// Bands are indexed as [calendar.Week] counts, and Registers from 1. With neither, it holds at all hours. Band names them.
+	// Bands are indexed as [calendar.Week] counts, and Registers from 1. With neither, it holds at all hours. BandLabel names them.
 	Bands, Registers []int
-	Band             string
+	BandLabel        string
 	Months           calendar.Months
 	// From and To may be the zero date.
 	From, To    calendar.Date
@@ -94,28 +93,18 @@ type Limit struct {
 	Number decimal.Decimal
 	// PerDay or OfActive, a percentage of the active energy, make Number a rate.
 	PerDay, OfActive bool
-	// Value names one of the account's in place of Number.
-	Value string
+	// ValueName names one of the account's in place of Number.
+	ValueName string
 }
 
-// Named reports whether a name means this charge.
-func (c *Charge) Named(name string) bool {
+// HasName reports whether a name means this charge.
+func (c *Charge) HasName(name string) bool {
 	name = strings.TrimSpace(name)
-	return strings.EqualFold(name, strings.TrimSpace(c.Name)) || c.Shorthand && strings.EqualFold(name, c.Name+", "+c.Band)
-}
-
-// Values returns the names of the account's values that it needs, by the key that names each.
-func (c *Charge) Values() (keys, names []string) {
-	for i, name := range []string{c.Times, cmp.Or(c.Above, &Limit{}).Value, cmp.Or(c.UpTo, &Limit{}).Value} {
-		if name != "" {
-			keys, names = append(keys, [...]string{"times", "above", "up_to"}[i]), append(names, name)
-		}
-	}
-	return keys, names
+	return strings.EqualFold(name, strings.TrimSpace(c.Name)) || c.Shorthand && strings.EqualFold(name, c.Name+", "+c.BandLabel)
 }
 
 func (c *Charge) takes(earlier *Charge) bool {
-	return earlier.Rank < c.Rank && (c.Per == Minimum || c.Per == Percent && (c.Of == nil || slices.ContainsFunc(c.Of, earlier.Named)))
+	return earlier.Rank < c.Rank && (c.Per == Minimum || c.Per == Percent && (c.Of == nil || slices.ContainsFunc(c.Of, earlier.HasName)))
 }
 
 func (c *Charge) holdsOn(day calendar.Date) bool {
@@ -133,7 +122,7 @@ func (c *Charge) ofActive() bool {
 // monthly reports whether its amount depends on the month.
 func (c *Charge) monthly() bool {
 	isMinimum := func(c *Charge) bool { return c.Per == Minimum }
-	return c.sliced() || c.Per.Peak() || c.Per == Month || isMinimum(c) || slices.ContainsFunc(c.takenBy, isMinimum)
+	return c.sliced() || c.Per.IsPeak() || c.Per == Month || isMinimum(c) || slices.ContainsFunc(c.takenBy, isMinimum)
 }
 
 // likeness is the same on two days if the charges that take this one treat them alike.

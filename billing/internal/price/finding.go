@@ -35,7 +35,7 @@ func (e *engine) about(kind result.FindingKind, field string, quantity decimal.D
 // checkRegisters notes energy that the meter has counted on none of the priced registers.
 func (e *engine) checkRegisters() {
 	registers := e.Tariff.Registers()
-	whole, _ := e.Main().Sum(e.Whole())
+	whole, _ := e.MainUsage().Sum(e.Whole())
 	rest := whole
 	for _, number := range registers {
 		quantity, _ := e.ByField[allocate.RegisterField(e.Field, number)].Sum(e.Whole())
@@ -53,7 +53,7 @@ func (e *engine) checkCover() {
 	spans := e.spans(0, len(e.Slots), func(s *calendar.Slot) bool {
 		return !slices.ContainsFunc(e.Tariff.Charges, func(c *Charge) bool { return c.Per == KWh && c.inBand(s.Band) && c.holdsOn(s.Day) })
 	})
-	if quantity := e.Main().Over(spans); quantity.IsPositive() {
+	if quantity := e.MainUsage().SumSpans(spans); quantity.IsPositive() {
 		r := e.about(result.UnpricedFinding, e.Field, quantity)
 		r.Start, r.End = e.timeOf(spans[0].From), e.timeOf(spans[len(spans)-1].To)
 		e.addFinding(r)

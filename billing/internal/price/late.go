@@ -20,7 +20,7 @@ type Late struct {
 
 // adjustments returns what a charge for energy adds to its issued lines, at their prices. The taxes of the bill that they are on take them.
 func (e *engine) adjustments(c *Charge) (pieces []piece) {
-	if e.Late == nil || !c.Per.Energy() {
+	if e.Late == nil || !c.Per.IsEnergy() {
 		return nil
 	}
 	then := &engine{Measured: e.Late.Measured, Money: e.Money}

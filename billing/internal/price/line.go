@@ -24,8 +24,8 @@ func quantityOf(b *result.Basis) decimal.Decimal {
 	return quantity.Mul(multiplierOf(b))
 }
 
-// Average returns a short price that, times the quantity and rounded to that many decimals, gives the amount of an exact cost.
-func Average(cost, quantity decimal.Decimal, decimals int32) (price decimal.Decimal) {
+// AveragePrice returns a short price that, times the quantity and rounded to that many decimals, gives the amount of an exact cost.
+func AveragePrice(cost, quantity decimal.Decimal, decimals int32) (price decimal.Decimal) {
 	const fewest, most = 5, 14 // places
 	if quantity.IsZero() {
 		return price

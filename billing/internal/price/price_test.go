@@ -14,7 +14,7 @@ import (
 func TestAverageGivesTheAmountBack(t *testing.T) {
 	seeded.Property(t, func(t *rapid.T) {
 		cost, quantity := decimal.New(rapid.Int64Range(-1e9, 1e9).Draw(t, "cost"), -3), decimal.New(rapid.Int64Range(1, 1e11).Draw(t, "quantity"), -3)
-		require.Equal(t, cost.Round(2).String(), Average(cost, quantity, 2).Mul(quantity).Round(2).String())
+		require.Equal(t, cost.Round(2).String(), AveragePrice(cost, quantity, 2).Mul(quantity).Round(2).String())
 	})
 }
 
@@ -37,7 +37,7 @@ func TestSlicesOfAQuantityAddUp(t *testing.T) {
 func TestAChargeDependsOnTaxesOfItsTaxes(t *testing.T) {
 	energy, rent := &Charge{Name: "Energy", Per: KWh}, &Charge{Name: "Rent", Per: Day, Rank: 1}
 	excise, vat := &Charge{Name: "Excise", Per: Percent, Of: []string{"energy"}, Rank: 2}, &Charge{Per: Percent, Of: []string{"Excise"}, Rank: 3}
-	var p Plan
+	var p Tariff
 	for _, c := range []*Charge{energy, rent, excise, vat} {
 		p.Add(c)
 	}

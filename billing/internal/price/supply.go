@@ -16,17 +16,17 @@ import (
 type Supply struct {
 	// Name is empty for electricity.
 	Name, Field, Unit string
-	Tariff            *Plan
+	Tariff            *Tariff
 	Terms             []allocate.Term
 	// Values are the account's, by their names in lower case.
 	Values map[string]decimal.Decimal
 }
 
-// Priced is false if the supply only shows its usage.
-func (s *Supply) Priced() bool { return s.Tariff.Name != "" }
+// IsPriced is false if the supply only shows its usage.
+func (s *Supply) IsPriced() bool { return s.Tariff.Name != "" }
 
-// Electric tells the account's electricity from a pulse counter.
-func (s *Supply) Electric() bool { return s.Field == allocate.ImportField }
+// IsElectricity tells the account's electricity from a pulse counter.
+func (s *Supply) IsElectricity() bool { return s.Field == allocate.ImportField }
 
 // Fields returns those that the supply's bill needs, in the order in which a statement shows them.
 func (s *Supply) Fields() []string {
@@ -36,7 +36,7 @@ func (s *Supply) Fields() []string {
 			needed[field] = true
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(allocate.Counters), func(field string) bool { return !needed[field] })
+	return slices.DeleteFunc(slices.Clone(allocate.BillableFields), func(field string) bool { return !needed[field] })
 }
 
 // NeedsGrid reports whether a price file prices a field.
@@ -86,8 +86,8 @@ func (m *Measured) Span(first, end int) (from, to int64) {
 // Whole returns the times of all the slots.
 func (m *Measured) Whole() (from, to int64) { return m.Span(0, len(m.Slots)) }
 
-// Main is the usage of the supply's own field.
-func (m *Measured) Main() *allocate.Usage { return m.ByField[m.Field] }
+// MainUsage is the usage of the supply's own field.
+func (m *Measured) MainUsage() *allocate.Usage { return m.ByField[m.Field] }
 
 // spans returns the times of the slots from first to before end that hold, with neighbours joined.
 func (m *Measured) spans(first, end int, holds func(*calendar.Slot) bool) (spans []allocate.Span) {

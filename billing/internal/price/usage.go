@@ -49,7 +49,7 @@ func (e *engine) fromFile(p part, spans []allocate.Span, x *piece) error {
 		}
 	}
 	for _, field := range p.counters(p.Per, e.Field) {
-		weighted, guessed := e.ByField[field].Weigh(grid, prices, spans)
+		weighted, guessed := e.ByField[field].WeightedSum(grid, prices, spans)
 		cost, e.Estimated = cost.Add(weighted.Shift(-pricefile.Places)), e.Estimated || guessed
 	}
 	x.cost = new(cost.Mul(multiplierOf(x.Basis)))
@@ -63,7 +63,7 @@ func (e *engine) sum(p part, per Per, spans []allocate.Span) (total decimal.Deci
 	holds := func(i int) bool { return p.holdsOn(e.Slots[i].Day) && p.inBand(e.Slots[i].Band) }
 	for _, field := range p.counters(per, e.Field) {
 		u := e.ByField[field]
-		total = total.Add(u.Over(spans))
+		total = total.Add(u.SumSpans(spans))
 		for i := max(1, p.first); i <= min(p.end, len(e.Slots)-1) && !e.Estimated; i++ {
 			if holds(i-1) != holds(i) || p.sliced() && (i == p.first || i == p.end) {
 				e.Estimated = u.EstimatedAt(e.Slots[i].Start.UnixNano())
@@ -80,17 +80,17 @@ func (e *engine) bound(p part, l *Limit, spans []allocate.Span) *result.Bound {
 		return nil
 	}
 	b := &result.Bound{Rate: l.Number}
-	if l.Value != "" {
-		b.Rate = e.Values[l.Value]
+	if l.ValueName != "" {
+		b.Rate = e.Values[l.ValueName]
 	}
 	first, end := e.month(e.Slots[p.first].Day)
-	switch days := calendar.Days(e.Slots[first:end]); {
+	switch days := calendar.CountDays(e.Slots[first:end]); {
 	case l.OfActive:
 		b.Active = new(e.sum(p, KWh, spans))
 		b.Value = b.Active.Mul(b.Rate.Shift(-2))
 	case l.PerDay:
 		b.Days, b.Value = p.days, b.Rate.Mul(decimal.NewFromInt(int64(p.days)))
-	case p.Per.Peak() || p.days == days:
+	case p.Per.IsPeak() || p.days == days:
 		b.Value = b.Rate
 	case p.days > 0:
 		b.Days, b.OfDays, b.Value = p.days, days, byDays(b.Rate, p.days, days, places)
@@ -109,7 +109,7 @@ func (e *engine) peak(p part, x *piece) bool {
 	if p.Per == KVA {
 		reactive = e.ByField[allocate.ReactiveField]
 	}
-	found := e.Main().Peak(e.Quarters, spans, reactive)
+	found := e.MainUsage().Peak(e.Quarters, spans, reactive)
 	at := e.timeOf(found.At)
 	switch {
 	case found.At == 0:
@@ -135,7 +135,7 @@ func (e *engine) hasReadings(c *Charge) bool {
 	for _, field := range c.fields(e.Field) {
 		u, has := e.ByField[field], false
 		for i, p := range u.Profiles {
-			covered, subtracted := p.Covers(e.Whole()), u.Terms[i].Subtracted()
+			covered, subtracted := p.Covers(e.Whole()), u.Terms[i].IsSubtracted()
 			if !covered && subtracted && measures[c.Per].kind != result.ExportLine {
 				has = false
 				break

@@ -56,7 +56,7 @@ func (s *sheet) place(prices []int64, zone *time.Location, monthFirst bool) (row
 			return nil, mistake(r.line, "there is no such date")
 		}
 		if !r.hasOffset {
-			moments := calendar.Shown(at, zone)
+			moments := calendar.MomentsShowing(at, zone)
 			if last.Before(first) {
 				slices.Reverse(moments)
 			}

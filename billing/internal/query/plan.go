@@ -27,7 +27,7 @@ type Plan struct {
 	// Issued holds the bills that the new ones follow.
 	Issued late.Bills
 
-	timetables map[*price.Plan]*price.Timetable
+	timetables map[*price.Tariff]*price.Timetable
 }
 
 // Plan returns the work of one run. If the config has no accounts, the samples say which meters there are.
@@ -45,7 +45,7 @@ func (r *Request) Plan(samples history.History) *Plan {
 		Pools:      found.shared(),
 		Meters:     found.scope(),
 		Issued:     r.Issued,
-		timetables: map[*price.Plan]*price.Timetable{},
+		timetables: map[*price.Tariff]*price.Timetable{},
 	}
 	p.Reported = len(p.Accounts)
 	if r.Chosen != nil { // they come first
@@ -58,10 +58,10 @@ func (r *Request) Plan(samples history.History) *Plan {
 func (p *Plan) AccountsAndPools() []*setup.Account { return setup.WithPoolCosts(p.Accounts, p.Pools) }
 
 // Timetable returns the range as a tariff divides it. It is the same one for each call with that tariff.
-func (p *Plan) Timetable(tariff *price.Plan) *price.Timetable {
+func (p *Plan) Timetable(tariff *price.Tariff) *price.Timetable {
 	if p.timetables[tariff] == nil {
 		span := p.Setup.Range
-		p.timetables[tariff] = tariff.Over(span.From, span.To, string(span.By))
+		p.timetables[tariff] = tariff.Timetable(span.From, span.To, string(span.By))
 	}
 	return p.timetables[tariff]
 }

@@ -30,8 +30,8 @@ func (r *Request) Query() history.Query {
 		q.From = weekBefore
 	}
 	if len(r.Setup.Accounts) == 0 {
-		for number := 1; number <= allocate.PulseCounters; number++ {
-			q.Fields = append(q.Fields, allocate.CounterField(number))
+		for number := 1; number <= allocate.MaxPulseCounters; number++ {
+			q.Fields = append(q.Fields, allocate.PulseCounterField(number))
 		}
 	} else {
 		for meter := range r.scope() {
@@ -39,7 +39,7 @@ func (r *Request) Query() history.Query {
 		}
 	}
 	if len(r.Setup.Accounts) > 0 && r.Chosen == nil {
-		q.Census = []string{allocate.ImportField, allocate.CounterField(1)}
+		q.Census = []string{allocate.ImportField, allocate.PulseCounterField(1)}
 	}
 	for _, a := range setup.WithPoolCosts(r.billed(), r.shared()) {
 		for _, s := range a.Supplies {

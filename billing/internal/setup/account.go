@@ -48,7 +48,7 @@ func (a *Account) Label() string {
 }
 
 // HasElectricity reports whether it has electricity of its own.
-func (a *Account) HasElectricity() bool { return len(a.Supplies) > 0 && a.Supplies[0].Electric() }
+func (a *Account) HasElectricity() bool { return len(a.Supplies) > 0 && a.Supplies[0].IsElectricity() }
 
 // Tenancy returns the part of the range in which an account is open. It may be empty.
 func (j *Setup) Tenancy(a *Account) (from, to time.Time) {
@@ -132,7 +132,7 @@ func (j *Setup) checkValues() *config.Error {
 // checkValuesOf blames the key of the supply's values, unless no account has the value.
 func (j *Setup) checkValuesOf(name string, s *Supply, key string) *config.Error {
 	for _, c := range s.Tariff.Charges {
-		keys, values := c.Values()
+		keys, values := valuesNamedBy(c)
 		for i, value := range values {
 			if _, has := s.Values[value]; has {
 				continue
@@ -143,7 +143,7 @@ func (j *Setup) checkValuesOf(name string, s *Supply, key string) *config.Error 
 			return invalid(key, "unknown value %q: line %q needs it, but the values of %q are %q", value, c.Name, name, slices.Sorted(maps.Keys(s.Values)))
 		}
 		if a, u := c.Above, c.UpTo; a != nil && u != nil && !a.PerDay && !a.OfActive && !u.PerDay && !u.OfActive {
-			if above, upTo := a.Number.Add(s.Values[a.Value]), u.Number.Add(s.Values[u.Value]); above.GreaterThan(upTo) {
+			if above, upTo := a.Number.Add(s.Values[a.ValueName]), u.Number.Add(s.Values[u.ValueName]); above.GreaterThan(upTo) {
 				return invalid(key, "for %q, line %q has above, %v, beyond up_to, %v", name, c.Name, above, upTo)
 			}
 		}
@@ -185,27 +185,27 @@ func (j *Setup) counter(c *config.Counter) (*Supply, *config.Error) {
 		return nil, err
 	case c.Meter == "":
 		return nil, invalid("meter", "every counter needs the name of its meter")
-	case c.Number < 1 || c.Number > allocate.PulseCounters:
-		return nil, invalid("number", "every counter needs one, from 1 to %d; got %d", allocate.PulseCounters, c.Number)
+	case c.Number < 1 || c.Number > allocate.MaxPulseCounters:
+		return nil, invalid("number", "every counter needs one, from 1 to %d; got %d", allocate.MaxPulseCounters, c.Number)
 	case c.MaxPerHour != nil && !c.MaxPerHour.IsPositive():
 		return nil, invalid("max_per_hour", "expected more than 0, got %v", c.MaxPerHour)
 	}
 	s := &Supply{Supply: price.Supply{
-		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.CounterField(c.Number), Unit: c.Unit,
+		Name: cmp.Or(c.Name, fmt.Sprint("Counter ", c.Number)), Field: allocate.PulseCounterField(c.Number), Unit: c.Unit,
 		Tariff: t, Terms: []allocate.Term{{Meter: c.Meter, Percent: hundred}},
 	}, MaxPerHour: defaultPerHour}
 	if c.MaxPerHour != nil {
 		s.MaxPerHour = c.MaxPerHour.InexactFloat64()
 	}
 	if slices.ContainsFunc(t.Charges, func(c *price.Charge) bool {
-		return c.Registers != nil || c.Per.Peak() || c.Per.Energy() && c.Per != price.KWh
+		return c.Registers != nil || c.Per.IsPeak() || c.Per.IsEnergy() && c.Per != price.KWh
 	}) {
 		return s, invalid("tariff", "%q has register, demand, reactive or export prices, which do not apply to a counter", t.Name)
 	}
 	return s, nil
 }
 
-func (j *Setup) tariffNamed(name string) (*price.Plan, *config.Error) {
+func (j *Setup) tariffNamed(name string) (*price.Tariff, *config.Error) {
 	if name == "" {
 		return j.NoTariff, nil
 	}
@@ -238,8 +238,8 @@ func (j *Setup) accountsOf(all []history.Series) (accounts []*Account) {
 		if has[history.Series{Meter: meter, Field: allocate.ImportField}] {
 			a.Meters = []string{meter}
 		}
-		for number := 1; number <= allocate.PulseCounters; number++ {
-			if has[history.Series{Meter: meter, Field: allocate.CounterField(number)}] {
+		for number := 1; number <= allocate.MaxPulseCounters; number++ {
+			if has[history.Series{Meter: meter, Field: allocate.PulseCounterField(number)}] {
 				a.Counters = append(a.Counters, config.Counter{Meter: meter, Number: number})
 			}
 		}
@@ -276,4 +276,14 @@ func (j *Setup) WithMeterAccounts(logged []history.Series) *Setup {
 	found := *j
 	found.Accounts = j.accountsOf(logged)
 	return &found
+}
+
+// valuesNamedBy returns the names of the account's values that a charge needs, by the key that names each.
+func valuesNamedBy(c *price.Charge) (keys, names []string) {
+	for i, name := range []string{c.Times, cmp.Or(c.Above, &price.Limit{}).ValueName, cmp.Or(c.UpTo, &price.Limit{}).ValueName} {
+		if name != "" {
+			keys, names = append(keys, [...]string{"times", "above", "up_to"}[i]), append(names, name)
+		}
+	}
+	return keys, names
 }

@@ -114,7 +114,7 @@ func addBand(w *calendar.Week, bands []config.Band, i int) *config.Error {
 	}
 	for _, day := range days {
 		for minute := b.From; minute < end; minute++ {
-			if other, on := w.Claim(day, int(minute), uint8(i+1)); other != 0 {
+			if other, on := w.Assign(day, int(minute), uint8(i+1)); other != 0 {
 				return invalid("from", "band %q overlaps band %q on %s at %v", b.Name, bands[other-1].Name, calendar.DayNames[on], minute%calendar.MinutesInDay)
 			}
 		}

@@ -21,7 +21,7 @@ var pers = []price.Per{price.KWh, price.KWhExport, price.Kvarh, price.KvarhExpor
 func valueName(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
 // newCharge checks lines[i], whose keys start with path.
-func (j *Setup) newCharge(plan *price.Plan, lines []config.Charge, i int, path string) (c *price.Charge, err *config.Error) {
+func (j *Setup) newCharge(plan *price.Tariff, lines []config.Charge, i int, path string) (c *price.Charge, err *config.Error) {
 	l := &lines[i]
 	c = &price.Charge{Name: l.Name, From: calendar.Date(l.From), To: calendar.Date(l.To), Times: valueName(l.Times), Of: l.Of, Rank: firstLineRank + i}
 	if err := checkKeys(l, c); err != nil {
@@ -55,14 +55,14 @@ func checkKeys(l *config.Charge, c *price.Charge) *config.Error {
 	default:
 		return invalid("per", "expected one of %q, or else percent or minimum; got %.40q", pers, l.Per)
 	}
-	priced, metered, fromFile := l.Per != "", c.Per.Energy() || c.Per.Peak(), l.PriceFile != ""
+	priced, metered, fromFile := l.Per != "", c.Per.IsEnergy() || c.Per.IsPeak(), l.PriceFile != ""
 	for _, k := range []struct {
 		key       string
 		set, fits bool
 	}{
 		{"percent", l.Percent != nil, c.Per == price.Percent}, {"of", l.Of != nil, c.Per == price.Percent}, {"minimum", l.Minimum != nil, c.Per == price.Minimum},
 		{"price", l.Price != nil, priced}, {"factor", l.Factor != nil, priced}, {"times", l.Times != "", priced},
-		{"bands", l.Bands != nil, metered}, {"above", l.Above != "", metered}, {"up_to", l.UpTo != "", metered}, {"price_file", fromFile, c.Per.Energy()},
+		{"bands", l.Bands != nil, metered}, {"above", l.Above != "", metered}, {"up_to", l.UpTo != "", metered}, {"price_file", fromFile, c.Per.IsEnergy()},
 	} {
 		if k.set && !k.fits {
 			return invalid(k.key, "it does not go with %s", either(priced, fmt.Sprintf("per = %q", c.Per), string(c.Per)))
@@ -70,7 +70,7 @@ func checkKeys(l *config.Charge, c *price.Charge) *config.Error {
 	}
 	switch {
 	case priced && l.Price == nil && !fromFile:
-		return invalid("price", "line %q needs one%s", l.Name, either(c.Per.Energy(), ", or a price_file", ""))
+		return invalid("price", "line %q needs one%s", l.Name, either(c.Per.IsEnergy(), ", or a price_file", ""))
 	case !fromFile && (l.PriceColumn != "" || l.PriceUnit != ""):
 		return invalid(either(l.PriceUnit != "", "price_unit", "price_column"), "it needs a price_file; price is always for one %s", c.Per)
 	case fromFile && l.Above+l.UpTo != "":
@@ -79,7 +79,7 @@ func checkKeys(l *config.Charge, c *price.Charge) *config.Error {
 	return nil
 }
 
-func checkBands(l *config.Charge, plan *price.Plan, c *price.Charge) *config.Error {
+func checkBands(l *config.Charge, plan *price.Tariff, c *price.Charge) *config.Error {
 	if l.Bands != nil && len(l.Bands) == 0 {
 		return invalid("bands", "the list is empty; for all hours, leave it out")
 	}
@@ -90,7 +90,7 @@ func checkBands(l *config.Charge, plan *price.Plan, c *price.Charge) *config.Err
 				c.Bands, found = distinct.Append(c.Bands, band), true
 			}
 		}
-		for number := 1; number <= allocate.Registers && !found && c.Per.Energy(); number++ {
+		for number := 1; number <= allocate.MaxRegisters && !found && c.Per.IsEnergy(); number++ {
 			if found = sameName(price.RegisterName(number), name); found {
 				c.Registers = distinct.Append(c.Registers, number)
 			}
@@ -99,7 +99,7 @@ func checkBands(l *config.Charge, plan *price.Plan, c *price.Charge) *config.Err
 			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(distinct.Append(nil, plan.BandNames...), result.OtherHours))
 		}
 	}
-	if c.Band = strings.Join(l.Bands, ", "); c.Bands != nil && c.Registers != nil {
+	if c.BandLabel = strings.Join(l.Bands, ", "); c.Bands != nil && c.Registers != nil {
 		return invalid("bands", "bands of the clock and registers of the meter cannot count together")
 	}
 	return nil
@@ -109,7 +109,7 @@ func checkSlice(l *config.Charge, c *price.Charge) (err *config.Error) {
 	var upToErr *config.Error
 	c.Above, err = parseLimit("above", l.Above, c.Per)
 	c.UpTo, upToErr = parseLimit("up_to", l.UpTo, c.Per)
-	if a, u := c.Above, c.UpTo; a != nil && u != nil && a.PerDay == u.PerDay && a.OfActive == u.OfActive && a.Value == u.Value && !a.Number.LessThan(u.Number) {
+	if a, u := c.Above, c.UpTo; a != nil && u != nil && a.PerDay == u.PerDay && a.OfActive == u.OfActive && a.ValueName == u.ValueName && !a.Number.LessThan(u.Number) {
 		return invalid("above", "%s is not below up_to, which is %s", l.Above, l.UpTo)
 	}
 	return cmp.Or(err, upToErr)
@@ -126,12 +126,12 @@ func parseLimit(key string, text config.Text, per price.Per) (*price.Limit, *con
 		digits, l.OfActive = strings.CutSuffix(digits, "%")
 	}
 	switch rate := l.PerDay || l.OfActive; {
-	case rate && per.Peak():
+	case rate && per.IsPeak():
 		return nil, invalid(key, "a slice of a peak is a number or a value, not %q", text)
 	case number.UnmarshalText([]byte(digits)) == nil && !number.IsNegative():
 		l.Number = number.Decimal
 	case !rate && strings.IndexAny(digits, "+-.0123456789") != 0:
-		l.Value = valueName(string(text))
+		l.ValueName = valueName(string(text))
 	default:
 		return nil, invalid(key, `expected 0 or more, as in 100, "11.7/day" or "33%%", or the name of an account's value; got %.40q`, text)
 	}
@@ -139,7 +139,7 @@ func parseLimit(key string, text config.Text, per price.Per) (*price.Limit, *con
 }
 
 // checkOf checks the first of the lines that the plan does not have yet.
-func checkOf(plan *price.Plan, lines []config.Charge) *config.Error {
+func checkOf(plan *price.Tariff, lines []config.Charge) *config.Error {
 	l := &lines[0]
 	if l.Per == "" && len(plan.Charges) == 0 && l.Of == nil && l.Percent != nil || l.Of != nil && len(l.Of) == 0 {
 		return invalid(either(l.Of == nil, "percent", "of"), "it takes no line; a percentage comes after the lines that it is of")
@@ -152,7 +152,7 @@ func checkOf(plan *price.Plan, lines []config.Charge) *config.Error {
 		switch {
 		case slices.ContainsFunc(lines[1:], func(later config.Charge) bool { return sameName(later.Name, name) }):
 			return invalid("of", "%q is a later line; a percentage comes after the lines that it is of", name)
-		case !slices.ContainsFunc(plan.Charges, func(c *price.Charge) bool { return c.Named(name) }):
+		case !slices.ContainsFunc(plan.Charges, func(c *price.Charge) bool { return c.HasName(name) }):
 			return invalid("of", "unknown line %q; those before it are %q", name, known)
 		}
 	}

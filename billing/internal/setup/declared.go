@@ -62,10 +62,10 @@ func (j *Setup) declare(declared map[string][]declaration, d declaration, field 
 		return d.invalid("at", "every %s needs its time, such as 2024-03-12T10:30:00", d.list)
 	case err != nil:
 		return d.invalid("at", "%v", err)
-	case at.Before(Earliest) || at.Year() > LastYear:
-		return d.invalid("at", "expected a time in the years %d to %d", Earliest.Year(), LastYear)
-	case !slices.Contains(allocate.Counters, field):
-		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(allocate.ImportField, 1), allocate.CounterField(1), field)
+	case at.Before(EarliestTime) || at.Year() > LastYear:
+		return d.invalid("at", "expected a time in the years %d to %d", EarliestTime.Year(), LastYear)
+	case !slices.Contains(allocate.BillableFields, field):
+		return d.invalid("field", "expected a counter that can be billed, such as %s, %s or %s; got %.60q", allocate.ExportField, allocate.RegisterField(allocate.ImportField, 1), allocate.PulseCounterField(1), field)
 	case value == nil:
 		return d.invalid(d.key, "every %s needs one", d.list)
 	case value.IsNegative() || value.GreaterThan(decimal.NewFromInt(validate.LargestReading)):
@@ -87,30 +87,37 @@ func (j *Setup) checkStep(meter, field string, before, d *declaration) *config.E
 		return d.invalid("at", "this %s has the same time as %s", d.list, earlier)
 	case rise.IsNegative():
 		return d.invalid(d.key, "%v is less than %s; if the meter was replaced or began again from zero, declare a [[meter.swap]]", d.Value.Decimal(), earlier)
-	case !allocate.IsPulses(field) && rise.InexactFloat64() > most:
+	case !allocate.IsPulseCounter(field) && rise.InexactFloat64() > most:
 		return d.invalid(d.key, "%v is further above %s than max_power allows", d.Value.Decimal(), earlier)
 	}
 	return nil
 }
 
-// Swaps returns the times at which a counter's meter was replaced, in order.
-func (m Meter) Swaps(field string) (times []int64) {
+// DeclaredReadings returns the declared readings of a counter, in order of time.
+func (m Meter) DeclaredReadings(field string) (readings []validate.Declared) {
+	for _, d := range m.declared[field] {
+		readings = append(readings, d.Declared)
+	}
+	return readings
+}
+
+// UndeclaredSwaps returns the times at which the meter was replaced with no readings declared for this counter.
+func (m Meter) UndeclaredSwaps(field string) []int64 {
+	if allocate.IsPulseCounter(field) {
+		return nil
+	}
+	own := m.SwapTimes(field)
+	return slices.DeleteFunc(m.SwapTimes(allocate.ImportField), func(at int64) bool {
+		return slices.ContainsFunc(own, func(t int64) bool { return time.Duration(t-at).Abs() <= validate.Margin })
+	})
+}
+
+// SwapTimes returns the times at which a counter's meter was replaced, in order.
+func (m Meter) SwapTimes(field string) (times []int64) {
 	for _, d := range m.declared[field] {
 		if d.Installed {
 			times = append(times, d.At)
 		}
 	}
 	return times
-}
-
-// Declare gives a counter what is declared of it. A new meter breaks all its energy counters, also those with no readings declared.
-func (m Meter) Declare(c *validate.Counter, field string) {
-	for _, d := range m.declared[field] {
-		c.Declared = append(c.Declared, d.Declared)
-	}
-	if own := m.Swaps(field); !allocate.IsPulses(field) {
-		c.Replaced = slices.DeleteFunc(m.Swaps(allocate.ImportField), func(at int64) bool {
-			return slices.ContainsFunc(own, func(t int64) bool { return time.Duration(t-at).Abs() <= validate.Margin })
-		})
-	}
 }

@@ -24,13 +24,13 @@ type Setup struct {
 	Accounts []*Account
 	Pools    []*Pool
 	// NoTariff is the tariff of the supplies that have none. It has no bands and no charges.
-	NoTariff *price.Plan
+	NoTariff *price.Tariff
 
 	config config.Config
 	meters map[string]Meter
 	// aliasOf holds the meter's name for each alias.
 	aliasOf map[string]string
-	tariffs []*price.Plan
+	tariffs []*price.Tariff
 	prices  map[priceColumn]*pricefile.Prices
 }
 
@@ -38,7 +38,7 @@ type Setup struct {
 func Check(cfg config.Config, span config.Range) (*Setup, error) {
 	j := &Setup{
 		config: cfg, Range: span, Currency: cfg.Currency, Decimals: *cmp.Or(cfg.Decimals, new(2)), MaxGap: cmp.Or(time.Duration(cfg.MaxGap), time.Hour),
-		meters: map[string]Meter{}, aliasOf: map[string]string{}, NoTariff: &price.Plan{},
+		meters: map[string]Meter{}, aliasOf: map[string]string{}, NoTariff: &price.Tariff{},
 		prices: map[priceColumn]*pricefile.Prices{},
 	}
 	var err error
@@ -103,7 +103,7 @@ func (j *Setup) checkSettings() *config.Error {
 func (j *Setup) checkTariffs() *config.Error {
 	for i := range j.config.Tariffs {
 		t, err := j.newPlan(i)
-		if err == nil && slices.ContainsFunc(j.tariffs, func(other *price.Plan) bool { return sameName(other.Name, t.Name) }) {
+		if err == nil && slices.ContainsFunc(j.tariffs, func(other *price.Tariff) bool { return sameName(other.Name, t.Name) }) {
 			err = invalid("name", "two tariffs are named %q", t.Name)
 		}
 		if err != nil {

@@ -116,7 +116,7 @@ func (l *priceList) charge(name string, per price.Per, number *config.Number, ra
 }
 
 // shorthand returns the charges that the price keys stand for, but for the tax, in order of rank.
-func shorthand(plan *price.Plan, lists []priceList) (charges []*price.Charge) {
+func shorthand(plan *price.Tariff, lists []priceList) (charges []*price.Charge) {
 	add := func(c *price.Charge) *price.Charge {
 		if c == nil {
 			return &price.Charge{}
@@ -128,11 +128,11 @@ func shorthand(plan *price.Plan, lists []priceList) (charges []*price.Charge) {
 		for i := range l.bands {
 			band := (i + 1) % len(l.bands) // the other hours come last
 			c := add(l.charge("Energy", price.KWh, l.bands[band], energyRank))
-			c.Bands, c.Band = []int{band}, plan.BandName(band)
+			c.Bands, c.BandLabel = []int{band}, plan.BandName(band)
 		}
 		for i := range l.RegisterPrices {
 			c := add(l.charge("Energy", price.KWh, &l.RegisterPrices[i], energyRank))
-			c.Registers, c.Band = []int{i + 1}, price.RegisterName(i+1)
+			c.Registers, c.BandLabel = []int{i + 1}, price.RegisterName(i+1)
 		}
 		add(l.charge("Standing charge", price.Day, l.StandingPerDay, standingRank))
 		add(l.charge("Standing charge", price.Month, l.StandingPerMonth, standingRank))

@@ -27,7 +27,7 @@ const (
 )
 
 // newPlan checks the tariff of that index.
-func (j *Setup) newPlan(index int) (*price.Plan, *config.Error) {
+func (j *Setup) newPlan(index int) (*price.Tariff, *config.Error) {
 	const mostLines = 1000
 	t := &j.config.Tariffs[index]
 	switch registers := t.RegisterPrices != nil; {
@@ -35,8 +35,8 @@ func (j *Setup) newPlan(index int) (*price.Plan, *config.Error) {
 		return nil, invalid("name", "every tariff needs one")
 	case registers && (t.Price != nil || t.Bands != nil):
 		return nil, invalid("register_prices", "the meter's registers take the place of price and bands, so leave those out")
-	case registers && (len(t.RegisterPrices) == 0 || len(t.RegisterPrices) > allocate.Registers):
-		return nil, invalid("register_prices", "expected 1 to %d prices, got %d", allocate.Registers, len(t.RegisterPrices))
+	case registers && (len(t.RegisterPrices) == 0 || len(t.RegisterPrices) > allocate.MaxRegisters):
+		return nil, invalid("register_prices", "expected 1 to %d prices, got %d", allocate.MaxRegisters, len(t.RegisterPrices))
 	case !registers && t.Price == nil && t.Bands == nil && t.Lines == nil:
 		return nil, invalid("price", "tariff %q needs one, or bands, register_prices or a [[tariff.line]]", t.Name)
 	case len(t.Lines) > mostLines:
@@ -47,7 +47,7 @@ func (j *Setup) newPlan(index int) (*price.Plan, *config.Error) {
 	if err != nil || listErr != nil {
 		return nil, cmp.Or(err, listErr)
 	}
-	plan := &price.Plan{Name: t.Name, Bands: bands}
+	plan := &price.Tariff{Name: t.Name, Bands: bands}
 	for _, b := range t.Bands {
 		plan.BandNames = append(plan.BandNames, b.Name)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// Plan is a checked tariff.
-type Plan struct {
+// Tariff is a checked tariff.
+type Tariff struct {
 	Name string
 	calendar.Bands
 	BandNames []string
@@ -19,7 +19,7 @@ type Plan struct {
 }
 
 // Add appends a charge, whose rank must not be below any before it.
-func (p *Plan) Add(c *Charge) {
+func (p *Tariff) Add(c *Charge) {
 	for _, earlier := range p.Charges {
 		if c.Per != Percent && c.Per != Minimum {
 			break
@@ -32,7 +32,7 @@ func (p *Plan) Add(c *Charge) {
 }
 
 // BandName is empty for the hours of a tariff without bands.
-func (p *Plan) BandName(band int) string {
+func (p *Tariff) BandName(band int) string {
 	switch {
 	case band > 0:
 		return p.BandNames[band-1]
@@ -44,7 +44,7 @@ func (p *Plan) BandName(band int) string {
 
 // Registers returns, in order, the tariff registers of active energy that take the place of its total.
 // One that only adds to a price for all hours does not.
-func (p *Plan) Registers() (numbers []int) {
+func (p *Tariff) Registers() (numbers []int) {
 	total := false
 	for _, c := range p.Charges {
 		if c.Per == KWh {
@@ -59,24 +59,24 @@ func (p *Plan) Registers() (numbers []int) {
 }
 
 // NeedsQuarters reports whether a field must be known for each quarter hour.
-func (p *Plan) NeedsQuarters(field string) bool {
+func (p *Tariff) NeedsQuarters(field string) bool {
 	return slices.ContainsFunc(p.Charges, func(c *Charge) bool {
-		return c.Per.Peak() && field == allocate.ImportField || c.Per == KVA && field == allocate.ReactiveField
+		return c.Per.IsPeak() && field == allocate.ImportField || c.Per == KVA && field == allocate.ReactiveField
 	})
 }
 
-// Timetable is a plan over some time. All accounts of that time share it.
+// Timetable is a tariff over some time. All accounts of that time share it.
 type Timetable struct {
-	*Plan
+	*Tariff
 	Slots []calendar.Slot
 	// Grid cuts the slots at the rows of the price files. prices has one for each of its intervals.
 	Grid   *allocate.Grid
 	prices map[*File][]int64
 }
 
-// Over divides a time on the clock of its start, into periods of the named length.
-func (p *Plan) Over(from, to time.Time, by string) *Timetable {
-	t := &Timetable{Plan: p, Slots: p.Divide(from, to, by, from.Location()), prices: map[*File][]int64{}}
+// Timetable divides a time on the clock of its start, into periods of the named length.
+func (p *Tariff) Timetable(from, to time.Time, by string) *Timetable {
+	t := &Timetable{Tariff: p, Slots: p.Divide(from, to, by, from.Location()), prices: map[*File][]int64{}}
 	cuts := calendar.Edges(t.Slots)
 	for _, c := range p.Charges {
 		if c.File != nil {
