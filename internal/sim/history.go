@@ -16,12 +16,12 @@ var loads = []struct {
 	{"bakery", "DMG300", 19_997_500, func(hour float64, day time.Weekday) float64 {
 		return 2.2 + during(day != time.Monday, hour, 3, 9.5, 14) + during(day != time.Monday && day != time.Sunday, hour, 7, 19.5, 3.5)
 	}},
-	{"studio", "DMED330", 4_210, func(hour float64, day time.Weekday) float64 { return 0.3 + during(workday(day), hour, 9, 18.5, 2.4) }},
+	{"studio", "DMED330", 4_210, func(hour float64, day time.Weekday) float64 { return 0.3 + during(isWorkday(day), hour, 9, 18.5, 2.4) }},
 	{"stairs", "DMED320", 1_870, func(hour float64, _ time.Weekday) float64 { return 0.6 - during(true, hour, 7, 18, 0.45) }},
-	{"main", "DMG700", 1_254_000, func(hour float64, day time.Weekday) float64 { return 1.1 + during(workday(day), hour, 7.5, 17, 17) }},
+	{"main", "DMG700", 1_254_000, func(hour float64, day time.Weekday) float64 { return 1.1 + during(isWorkday(day), hour, 7.5, 17, 17) }},
 }
 
-func workday(day time.Weekday) bool { return day != time.Saturday && day != time.Sunday }
+func isWorkday(day time.Weekday) bool { return day != time.Saturday && day != time.Sunday }
 
 func during(on bool, hour, from, to, kW float64) float64 {
 	if on && hour >= from && hour < to {

@@ -23,8 +23,8 @@ type Meter struct {
 	mu           sync.Mutex
 	address      byte
 	site         site
-	zeros        map[string]float64 // what each counter had counted at its last reset
-	cleared      [meter.Custom]bool
+	countAtReset map[string]float64 // what each counter had counted at its last reset
+	isCleared    [meter.Custom]bool
 	wiringResult uint64
 	unlocked     bool
 	setup        setup
@@ -34,11 +34,11 @@ type Meter struct {
 func NewMeter(address byte, vendor *meter.Vendor, model *meter.Model, condition Condition) *Meter {
 	m := &Meter{
 		vendor: vendor, model: model, registers: registersOf(firmware{model, condition == OldFirmware}),
-		address: address, site: newSite(address, condition), zeros: map[string]float64{},
+		address: address, site: newSite(address, condition), countAtReset: map[string]float64{},
 	}
 	for _, row := range model.Rows {
 		if strings.Contains(row.Field, "energy") && strings.HasSuffix(row.Field, "_partial") {
-			m.zeros[row.Field] = 0.9 * counterOf(meter.ParseField(row.Field))(&m.site)
+			m.countAtReset[row.Field] = 0.9 * counterOf(meter.ParseField(row.Field))(&m.site)
 		}
 	}
 	return m
@@ -56,7 +56,7 @@ func (m *Meter) Answer(pdu []byte, mode protocol.Mode) []byte {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	function := protocol.Function(pdu[0])
-	if !m.has(function) {
+	if !m.supports(function) {
 		return Refusal(pdu, protocol.IllegalFunction)
 	}
 	switch function {
@@ -85,8 +85,8 @@ func (m *Meter) Answer(pdu []byte, mode protocol.Mode) []byte {
 	return m.read(pdu, address, count)
 }
 
-// has reports whether the model's manual lists the function.
-func (m *Meter) has(function protocol.Function) bool {
+// supports reports whether the model's manual lists the function.
+func (m *Meter) supports(function protocol.Function) bool {
 	switch function {
 	case m.vendor.Function, m.vendor.Identity.Function:
 		return true
@@ -107,14 +107,14 @@ func (m *Meter) read(pdu []byte, address uint16, count int) []byte {
 	if id := m.vendor.Identity; m.model.Code != 0 && id.Count == count && m.vendor.Wire(address) == id.Address {
 		return binary.BigEndian.AppendUint16(reply, m.model.Code)
 	}
-	at := place{address: address}
+	at := registerKey{address: address}
 	if function := protocol.Function(pdu[0]); function == m.model.Rows[0].Function {
 		at.function = function
 	}
 	var last *value
 	var raw uint64
 	for i := range uint16(count) {
-		r, ok := m.registers[place{at.function, address + i}]
+		r, ok := m.registers[registerKey{at.function, address + i}]
 		if !ok {
 			word, ok := m.readParameter(address + i)
 			if !ok {
@@ -133,7 +133,7 @@ func (m *Meter) read(pdu []byte, address uint16, count int) []byte {
 
 func (m *Meter) write(pdu []byte, address uint16, data []byte) []byte {
 	words := protocol.Words(data)
-	reboots, code := m.obey(address, words[0])
+	reboots, code := m.writeCommand(address, words[0])
 	if code == protocol.IllegalAddress {
 		code = m.writeParameter(address, words)
 	}

@@ -12,11 +12,11 @@ import (
 
 // setup holds the parameter words that were written. A restart goes back to the saved ones.
 type setup struct {
-	current, saved, copied map[setupWord]uint16
+	current, saved, copied map[parameterKey]uint16
 	selection              [3]uint16
 }
 
-type setupWord struct {
+type parameterKey struct {
 	selection [3]uint16
 	address   uint16
 }
@@ -39,8 +39,8 @@ func (m *Meter) parameterAt(address uint16) (meter.Parameter, bool) {
 	return s.Parameters[i], true
 }
 
-// selector returns the selection register at the address, or nil.
-func (m *Meter) selector(address uint16) *uint16 {
+// selectionRegister returns the selection register at the address, or nil.
+func (m *Meter) selectionRegister(address uint16) *uint16 {
 	if first := m.model.Setup.Selection; first != 0 && address-first < 3 {
 		return &m.setup.selection[address-first]
 	}
@@ -48,11 +48,11 @@ func (m *Meter) selector(address uint16) *uint16 {
 }
 
 func (m *Meter) readParameter(address uint16) (uint16, bool) {
-	if selector := m.selector(address); selector != nil {
-		return *selector, true
+	if selectionRegister := m.selectionRegister(address); selectionRegister != nil {
+		return *selectionRegister, true
 	}
 	p, ok := m.parameterAt(address)
-	word, written := m.setup.current[setupWord{m.setup.selection, address}]
+	word, written := m.setup.current[parameterKey{m.setup.selection, address}]
 	switch {
 	case !ok || written:
 		return word, ok
@@ -65,8 +65,8 @@ func (m *Meter) readParameter(address uint16) (uint16, bool) {
 }
 
 func (m *Meter) writeParameter(address uint16, words []uint16) protocol.Exception {
-	if selector := m.selector(address); selector != nil && len(words) == 1 {
-		*selector = words[0]
+	if selectionRegister := m.selectionRegister(address); selectionRegister != nil && len(words) == 1 {
+		*selectionRegister = words[0]
 		return 0
 	}
 	p, ok := m.parameterAt(address)
@@ -85,10 +85,10 @@ func (m *Meter) writeParameter(address uint16, words []uint16) protocol.Exceptio
 		return protocol.IllegalValue
 	}
 	if m.setup.current == nil {
-		m.setup.current = map[setupWord]uint16{}
+		m.setup.current = map[parameterKey]uint16{}
 	}
 	for i, word := range words {
-		m.setup.current[setupWord{m.setup.selection, address + uint16(i)}] = word
+		m.setup.current[parameterKey{m.setup.selection, address + uint16(i)}] = word
 	}
 	if m.model.Setup.Save == nil {
 		m.save()
@@ -100,7 +100,7 @@ func (m *Meter) writeParameter(address uint16, words []uint16) protocol.Exceptio
 func (m *Meter) save() {
 	m.setup.saved = maps.Clone(m.setup.current)
 	for _, p := range m.model.Setup.Parameters {
-		if address, written := m.setup.saved[setupWord{address: p.Address}]; written && p.Name == meter.AddressParameter {
+		if address, written := m.setup.saved[parameterKey{address: p.Address}]; written && p.Name == meter.AddressParameter {
 			m.address = byte(address)
 		}
 	}

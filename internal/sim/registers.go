@@ -22,13 +22,13 @@ type register struct {
 	word int
 }
 
-// place is a printed address, and the function that reaches it if that is not the vendor's.
-type place struct {
+// registerKey is a printed address, and the function that reaches it if that is not the vendor's.
+type registerKey struct {
 	function protocol.Function
 	address  uint16
 }
 
-type registerMap map[place]register
+type registerMap map[registerKey]register
 
 type firmware struct {
 	model *meter.Model
@@ -50,13 +50,13 @@ func registersOf(f firmware) registerMap {
 }
 
 func (r registerMap) put(address uint16, words int, raw func(*Meter) uint64) {
-	r.putAt(place{address: address}, words, raw)
+	r.putAt(registerKey{address: address}, words, raw)
 }
 
-func (r registerMap) putAt(at place, words int, raw func(*Meter) uint64) {
+func (r registerMap) putAt(at registerKey, words int, raw func(*Meter) uint64) {
 	v := &value{raw, words}
 	for word := range words {
-		r[place{at.function, at.address + uint16(word)}] = register{v, word}
+		r[registerKey{at.function, at.address + uint16(word)}] = register{v, word}
 	}
 }
 
@@ -68,13 +68,13 @@ func newRegisterMap(f firmware) registerMap {
 		r.put(spare.Address, spare.Count, constant(0))
 	}
 	for _, row := range f.model.Rows {
-		read := gaugeOf(row)
+		read := fieldValueOf(row)
 		older := row.OnOlderFirmware()
 		if older != nil {
 			r.put(older.Address, older.Type.Words(), func(m *Meter) uint64 { return encode(*older, read(m)) })
 		}
 		if older == nil || !f.old {
-			r.putAt(place{row.Function, row.Address}, row.Type.Words(), func(m *Meter) uint64 { return encode(row, read(m)) })
+			r.putAt(registerKey{row.Function, row.Address}, row.Type.Words(), func(m *Meter) uint64 { return encode(row, read(m)) })
 		}
 		if row.Sign != 0 {
 			r.put(row.Sign, 1, func(m *Meter) uint64 { return math.Float64bits(read(m)) >> 63 })

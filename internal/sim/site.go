@@ -100,8 +100,8 @@ func (s *site) lineVoltage(phase int) float64 {
 	return cmplx.Abs(s.voltage[phase] - s.voltage[(phase+1)%3])
 }
 
-// counted sums the energy of one kind. A tariff of -1 stands for all.
-func (s *site) counted(tariff, phase, kind int) (sum float64) {
+// totalEnergy sums the energy of one kind. A tariff of -1 stands for all.
+func (s *site) totalEnergy(tariff, phase, kind int) (sum float64) {
 	for t := range s.energy {
 		for p := range s.energy[t] {
 			if (tariff < 0 || t == tariff) && (phase == allPhases || p == phase) {

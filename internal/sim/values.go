@@ -10,12 +10,12 @@ import (
 	"github.com/wattline/wattline/meter"
 )
 
-// gauge gives a field's value at this moment, or NaN if it has none.
-type gauge func(m *Meter) float64
+// fieldValue gives a field's value at this moment, or NaN if it has none.
+type fieldValue func(m *Meter) float64
 
 var phaseIndex = map[string]int{"": allPhases, "ll": allPhases, "l1": 0, "l2": 1, "l3": 2, "l1_l2": 0, "l2_l3": 1, "l3_l1": 2}
 
-func gaugeOf(row meter.Row) gauge {
+func fieldValueOf(row meter.Row) fieldValue {
 	f := meter.ParseField(row.Field)
 	switch {
 	case f.Flag && f.Quantity != "power_factor":
@@ -29,15 +29,15 @@ func gaugeOf(row meter.Row) gauge {
 		return func(*Meter) float64 { return float64(order%2) * 6 / float64(order) }
 	}
 	if rising := counterOf(f); rising != nil {
-		return func(m *Meter) float64 { return rising(&m.site) - m.zeros[row.Field] }
+		return func(m *Meter) float64 { return rising(&m.site) - m.countAtReset[row.Field] }
 	}
-	now := instantOf(f)
+	now := measurementOf(f)
 	return func(m *Meter) float64 {
 		value, spread := now(&m.site), 0.0
 		switch {
-		case row.Group == meter.MaxDemand && m.cleared[row.Group]:
+		case row.Group == meter.MaxDemand && m.isCleared[row.Group]:
 			return 0
-		case m.cleared[row.Group], f.Unit == "":
+		case m.isCleared[row.Group], f.Unit == "":
 		case row.Group == meter.Max, row.Group == meter.MaxDemand:
 			spread = 0.04
 		case row.Group == meter.Min:
@@ -55,7 +55,7 @@ func counterOf(f meter.Field) func(*site) float64 {
 	}
 	if kind := slices.Index(energyKinds, f.Quantity); kind >= 0 {
 		tariff, phase := slices.Index([]string{"t1", "t2", "t3", "t4"}, f.Variant), phaseIndex[f.Phase]
-		return func(s *site) float64 { return s.counted(tariff, phase, kind) }
+		return func(s *site) float64 { return s.totalEnergy(tariff, phase, kind) }
 	}
 	number, _ := strconv.Atoi(strings.TrimSuffix(f.Variant, "_partial"))
 	switch n := float64(number); f.Quantity {
@@ -67,7 +67,7 @@ func counterOf(f meter.Field) func(*site) float64 {
 	return nil
 }
 
-func instantOf(f meter.Field) func(*site) float64 {
+func measurementOf(f meter.Field) func(*site) float64 {
 	phase := phaseIndex[f.Phase]
 	var each func(*site, int) float64
 	switch {
