@@ -1,6 +1,3 @@
-// Package sim plays meters: their registers, limits, commands and parameters,
-// with values that obey physics. It knows only what the register tables say, so
-// it cannot show that they are right.
 package sim
 
 import (
@@ -12,50 +9,84 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Device is something that answers on a line.
+// Device is a Modbus slave on a simulated serial line.
 type Device interface {
-	// Address is the slave address at this moment.
+	// Address returns the slave address. A write to a parameter can change it.
 	Address() byte
-	// Answer returns the reply to a request's PDU, or nil for none.
+
+	// Answer returns the PDU of the reply to a request's PDU, or nil if the device stays silent.
+	// The mode is the framing in which the request came.
 	Answer(pdu []byte, mode protocol.Mode) []byte
 }
 
-// Wire is the speed of a simulated line. At the zero value, replies come at once.
+// Wire describes the speed of a simulated serial line. With the zero value, replies come at once.
 type Wire struct {
-	// Baud is for characters of ten bits.
-	Baud    int
+	// Baud is the speed in bits per second. At 0, frames take no time.
+	Baud int
+
+	// Latency is the time that a device takes to begin its reply.
 	Latency time.Duration
 }
 
-// Bus returns a handler for devices that share a line.
-func Bus(wire Wire, devices ...Device) slave.Handler {
-	var character time.Duration
-	if wire.Baud > 0 {
-		character = 10 * time.Second / time.Duration(wire.Baud)
+// bitsPerCharacter counts a start bit, eight data bits and a stop bit.
+const bitsPerCharacter = 10
+
+// exchangeTime returns how long it takes to send a request and to receive the whole reply. The
+// lengths are those of the PDUs, in bytes.
+func (w Wire) exchangeTime(mode protocol.Mode, requestLength, replyLength int) time.Duration {
+	timing := protocol.Timing{Mode: mode}
+	if w.Baud > 0 {
+		timing.Character = bitsPerCharacter * time.Second / time.Duration(w.Baud)
 	}
-	return func(ctx context.Context, r *slave.Request) {
-		for _, d := range devices {
-			if d.Address() != r.Slave {
-				continue
-			}
-			reply := d.Answer(r.PDU, r.Mode)
-			if reply == nil {
-				return
-			}
-			timing := protocol.Timing{Mode: r.Mode, Character: character}
-			if delay := timing.Frame(len(r.PDU)) + wire.Latency + timing.Frame(len(reply)); delay > 0 {
-				const timerError = 2 * time.Millisecond
-				sleep.Until(ctx, r.Arrived.Add(delay-timerError))
-				if ctx.Err() != nil {
-					return
-				}
-				sleepExactly(r.Arrived.Add(delay))
-			}
-			r.Send(r.Frames(reply))
+	return timing.Frame(requestLength) + w.Latency + timing.Frame(replyLength)
+}
+
+// Bus returns a handler that serves devices which share a serial line. It sends each reply at the
+// moment when its last byte would arrive on such a line. A request to an address that no device has
+// gets no reply.
+func Bus(wire Wire, devices ...Device) slave.Handler {
+	return func(ctx context.Context, request *slave.Request) {
+		device := deviceAt(devices, request.Slave)
+		if device == nil {
 			return
 		}
+
+		reply := device.Answer(request.PDU, request.Mode)
+		if reply == nil {
+			return
+		}
+
+		delay := wire.exchangeTime(request.Mode, len(request.PDU), len(reply))
+		if delay > 0 {
+			if err := waitUntil(ctx, request.Arrived.Add(delay)); err != nil {
+				return
+			}
+		}
+
+		request.Send(request.Frames(reply))
 	}
 }
 
-// Refusal returns the exception reply to a request's PDU.
-func Refusal(pdu []byte, code protocol.Exception) []byte { return []byte{pdu[0] | 0x80, byte(code)} }
+// deviceAt returns the first device that has the slave address, or nil.
+func deviceAt(devices []Device, address byte) Device {
+	for _, device := range devices {
+		if device.Address() == address {
+			return device
+		}
+	}
+	return nil
+}
+
+// waitUntil waits for a deadline more exactly than Go's timers can. A timer, which ctx can cancel,
+// covers all but the last moment, and an exact sleep covers the rest.
+func waitUntil(ctx context.Context, deadline time.Time) error {
+	const timerError = 2 * time.Millisecond
+
+	sleep.Until(ctx, deadline.Add(-timerError))
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+
+	sleepExactly(deadline)
+	return nil
+}

@@ -1,8 +1,8 @@
 package sim
 
 import (
-	"cmp"
 	"encoding/binary"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -11,34 +11,50 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// unknownType is reported by a model whose true one is not known.
-const unknownType = 0xFE
-
 // Meter is one simulated meter. It is safe for concurrent use.
 type Meter struct {
 	vendor    *meter.Vendor
 	model     *meter.Model
 	registers registerMap
 
-	mu           sync.Mutex
-	address      byte
-	site         site
-	countAtReset map[string]float64 // what each counter had counted at its last reset
-	isCleared    [meter.Custom]bool
+	// mu guards the fields below it. Answer holds it for a whole request.
+	mu         sync.Mutex
+	address    byte
+	site       site
+	parameters parameterStore
+
+	// countAtReset holds, by field name, what a counter had counted when it was last reset. The
+	// meter shows what has been counted since.
+	countAtReset map[string]float64
+
+	// isCleared says for each group of extremes (highest, lowest and maximum demand) whether a
+	// command has cleared it. The index is a meter.Group.
+	isCleared [meter.Custom]bool
+
+	// wiringResult holds the findings of the last wiring test, one to a bit.
 	wiringResult uint64
-	unlocked     bool
-	setup        setup
+
+	// isUnlocked is true if the last write was the key that some commands need before them.
+	isUnlocked bool
 }
 
-// NewMeter returns a meter that has been in service for about a year.
+// NewMeter returns a meter that has been in service for about a year. Its load and its counters
+// depend on the slave address, so that the meters on one line differ.
 func NewMeter(address byte, vendor *meter.Vendor, model *meter.Model, condition Condition) *Meter {
 	m := &Meter{
-		vendor: vendor, model: model, registers: registersOf(firmware{model, condition == OldFirmware}),
-		address: address, site: newSite(address, condition), countAtReset: map[string]float64{},
+		vendor:       vendor,
+		model:        model,
+		registers:    registersOf(firmware{model: model, isOld: condition == OldFirmware}),
+		address:      address,
+		site:         newSite(address, condition),
+		countAtReset: map[string]float64{},
 	}
+
+	// The partial energy counters start as if they had been reset at nine tenths of the totals.
+	const fractionAtReset = 0.9
 	for _, row := range model.Rows {
-		if strings.Contains(row.Field, "energy") && strings.HasSuffix(row.Field, "_partial") {
-			m.countAtReset[row.Field] = 0.9 * counterOf(meter.ParseField(row.Field))(&m.site)
+		if isEnergy(row) && strings.HasSuffix(row.Field, "_partial") {
+			m.countAtReset[row.Field] = fractionAtReset * m.lifetimeCount(row)
 		}
 	}
 	return m
@@ -48,6 +64,7 @@ func NewMeter(address byte, vendor *meter.Vendor, model *meter.Model, condition 
 func (m *Meter) Address() byte {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+
 	return m.address
 }
 
@@ -55,93 +72,167 @@ func (m *Meter) Address() byte {
 func (m *Meter) Answer(pdu []byte, mode protocol.Mode) []byte {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+
 	function := protocol.Function(pdu[0])
 	if !m.supports(function) {
 		return Refusal(pdu, protocol.IllegalFunction)
 	}
+
 	switch function {
 	case protocol.ReportID:
-		return []byte{pdu[0], 4, byte(cmp.Or(m.model.Code, unknownType)), 4, 0, 1}
+		return m.reportID()
 	case protocol.ReadStatus:
-		return []byte{pdu[0], 0}
+		const noFaults = 0
+		return []byte{byte(function), noFaults}
+	default:
+		return m.answerRegisterRequest(pdu, mode)
 	}
-	if len(pdu) < 5 {
-		return Refusal(pdu, protocol.IllegalValue)
-	}
-	m.site.advance(time.Now())
-	address, count := binary.BigEndian.Uint16(pdu[1:])+m.vendor.FirstAddress, int(binary.BigEndian.Uint16(pdu[3:]))
-	switch function {
-	case protocol.WriteSingle:
-		return m.write(pdu, address, pdu[3:5])
-	case protocol.WriteMultiple:
-		if count == 0 || len(pdu) != 6+2*count {
-			return Refusal(pdu, protocol.IllegalValue)
-		}
-		return m.write(pdu, address, pdu[6:])
-	}
-	if count == 0 || count > m.model.ReadLimit(mode) {
-		return Refusal(pdu, protocol.IllegalValue)
-	}
-	return m.read(pdu, address, count)
 }
 
-// supports reports whether the model's manual lists the function.
+// supports reports whether the model's manual lists the function. No table lists a model's
+// functions, so they are told from what the tables do say.
 func (m *Meter) supports(function protocol.Function) bool {
 	switch function {
 	case m.vendor.Function, m.vendor.Identity.Function:
 		return true
+
 	case protocol.ReadInput:
-		return m.model.Rows[0].Function == function
+		// The newer CONTO has a table for this function, although its vendor reads with another.
+		return m.model.Rows[0].Function == protocol.ReadInput
+
 	case protocol.ReadStatus, protocol.ReadHolding:
+		// The Lovato models that have a status also take either read function.
 		return m.model.HasStatus
+
 	case protocol.WriteSingle:
+		// Lovato reads input registers, and has this function on every model.
 		return m.vendor.Function == protocol.ReadInput
+
 	case protocol.WriteMultiple:
+		// IME reads holding registers, and has this function on every model.
 		return m.model.HasStatus || m.vendor.Function == protocol.ReadHolding
+
+	default:
+		return false
 	}
-	return false
 }
 
-func (m *Meter) read(pdu []byte, address uint16, count int) []byte {
-	reply := append(make([]byte, 0, 2+2*count), pdu[0], byte(2*count))
-	if id := m.vendor.Identity; m.model.Code != 0 && id.Count == count && m.vendor.Wire(address) == id.Address {
+// reportID returns the reply to function 17, by which a Lovato meter tells its model.
+func (m *Meter) reportID() []byte {
+	const (
+		byteCount         = 4
+		softwareRevision  = 4
+		hardwareRevision  = 0
+		parameterRevision = 1
+
+		// unknownTypeCode is reported by a model whose true type code is not known.
+		unknownTypeCode = 0xFE
+	)
+
+	typeCode := byte(m.model.Code)
+	if m.model.Code == 0 {
+		typeCode = unknownTypeCode
+	}
+	return []byte{byte(protocol.ReportID), byteCount, typeCode, softwareRevision, hardwareRevision, parameterRevision}
+}
+
+// answerRegisterRequest checks the form of a request to read or write registers, and answers it.
+func (m *Meter) answerRegisterRequest(pdu []byte, mode protocol.Mode) []byte {
+	if len(pdu) < headerLength {
+		return Refusal(pdu, protocol.IllegalValue)
+	}
+	wireAddress, count := parseHeader(pdu)
+	address := wireAddress + m.vendor.FirstAddress
+
+	m.site.advance(time.Now())
+
+	switch protocol.Function(pdu[0]) {
+	case protocol.WriteSingle:
+		return m.write(pdu, address, pdu[singleValueOffset:headerLength])
+
+	case protocol.WriteMultiple:
+		if count == 0 || len(pdu) != multipleValuesOffset+2*count {
+			return Refusal(pdu, protocol.IllegalValue)
+		}
+		return m.write(pdu, address, pdu[multipleValuesOffset:])
+
+	default:
+		if count == 0 || count > m.model.ReadLimit(mode) {
+			return Refusal(pdu, protocol.IllegalValue)
+		}
+		return m.read(pdu, address, count)
+	}
+}
+
+// read answers a request for count registers from a printed address. It refuses the whole request
+// if one of the registers does not exist.
+func (m *Meter) read(pdu []byte, first uint16, count int) []byte {
+	reply := make([]byte, 0, 2+2*count)
+	reply = append(reply, pdu[0], byte(2*count))
+
+	if m.isIdentityRead(first, count) {
 		return binary.BigEndian.AppendUint16(reply, m.model.Code)
 	}
-	at := registerKey{address: address}
-	if function := protocol.Function(pdu[0]); function == m.model.Rows[0].Function {
-		at.function = function
-	}
-	var last *value
-	var raw uint64
-	for i := range uint16(count) {
-		r, ok := m.registers[registerKey{at.function, address + i}]
-		if !ok {
-			word, ok := m.readParameter(address + i)
-			if !ok {
+
+	table := m.tableReadBy(protocol.Function(pdu[0]))
+
+	// A value that takes several registers is computed only once.
+	var lastValue *value
+	var lastRaw uint64
+
+	for offset := range uint16(count) {
+		address := first + offset
+
+		reg, isInMap := m.registers[registerKey{table: table, address: address}]
+		if !isInMap {
+			word, isParameter := m.readParameter(address)
+			if !isParameter {
 				return Refusal(pdu, protocol.IllegalAddress)
 			}
 			reply = binary.BigEndian.AppendUint16(reply, word)
 			continue
 		}
-		if r.value != last {
-			last, raw = r.value, r.raw(m)
+
+		if reg.value != lastValue {
+			lastValue = reg.value
+			lastRaw = reg.value.raw(m)
 		}
-		reply = binary.BigEndian.AppendUint16(reply, uint16(raw>>(16*(r.words-1-r.word))))
+		reply = binary.BigEndian.AppendUint16(reply, reg.wordOf(lastRaw))
 	}
 	return reply
 }
 
+// isIdentityRead reports whether a read asks for the register in which an IME meter tells its
+// model. A model whose type code is not known has no such register.
+func (m *Meter) isIdentityRead(address uint16, count int) bool {
+	identity := m.vendor.Identity
+	return m.model.Code != 0 && count == identity.Count && m.vendor.Wire(address) == identity.Address
+}
+
+// tableReadBy returns the register table that a read function reaches. A model that has a second
+// table lists the rows of that table first, and names its function in them.
+func (m *Meter) tableReadBy(function protocol.Function) protocol.Function {
+	if function == m.model.Rows[0].Function {
+		return function
+	}
+	return mainTable
+}
+
+// write answers a request to write data at a printed address. The address is tried as that of a
+// command first, and then as that of a parameter.
 func (m *Meter) write(pdu []byte, address uint16, data []byte) []byte {
 	words := protocol.Words(data)
-	reboots, code := m.writeCommand(address, words[0])
-	if code == protocol.IllegalAddress {
-		code = m.writeParameter(address, words)
+
+	reboots, exception := m.writeCommand(address, words[0])
+	if exception == protocol.IllegalAddress {
+		exception = m.writeParameter(address, words)
 	}
-	switch {
-	case code != 0:
-		return Refusal(pdu, code)
-	case reboots:
-		return nil
+
+	if exception != noException {
+		return Refusal(pdu, exception)
 	}
-	return append([]byte(nil), pdu[:5]...)
+	if reboots {
+		return nil // The meter restarts in place of answering.
+	}
+	return slices.Clone(pdu[:headerLength])
 }

@@ -3,105 +3,211 @@ package sim
 import (
 	"fmt"
 	"maps"
-	"slices"
-	"strings"
 
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
 
-// setup holds the parameter words that were written. A restart goes back to the saved ones.
-type setup struct {
-	current, saved, copied map[parameterKey]uint16
-	selection              [3]uint16
+// parameterStore holds the words of the setup parameters that have been written. A word that is in
+// none of its maps has its default value. Any of the maps may be nil.
+type parameterStore struct {
+	// current is what a read returns.
+	current map[parameterKey]uint16
+
+	// saved is what current goes back to when the meter restarts.
+	saved map[parameterKey]uint16
+
+	// backup is the copy that the command backup-parameters keeps inside the meter.
+	backup map[parameterKey]uint16
+
+	selection selection
 }
 
+// parameterKey identifies one word of a parameter.
 type parameterKey struct {
-	selection [3]uint16
+	selection selection
 	address   uint16
 }
 
-// parameterAt returns the parameter that holds the register.
-func (m *Meter) parameterAt(address uint16) (meter.Parameter, bool) {
-	s := m.model.Setup
-	if s.Selection != 0 {
-		value, chosen := meter.Parameter{Address: s.SelectedValue, Words: s.SelectedWords, Format: meter.Text}, m.setup.selection
-		code := strings.Replace(fmt.Sprintf("P%02d.%d.%02d", chosen[0], chosen[1], chosen[2]), ".0.", ".", 1)
-		if i := slices.IndexFunc(s.Parameters, func(p meter.Parameter) bool { return p.Code == code }); i >= 0 {
-			value = s.Parameters[i]
-		}
-		return value, address-value.Address < uint16(value.Words) && chosen[0] != 0 && chosen[2] != 0
-	}
-	i := slices.IndexFunc(s.Parameters, func(p meter.Parameter) bool { return address-p.Address < uint16(p.Words) })
-	if i < 0 {
-		return meter.Parameter{}, false
-	}
-	return s.Parameters[i], true
+// selection holds the three selection registers of a model such as the DMED330. Such a model has
+// all its parameters at one address, and these registers choose which of them is there. On other
+// models each parameter has an address of its own, and the selection stays zero.
+type selection struct {
+	menu    uint16
+	submenu uint16 // It is 0 in a menu that has no submenus.
+	number  uint16
 }
 
-// selectionRegister returns the selection register at the address, or nil.
-func (m *Meter) selectionRegister(address uint16) *uint16 {
-	if first := m.model.Setup.Selection; first != 0 && address-first < 3 {
-		return &m.setup.selection[address-first]
+// code returns the code of the selected parameter, such as P02.01 or P08.1.03.
+func (s selection) code() string {
+	if s.submenu == 0 {
+		return fmt.Sprintf("P%02d.%02d", s.menu, s.number)
 	}
-	return nil
+	return fmt.Sprintf("P%02d.%d.%02d", s.menu, s.submenu, s.number)
 }
 
-func (m *Meter) readParameter(address uint16) (uint16, bool) {
-	if selectionRegister := m.selectionRegister(address); selectionRegister != nil {
-		return *selectionRegister, true
-	}
-	p, ok := m.parameterAt(address)
-	word, written := m.setup.current[parameterKey{m.setup.selection, address}]
-	switch {
-	case !ok || written:
-		return word, ok
-	case p.Name == meter.AddressParameter:
-		return uint16(m.address), true
-	case int(address-p.Address) == p.Words-1:
-		return uint16(max(0, p.Min)), true
-	}
-	return 0, true
+// key returns the key of the word that is at a printed address under the present selection.
+func (s *parameterStore) key(address uint16) parameterKey {
+	return parameterKey{selection: s.selection, address: address}
 }
 
-func (m *Meter) writeParameter(address uint16, words []uint16) protocol.Exception {
-	if selectionRegister := m.selectionRegister(address); selectionRegister != nil && len(words) == 1 {
-		*selectionRegister = words[0]
-		return 0
+// readParameter returns the word at a printed address, if that is a selection register or part of
+// a parameter.
+func (m *Meter) readParameter(address uint16) (word uint16, ok bool) {
+	selected := m.selectionRegister(address)
+	if selected != nil {
+		return *selected, true
 	}
-	p, ok := m.parameterAt(address)
-	if !ok || p.Address != address {
-		return protocol.IllegalAddress
+
+	parameter, ok := m.parameterAt(address)
+	if !ok {
+		return 0, false
 	}
-	var number int64
-	for _, word := range words {
-		number = number<<16 | int64(word)
+
+	word, wasWritten := m.parameters.current[m.parameters.key(address)]
+	if wasWritten {
+		return word, true
 	}
-	if p.Format == meter.Signed {
-		number = int64(int16(number))
+	return m.defaultWord(parameter, address), true
+}
+
+// defaultWord returns a word of a parameter that was never written. The parameter for the slave
+// address holds that address. Any other holds its minimum, or 0 if the minimum is negative.
+func (m *Meter) defaultWord(parameter meter.Parameter, address uint16) uint16 {
+	if parameter.Name == meter.AddressParameter {
+		return uint16(m.address)
 	}
-	numeric := p.Format == meter.Signed || p.Format == meter.Unsigned
-	if len(words) > p.Words || numeric && (len(words) != p.Words || number < p.Min || number > p.Max) {
-		return protocol.IllegalValue
-	}
-	if m.setup.current == nil {
-		m.setup.current = map[parameterKey]uint16{}
-	}
-	for i, word := range words {
-		m.setup.current[parameterKey{m.setup.selection, address + uint16(i)}] = word
-	}
-	if m.model.Setup.Save == nil {
-		m.save()
+
+	isLowWord := int(address-parameter.Address) == parameter.Words-1
+	if isLowWord {
+		return uint16(max(0, parameter.Min))
 	}
 	return 0
 }
 
-// save makes the parameters last, and moves the meter to its new address.
-func (m *Meter) save() {
-	m.setup.saved = maps.Clone(m.setup.current)
-	for _, p := range m.model.Setup.Parameters {
-		if address, written := m.setup.saved[parameterKey{address: p.Address}]; written && p.Name == meter.AddressParameter {
-			m.address = byte(address)
+// writeParameter writes a selection register, or one parameter from its first word on.
+func (m *Meter) writeParameter(address uint16, words []uint16) protocol.Exception {
+	selected := m.selectionRegister(address)
+	if selected != nil && len(words) == 1 {
+		*selected = words[0]
+		return noException
+	}
+
+	parameter, ok := m.parameterAt(address)
+	if !ok || parameter.Address != address {
+		return protocol.IllegalAddress
+	}
+	if !isValidValue(parameter, words) {
+		return protocol.IllegalValue
+	}
+
+	if m.parameters.current == nil {
+		m.parameters.current = map[parameterKey]uint16{}
+	}
+	for i, word := range words {
+		m.parameters.current[m.parameters.key(address+uint16(i))] = word
+	}
+
+	// A model that has no command for saving saves each write by itself.
+	if m.model.Setup.Save == nil {
+		m.saveParameters()
+	}
+	return noException
+}
+
+// isValidValue reports whether the words may be written to the parameter. A number must be complete
+// and within its range. A text or an IP address must only not be too long.
+func isValidValue(parameter meter.Parameter, words []uint16) bool {
+	isNumber := parameter.Format == meter.Signed || parameter.Format == meter.Unsigned
+	if !isNumber {
+		return len(words) <= parameter.Words
+	}
+	if len(words) != parameter.Words {
+		return false
+	}
+
+	var number int64
+	for _, word := range words {
+		number = number<<wordBits | int64(word)
+	}
+	if parameter.Format == meter.Signed {
+		number = int64(int16(number)) // Every signed parameter has one word.
+	}
+	return number >= parameter.Min && number <= parameter.Max
+}
+
+// saveParameters makes the current parameters outlast a restart. If the slave address is among
+// those written, the meter moves to it. That works only where the parameter has an address of its
+// own: a model with selection registers stays where it is.
+func (m *Meter) saveParameters() {
+	m.parameters.saved = maps.Clone(m.parameters.current)
+
+	for _, parameter := range m.model.Setup.Parameters {
+		if parameter.Name != meter.AddressParameter {
+			continue
+		}
+		slaveAddress, wasWritten := m.parameters.saved[parameterKey{address: parameter.Address}]
+		if wasWritten {
+			m.address = byte(slaveAddress)
 		}
 	}
+}
+
+// selectionRegister returns the selection register at a printed address, or nil if there is none.
+func (m *Meter) selectionRegister(address uint16) *uint16 {
+	first := m.model.Setup.Selection
+	if first == 0 {
+		return nil
+	}
+
+	switch address {
+	case first:
+		return &m.parameters.selection.menu
+	case first + 1:
+		return &m.parameters.selection.submenu
+	case first + 2:
+		return &m.parameters.selection.number
+	default:
+		return nil
+	}
+}
+
+// parameterAt returns the parameter that has one of its words at a printed address.
+func (m *Meter) parameterAt(address uint16) (meter.Parameter, bool) {
+	if m.model.Setup.Selection != 0 {
+		parameter, isSelected := m.selectedParameter()
+		return parameter, isSelected && occupies(parameter, address)
+	}
+
+	for _, parameter := range m.model.Setup.Parameters {
+		if occupies(parameter, address) {
+			return parameter, true
+		}
+	}
+	return meter.Parameter{}, false
+}
+
+// selectedParameter returns the parameter that the selection registers choose, or false while the
+// menu or the number is 0. The model's table is not complete, so a code that it lacks exists too.
+// Such a parameter is treated as a text, which takes any value.
+func (m *Meter) selectedParameter() (meter.Parameter, bool) {
+	selected := m.parameters.selection
+	if selected.menu == 0 || selected.number == 0 {
+		return meter.Parameter{}, false
+	}
+
+	setup := &m.model.Setup
+	code := selected.code()
+	for _, parameter := range setup.Parameters {
+		if parameter.Code == code {
+			return parameter, true
+		}
+	}
+	return meter.Parameter{Address: setup.SelectedValue, Words: setup.SelectedWords, Format: meter.Text}, true
+}
+
+// occupies reports whether one of the parameter's words is at a printed address.
+func occupies(parameter meter.Parameter, address uint16) bool {
+	offset := int(address) - int(parameter.Address)
+	return offset >= 0 && offset < parameter.Words
 }

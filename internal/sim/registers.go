@@ -1,136 +1,183 @@
 package sim
 
 import (
-	"encoding/binary"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
 
-// value is a number that takes one or more registers.
+// wordBits is the size of a register.
+const wordBits = 16
+
+// registerMap holds every readable register of a model, apart from the setup parameters. It holds
+// functions of a meter and no state, so all meters with the same firmware share one.
+type registerMap map[registerKey]register
+
+// registerKey says where a register is.
+type registerKey struct {
+	// table is mainTable, or the read function of a model's second table. The newer CONTO has
+	// different registers at one address for its two read functions.
+	table protocol.Function
+
+	// address is the printed address.
+	address uint16
+}
+
+// mainTable is the table that the vendor's usual read function reaches. It equals the Function of
+// a meter.Row in that table.
+const mainTable protocol.Function = 0
+
+// register is one word of a value.
+type register struct {
+	value *value
+
+	// index is the word's position in the value. The most significant word has index 0.
+	index int
+}
+
+// wordOf returns the part of the value's raw integer that is in this register.
+func (r register) wordOf(raw uint64) uint16 {
+	lowerWords := r.value.words - 1 - r.index
+	return uint16(raw >> (wordBits * lowerWords))
+}
+
+// value is an integer that takes one or more consecutive registers.
 type value struct {
-	raw   func(m *Meter) uint64
+	raw   rawFunc
 	words int
 }
 
-// register is one word of a value, counted from the high one.
-type register struct {
-	*value
-	word int
+// rawFunc returns the integer that a meter holds in a value's registers at this moment.
+type rawFunc func(m *Meter) uint64
+
+// constant returns the rawFunc of a value that never changes.
+func constant(raw uint64) rawFunc {
+	return func(*Meter) uint64 { return raw }
 }
 
-// registerKey is a printed address, and the function that reaches it if that is not the vendor's.
-type registerKey struct {
-	function protocol.Function
-	address  uint16
-}
-
-type registerMap map[registerKey]register
-
+// firmware is what decides which registers a meter has.
 type firmware struct {
 	model *meter.Model
-	old   bool
+
+	// isOld is true for firmware that lacks the registers which later versions have added.
+	isOld bool
 }
 
-var registerMaps = struct {
-	sync.Mutex
-	of map[firmware]registerMap
-}{of: map[firmware]registerMap{}}
+// registerMaps caches the register map of each firmware, since a simulation may have a thousand
+// meters of one model.
+var (
+	registerMapsMu sync.Mutex
+	registerMaps   = map[firmware]registerMap{}
+)
 
+// registersOf returns the shared register map of a firmware. The caller must not change it.
 func registersOf(f firmware) registerMap {
-	registerMaps.Lock()
-	defer registerMaps.Unlock()
-	if registerMaps.of[f] == nil {
-		registerMaps.of[f] = newRegisterMap(f)
+	registerMapsMu.Lock()
+	defer registerMapsMu.Unlock()
+
+	if registerMaps[f] == nil {
+		registerMaps[f] = newRegisterMap(f)
 	}
-	return registerMaps.of[f]
+	return registerMaps[f]
 }
 
-func (r registerMap) put(address uint16, words int, raw func(*Meter) uint64) {
-	r.putAt(registerKey{address: address}, words, raw)
-}
-
-func (r registerMap) putAt(at registerKey, words int, raw func(*Meter) uint64) {
-	v := &value{raw, words}
-	for word := range words {
-		r[registerKey{at.function, at.address + uint16(word)}] = register{v, word}
-	}
-}
-
-func constant(n uint64) func(*Meter) uint64 { return func(*Meter) uint64 { return n } }
-
+// newRegisterMap lays out the registers of a firmware.
 func newRegisterMap(f firmware) registerMap {
-	r := registerMap{}
+	registers := registerMap{}
+
+	// A range of spare registers may span rows, so the rows are put in after it.
 	for _, spare := range f.model.Spare {
-		r.put(spare.Address, spare.Count, constant(0))
+		registers.put(spare.Address, spare.Count, constant(0))
 	}
 	for _, row := range f.model.Rows {
-		read := fieldValueOf(row)
-		older := row.OnOlderFirmware()
-		if older != nil {
-			r.put(older.Address, older.Type.Words(), func(m *Meter) uint64 { return encode(*older, read(m)) })
-		}
-		if older == nil || !f.old {
-			r.putAt(registerKey{row.Function, row.Address}, row.Type.Words(), func(m *Meter) uint64 { return encode(row, read(m)) })
-		}
-		if row.Sign != 0 {
-			r.put(row.Sign, 1, func(m *Meter) uint64 { return math.Float64bits(read(m)) >> 63 })
-		}
-		if row.Void != 0 {
-			r.put(row.Void, 1, constant(0))
+		registers.putRow(row, f.isOld)
+	}
+
+	scaling := f.model.Scaling
+	if scaling != nil {
+		firmwareLacksIt := scaling.Optional && f.isOld
+		if !firmwareLacksIt {
+			registers.put(scaling.Address, scaling.Count, constant(neutralScaling(scaling)))
 		}
 	}
-	switch s := f.model.Scaling; {
-	case s == nil, s.Optional && f.old:
-	case s.Count == 2: // transformer ratios of 1 and 1.0
-		r.put(s.Address, s.Count, constant(1<<16|10))
-	case s.Shifts([]uint16{0}) == meter.Shifts{}:
-		r.put(s.Address, s.Count, constant(0))
-	default:
-		r.put(s.Address, s.Count, constant(1))
-	}
+
+	// The serial number and the result of the wiring test take two registers each.
 	if f.model.SerialNumber != 0 {
-		r.put(f.model.SerialNumber, 2, func(m *Meter) uint64 { return 26000000 + uint64(m.site.seed) })
+		registers.put(f.model.SerialNumber, 2, serialNumber)
 	}
-	for _, c := range f.model.Commands {
-		if c.Result != 0 {
-			r.put(c.Result, 2, func(m *Meter) uint64 { return m.wiringResult })
+	for _, command := range f.model.Commands {
+		if command.Result != 0 {
+			registers.put(command.Result, 2, func(m *Meter) uint64 { return m.wiringResult })
 		}
 	}
-	return r
+	return registers
 }
 
-func encode(row meter.Row, number float64) uint64 {
-	const signBit, voidBit = 1 << 31, 1 << 29
-	switch {
-	case math.IsNaN(number) && row.Type == protocol.Flagged32:
-		return voidBit
-	case math.IsNaN(number):
+// putRow adds the registers of one row of a register table. If later firmware has moved the value,
+// old firmware has only the old registers, and new firmware has both.
+func (r registerMap) putRow(row meter.Row, isOldFirmware bool) {
+	valueNow := fieldValueOf(row)
+
+	oldRow := row.OnOlderFirmware()
+	if oldRow != nil {
+		r.put(oldRow.Address, oldRow.Type.Words(), func(m *Meter) uint64 { return encode(*oldRow, valueNow(m)) })
+	}
+	if oldRow == nil || !isOldFirmware {
+		first := registerKey{table: row.Function, address: row.Address}
+		r.putAt(first, row.Type.Words(), func(m *Meter) uint64 { return encode(row, valueNow(m)) })
+	}
+
+	if row.Sign != 0 {
+		r.put(row.Sign, 1, func(m *Meter) uint64 { return signWord(valueNow(m)) })
+	}
+	if row.Void != 0 {
+		r.put(row.Void, 1, constant(0)) // Zero says that the value is valid.
+	}
+}
+
+// put adds a value to the main table, at a printed address.
+func (r registerMap) put(address uint16, words int, raw rawFunc) {
+	r.putAt(registerKey{table: mainTable, address: address}, words, raw)
+}
+
+// putAt adds a value whose first register is at the key. It replaces any registers that are there.
+func (r registerMap) putAt(first registerKey, words int, raw rawFunc) {
+	shared := &value{raw: raw, words: words}
+	for index := range words {
+		key := registerKey{table: first.table, address: first.address + uint16(index)}
+		r[key] = register{value: shared, index: index}
+	}
+}
+
+// signWord returns the content of a separate sign register, which is 1 for a negative number.
+func signWord(number float64) uint64 {
+	if math.Signbit(number) {
+		return 1
+	}
+	return 0
+}
+
+// neutralScaling returns the content of the scaling registers at which the exponents in the
+// model's rows hold as they are.
+func neutralScaling(scaling *meter.Scaling) uint64 {
+	// Two registers are a current ratio, and a voltage ratio in tenths. Both ratios are 1.
+	if scaling.Count == 2 {
+		const currentRatio, voltageRatioTenths = 1, 10
+		return currentRatio<<wordBits | voltageRatioTenths
+	}
+
+	// One register is either a flag, which is neutral at 0, or a ratio, which is neutral at 1.
+	isNeutralAtZero := scaling.Shifts([]uint16{0}) == meter.Shifts{}
+	if isNeutralAtZero {
 		return 0
-	case row.Mask != 0:
-		return uint64(number) * uint64(row.Mask&-row.Mask)
 	}
-	count := int64(math.Round(number / math.Pow10(row.Exponent) / float64(max(1, row.Factor))))
-	switch {
-	case row.Type == protocol.Pair64:
-		return uint64(count%1e6)<<32 | uint64(count/1e6)
-	case count >= 0, slices.Contains([]protocol.Type{protocol.Int16, protocol.Int32, protocol.Int64, protocol.EitherSign16, protocol.EitherSign32}, row.Type):
-		return uint64(count)
-	case row.Type == protocol.SignMagnitude32 || row.Type == protocol.Flagged32:
-		return uint64(-count) | signBit
-	default:
-		return uint64(-count)
-	}
+	return 1
 }
 
-// ReadOf returns the wire address and length of a request to read registers.
-func ReadOf(pdu []byte) (address uint16, count int, ok bool) {
-	if f := protocol.Function(pdu[0]); len(pdu) != 5 || f != protocol.ReadHolding && f != protocol.ReadInput {
-		return 0, 0, false
-	}
-	count = int(binary.BigEndian.Uint16(pdu[3:]))
-	return binary.BigEndian.Uint16(pdu[1:]), count, count >= 1 && count <= protocol.MaxRegisters
+// serialNumber makes up a serial number that differs between the meters of a line.
+func serialNumber(m *Meter) uint64 {
+	const firstSerialNumber = 26_000_000
+	return firstSerialNumber + uint64(m.site.seed)
 }

@@ -6,9 +6,16 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// sleepExactly ends within a tenth of a millisecond. Go's timers may be a whole one late.
-func sleepExactly(until time.Time) {
-	for left := time.Until(until); left > 0; left = time.Until(until) {
-		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(left))), nil) // if interrupted, the loop goes on
+// sleepExactly sleeps until the deadline, and returns within about a tenth of a millisecond of it.
+// It asks the kernel directly, because Go's timers may be a whole millisecond late.
+func sleepExactly(deadline time.Time) {
+	for {
+		remaining := time.Until(deadline)
+		if remaining <= 0 {
+			return
+		}
+
+		duration := unix.NsecToTimespec(int64(remaining))
+		_ = unix.Nanosleep(&duration, nil) // If a signal interrupts the sleep, the loop goes on.
 	}
 }

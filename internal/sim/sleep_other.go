@@ -4,4 +4,7 @@ package sim
 
 import "time"
 
-func sleepExactly(until time.Time) { time.Sleep(time.Until(until)) }
+// sleepExactly sleeps until the deadline. On these systems it is only as exact as Go's timers.
+func sleepExactly(deadline time.Time) {
+	time.Sleep(time.Until(deadline))
+}
