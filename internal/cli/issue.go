@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wattline/wattline/internal/report/ledger"
+	"github.com/wattline/wattline/internal/report/store"
 )
 
 // checkIssue refuses flags that do not go with --issue, or without it.
@@ -40,7 +40,7 @@ func (a *app) cancelBill(ctx context.Context, f *reportFlags) (err error) {
 	if _, err := os.Stat(f.issue); err != nil {
 		return usage("--issue: %v", err)
 	}
-	bills, err := ledger.Open(ctx, f.issue, a.warn)
+	bills, err := store.Open(ctx, f.issue, a.warn)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/spool"
 	"github.com/wattline/wattline/internal/report"
-	"github.com/wattline/wattline/internal/report/ledger"
+	"github.com/wattline/wattline/internal/report/store"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
@@ -98,9 +98,9 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 		return usageError{err}
 	}
 	job.Daily = f.Format == "html" || f.Format == "pdf" || f.issue != ""
-	var bills *ledger.Ledger
+	var bills *store.Ledger
 	if f.issue != "" {
-		if bills, err = ledger.Open(ctx, f.issue, a.warn); err != nil {
+		if bills, err = store.Open(ctx, f.issue, a.warn); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, bills.Close()) }()
@@ -128,7 +128,7 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	d.ForTenants = f.accounts != nil
 	var held []string
 	if bills != nil {
-		if held, err = bills.Issue(ctx, d, ledger.Order{Accounts: config.Accounts, Narrowed: f.accounts != nil, Accepted: f.accepted, Now: time.Now()}); err != nil {
+		if held, err = bills.Issue(ctx, d, store.Order{Accounts: config.Accounts, Narrowed: f.accounts != nil, Accepted: f.accepted, Now: time.Now()}); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-package ledger_test
+package store_test
 
 import (
 	"context"
@@ -13,7 +13,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report"
-	"github.com/wattline/wattline/internal/report/ledger"
+	"github.com/wattline/wattline/internal/report/store"
 )
 
 const twoFlats = `timezone = "UTC"
@@ -46,8 +46,8 @@ func newOffice(t *testing.T) *office {
 	return &office{T: t, folder: t.TempDir(), config: twoFlats, logged: map[string]time.Time{"a": day(7, 1), "b": day(7, 1)}, now: day(12, 30)}
 }
 
-func (o *office) open() (*ledger.Ledger, error) {
-	return ledger.Open(o.Context(), o.folder, func(message string) { o.warnings = append(o.warnings, message) })
+func (o *office) open() (*store.Ledger, error) {
+	return store.Open(o.Context(), o.folder, func(message string) { o.warnings = append(o.warnings, message) })
 }
 
 func (o *office) try(from, to time.Time) (bills []*report.Bill, held []string, _ error) {
@@ -71,7 +71,7 @@ func (o *office) try(from, to time.Time) (bills []*report.Bill, held []string, _
 	r, err := job.Run(o.Context(), history)
 	require.NoError(o, err)
 	d := config.Document(r)
-	held, err = l.Issue(o.Context(), d, ledger.Order{Accounts: config.Accounts, Accepted: o.accepted, Now: o.now})
+	held, err = l.Issue(o.Context(), d, store.Order{Accounts: config.Accounts, Accepted: o.accepted, Now: o.now})
 	return d.Bills, held, err
 }
 
@@ -133,7 +133,7 @@ func TestAnIssuedBillNeverChanges(t *testing.T) {
 	require.Contains(t, o.warnings[0], "stays at 372.00, though it would now come to 186.00")
 	for _, span := range [][2]time.Time{{day(3, 31), day(5, 1)}, {day(2, 10), day(3, 2)}, {day(3, 5), day(3, 6)}, {day(2, 10), day(5, 1)}} {
 		_, _, err := o.try(span[0], span[1])
-		require.ErrorAs(t, err, new(*ledger.OverlapError), span)
+		require.ErrorAs(t, err, new(*store.OverlapError), span)
 	}
 	o.config = strings.Replace(twoFlats, `"B"`, `"Renamed"`, 1)
 	require.Contains(t, o.issue(3), march+`; the bill of "Renamed" is held back: bill 2024-0002 of "B" has its meter`)
@@ -213,9 +213,9 @@ func TestOneProcessAtATime(t *testing.T) {
 	first, err := o.open()
 	require.NoError(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err = ledger.Open(ctx, o.folder, func(string) { cancel() })
+	_, err = store.Open(ctx, o.folder, func(string) { cancel() })
 	require.ErrorIs(t, err, context.Canceled)
-	second, err := ledger.Open(t.Context(), o.folder, func(string) { require.NoError(t, first.Close()) })
+	second, err := store.Open(t.Context(), o.folder, func(string) { require.NoError(t, first.Close()) })
 	require.NoError(t, err)
 	require.NoError(t, second.Close())
 }

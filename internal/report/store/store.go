@@ -1,9 +1,9 @@
-// Package ledger keeps issued bills in a folder, as NUMBER.json and NUMBER.pdf.
+// Package store keeps issued bills in a folder, as NUMBER.json and NUMBER.pdf.
 //
 // The folder is the only record: a bill is issued at the moment that its JSON gets its name, and the next number is
 // one above the highest there. So a process that stops at any point can neither lose, repeat nor skip a number.
 // A PDF is drawn from the JSON, and drawn again if it is missing. One process at a time holds the folder.
-package ledger
+package store
 
 import (
 	"bytes"
