@@ -98,13 +98,13 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 		return usageError{err}
 	}
 	job.Daily = f.Format == "html" || f.Format == "pdf" || f.issue != ""
-	var bills *store.Ledger
+	var bills *store.Store
 	if f.issue != "" {
 		if bills, err = store.Open(ctx, f.issue, a.warn); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, bills.Close()) }()
-		if err := bills.Lead(job, span.From); err != nil {
+		if err := bills.LoadPreviousBills(job, span.From); err != nil {
 			return err
 		}
 	}
@@ -128,7 +128,7 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	d.ForTenants = f.accounts != nil
 	var held []string
 	if bills != nil {
-		if held, err = bills.Issue(ctx, d, store.Order{Accounts: config.Accounts, Narrowed: f.accounts != nil, Accepted: f.accepted, Now: time.Now()}); err != nil {
+		if held, err = bills.Issue(ctx, d, store.Request{Accounts: config.Accounts, Narrowed: f.accounts != nil, Accepted: f.accepted, Now: time.Now()}); err != nil {
 			return err
 		}
 	}

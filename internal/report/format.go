@@ -23,19 +23,19 @@ func exact(d *decimal.Decimal, places int) string {
 	return d.StringFixed(int32(places))
 }
 
-func quantity(d *decimal.Decimal) string { return exact(d, 3) }
+func FormatQuantity(d *decimal.Decimal) string { return exact(d, 3) }
 
-func (b *Bill) money(d *decimal.Decimal) string { return exact(d, b.Report.Decimals) }
+func (b *Bill) FormatMoney(d *decimal.Decimal) string { return exact(d, b.Report.Decimals) }
 
-// inUnitOf shows a figure as the line's quantity is shown.
-func (b *Bill) inUnitOf(l *billing.Line, d decimal.Decimal) string {
+// FormatInUnitOf shows a figure as the line's quantity is shown.
+func (b *Bill) FormatInUnitOf(l *billing.Line, d decimal.Decimal) string {
 	switch {
 	case l.Kind == billing.TaxLine, l.Kind == billing.MinimumLine:
-		return b.money(&d)
+		return b.FormatMoney(&d)
 	case l.Kind == billing.StandingLine, l.Kind == billing.InvoiceLine, l.Kind == billing.PoolLine && l.Unit != "kWh":
 		return d.String()
 	default:
-		return quantity(&d)
+		return FormatQuantity(&d)
 	}
 }
 

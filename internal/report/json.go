@@ -24,7 +24,7 @@ func each[From, To any](list []From, convert func(From) To) []To {
 	return converted
 }
 
-func counted(d *decimal.Decimal) figure { return figure(quantity(d)) }
+func counted(d *decimal.Decimal) figure { return figure(FormatQuantity(d)) }
 
 func bare(d *decimal.Decimal) figure { return figure(exact(d, 0)) }
 
@@ -43,7 +43,7 @@ func (b *Bill) json() jsonAccount {
 	return jsonAccount{
 		Name: b.Name, Number: b.Number, Issued: date{b.Issued}, Due: date{b.Due}, Cancels: b.Cancels, Tariff: b.Tariff,
 		jsonUse:  jsonUse{b.Start, b.End, counted(b.Energy), b.Estimated, b.Incomplete, b.NoData},
-		Doubtful: b.Doubtful, Total: figure(b.money(b.Total)), Lines: each(b.Lines, b.jsonLine), Notes: append([]string{}, b.Notes...),
+		Doubtful: b.Doubtful, Total: figure(b.FormatMoney(b.Total)), Lines: each(b.Lines, b.jsonLine), Notes: append([]string{}, b.Notes...),
 		Readings: each(b.Readings, func(r billing.Reading) jsonReading {
 			return jsonReading{r.Meter, r.Field, r.Description, r.Serial, mark(r.Opening), mark(r.Closing), counted(&r.Used), r.Unit, bare(&r.Percent)}
 		}),
@@ -71,13 +71,13 @@ func (b *Bill) jsonLine(l billing.Line) jsonLine {
 	}
 	x := l.Basis
 	basis := jsonBasis{
-		x.Name, x.Counter, x.Shorthand, figure(b.inUnitOf(&l, x.Measured)), bound(x.Above), bound(x.UpTo), bare(x.Factor), bare(x.Times), x.TimesName,
+		x.Name, x.Counter, x.Shorthand, figure(b.FormatInUnitOf(&l, x.Measured)), bound(x.Above), bound(x.UpTo), bare(x.Factor), bare(x.Times), x.TimesName,
 		x.PeakAt, x.Average, x.Of, bound(x.Minimum), nil, billing.Kind(x.Adjusts), counted(x.Billed),
 	}
 	if s := x.Share; s != nil {
-		basis.Share = &jsonShare{figure(b.money(&s.Whole)), figure(b.inUnitOf(&l, s.Keys)), counted(s.Energy), s.By, s.Days, bare(&s.Vacant)}
+		basis.Share = &jsonShare{figure(b.FormatMoney(&s.Whole)), figure(b.FormatInUnitOf(&l, s.Keys)), counted(s.Energy), s.By, s.Days, bare(&s.Vacant)}
 	}
 	return jsonLine{
-		l.Kind, l.Description, l.Band, l.Start, l.End, figure(b.inUnitOf(&l, l.Quantity)), l.Unit, figure(b.money(&l.Price)), l.Days, l.MonthDays, figure(b.money(&l.Amount)), basis,
+		l.Kind, l.Description, l.Band, l.Start, l.End, figure(b.FormatInUnitOf(&l, l.Quantity)), l.Unit, figure(b.FormatMoney(&l.Price)), l.Days, l.MonthDays, figure(b.FormatMoney(&l.Amount)), basis,
 	}
 }

@@ -23,14 +23,14 @@ func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
 	if d.Balance != nil {
 		t := &page.Table{Columns: []page.Column{{Head: "Parent meter"}, {Head: "kWh"}, {Head: "Its submeters"}, {Head: "Remainder"}, {Aside: true}}}
 		for _, b := range d.Balance {
-			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(quantity(b.Energy), "-"), quantity(&b.Children), cmp.Or(quantity(b.Remainder), "-"), v.marks(b.Quality)))
+			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(FormatQuantity(b.Energy), "-"), FormatQuantity(&b.Children), cmp.Or(FormatQuantity(b.Remainder), "-"), v.marks(b.Quality)))
 		}
 		s.Sections = append(s.Sections, page.Section{Heading: "Balance", Table: t})
 	}
 	if d.Unbilled != nil {
 		t := &page.Table{Columns: []page.Column{{Head: "Billed to nobody"}, {Head: "kWh"}}}
 		for _, u := range d.Unbilled {
-			t.Rows = append(t.Rows, page.Row(u.Meter, quantity(&u.Energy)))
+			t.Rows = append(t.Rows, page.Row(u.Meter, FormatQuantity(&u.Energy)))
 		}
 		s.Sections = append(s.Sections, page.Section{Heading: "Unbilled energy", Table: t})
 	}

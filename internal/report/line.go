@@ -17,7 +17,9 @@ type line struct {
 	*billing.Line
 }
 
-func (l line) number(d decimal.Decimal) string { return l.bill.Digits(l.bill.inUnitOf(l.Line, d)) }
+func (l line) number(d decimal.Decimal) string {
+	return l.bill.Digits(l.bill.FormatInUnitOf(l.Line, d))
+}
 
 func (l line) plain(d decimal.Decimal) string { return l.bill.Digits(d.String()) }
 

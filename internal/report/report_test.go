@@ -95,9 +95,9 @@ func TestAnyNameIsASafeFileName(t *testing.T) {
 func TestAStoredBillOpensWhole(t *testing.T) {
 	text, err := os.ReadFile("../../testdata/formats/bill-1.json")
 	require.NoError(t, err)
-	b, err := Restore(text)
+	b, err := Decode(text)
 	require.NoError(t, err)
-	again, err := b.Store()
+	again, err := b.Encode()
 	require.NoError(t, err)
 	var want, got map[string]json.RawMessage
 	require.NoError(t, json.Unmarshal(text, &want))

@@ -22,9 +22,9 @@ type view struct {
 
 type language = words.Language
 
-func (v view) figure(d *decimal.Decimal) string { return v.Digits(quantity(d)) }
+func (v view) figure(d *decimal.Decimal) string { return v.Digits(FormatQuantity(d)) }
 
-func (v view) amount(d *decimal.Decimal) string { return v.Digits(v.money(d)) }
+func (v view) amount(d *decimal.Decimal) string { return v.Digits(v.FormatMoney(d)) }
 
 func (v view) marks(q billing.Quality) string {
 	phrases := map[string]*words.Phrase{"no data": words.NoData, "incomplete": words.Incomplete, "estimated": words.Estimated, "doubtful": words.Doubtful}

@@ -53,8 +53,8 @@ type jsonDay struct {
 	jsonQuality
 }
 
-// Store returns the JSON of an issued bill. It holds the pools that the bill has a share of.
-func (b *Bill) Store() ([]byte, error) {
+// Encode returns the JSON of an issued bill. It holds the pools that the bill has a share of.
+func (b *Bill) Encode() ([]byte, error) {
 	r := b.Report
 	stored := storedBill{
 		formatVersion, b.json(), jsonTerms{r.Timezone, r.Currency, r.From, r.To}, r.Decimals, r.By, b.Language, (*jsonIssuer)(b.Issuer), b.Address, b.TaxID,
@@ -72,8 +72,8 @@ func (b *Bill) Store() ([]byte, error) {
 	return text.Bytes(), err
 }
 
-// Restore undoes [Bill.Store].
-func Restore(text []byte) (*Bill, error) {
+// Decode undoes [Bill.Encode].
+func Decode(text []byte) (*Bill, error) {
 	var s storedBill
 	err := json.Unmarshal(text, &s)
 	switch {

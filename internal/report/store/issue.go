@@ -12,11 +12,11 @@ import (
 	"github.com/wattline/wattline/internal/report/words"
 )
 
-// Lead has a job follow the bills that end where its range starts.
-func (l *Ledger) Lead(job *billing.Job, start time.Time) error {
+// LoadPreviousBills has a job follow the bills that end where its range starts.
+func (l *Store) LoadPreviousBills(job *billing.Job, start time.Time) error {
 	var accounts, pools []billing.Statement
-	for _, e := range l.entries {
-		if e.holds() && e.end.Equal(start) {
+	for _, e := range l.records {
+		if e.isLive() && e.end.Equal(start) {
 			b, err := l.load(e.number)
 			if err != nil {
 				return err
@@ -28,8 +28,8 @@ func (l *Ledger) Lead(job *billing.Job, start time.Time) error {
 	return nil
 }
 
-// Order says how bills are issued.
-type Order struct {
+// Request says how bills are issued.
+type Request struct {
 	// Accounts are all those of the config. Narrowed is set if the report is of only some.
 	Accounts []billing.Account
 	Narrowed bool
@@ -50,15 +50,15 @@ func (e *OverlapError) Error() string {
 
 // Issue puts the stored bills in the place of a document's own: those that are there already, and new ones.
 // It returns why each of the others is held back.
-func (l *Ledger) Issue(ctx context.Context, d *report.Document, o Order) (held []string, _ error) {
-	byName := map[string][]*entry{}
-	for _, e := range l.entries {
-		if e.holds() {
+func (l *Store) Issue(ctx context.Context, d *report.Document, o Request) (held []string, _ error) {
+	byName := map[string][]*record{}
+	for _, e := range l.records {
+		if e.isLive() {
 			byName[e.name] = append(byName[e.name], e)
 		}
 	}
-	inRange := func(e *entry) bool { return e.span.From.Equal(d.From) && e.span.To.Equal(d.To) }
-	same := map[string]*entry{}
+	inRange := func(e *record) bool { return e.span.From.Equal(d.From) && e.span.To.Equal(d.To) }
+	same := map[string]*record{}
 	for _, b := range d.Bills {
 		for _, e := range byName[b.Name] {
 			switch {
@@ -76,13 +76,13 @@ func (l *Ledger) Issue(ctx context.Context, d *report.Document, o Order) (held [
 		switch {
 		case err != nil:
 		case same[b.Name] != nil:
-			d.Bills[i], err = l.again(same[b.Name], b)
+			d.Bills[i], err = l.loadExisting(same[b.Name], b)
 		case len(b.Lines) == 0 && !b.NoData: // it only shows its usage
 		default:
-			if reason, err = l.objection(b, byName[b.Name], outdated, &o); reason != "" {
+			if reason, err = l.holdReason(b, byName[b.Name], outdated, &o); reason != "" {
 				held = append(held, fmt.Sprintf("the bill of %q is held back: %s", b.Name, reason))
 			} else if err == nil {
-				d.Bills[i], err = l.store(*b, o.Now)
+				d.Bills[i], err = l.add(*b, o.Now)
 			}
 		}
 		if err != nil {
@@ -101,20 +101,20 @@ func (l *Ledger) Issue(ctx context.Context, d *report.Document, o Order) (held [
 	return held, nil
 }
 
-func (e *entry) overlaps(b *report.Bill) bool { return e.start.Before(b.End) && b.Start.Before(e.end) }
+func (e *record) overlaps(b *report.Bill) bool { return e.start.Before(b.End) && b.Start.Before(e.end) }
 
 // outdated returns the bills in a range whose accounts have since been renamed, removed, or closed for some of their time.
-func (l *Ledger) outdated(span billing.Range, accounts []billing.Account) []*entry {
-	return slices.DeleteFunc(slices.Clone(l.entries), func(e *entry) bool {
-		return !e.holds() || !e.start.Before(span.To) || !span.From.Before(e.end) || slices.ContainsFunc(accounts, func(a billing.Account) bool {
+func (l *Store) outdated(span billing.Range, accounts []billing.Account) []*record {
+	return slices.DeleteFunc(slices.Clone(l.records), func(e *record) bool {
+		return !e.isLive() || !e.start.Before(span.To) || !span.From.Before(e.end) || slices.ContainsFunc(accounts, func(a billing.Account) bool {
 			zone := e.start.Location()
 			return a.Name == e.name && (a.MoveIn == billing.Date{} || !a.MoveIn.Start(zone).After(e.start)) && (a.MoveOut == billing.Date{} || !a.MoveOut.Start(zone).Before(e.end))
 		})
 	})
 }
 
-// again returns a stored bill, and warns if it would now come out otherwise.
-func (l *Ledger) again(e *entry, fresh *report.Bill) (*report.Bill, error) {
+// loadExisting returns a stored bill, and warns if it would now come out otherwise.
+func (l *Store) loadExisting(e *record, fresh *report.Bill) (*report.Bill, error) {
 	b, err := l.load(e.number)
 	if err == nil && fresh.Total != nil && !fresh.Total.Equal(*b.Total) {
 		places := int32(b.Report.Decimals)
@@ -124,8 +124,8 @@ func (l *Ledger) again(e *entry, fresh *report.Bill) (*report.Bill, error) {
 	return b, err
 }
 
-// objection returns why a bill cannot be issued, or nothing. own are its account's issued bills.
-func (l *Ledger) objection(b *report.Bill, own, outdated []*entry, o *Order) (string, error) {
+// holdReason returns why a bill cannot be issued, or nothing. own are its account's issued bills.
+func (l *Store) holdReason(b *report.Bill, own, outdated []*record, o *Request) (string, error) {
 	for _, e := range outdated {
 		if e.overlaps(b) && slices.ContainsFunc(ownCounters(b), func(s billing.Series) bool { return slices.Contains(e.counters, s) }) {
 			return fmt.Sprintf("bill %s of %q has its meter for some of that time; --cancel that one first", e.number, e.name), nil
@@ -140,7 +140,7 @@ func (l *Ledger) objection(b *report.Bill, own, outdated []*entry, o *Order) (st
 	case (b.Doubtful || b.Incomplete) && !accepted:
 		return fmt.Sprintf("it is marked %s. Read its notes; %s issues it as it is", strings.Join(b.Marks(), ", "), accept), nil
 	}
-	var latest *entry
+	var latest *record
 	for _, e := range own {
 		if !e.end.After(b.Start) && (latest == nil || e.end.After(latest.end)) {
 			latest = e
@@ -177,7 +177,7 @@ func mismatch(b, next *report.Bill) string {
 }
 
 // Cancel takes a bill back by a credit note, so that its time can be issued again. If that has been done, it returns the same note.
-func (l *Ledger) Cancel(number string, now time.Time) (*report.Bill, error) {
+func (l *Store) Cancel(number string, now time.Time) (*report.Bill, error) {
 	switch e := l.find(number); {
 	case e == nil:
 		return nil, fmt.Errorf("%s has no bill %.40q", l.folder, number)
@@ -195,5 +195,5 @@ func (l *Ledger) Cancel(number string, now time.Time) (*report.Bill, error) {
 	for i, line := range note.Lines {
 		note.Lines[i].Quantity, note.Lines[i].Amount = line.Quantity.Neg(), line.Amount.Neg()
 	}
-	return l.store(*note, now)
+	return l.add(*note, now)
 }

@@ -29,19 +29,19 @@ import (
 // longestWait is for another process, which may be billing a large site.
 const longestWait = 10 * time.Minute
 
-// Ledger is an open folder.
-type Ledger struct {
+// Store is an open folder.
+type Store struct {
 	folder string
 	lock   *flock.Flock
 	warn   func(message string)
-	// entries are in order of number.
-	entries []*entry
+	// records are in order of number.
+	records []*record
 	// last is the highest number of each year.
 	last map[int]int
 }
 
-// entry is what is held in memory of a bill.
-type entry struct {
+// record is what is held in memory of a bill.
+type record struct {
 	number, name, cancels, cancelledBy string
 	issued                             billing.Date
 	start, end                         time.Time
@@ -50,12 +50,12 @@ type entry struct {
 	counters []billing.Series
 }
 
-// holds reports whether it is a bill, and has not been cancelled.
-func (e *entry) holds() bool { return e.cancels == "" && e.cancelledBy == "" }
+// isLive reports whether it is a bill, and has not been cancelled.
+func (e *record) isLive() bool { return e.cancels == "" && e.cancelledBy == "" }
 
 // Open makes the folder if need be, waits for any other process, and checks every bill.
-func Open(ctx context.Context, folder string, warn func(message string)) (*Ledger, error) {
-	l := &Ledger{folder: folder, lock: flock.New(filepath.Join(folder, ".lock"), flock.SetPermissions(0o666)), warn: warn, last: map[int]int{}}
+func Open(ctx context.Context, folder string, warn func(message string)) (*Store, error) {
+	l := &Store{folder: folder, lock: flock.New(filepath.Join(folder, ".lock"), flock.SetPermissions(0o666)), warn: warn, last: map[int]int{}}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the folder of issued bills: %w", err)
 	}
@@ -76,13 +76,13 @@ func Open(ctx context.Context, folder string, warn func(message string)) (*Ledge
 }
 
 // Close lets other processes in.
-func (l *Ledger) Close() error { return l.lock.Unlock() }
+func (l *Store) Close() error { return l.lock.Unlock() }
 
 func numbered(year, count int) string { return fmt.Sprintf("%d-%04d", year, count) }
 
 var billFile = regexp.MustCompile(`^([0-9]{4})-([0-9]{4,9})\.(json|pdf)$`)
 
-func (l *Ledger) read(ctx context.Context) error {
+func (l *Store) read(ctx context.Context) error {
 	files, err := os.ReadDir(l.folder)
 	if err != nil {
 		return fmt.Errorf("cannot read the folder of issued bills: %w", err)
@@ -118,16 +118,16 @@ func (l *Ledger) read(ctx context.Context) error {
 	return nil
 }
 
-func (l *Ledger) path(number, extension string) string {
+func (l *Store) path(number, extension string) string {
 	return filepath.Join(l.folder, number+"."+extension)
 }
 
-func (l *Ledger) load(number string) (b *report.Bill, _ error) {
+func (l *Store) load(number string) (b *report.Bill, _ error) {
 	text, err := os.ReadFile(l.path(number, "json"))
 	if errors.Is(err, os.ErrNotExist) {
 		err = errors.New("it is missing")
 	} else if err == nil {
-		b, err = report.Restore(text)
+		b, err = report.Decode(text)
 	}
 	if err == nil && b.Number != number {
 		err = fmt.Errorf("it holds the number %.40q", b.Number)
@@ -138,13 +138,13 @@ func (l *Ledger) load(number string) (b *report.Bill, _ error) {
 	return b, nil
 }
 
-func (l *Ledger) enter(b *report.Bill) {
+func (l *Store) enter(b *report.Bill) {
 	if b.Cancels != "" {
 		if cancelled := l.find(b.Cancels); cancelled != nil {
 			cancelled.cancelledBy = b.Number
 		}
 	}
-	l.entries = append(l.entries, &entry{b.Number, b.Name, b.Cancels, "", b.Issued, b.Start, b.End, b.Report.Range, ownCounters(b)})
+	l.records = append(l.records, &record{b.Number, b.Name, b.Cancels, "", b.Issued, b.Start, b.End, b.Report.Range, ownCounters(b)})
 }
 
 func ownCounters(b *report.Bill) (counters []billing.Series) {
@@ -156,16 +156,16 @@ func ownCounters(b *report.Bill) (counters []billing.Series) {
 	return counters
 }
 
-func (l *Ledger) find(number string) *entry {
-	if i := slices.IndexFunc(l.entries, func(e *entry) bool { return e.number == number }); i >= 0 {
-		return l.entries[i]
+func (l *Store) find(number string) *record {
+	if i := slices.IndexFunc(l.records, func(e *record) bool { return e.number == number }); i >= 0 {
+		return l.records[i]
 	}
 	return nil
 }
 
 const readOnly = 0o444
 
-func (l *Ledger) draftPDF(b *report.Bill) (safefile.Draft, error) {
+func (l *Store) draftPDF(b *report.Bill) (safefile.Draft, error) {
 	var pdf bytes.Buffer
 	if err := (report.Writer{Format: "pdf", Warn: l.warn}).Write(&pdf, b.Alone()); err != nil {
 		return safefile.Draft{}, err
@@ -173,13 +173,13 @@ func (l *Ledger) draftPDF(b *report.Bill) (safefile.Draft, error) {
 	return safefile.Prepare(l.path(b.Number, "pdf"), pdf.Bytes(), readOnly)
 }
 
-// store gives a copy of a bill the next number, and returns it as it is read back.
-func (l *Ledger) store(b report.Bill, now time.Time) (*report.Bill, error) {
+// add gives a copy of a bill the next number, and returns it as it is read back.
+func (l *Store) add(b report.Bill, now time.Time) (*report.Bill, error) {
 	day := func(t time.Time) billing.Date { return billing.Date{Year: t.Year(), Month: t.Month(), Day: t.Day()} }
 	now = now.In(b.Start.Location())
 	b.Issued, b.Due, b.Number = day(now), billing.Date{}, numbered(now.Year(), l.last[now.Year()]+1)
-	if n := len(l.entries); n > 0 && (b.Issued.Year < l.entries[n-1].issued.Year || now.Before(l.entries[n-1].issued.Start(time.UTC).AddDate(0, 0, -1))) {
-		return nil, fmt.Errorf("this machine's clock shows %v, but bill %s was issued on %v", b.Issued, l.entries[n-1].number, l.entries[n-1].issued)
+	if n := len(l.records); n > 0 && (b.Issued.Year < l.records[n-1].issued.Year || now.Before(l.records[n-1].issued.Start(time.UTC).AddDate(0, 0, -1))) {
+		return nil, fmt.Errorf("this machine's clock shows %v, but bill %s was issued on %v", b.Issued, l.records[n-1].number, l.records[n-1].issued)
 	}
 	if b.Issuer != nil && b.Issuer.DueDays != nil && b.Cancels == "" {
 		b.Due = day(b.Issued.Start(time.UTC).AddDate(0, 0, *b.Issuer.DueDays))
@@ -194,12 +194,12 @@ func (l *Ledger) store(b report.Bill, now time.Time) (*report.Bill, error) {
 }
 
 // write has both files on the disk before either gets its name, so that a full disk leaves neither.
-func (l *Ledger) write(b *report.Bill) (*report.Bill, error) {
-	text, err := b.Store()
+func (l *Store) write(b *report.Bill) (*report.Bill, error) {
+	text, err := b.Encode()
 	if err != nil {
 		return nil, err
 	}
-	if b, err = report.Restore(text); err != nil {
+	if b, err = report.Decode(text); err != nil {
 		return nil, err
 	}
 	pdf, err := l.draftPDF(b)

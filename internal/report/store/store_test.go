@@ -46,7 +46,7 @@ func newOffice(t *testing.T) *office {
 	return &office{T: t, folder: t.TempDir(), config: twoFlats, logged: map[string]time.Time{"a": day(7, 1), "b": day(7, 1)}, now: day(12, 30)}
 }
 
-func (o *office) open() (*store.Ledger, error) {
+func (o *office) open() (*store.Store, error) {
 	return store.Open(o.Context(), o.folder, func(message string) { o.warnings = append(o.warnings, message) })
 }
 
@@ -67,11 +67,11 @@ func (o *office) try(from, to time.Time) (bills []*report.Bill, held []string, _
 		return nil, nil, err
 	}
 	defer func() { require.NoError(o, l.Close()) }()
-	require.NoError(o, l.Lead(job, from))
+	require.NoError(o, l.LoadPreviousBills(job, from))
 	r, err := job.Run(o.Context(), history)
 	require.NoError(o, err)
 	d := config.Document(r)
-	held, err = l.Issue(o.Context(), d, store.Order{Accounts: config.Accounts, Accepted: o.accepted, Now: o.now})
+	held, err = l.Issue(o.Context(), d, store.Request{Accounts: config.Accounts, Accepted: o.accepted, Now: o.now})
 	return d.Bills, held, err
 }
 
