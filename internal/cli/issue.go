@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wattline/wattline/internal/report"
 	"github.com/wattline/wattline/internal/report/store"
 )
 
@@ -49,5 +50,5 @@ func (a *app) cancelBill(ctx context.Context, f *reportFlags) (err error) {
 	if err != nil {
 		return err
 	}
-	return a.write(f, note.Alone())
+	return a.write(f, report.TenantDocument(note))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/spool"
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/store"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
@@ -148,7 +149,7 @@ func (a *app) write(f *reportFlags, d *report.Document) error {
 	if f.output == "" {
 		return f.Write(a.stdout, d)
 	}
-	if err := f.WriteEach(f.output, slices.DeleteFunc(slices.Clone(d.Bills), func(b *report.Bill) bool { return f.issue != "" && b.Number == "" })); err != nil {
+	if err := f.WriteEach(f.output, slices.DeleteFunc(slices.Clone(d.Bills), func(b *bill.Bill) bool { return f.issue != "" && b.Number == "" })); err != nil {
 		return err
 	}
 	return d.WriteLandlordsPart(a.stdout)

@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 )
 
 var csvHead = []string{"account", "record", "description", "start", "end", "quantity", "unit", "price", "days", "month_days", "amount", "currency", "remark"}
@@ -41,14 +42,14 @@ func (d *Document) writeCSV(w io.Writer, decimalComma bool) error {
 		}
 	}
 	for _, b := range d.Bills {
-		write(b.Name, b.Report.Currency, b.csvRows())
+		write(b.Name, b.Report.Currency, csvRows(b))
 	}
 	write("", d.Currency, d.landlordsCSVRows())
 	out.Flush()
 	return out.Error()
 }
 
-func (b *Bill) csvRows() (rows []csvRow) {
+func csvRows(b *bill.Bill) (rows []csvRow) {
 	if b.Number != "" {
 		rows = append(rows, csvRow{record: "number", description: b.Number, start: b.Start, end: b.End})
 	}
@@ -56,17 +57,17 @@ func (b *Bill) csvRows() (rows []csvRow) {
 		for i, m := range []billing.Mark{r.Opening, r.Closing} {
 			rows = append(rows, csvRow{
 				record: [...]string{"opening", "closing"}[i], description: r.Meter + ", " + r.Description, start: m.Time, end: m.Time,
-				quantity: FormatQuantity(&m.Value), unit: r.Unit, remark: remark(billing.Quality{Estimated: m.Estimated}),
+				quantity: bill.FormatQuantity(&m.Value), unit: r.Unit, remark: remark(billing.Quality{Estimated: m.Estimated}),
 			})
 		}
 	}
 	for _, p := range b.Periods {
-		row := csvRow{record: "period", description: "Energy", start: p.Start, end: p.End, quantity: FormatQuantity(p.Energy), unit: "kWh", remark: remark(p.Quality)}
+		row := csvRow{record: "period", description: "Energy", start: p.Start, end: p.End, quantity: bill.FormatQuantity(p.Energy), unit: "kWh", remark: remark(p.Quality)}
 		if len(p.Counters) == 0 || b.Energy != nil {
 			rows = append(rows, row)
 		}
 		for _, c := range p.Counters {
-			row.description, row.quantity, row.unit = c.Name, FormatQuantity(c.Quantity), c.Unit
+			row.description, row.quantity, row.unit = c.Name, bill.FormatQuantity(c.Quantity), c.Unit
 			rows = append(rows, row)
 		}
 	}
@@ -75,7 +76,7 @@ func (b *Bill) csvRows() (rows []csvRow) {
 		rows = append(rows, csvRow{"line", l.Description, l.Start, l.End, b.FormatInUnitOf(&l, l.Quantity), l.Unit, b.FormatMoney(&l.Price), days, of, b.FormatMoney(&l.Amount), line{view{Bill: b}, &l}.detail()})
 	}
 	rows = append(rows, csvRow{
-		record: "total", description: "Total", start: b.Start, end: b.End, quantity: FormatQuantity(b.Energy), unit: "kWh", amount: b.FormatMoney(b.Total), remark: remark(b.Quality),
+		record: "total", description: "Total", start: b.Start, end: b.End, quantity: bill.FormatQuantity(b.Energy), unit: "kWh", amount: b.FormatMoney(b.Total), remark: remark(b.Quality),
 	})
 	for _, note := range b.Notes {
 		rows = append(rows, csvRow{record: "note", description: note, start: b.Start, end: b.End})
@@ -85,7 +86,7 @@ func (b *Bill) csvRows() (rows []csvRow) {
 
 func (d *Document) landlordsCSVRows() (rows []csvRow) {
 	energy := func(record, meter string, kWh *decimal.Decimal, q billing.Quality) {
-		rows = append(rows, csvRow{record: record, description: meter, start: d.From, end: d.To, quantity: FormatQuantity(kWh), unit: "kWh", remark: remark(q)})
+		rows = append(rows, csvRow{record: record, description: meter, start: d.From, end: d.To, quantity: bill.FormatQuantity(kWh), unit: "kWh", remark: remark(q)})
 	}
 	for _, b := range d.Balance {
 		energy("balance", b.Meter, b.Energy, b.Quality)
@@ -95,8 +96,8 @@ func (d *Document) landlordsCSVRows() (rows []csvRow) {
 	for _, u := range d.Unbilled {
 		energy("unbilled", u.Meter, &u.Energy, billing.Quality{})
 	}
-	for _, p := range d.pools() {
-		rows = append(rows, csvRow{record: "pool", description: p.Name, start: d.From, end: d.To, quantity: FormatQuantity(p.Energy), unit: "kWh", amount: p.FormatMoney(p.Total), remark: remark(p.Quality)})
+	for _, p := range bill.OfPools(d.Report) {
+		rows = append(rows, csvRow{record: "pool", description: p.Name, start: d.From, end: d.To, quantity: bill.FormatQuantity(p.Energy), unit: "kWh", amount: p.FormatMoney(p.Total), remark: remark(p.Quality)})
 	}
 	for _, warning := range d.Warnings {
 		rows = append(rows, csvRow{record: "warning", description: warning, start: d.From, end: d.To})

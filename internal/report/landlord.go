@@ -4,17 +4,10 @@ import (
 	"cmp"
 	"io"
 
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
-
-// pools returns what each costs, as a bill.
-func (d *Document) pools() (bills []*Bill) {
-	for i := range d.Pools {
-		bills = append(bills, &Bill{Statement: &d.Pools[i], Report: d.Report})
-	}
-	return bills
-}
 
 // landlordsSheet holds what no tenant's copy shows. withNotes adds the notes that those leave out.
 func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
@@ -23,18 +16,18 @@ func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
 	if d.Balance != nil {
 		t := &page.Table{Columns: []page.Column{{Head: "Parent meter"}, {Head: "kWh"}, {Head: "Its submeters"}, {Head: "Remainder"}, {Aside: true}}}
 		for _, b := range d.Balance {
-			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(FormatQuantity(b.Energy), "-"), FormatQuantity(&b.Children), cmp.Or(FormatQuantity(b.Remainder), "-"), v.marks(b.Quality)))
+			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(bill.FormatQuantity(b.Energy), "-"), bill.FormatQuantity(&b.Children), cmp.Or(bill.FormatQuantity(b.Remainder), "-"), v.marks(b.Quality)))
 		}
 		s.Sections = append(s.Sections, page.Section{Heading: "Balance", Table: t})
 	}
 	if d.Unbilled != nil {
 		t := &page.Table{Columns: []page.Column{{Head: "Billed to nobody"}, {Head: "kWh"}}}
 		for _, u := range d.Unbilled {
-			t.Rows = append(t.Rows, page.Row(u.Meter, FormatQuantity(&u.Energy)))
+			t.Rows = append(t.Rows, page.Row(u.Meter, bill.FormatQuantity(&u.Energy)))
 		}
 		s.Sections = append(s.Sections, page.Section{Heading: "Unbilled energy", Table: t})
 	}
-	for _, pool := range d.pools() {
+	for _, pool := range bill.OfPools(d.Report) {
 		v := view{Bill: pool}
 		var tables []*page.Table
 		if pool.Readings != nil {
@@ -48,7 +41,7 @@ func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
 			s.Sections = append(s.Sections, page.Section{Heading: "Pool " + clipped(pool.Name), Table: t})
 		}
 	}
-	noted := d.pools()
+	noted := bill.OfPools(d.Report)
 	if withNotes {
 		noted = append(noted, d.Bills...)
 	}

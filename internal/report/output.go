@@ -12,19 +12,20 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/shared/safefile"
 )
 
 // WriteEach writes each tenant's copy to a file of its own, and replaces one that is there.
-func (w Writer) WriteEach(folder string, bills []*Bill) error {
+func (w Writer) WriteEach(folder string, bills []*bill.Bill) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return fmt.Errorf("cannot make the output folder: %w", err)
 	}
 	taken := map[string]bool{}
 	for _, b := range bills {
-		own := b.Alone()
+		own := TenantDocument(b)
 		if w.Format == "json" || w.Format == "csv" {
-			own.Bills[0] = b.tenantsCopy().Bill
+			own.Bills[0] = tenantsCopy(b).Bill
 		}
 		var text bytes.Buffer
 		if err := w.Write(&text, own); err != nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
@@ -16,28 +17,11 @@ import (
 // Formats are those that a document can be written in.
 var Formats = []string{"table", "csv", "json", "html", "pdf"}
 
-// Bill is a statement with all that its page shows.
-type Bill struct {
-	*billing.Statement
-	// Report is the one that it was made in. Its statements and its landlord's part do not count.
-	Report *billing.Report
-	// Language is a code, and Issuer may be nil.
-	Language string
-	Issuer   *billing.Issuer
-	Address  []string
-	TaxID    string
-	// Number is empty unless it is issued. Due may be no date.
-	Number      string
-	Issued, Due billing.Date
-	// Cancels is the number of the bill that a credit note takes back.
-	Cancels string
-}
-
 // Document is a report as it is written.
 type Document struct {
 	*billing.Report
 	// Bills take the place of the report's statements.
-	Bills []*Bill
+	Bills []*bill.Bill
 	// ForTenants leaves the landlord's part out of HTML and PDF.
 	ForTenants bool
 	// translated has a table show what a page does.
@@ -52,7 +36,7 @@ func (c *Config) Document(r *billing.Report) *Document {
 	}
 	for i := range r.Statements {
 		a := accounts[r.Statements[i].Name]
-		d.Bills = append(d.Bills, &Bill{Statement: &r.Statements[i], Report: r, Language: cmp.Or(a.Language, c.Language), Issuer: c.Issuer, Address: a.Address, TaxID: a.TaxID})
+		d.Bills = append(d.Bills, &bill.Bill{Statement: &r.Statements[i], Report: r, Language: cmp.Or(a.Language, c.Language), Issuer: c.Issuer, Address: a.Address, TaxID: a.TaxID})
 	}
 	return d
 }
@@ -73,7 +57,7 @@ func (w Writer) Write(out io.Writer, d *Document) (err error) {
 	case "csv":
 		err = d.writeCSV(buffered, w.DecimalComma)
 	case "json":
-		err = writeJSON(buffered, d.json())
+		err = bill.WriteReportJSON(buffered, d.Report, d.Bills)
 	case "html":
 		err = page.WriteHTML(buffered, d.title(), d.sheets(true))
 	case "pdf":
@@ -95,7 +79,7 @@ func (d *Document) sheets(copies bool) (sheets []page.Sheet) {
 	for _, b := range d.Bills {
 		v := view{Bill: b}
 		if copies {
-			v = b.tenantsCopy()
+			v = tenantsCopy(b)
 		}
 		sheets = append(sheets, v.sheet())
 	}
@@ -109,7 +93,7 @@ func (d *Document) title() string {
 	if len(d.Bills) != 1 {
 		return "Energy statements, " + words.Language{}.Span(d.From, d.To)
 	}
-	v := d.Bills[0].tenantsCopy()
+	v := tenantsCopy(d.Bills[0])
 	return v.kind() + ", " + clipped(v.Name) + ", " + v.Span(v.Start, v.End)
 }
 
@@ -124,8 +108,8 @@ func (d *Document) date() time.Time {
 	return date
 }
 
-// Alone returns the document that is sent to one tenant.
-func (b *Bill) Alone() *Document {
+// TenantDocument returns the document that is sent to one tenant.
+func TenantDocument(b *bill.Bill) *Document {
 	r := &billing.Report{Timezone: b.Report.Timezone, Currency: b.Report.Currency, Decimals: b.Report.Decimals, Range: b.Report.Range}
-	return &Document{Report: r, Bills: []*Bill{b}, ForTenants: true, translated: true}
+	return &Document{Report: r, Bills: []*bill.Bill{b}, ForTenants: true, translated: true}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 )
 
 const building = `timezone = "UTC"
@@ -95,7 +96,7 @@ func TestAnyNameIsASafeFileName(t *testing.T) {
 func TestAStoredBillOpensWhole(t *testing.T) {
 	text, err := os.ReadFile("../../testdata/formats/bill-1.json")
 	require.NoError(t, err)
-	b, err := Decode(text)
+	b, err := bill.Decode(text)
 	require.NoError(t, err)
 	again, err := b.Encode()
 	require.NoError(t, err)
@@ -106,6 +107,6 @@ func TestAStoredBillOpensWhole(t *testing.T) {
 		require.JSONEq(t, string(value), string(got[key]), key)
 	}
 	var page strings.Builder
-	require.NoError(t, Writer{Format: "html"}.Write(&page, b.Alone()))
+	require.NoError(t, Writer{Format: "html"}.Write(&page, TenantDocument(b)))
 	require.Contains(t, page.String(), b.Number)
 }

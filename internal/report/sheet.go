@@ -10,19 +10,20 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
 // view is a bill in a language.
 type view struct {
-	*Bill
+	*bill.Bill
 	language
 }
 
 type language = words.Language
 
-func (v view) figure(d *decimal.Decimal) string { return v.Digits(FormatQuantity(d)) }
+func (v view) figure(d *decimal.Decimal) string { return v.Digits(bill.FormatQuantity(d)) }
 
 func (v view) amount(d *decimal.Decimal) string { return v.Digits(v.FormatMoney(d)) }
 

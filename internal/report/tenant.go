@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
 // tenantsCopy shows only what is the tenant's. The meters that are subtracted become one reading without a name, and the notes plain sentences.
-func (b *Bill) tenantsCopy() view {
+func tenantsCopy(b *bill.Bill) view {
 	own, statement := *b, *b.Statement
 	v := view{Bill: &own}
 	v.language, _ = words.Find(b.Language) // it was checked when it was loaded

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
@@ -101,7 +102,7 @@ func (l *Store) Issue(ctx context.Context, d *report.Document, o Request) (held 
 	return held, nil
 }
 
-func (e *record) overlaps(b *report.Bill) bool { return e.start.Before(b.End) && b.Start.Before(e.end) }
+func (e *record) overlaps(b *bill.Bill) bool { return e.start.Before(b.End) && b.Start.Before(e.end) }
 
 // outdated returns the bills in a range whose accounts have since been renamed, removed, or closed for some of their time.
 func (l *Store) outdated(span billing.Range, accounts []billing.Account) []*record {
@@ -114,7 +115,7 @@ func (l *Store) outdated(span billing.Range, accounts []billing.Account) []*reco
 }
 
 // loadExisting returns a stored bill, and warns if it would now come out otherwise.
-func (l *Store) loadExisting(e *record, fresh *report.Bill) (*report.Bill, error) {
+func (l *Store) loadExisting(e *record, fresh *bill.Bill) (*bill.Bill, error) {
 	b, err := l.load(e.number)
 	if err == nil && fresh.Total != nil && !fresh.Total.Equal(*b.Total) {
 		places := int32(b.Report.Decimals)
@@ -125,7 +126,7 @@ func (l *Store) loadExisting(e *record, fresh *report.Bill) (*report.Bill, error
 }
 
 // holdReason returns why a bill cannot be issued, or nothing. own are its account's issued bills.
-func (l *Store) holdReason(b *report.Bill, own, outdated []*record, o *Request) (string, error) {
+func (l *Store) holdReason(b *bill.Bill, own, outdated []*record, o *Request) (string, error) {
 	for _, e := range outdated {
 		if e.overlaps(b) && slices.ContainsFunc(ownCounters(b), func(s billing.Series) bool { return slices.Contains(e.counters, s) }) {
 			return fmt.Sprintf("bill %s of %q has its meter for some of that time; --cancel that one first", e.number, e.name), nil
@@ -162,7 +163,7 @@ func (l *Store) holdReason(b *report.Bill, own, outdated []*record, o *Request) 
 }
 
 // mismatch describes a counter at which the next bill does not open where this one closes.
-func mismatch(b, next *report.Bill) string {
+func mismatch(b, next *bill.Bill) string {
 	for i, r := range b.Readings {
 		isSame := func(other billing.Reading) bool { return other.Series == r.Series }
 		swapped := slices.ContainsFunc(b.Findings, func(f billing.Finding) bool {
@@ -177,7 +178,7 @@ func mismatch(b, next *report.Bill) string {
 }
 
 // Cancel takes a bill back by a credit note, so that its time can be issued again. If that has been done, it returns the same note.
-func (l *Store) Cancel(number string, now time.Time) (*report.Bill, error) {
+func (l *Store) Cancel(number string, now time.Time) (*bill.Bill, error) {
 	switch e := l.find(number); {
 	case e == nil:
 		return nil, fmt.Errorf("%s has no bill %.40q", l.folder, number)

@@ -23,6 +23,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/shared/safefile"
 )
 
@@ -122,12 +123,12 @@ func (l *Store) path(number, extension string) string {
 	return filepath.Join(l.folder, number+"."+extension)
 }
 
-func (l *Store) load(number string) (b *report.Bill, _ error) {
+func (l *Store) load(number string) (b *bill.Bill, _ error) {
 	text, err := os.ReadFile(l.path(number, "json"))
 	if errors.Is(err, os.ErrNotExist) {
 		err = errors.New("it is missing")
 	} else if err == nil {
-		b, err = report.Decode(text)
+		b, err = bill.Decode(text)
 	}
 	if err == nil && b.Number != number {
 		err = fmt.Errorf("it holds the number %.40q", b.Number)
@@ -138,7 +139,7 @@ func (l *Store) load(number string) (b *report.Bill, _ error) {
 	return b, nil
 }
 
-func (l *Store) enter(b *report.Bill) {
+func (l *Store) enter(b *bill.Bill) {
 	if b.Cancels != "" {
 		if cancelled := l.find(b.Cancels); cancelled != nil {
 			cancelled.cancelledBy = b.Number
@@ -147,7 +148,7 @@ func (l *Store) enter(b *report.Bill) {
 	l.records = append(l.records, &record{b.Number, b.Name, b.Cancels, "", b.Issued, b.Start, b.End, b.Report.Range, ownCounters(b)})
 }
 
-func ownCounters(b *report.Bill) (counters []billing.Series) {
+func ownCounters(b *bill.Bill) (counters []billing.Series) {
 	for _, r := range b.Readings {
 		if r.Percent.IntPart() == 100 {
 			counters = append(counters, r.Series)
@@ -165,16 +166,16 @@ func (l *Store) find(number string) *record {
 
 const readOnly = 0o444
 
-func (l *Store) draftPDF(b *report.Bill) (safefile.Draft, error) {
+func (l *Store) draftPDF(b *bill.Bill) (safefile.Draft, error) {
 	var pdf bytes.Buffer
-	if err := (report.Writer{Format: "pdf", Warn: l.warn}).Write(&pdf, b.Alone()); err != nil {
+	if err := (report.Writer{Format: "pdf", Warn: l.warn}).Write(&pdf, report.TenantDocument(b)); err != nil {
 		return safefile.Draft{}, err
 	}
 	return safefile.Prepare(l.path(b.Number, "pdf"), pdf.Bytes(), readOnly)
 }
 
 // add gives a copy of a bill the next number, and returns it as it is read back.
-func (l *Store) add(b report.Bill, now time.Time) (*report.Bill, error) {
+func (l *Store) add(b bill.Bill, now time.Time) (*bill.Bill, error) {
 	day := func(t time.Time) billing.Date { return billing.Date{Year: t.Year(), Month: t.Month(), Day: t.Day()} }
 	now = now.In(b.Start.Location())
 	b.Issued, b.Due, b.Number = day(now), billing.Date{}, numbered(now.Year(), l.last[now.Year()]+1)
@@ -194,12 +195,12 @@ func (l *Store) add(b report.Bill, now time.Time) (*report.Bill, error) {
 }
 
 // write has both files on the disk before either gets its name, so that a full disk leaves neither.
-func (l *Store) write(b *report.Bill) (*report.Bill, error) {
+func (l *Store) write(b *bill.Bill) (*bill.Bill, error) {
 	text, err := b.Encode()
 	if err != nil {
 		return nil, err
 	}
-	if b, err = report.Decode(text); err != nil {
+	if b, err = bill.Decode(text); err != nil {
 		return nil, err
 	}
 	pdf, err := l.draftPDF(b)

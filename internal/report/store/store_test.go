@@ -13,6 +13,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/store"
 )
 
@@ -50,7 +51,7 @@ func (o *office) open() (*store.Store, error) {
 	return store.Open(o.Context(), o.folder, func(message string) { o.warnings = append(o.warnings, message) })
 }
 
-func (o *office) try(from, to time.Time) (bills []*report.Bill, held []string, _ error) {
+func (o *office) try(from, to time.Time) (bills []*bill.Bill, held []string, _ error) {
 	history := billing.Memory{}
 	for meter, end := range o.logged {
 		series := billing.Series{Meter: meter, Field: "active_energy_import"}
@@ -88,7 +89,7 @@ func (o *office) issue(month time.Month) string {
 	return strings.Join(append(issued, held...), "; ")
 }
 
-func (o *office) cancel(number string) (*report.Bill, error) {
+func (o *office) cancel(number string) (*bill.Bill, error) {
 	l, err := o.open()
 	require.NoError(o, err)
 	defer func() { require.NoError(o, l.Close()) }()

@@ -1,4 +1,4 @@
-package report
+package bill
 
 import (
 	"encoding/json"

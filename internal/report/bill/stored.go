@@ -1,4 +1,4 @@
-package report
+package bill
 
 import (
 	"bytes"
@@ -62,7 +62,7 @@ func (b *Bill) Encode() ([]byte, error) {
 			return jsonDay{date{d.Date}, each(d.Quantities, func(q decimal.Decimal) figure { return counted(&q) }), jsonQuality(d.Quality)}
 		})}, []jsonAccount{},
 	}
-	for _, pool := range (&Document{Report: r}).pools() {
+	for _, pool := range OfPools(r) {
 		if slices.ContainsFunc(b.Lines, func(l billing.Line) bool { return l.Kind == billing.PoolLine && l.Description == pool.Name }) {
 			stored.Pools = append(stored.Pools, pool.json())
 		}

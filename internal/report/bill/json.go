@@ -1,4 +1,4 @@
-package report
+package bill
 
 import (
 	"encoding/json"
@@ -28,14 +28,15 @@ func counted(d *decimal.Decimal) figure { return figure(FormatQuantity(d)) }
 
 func bare(d *decimal.Decimal) figure { return figure(exact(d, 0)) }
 
-func (d *Document) json() jsonReport {
-	return jsonReport{
-		jsonTerms{d.Timezone, d.Currency, d.From, d.To}, each(d.Bills, (*Bill).json), each(d.pools(), (*Bill).json), append([]string{}, d.Warnings...),
+// WriteReportJSON writes a report, with bills in the place of its statements.
+func WriteReportJSON(w io.Writer, d *billing.Report, bills []*Bill) error {
+	return writeJSON(w, jsonReport{
+		jsonTerms{d.Timezone, d.Currency, d.From, d.To}, each(bills, (*Bill).json), each(OfPools(d), (*Bill).json), append([]string{}, d.Warnings...),
 		each(d.Unbilled, func(u billing.Unbilled) jsonUnbilled { return jsonUnbilled{u.Meter, counted(&u.Energy)} }),
 		each(d.Balance, func(b billing.Balance) jsonBalance {
 			return jsonBalance{b.Meter, counted(b.Energy), counted(&b.Children), counted(b.Remainder), b.Incomplete, b.Doubtful}
 		}),
-	}
+	})
 }
 
 func (b *Bill) json() jsonAccount {
