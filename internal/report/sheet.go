@@ -11,6 +11,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
@@ -21,11 +22,13 @@ type view struct {
 	language
 }
 
-type language = words.Language
+type language = locale.Locale
 
-func (v view) figure(d *decimal.Decimal) string { return v.Digits(bill.FormatQuantity(d)) }
+func (v view) Say(p *words.Phrase, pairs ...string) string { return p.In(v.language, pairs...) }
 
-func (v view) amount(d *decimal.Decimal) string { return v.Digits(v.FormatMoney(d)) }
+func (v view) figure(d *decimal.Decimal) string { return v.language.Number(bill.FormatQuantity(d)) }
+
+func (v view) amount(d *decimal.Decimal) string { return v.language.Number(v.FormatMoney(d)) }
 
 func (v view) marks(q billing.Quality) string {
 	phrases := map[string]*words.Phrase{"no data": words.NoData, "incomplete": words.Incomplete, "estimated": words.Estimated, "doubtful": words.Doubtful}
@@ -38,15 +41,15 @@ func (v view) marks(q billing.Quality) string {
 
 func (v view) kind() string {
 	if v.Cancels != "" {
-		return v.Say(words.CreditNote) + " " + v.Number
+		return v.Say(words.CreditNote) + " " + v.Bill.Number
 	}
-	return joined(" ", v.Say(words.Statement), v.Number)
+	return joined(" ", v.Say(words.Statement), v.Bill.Number)
 }
 
 func (v view) sheet() page.Sheet {
 	s := page.Sheet{Language: v.Code(), Heading: v.heading(), Parties: v.parties(), PageOf: v.Say(words.PageOf)}
-	if v.Number != "" {
-		s.Facts = []page.Fact{{Label: v.Say(words.Number), Value: v.Number}, {Label: v.Say(words.IssuedOn), Value: v.Date(v.Issued.Start(time.UTC))}}
+	if v.Bill.Number != "" {
+		s.Facts = []page.Fact{{Label: v.Say(words.Number), Value: v.Bill.Number}, {Label: v.Say(words.IssuedOn), Value: v.Date(v.Issued.Start(time.UTC))}}
 	}
 	if v.Due != (billing.Date{}) {
 		s.Facts = append(s.Facts, page.Fact{Label: v.Say(words.DueOn), Value: v.Date(v.Due.Start(time.UTC))})
@@ -147,7 +150,7 @@ func (v view) readings() *page.Table {
 		return cell
 	}
 	for _, r := range v.Readings {
-		name, share := cmp.Or(r.Meter, v.Say(words.Others))+", "+v.counter(r.Field, r.Description), v.Digits(r.Percent.String())+"%"
+		name, share := cmp.Or(r.Meter, v.Say(words.Others))+", "+v.counter(r.Field, r.Description), v.language.Number(r.Percent.String())+"%"
 		if r.Serial != "" {
 			name += ", " + v.Say(words.Serial, "serial", r.Serial)
 		}
@@ -225,7 +228,7 @@ func (v view) chart() *page.Chart {
 		}
 		stacks, faint, unknown = append(stacks, s), faint || s.Faint && !s.Unknown, unknown || s.Unknown
 	}
-	c := page.NewChart(series, stacks, v.Digits)
+	c := page.NewChart(series, stacks, v.language.Number)
 	if faint {
 		c.Remarks = append(c.Remarks, v.Say(words.PaleDays))
 	}

@@ -1,23 +1,17 @@
 package words
 
-// The catalogue, in English, Italian, German, French and Spanish. The translations are model-written.
+// Each phrase is given in English, Italian, German, French and Spanish, in that order.
+// The translations are model-written.
 
-// Formats.
+// These phrases are in the head and the foot of a page.
 var (
-	dateLayout = phrase("2 Jan 2006", "02/01/2006", "02.01.2006", "02/01/2006", "02/01/2006")
-	months     = phrase(
-		"Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
-		"gen feb mar apr mag giu lug ago set ott nov dic",
-		"Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
-		"janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
-		"ene feb mar abr may jun jul ago sep oct nov dic",
+	Statement = phrase(
+		"Energy statement",
+		"Rendiconto dei consumi",
+		"Energieabrechnung",
+		"Décompte d’énergie",
+		"Liquidación de consumos",
 	)
-	fromTo = phrase("{start} to {end}", "dal {start} al {end}", "{start} bis {end}", "du {start} au {end}", "del {start} al {end}")
-)
-
-// The head and the foot of a page.
-var (
-	Statement  = phrase("Energy statement", "Rendiconto dei consumi", "Energieabrechnung", "Décompte d’énergie", "Liquidación de consumos")
 	CreditNote = phrase("Credit note", "Nota di credito", "Stornoabrechnung", "Avoir", "Nota de abono")
 	Number     = phrase("Number", "Numero", "Nummer", "Numéro", "Número")
 	IssuedOn   = phrase("Date", "Data", "Datum", "Date", "Fecha")
@@ -51,15 +45,27 @@ var (
 		"Chaque montant vaut quantité × prix, arrondi une seule fois. Le total est la somme des montants indiqués.",
 		"Cada importe es cantidad × precio, redondeado una sola vez. El total es la suma de los importes indicados.",
 	)
-	PageOf = phrase("Page {page} of {pages}", "Pagina {page} di {pages}", "Seite {page} von {pages}", "Page {page} sur {pages}", "Página {page} de {pages}")
+	PageOf = phrase(
+		"Page {page} of {pages}",
+		"Pagina {page} di {pages}",
+		"Seite {page} von {pages}",
+		"Page {page} sur {pages}",
+		"Página {page} de {pages}",
+	)
 )
 
-// Headings.
+// These phrases head the sections, and the columns of their tables.
 var (
 	Readings = phrase("Readings", "Letture", "Zählerstände", "Relevés", "Lecturas")
 	Charges  = phrase("Charges", "Addebiti", "Kosten", "Détail des montants", "Cargos")
 	Payment  = phrase("Payment", "Pagamento", "Zahlung", "Paiement", "Pago")
-	DailyUse = phrase("Daily use", "Consumo giornaliero", "Tagesverbrauch", "Consommation journalière", "Consumo diario")
+	DailyUse = phrase(
+		"Daily use",
+		"Consumo giornaliero",
+		"Tagesverbrauch",
+		"Consommation journalière",
+		"Consumo diario",
+	)
 	Notes    = phrase("Notes", "Note", "Anmerkungen", "Notes", "Notas")
 	Note     = phrase("Note", "Nota", "Anmerkung", "Note", "Nota")
 	Periods  = phrase("Periods", "Periodi", "Zeiträume", "Périodes", "Periodos")
@@ -76,11 +82,23 @@ var (
 	Total    = phrase("Total", "Totale", "Summe", "Total", "Total")
 )
 
-// Counters.
+// These phrases name the counters in the table of readings.
 var (
-	Imported         = phrase("energy", "energia", "Wirkenergie", "énergie", "energía")
-	Exported         = phrase("exported energy", "energia immessa", "Einspeisung", "énergie injectée", "energía vertida")
-	Reactive         = phrase("reactive energy", "energia reattiva", "Blindenergie", "énergie réactive", "energía reactiva")
+	Imported = phrase("energy", "energia", "Wirkenergie", "énergie", "energía")
+	Exported = phrase(
+		"exported energy",
+		"energia immessa",
+		"Einspeisung",
+		"énergie injectée",
+		"energía vertida",
+	)
+	Reactive = phrase(
+		"reactive energy",
+		"energia reattiva",
+		"Blindenergie",
+		"énergie réactive",
+		"energía reactiva",
+	)
 	ReactiveExported = phrase(
 		"exported reactive energy",
 		"energia reattiva immessa",
@@ -95,31 +113,73 @@ var (
 		"registre tarifaire {number}",
 		"registro de tarifa {number}",
 	)
-	Serial     = phrase("serial {serial}", "matricola {serial}", "Nr. {serial}", "n° de série {serial}", "n.º de serie {serial}")
+	Serial = phrase(
+		"serial {serial}",
+		"matricola {serial}",
+		"Nr. {serial}",
+		"n° de série {serial}",
+		"n.º de serie {serial}",
+	)
 	Others     = phrase("Other users", "Altre utenze", "Andere Nutzer", "Autres usagers", "Otros usuarios")
 	Subtracted = phrase("subtracted", "detratto", "abgezogen", "déduit", "descontado")
 )
 
-// Charges.
+// These phrases name the bill lines and their units.
 var (
 	Energy         = phrase("Energy", "Energia", "Energie", "Énergie", "Energía")
 	OtherHours     = phrase("other hours", "altre ore", "übrige Stunden", "autres heures", "resto de horas")
 	AllHours       = phrase("all hours", "tutte le ore", "alle Stunden", "toutes les heures", "todas las horas")
 	StandingCharge = phrase("Standing charge", "Quota fissa", "Grundpreis", "Abonnement", "Cuota fija")
-	PeakDemand     = phrase("Peak demand", "Potenza massima", "Leistungsspitze", "Puissance maximale", "Potencia máxima")
-	ReactiveCharge = phrase("Reactive energy", "Energia reattiva", "Blindenergie", "Énergie réactive", "Energía reactiva")
-	ExportCredit   = phrase("Export credit", "Credito per energia immessa", "Einspeisevergütung", "Crédit d’injection", "Compensación de excedentes")
-	Tax            = phrase("Tax {percent}%", "Imposta {percent}%", "Steuer {percent}\u00A0%", "Taxe {percent}\u00A0%", "Impuesto {percent}\u00A0%")
-	Adjustment     = phrase("Adjustment: {charge}", "Conguaglio: {charge}", "Nachberechnung: {charge}", "Régularisation\u00A0: {charge}", "Regularización: {charge}")
-	Day            = phrase("day", "giorno", "Tag", "jour", "día")
-	Days           = phrase("days", "giorni", "Tage", "jours", "días")
-	Month          = phrase("month", "mese", "Monat", "mois", "mes")
-	EqualShare     = phrase("share", "quota", "Anteil", "part", "parte")
+	PeakDemand     = phrase(
+		"Peak demand",
+		"Potenza massima",
+		"Leistungsspitze",
+		"Puissance maximale",
+		"Potencia máxima",
+	)
+	ReactiveCharge = phrase(
+		"Reactive energy",
+		"Energia reattiva",
+		"Blindenergie",
+		"Énergie réactive",
+		"Energía reactiva",
+	)
+	ExportCredit = phrase(
+		"Export credit",
+		"Credito per energia immessa",
+		"Einspeisevergütung",
+		"Crédit d’injection",
+		"Compensación de excedentes",
+	)
+	Tax = phrase(
+		"Tax {percent}%",
+		"Imposta {percent}%",
+		"Steuer {percent}\u00A0%",
+		"Taxe {percent}\u00A0%",
+		"Impuesto {percent}\u00A0%",
+	)
+	Adjustment = phrase(
+		"Adjustment: {charge}",
+		"Conguaglio: {charge}",
+		"Nachberechnung: {charge}",
+		"Régularisation\u00A0: {charge}",
+		"Regularización: {charge}",
+	)
+	Day        = phrase("day", "giorno", "Tag", "jour", "día")
+	Days       = phrase("days", "giorni", "Tage", "jours", "días")
+	Month      = phrase("month", "mese", "Monat", "mois", "mes")
+	EqualShare = phrase("share", "quota", "Anteil", "part", "parte")
 )
 
-// How a line came about.
+// These phrases explain, below a bill line, how its quantity and its price came about.
 var (
-	Measured  = phrase("measured: {quantity}", "misurato: {quantity}", "gemessen: {quantity}", "mesuré\u00A0: {quantity}", "medido: {quantity}")
+	Measured = phrase(
+		"measured: {quantity}",
+		"misurato: {quantity}",
+		"gemessen: {quantity}",
+		"mesuré\u00A0: {quantity}",
+		"medido: {quantity}",
+	)
 	Above     = phrase("above {limit}", "oltre {limit}", "über {limit}", "au-delà de {limit}", "por encima de {limit}")
 	UpTo      = phrase("up to {limit}", "fino a {limit}", "bis {limit}", "jusqu’à {limit}", "hasta {limit}")
 	PercentOf = phrase(
@@ -181,7 +241,7 @@ var (
 	)
 )
 
-// The chart.
+// These phrases stand below the chart of daily use.
 var (
 	PaleDays = phrase(
 		"Pale days are estimated or incomplete.",
@@ -199,9 +259,15 @@ var (
 	)
 )
 
-// Notes. Those about one meter are put after its name.
+// These phrases are the notes on a tenant's copy. About puts a meter's name before one of them.
 var (
-	About     = phrase("{meter}: {note}", "{meter}: {note}", "{meter}: {note}", "{meter}\u00A0: {note}", "{meter}: {note}")
+	About = phrase(
+		"{meter}: {note}",
+		"{meter}: {note}",
+		"{meter}: {note}",
+		"{meter}\u00A0: {note}",
+		"{meter}: {note}",
+	)
 	Discarded = phrase(
 		"Faulty readings were ignored ({times} in all).",
 		"Le letture errate sono state ignorate ({times} in tutto).",

@@ -2,46 +2,42 @@ package words
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/internal/report/locale"
 )
 
+var placeholder = regexp.MustCompile(`\{.*?\}`)
+
 func TestCatalogueIsComplete(t *testing.T) {
-	blanks := func(text string) []string {
-		return slices.Sorted(slices.Values(regexp.MustCompile(`\{.*?\}`).FindAllString(text, -1)))
-	}
 	require.NotEmpty(t, catalogue)
 	for _, p := range catalogue {
-		for i, text := range p {
-			require.NotEmpty(t, text, "%s of %q", Codes[i], p[0])
-			require.Equal(t, blanks(p[0]), blanks(text), text)
-			require.False(t, i > 0 && text == p[0] && len(strings.Fields(text)) > 2, "%q is not translated", text)
+		for _, code := range locale.Codes() {
+			text := p.text(code)
+			require.NotEmpty(t, text, "%s of %q", code, p.en)
+			require.ElementsMatch(t, placeholder.FindAllString(p.en, -1), placeholder.FindAllString(text, -1), text)
+
+			// One or two words may well be the same as in English.
+			if code != "en" && len(strings.Fields(text)) > 2 {
+				require.NotEqual(t, p.en, text, "it is not translated into %s", code)
+			}
 		}
 	}
 }
 
-func TestNumbersAndDates(t *testing.T) {
-	start := time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
-	for code, want := range map[string]string{
-		"":      "-1234567.500; 2024-03-01 to 2024-03-31; Dec",
-		"en":    "-1,234,567.500; 1 Mar 2024 to 31 Mar 2024; Dec",
-		"IT":    "-1.234.567,500; dal 01/03/2024 al 31/03/2024; dic",
-		"de_AT": "-1.234.567,500; 01.03.2024 bis 31.03.2024; Dez",
-		"fr":    "-1\u00A0234\u00A0567,500; du 01/03/2024 au 31/03/2024; déc.",
-		"es":    "-1.234.567,500; del 01/03/2024 al 31/03/2024; dic",
-	} {
-		l, err := Find(code)
+func TestEachLocaleGetsItsOwnText(t *testing.T) {
+	p := Phrase{en: "one {x}", it: "uno {x}", de: "eins {x}", fr: "un {x}", es: "una {x}"}
+	wanted := map[string]string{"": "one 1", "en": "one 1", "it": "uno 1", "de": "eins 1", "fr": "un 1", "es": "una 1"}
+	for code, want := range wanted {
+		l, err := locale.Find(code)
 		require.NoError(t, err)
-		require.Equal(t, want, l.Digits("-1234567.500")+"; "+l.Span(start, start.AddDate(0, 1, 0))+"; "+l.Month(time.December))
+		require.Equal(t, want, p.In(l, "x", "1", "unused", "2"))
 	}
-	_, err := Find("nl")
-	require.ErrorContains(t, err, "expected one of en, it, de, fr, es")
 }
 
-func TestUsersTextIsNoBlank(t *testing.T) {
-	require.Equal(t, "{note}: x", Language{}.Say(About, "meter", "{note}", "note", "x"))
+func TestAUsersTextIsNotAPlaceholder(t *testing.T) {
+	require.Equal(t, "{note}: x", About.In(locale.Plain, "meter", "{note}", "note", "x"))
 }
