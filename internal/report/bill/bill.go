@@ -1,29 +1,57 @@
-// Package bill holds a bill as data, and its JSON form.
+// Package bill holds a bill as data, and its JSON form. It neither draws pages nor touches files.
+//
+// A statement is what the package billing computes for one account. A [Bill] is a statement with
+// all else that is printed on it: the issuer, the address, the language and, once it is issued, a
+// number and dates. A credit note is a bill that takes back another in full.
+//
+// The JSON form is public, and issued bills are stored in it, so its keys must never change.
+// schema.go lists them. [WriteReportJSON] writes a whole report, [Bill.Encode] writes one issued
+// bill, and [Decode] reads that back.
 package bill
 
 import "github.com/wattline/wattline/billing"
 
-// Bill is a statement with all that its page shows.
+// Bill is a statement with everything that its page shows.
 type Bill struct {
 	*billing.Statement
-	// Report is the one that it was made in. Its statements and its landlord's part do not count.
+
+	// Report is the report that the statement was computed in. It gives the bill its time zone,
+	// currency, decimals, range and pools. Its other fields are no part of the bill.
 	Report *billing.Report
-	// Language is a code, and Issuer may be nil.
+
+	// Language is a code such as "it". It is empty if the config names none.
 	Language string
-	Issuer   *billing.Issuer
-	Address  []string
-	TaxID    string
-	// Number is empty unless it is issued. Due may be no date.
-	Number      string
-	Issued, Due billing.Date
-	// Cancels is the number of the bill that a credit note takes back.
+	// Issuer is nil if the config names none.
+	Issuer *billing.Issuer
+	// Address and TaxID are those of the tenant.
+	Address []string
+	TaxID   string
+
+	// Number, such as "2024-0007", and Issued are set when the bill is issued.
+	Number string
+	Issued billing.Date
+	// Due is the last day to pay, or the zero date if there is none.
+	Due billing.Date
+	// Cancels is set on a credit note. It is the number of the bill that the note takes back.
 	Cancels string
 }
 
-// OfPools returns what each costs, as a bill.
-func OfPools(r *billing.Report) (bills []*Bill) {
-	for i := range r.Pools {
-		bills = append(bills, &Bill{Statement: &r.Pools[i], Report: r})
+// IsIssued reports whether the bill has been given a number.
+func (b *Bill) IsIssued() bool {
+	return b.Number != ""
+}
+
+// IsCreditNote reports whether the bill takes back another.
+func (b *Bill) IsCreditNote() bool {
+	return b.Cancels != ""
+}
+
+// OfPools returns what each pool of a report costs, as a bill, so that a pool can be written in the
+// same way as an account.
+func OfPools(report *billing.Report) []*Bill {
+	var bills []*Bill
+	for i := range report.Pools {
+		bills = append(bills, &Bill{Statement: &report.Pools[i], Report: report})
 	}
 	return bills
 }

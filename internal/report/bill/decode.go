@@ -1,179 +1,280 @@
 package bill
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/report/words"
+	"github.com/wattline/wattline/internal/report/locale"
 )
 
-// formatVersion is that of an issued bill. Every earlier one must still open.
-const formatVersion = 1
-
-// storedBill is an account of the report, with all else that its page shows, and that the next bill needs.
-type storedBill struct {
-	FormatVersion int `json:"format_version"`
-	jsonAccount
-	jsonTerms
-	Decimals int           `json:"decimals"`
-	By       billing.Unit  `json:"by"`
-	Language string        `json:"language"`
-	Issuer   *jsonIssuer   `json:"issuer"`
-	Address  []string      `json:"address"`
-	TaxID    string        `json:"tax_id"`
-	Daily    jsonDaily     `json:"daily"`
-	Pools    []jsonAccount `json:"pools"`
-}
-
-type jsonIssuer struct {
-	Name    string   `json:"name"`
-	Address []string `json:"address"`
-	TaxID   string   `json:"tax_id"`
-	Payment string   `json:"payment"`
-	DueDays *int     `json:"due_days"`
-}
-
-type jsonDaily struct {
-	Unit  string    `json:"unit"`
-	Bands []string  `json:"bands"`
-	Days  []jsonDay `json:"days"`
-}
-
-type jsonDay struct {
-	Date       date     `json:"date"`
-	Quantities []figure `json:"quantities"`
-	jsonQuality
-}
-
-// Encode returns the JSON of an issued bill. It holds the pools that the bill has a share of.
-func (b *Bill) Encode() ([]byte, error) {
-	r := b.Report
-	stored := storedBill{
-		formatVersion, b.json(), jsonTerms{r.Timezone, r.Currency, r.From, r.To}, r.Decimals, r.By, b.Language, (*jsonIssuer)(b.Issuer), b.Address, b.TaxID,
-		jsonDaily{b.Daily.Unit, b.Daily.Bands, each(b.Daily.Days, func(d billing.DayUse) jsonDay {
-			return jsonDay{date{d.Date}, each(d.Quantities, func(q decimal.Decimal) figure { return counted(&q) }), jsonQuality(d.Quality)}
-		})}, []jsonAccount{},
-	}
-	for _, pool := range OfPools(r) {
-		if slices.ContainsFunc(b.Lines, func(l billing.Line) bool { return l.Kind == billing.PoolLine && l.Description == pool.Name }) {
-			stored.Pools = append(stored.Pools, pool.json())
-		}
-	}
-	var text bytes.Buffer
-	err := writeJSON(&text, stored)
-	return text.Bytes(), err
-}
-
-// Decode undoes [Bill.Encode].
+// Decode reads a bill that [Bill.Encode] has written. It refuses one that is damaged, or in a newer
+// format. Its errors speak of "it", and are meant to follow the name of the file.
 func Decode(text []byte) (*Bill, error) {
-	var s storedBill
-	err := json.Unmarshal(text, &s)
-	switch {
-	case s.FormatVersion > formatVersion:
-		return nil, fmt.Errorf("its format_version is %d, and this Wattline knows up to %d; use a newer one", s.FormatVersion, formatVersion)
-	case err != nil:
-		return nil, fmt.Errorf("it is damaged: %w", err)
+	var stored storedBill
+	err := json.Unmarshal(text, &stored)
+
+	// A newer format may well not fit our types. That is no damage, so the version comes first.
+	if stored.FormatVersion > formatVersion {
+		return nil, fmt.Errorf("its format_version is %d, and this Wattline knows up to %d; use a newer one",
+			stored.FormatVersion, formatVersion)
 	}
-	zone, err := (&billing.Config{Timezone: s.Timezone}).Zone()
-	if _, languageErr := words.Find(s.Language); cmp.Or(err, languageErr) != nil {
-		return nil, fmt.Errorf("it is damaged: %w", cmp.Or(err, languageErr))
+	if err != nil {
+		return nil, damaged(err)
 	}
-	in := restorer{zone}
-	r := &billing.Report{Timezone: s.Timezone, Currency: s.Currency, Decimals: s.Decimals, Range: billing.Range{From: s.From.In(zone), To: s.To.In(zone), By: s.By}, Pools: each(s.Pools, in.statement)}
-	b := &Bill{new(in.statement(s.jsonAccount)), r, s.Language, (*billing.Issuer)(s.Issuer), s.Address, s.TaxID, s.Number, s.Issued.Date, s.Due.Date, s.Cancels}
-	b.Daily = billing.Daily{Unit: s.Daily.Unit, Bands: s.Daily.Bands, Days: each(s.Daily.Days, func(d jsonDay) billing.DayUse {
-		return billing.DayUse{Date: d.Date.Date, Quality: billing.Quality(d.jsonQuality), Quantities: each(d.Quantities, figure.value)}
-	})}
-	if s.FormatVersion < 1 || !b.sound() {
-		return nil, errors.New("it is damaged: parts are missing, or its lines do not add up to its total")
+
+	config := billing.Config{Timezone: stored.Timezone}
+	zone, err := config.Zone()
+	if err != nil {
+		return nil, damaged(err)
+	}
+	if _, err := locale.Find(stored.Language); err != nil {
+		return nil, damaged(err)
+	}
+
+	b := decoder{zone: zone}.bill(&stored)
+	hasVersion := stored.FormatVersion >= 1
+	if !hasVersion || !b.isComplete() || !b.addsUp() {
+		return nil, damaged(errors.New("parts are missing, or its lines do not add up to its total"))
 	}
 	return b, nil
 }
 
-// sound reports whether a bill has what rendering relies on.
-func (b *Bill) sound() bool {
-	var sum decimal.Decimal
-	for _, l := range b.Lines {
-		sum = sum.Add(l.Amount)
-	}
-	ragged := slices.ContainsFunc(b.Daily.Days, func(d billing.DayUse) bool { return len(d.Quantities) != len(b.Daily.Bands) }) ||
-		slices.ContainsFunc(b.Periods, func(p billing.Period) bool { return len(p.Counters) != len(b.Periods[0].Counters) })
-	return b.Total != nil && b.Total.Equal(sum) && b.Start.Before(b.End) && !ragged
+func damaged(cause error) error {
+	return fmt.Errorf("it is damaged: %w", cause)
 }
 
-func (f figure) optional() *decimal.Decimal {
-	if f == "" {
+// isComplete reports whether a bill has what its readers rely on: a total, a time span, a quantity
+// for every band of every day, and the same number of counters in every period.
+func (b *Bill) isComplete() bool {
+	for _, day := range b.Daily.Days {
+		if len(day.Quantities) != len(b.Daily.Bands) {
+			return false
+		}
+	}
+	for _, period := range b.Periods {
+		if len(period.Counters) != len(b.Periods[0].Counters) {
+			return false
+		}
+	}
+	return b.Total != nil && b.Start.Before(b.End)
+}
+
+// addsUp reports whether the total, which must not be nil, is the sum of the lines.
+func (b *Bill) addsUp() bool {
+	var sum decimal.Decimal
+	for _, line := range b.Lines {
+		sum = sum.Add(line.Amount)
+	}
+	return b.Total.Equal(sum)
+}
+
+// decoder turns the JSON form into the types of billing. JSON keeps only the UTC offset of a time,
+// so the decoder puts every time back into the bill's zone.
+type decoder struct {
+	zone *time.Location
+}
+
+func (d decoder) bill(stored *storedBill) *Bill {
+	statement := d.statement(stored.jsonAccount)
+	statement.Daily = decodeDaily(stored.Daily)
+
+	report := &billing.Report{
+		Timezone: stored.Timezone,
+		Currency: stored.Currency,
+		Decimals: stored.Decimals,
+		Range:    billing.Range{From: stored.From.In(d.zone), To: stored.To.In(d.zone), By: stored.By},
+		Pools:    convertAll(stored.Pools, d.statement),
+	}
+
+	return &Bill{
+		Statement: &statement,
+		Report:    report,
+		Language:  stored.Language,
+		Issuer:    decodeIssuer(stored.Issuer),
+		Address:   stored.Address,
+		TaxID:     stored.TaxID,
+		Number:    stored.Number,
+		Issued:    stored.Issued.Date,
+		Due:       stored.Due.Date,
+		Cancels:   stored.Cancels,
+	}
+}
+
+func (d decoder) statement(account jsonAccount) billing.Statement {
+	return billing.Statement{
+		Name:   account.Name,
+		Tariff: account.Tariff,
+		Start:  account.Start.In(d.zone),
+		End:    account.End.In(d.zone),
+		Quality: billing.Quality{
+			NoData:     account.NoData,
+			Incomplete: account.Incomplete,
+			Estimated:  account.Estimated,
+			Doubtful:   account.Doubtful,
+		},
+		Energy:   account.Energy.valueOrNil(),
+		Total:    account.Total.valueOrNil(),
+		Readings: convertAll(account.Readings, d.reading),
+		Lines:    convertAll(account.Lines, d.line),
+		Periods:  convertAll(account.Periods, d.period),
+		Findings: convertAll(account.Findings, d.finding),
+		Notes:    account.Notes,
+	}
+}
+
+func (d decoder) reading(reading jsonReading) billing.Reading {
+	return billing.Reading{
+		Series:      billing.Series{Meter: reading.Meter, Field: reading.Field},
+		Description: reading.Description,
+		Unit:        reading.Unit,
+		Serial:      reading.Serial,
+		Opening:     d.mark(reading.Opening),
+		Closing:     d.mark(reading.Closing),
+		Used:        reading.Used.value(),
+		Percent:     reading.Percent.value(),
+	}
+}
+
+func (d decoder) mark(mark jsonMark) billing.Mark {
+	return billing.Mark{Time: mark.Time.In(d.zone), Value: mark.Value.value(), Estimated: mark.Estimated}
+}
+
+func (d decoder) line(line jsonLine) billing.Line {
+	return billing.Line{
+		Kind:        line.Kind,
+		Description: line.Description,
+		Band:        line.Band,
+		Start:       line.Start.In(d.zone),
+		End:         line.End.In(d.zone),
+		Quantity:    line.Quantity.value(),
+		Unit:        line.Unit,
+		Price:       line.Price.value(),
+		Days:        line.Days,
+		MonthDays:   line.MonthDays,
+		Amount:      line.Amount.value(),
+		Basis:       d.basis(line.Basis),
+	}
+}
+
+func (d decoder) basis(basis jsonBasis) *billing.Basis {
+	return &billing.Basis{
+		Name:      basis.Name,
+		Counter:   basis.Counter,
+		Shorthand: basis.Shorthand,
+		Measured:  basis.Measured.value(),
+		Above:     decodeBound(basis.Above),
+		UpTo:      decodeBound(basis.UpTo),
+		Factor:    basis.Factor.valueOrNil(),
+		Times:     basis.Times.valueOrNil(),
+		TimesName: basis.TimesName,
+		PeakAt:    basis.PeakAt.In(d.zone),
+		Average:   basis.Average,
+		Of:        basis.Of,
+		Minimum:   decodeBound(basis.Minimum),
+		Share:     decodeShare(basis.Share),
+		Adjusts:   string(basis.Adjusts),
+		Billed:    basis.Billed.valueOrNil(),
+	}
+}
+
+func decodeBound(bound *jsonBound) *billing.Bound {
+	if bound == nil {
 		return nil
 	}
-	return new(f.value())
-}
-
-func (f figure) value() decimal.Decimal {
-	d, _ := decimal.NewFromString(string(f)) // it was checked when it was read, and none is 0
-	return d
-}
-
-// restorer puts times back on their clock.
-type restorer struct{ zone *time.Location }
-
-func (in restorer) statement(a jsonAccount) billing.Statement {
-	z := in.zone
-	mark := func(m jsonMark) billing.Mark {
-		return billing.Mark{Time: m.Time.In(z), Value: m.Value.value(), Estimated: m.Estimated}
-	}
-	return billing.Statement{
-		Name: a.Name, Tariff: a.Tariff, Start: a.Start.In(z), End: a.End.In(z), Energy: a.Energy.optional(), Total: a.Total.optional(), Lines: each(a.Lines, in.line), Notes: a.Notes,
-		Quality: billing.Quality{NoData: a.NoData, Incomplete: a.Incomplete, Estimated: a.Estimated, Doubtful: a.Doubtful},
-		Readings: each(a.Readings, func(r jsonReading) billing.Reading {
-			return billing.Reading{
-				Series: billing.Series{Meter: r.Meter, Field: r.Field}, Description: r.Description, Unit: r.Unit, Serial: r.Serial,
-				Opening: mark(r.Opening), Closing: mark(r.Closing), Used: r.Used.value(), Percent: r.Percent.value(),
-			}
-		}),
-		Periods: each(a.Periods, func(p jsonPeriod) billing.Period {
-			return billing.Period{
-				Start: p.Start.In(z), End: p.End.In(z), Energy: p.Energy.optional(), Quality: billing.Quality{NoData: p.NoData, Incomplete: p.Incomplete, Estimated: p.Estimated},
-				Counters: each(p.Counters, func(c jsonCounter) billing.CounterUse {
-					return billing.CounterUse{Name: c.Name, Unit: c.Unit, Quantity: c.Quantity.optional()}
-				}),
-			}
-		}),
-		Findings: each(a.Findings, func(f jsonFinding) billing.Finding {
-			return billing.Finding{
-				Kind: f.Kind, Series: billing.Series{Meter: f.Meter, Field: f.Field}, Description: f.Description, Unit: f.Unit, Start: f.Start.In(z), End: f.End.In(z),
-				Quantity: f.Quantity.value(), Counted: f.Counted.value(), Before: f.Before.value(), After: f.After.value(), Times: f.Times,
-				Subtracted: f.Subtracted, Quality: billing.Quality(f.jsonQuality),
-			}
-		}),
+	return &billing.Bound{
+		Value:  bound.Value.value(),
+		Rate:   bound.Rate.value(),
+		Active: bound.Active.valueOrNil(),
+		Days:   bound.Days,
+		OfDays: bound.OfDays,
 	}
 }
 
-func (in restorer) line(l jsonLine) billing.Line {
-	bound := func(x *jsonBound) *billing.Bound {
-		if x == nil {
-			return nil
-		}
-		return &billing.Bound{Value: x.Value.value(), Rate: x.Rate.value(), Active: x.Active.optional(), Days: x.Days, OfDays: x.OfDays}
+func decodeShare(share *jsonShare) *billing.Share {
+	if share == nil {
+		return nil
 	}
-	x := l.Basis
-	basis := &billing.Basis{
-		Name: x.Name, Counter: x.Counter, Shorthand: x.Shorthand, Measured: x.Measured.value(), Above: bound(x.Above), UpTo: bound(x.UpTo),
-		Factor: x.Factor.optional(), Times: x.Times.optional(), TimesName: x.TimesName, PeakAt: x.PeakAt.In(in.zone), Average: x.Average, Of: x.Of,
-		Minimum: bound(x.Minimum), Adjusts: string(x.Adjusts), Billed: x.Billed.optional(),
+	return &billing.Share{
+		Whole:  share.Whole.value(),
+		Keys:   share.Keys.value(),
+		Energy: share.Energy.valueOrNil(),
+		By:     share.By,
+		Days:   share.Days,
+		Vacant: share.Vacant.value(),
 	}
-	if s := x.Share; s != nil {
-		basis.Share = &billing.Share{Whole: s.Whole.value(), Keys: s.Keys.value(), Energy: s.Energy.optional(), By: s.By, Days: s.Days, Vacant: s.Vacant.value()}
+}
+
+func (d decoder) period(period jsonPeriod) billing.Period {
+	return billing.Period{
+		Start: period.Start.In(d.zone),
+		End:   period.End.In(d.zone),
+		Quality: billing.Quality{
+			NoData:     period.NoData,
+			Incomplete: period.Incomplete,
+			Estimated:  period.Estimated,
+		},
+		Energy:   period.Energy.valueOrNil(),
+		Counters: convertAll(period.Counters, decodeCounter),
 	}
-	return billing.Line{
-		Kind: l.Kind, Description: l.Description, Band: l.Band, Start: l.Start.In(in.zone), End: l.End.In(in.zone), Quantity: l.Quantity.value(), Unit: l.Unit,
-		Price: l.Price.value(), Days: l.Days, MonthDays: l.MonthDays, Amount: l.Amount.value(), Basis: basis,
+}
+
+func decodeCounter(counter jsonCounter) billing.CounterUse {
+	return billing.CounterUse{Name: counter.Name, Unit: counter.Unit, Quantity: counter.Quantity.valueOrNil()}
+}
+
+func (d decoder) finding(finding jsonFinding) billing.Finding {
+	return billing.Finding{
+		Kind:        finding.Kind,
+		Series:      billing.Series{Meter: finding.Meter, Field: finding.Field},
+		Description: finding.Description,
+		Unit:        finding.Unit,
+		Start:       finding.Start.In(d.zone),
+		End:         finding.End.In(d.zone),
+		Quantity:    finding.Quantity.value(),
+		Counted:     finding.Counted.value(),
+		Before:      finding.Before.value(),
+		After:       finding.After.value(),
+		Times:       finding.Times,
+		Subtracted:  finding.Subtracted,
+		Quality:     decodeQuality(finding.jsonQuality),
+	}
+}
+
+func decodeQuality(quality jsonQuality) billing.Quality {
+	return billing.Quality{
+		NoData:     quality.NoData,
+		Incomplete: quality.Incomplete,
+		Estimated:  quality.Estimated,
+		Doubtful:   quality.Doubtful,
+	}
+}
+
+func decodeIssuer(issuer *jsonIssuer) *billing.Issuer {
+	if issuer == nil {
+		return nil
+	}
+	return &billing.Issuer{
+		Name:    issuer.Name,
+		Address: issuer.Address,
+		TaxID:   issuer.TaxID,
+		Payment: issuer.Payment,
+		DueDays: issuer.DueDays,
+	}
+}
+
+func decodeDaily(daily jsonDaily) billing.Daily {
+	return billing.Daily{Unit: daily.Unit, Bands: daily.Bands, Days: convertAll(daily.Days, decodeDay)}
+}
+
+func decodeDay(day jsonDay) billing.DayUse {
+	return billing.DayUse{
+		Date:       day.Date.Date,
+		Quality:    decodeQuality(day.jsonQuality),
+		Quantities: convertAll(day.Quantities, figure.value),
 	}
 }

@@ -1,84 +1,274 @@
 package bill
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
 )
 
-func writeJSON[T jsonReport | storedBill](w io.Writer, value T) error {
+// WriteReportJSON writes a report as JSON. The bills take the place of the report's statements.
+func WriteReportJSON(w io.Writer, report *billing.Report, bills []*Bill) error {
+	return writeIndented(w, jsonReport{
+		jsonTerms: encodeTerms(report),
+		Accounts:  convertAll(bills, encodeAccount),
+		Pools:     convertAll(OfPools(report), encodeAccount),
+		Warnings:  neverNil(report.Warnings),
+		Unbilled:  convertAll(report.Unbilled, encodeUnbilled),
+		Balance:   convertAll(report.Balance, encodeBalance),
+	})
+}
+
+// Encode returns the JSON in which an issued bill is stored. Of the report's pools, it keeps those
+// that the bill has a share of. [Decode] reads it back.
+func (b *Bill) Encode() ([]byte, error) {
+	stored := storedBill{
+		FormatVersion: formatVersion,
+		jsonAccount:   encodeAccount(b),
+		jsonTerms:     encodeTerms(b.Report),
+		Decimals:      b.Report.Decimals,
+		By:            b.Report.By,
+		Language:      b.Language,
+		Issuer:        encodeIssuer(b.Issuer),
+		Address:       b.Address,
+		TaxID:         b.TaxID,
+		Daily:         encodeDaily(b.Daily),
+		Pools:         convertAll(b.sharedPools(), encodeAccount),
+	}
+
+	var text bytes.Buffer
+	err := writeIndented(&text, stored)
+	return text.Bytes(), err
+}
+
+// sharedPools returns the pools that the bill has a share of.
+func (b *Bill) sharedPools() []*Bill {
+	hasShare := map[string]bool{}
+	for _, line := range b.Lines {
+		if line.Kind == billing.PoolLine {
+			// A pool's line is described by the name of the pool.
+			hasShare[line.Description] = true
+		}
+	}
+
+	var shared []*Bill
+	for _, pool := range OfPools(b.Report) {
+		if hasShare[pool.Name] {
+			shared = append(shared, pool)
+		}
+	}
+	return shared
+}
+
+func writeIndented(w io.Writer, value any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
 }
 
-// each never returns nil, which would be null.
-func each[From, To any](list []From, convert func(From) To) []To {
-	converted := make([]To, len(list))
-	for i, item := range list {
-		converted[i] = convert(item)
+func encodeTerms(report *billing.Report) jsonTerms {
+	return jsonTerms{
+		Timezone: report.Timezone,
+		Currency: report.Currency,
+		From:     report.From,
+		To:       report.To,
 	}
-	return converted
 }
 
-func counted(d *decimal.Decimal) figure { return figure(FormatQuantity(d)) }
-
-func bare(d *decimal.Decimal) figure { return figure(exact(d, 0)) }
-
-// WriteReportJSON writes a report, with bills in the place of its statements.
-func WriteReportJSON(w io.Writer, d *billing.Report, bills []*Bill) error {
-	return writeJSON(w, jsonReport{
-		jsonTerms{d.Timezone, d.Currency, d.From, d.To}, each(bills, (*Bill).json), each(OfPools(d), (*Bill).json), append([]string{}, d.Warnings...),
-		each(d.Unbilled, func(u billing.Unbilled) jsonUnbilled { return jsonUnbilled{u.Meter, counted(&u.Energy)} }),
-		each(d.Balance, func(b billing.Balance) jsonBalance {
-			return jsonBalance{b.Meter, counted(b.Energy), counted(&b.Children), counted(b.Remainder), b.Incomplete, b.Doubtful}
-		}),
-	})
+func encodeUnbilled(unbilled billing.Unbilled) jsonUnbilled {
+	return jsonUnbilled{Meter: unbilled.Meter, Energy: quantityFigure(&unbilled.Energy)}
 }
 
-func (b *Bill) json() jsonAccount {
-	mark := func(m billing.Mark) jsonMark { return jsonMark{m.Time, counted(&m.Value), m.Estimated} }
+func encodeBalance(balance billing.Balance) jsonBalance {
+	return jsonBalance{
+		Meter:      balance.Meter,
+		Energy:     quantityFigure(balance.Energy),
+		Children:   quantityFigure(&balance.Children),
+		Remainder:  quantityFigure(balance.Remainder),
+		Incomplete: balance.Incomplete,
+		Doubtful:   balance.Doubtful,
+	}
+}
+
+func encodeAccount(b *Bill) jsonAccount {
 	return jsonAccount{
-		Name: b.Name, Number: b.Number, Issued: date{b.Issued}, Due: date{b.Due}, Cancels: b.Cancels, Tariff: b.Tariff,
-		jsonUse:  jsonUse{b.Start, b.End, counted(b.Energy), b.Estimated, b.Incomplete, b.NoData},
-		Doubtful: b.Doubtful, Total: figure(b.FormatMoney(b.Total)), Lines: each(b.Lines, b.jsonLine), Notes: append([]string{}, b.Notes...),
-		Readings: each(b.Readings, func(r billing.Reading) jsonReading {
-			return jsonReading{r.Meter, r.Field, r.Description, r.Serial, mark(r.Opening), mark(r.Closing), counted(&r.Used), r.Unit, bare(&r.Percent)}
-		}),
-		Periods: each(b.Periods, func(p billing.Period) jsonPeriod {
-			return jsonPeriod{
-				jsonUse{p.Start, p.End, counted(p.Energy), p.Estimated, p.Incomplete, p.NoData},
-				each(p.Counters, func(c billing.CounterUse) jsonCounter { return jsonCounter{c.Name, counted(c.Quantity), c.Unit} }),
-			}
-		}),
-		Findings: each(b.Findings, func(f billing.Finding) jsonFinding {
-			return jsonFinding{
-				f.Kind, f.Meter, f.Field, f.Description, f.Start, f.End, counted(&f.Quantity), counted(&f.Counted), f.Unit,
-				counted(&f.Before), counted(&f.After), f.Times, f.Subtracted, jsonQuality(f.Quality),
-			}
-		}),
+		Name:    b.Name,
+		Number:  b.Number,
+		Issued:  date{b.Issued},
+		Due:     date{b.Due},
+		Cancels: b.Cancels,
+		Tariff:  b.Tariff,
+		jsonUse: jsonUse{
+			Start:      b.Start,
+			End:        b.End,
+			Energy:     quantityFigure(b.Energy),
+			Estimated:  b.Estimated,
+			Incomplete: b.Incomplete,
+			NoData:     b.NoData,
+		},
+		Doubtful: b.Doubtful,
+		Total:    figure(b.FormatMoney(b.Total)),
+		Readings: convertAll(b.Readings, encodeReading),
+		Lines:    convertAll(b.Lines, b.encodeLine),
+		Periods:  convertAll(b.Periods, encodePeriod),
+		Findings: convertAll(b.Findings, encodeFinding),
+		Notes:    neverNil(b.Notes),
 	}
 }
 
-func (b *Bill) jsonLine(l billing.Line) jsonLine {
-	bound := func(x *billing.Bound) *jsonBound {
-		if x == nil {
-			return nil
-		}
-		return &jsonBound{bare(&x.Value), bare(&x.Rate), counted(x.Active), x.Days, x.OfDays}
+func encodeReading(reading billing.Reading) jsonReading {
+	return jsonReading{
+		Meter:       reading.Meter,
+		Field:       reading.Field,
+		Description: reading.Description,
+		Serial:      reading.Serial,
+		Opening:     encodeMark(reading.Opening),
+		Closing:     encodeMark(reading.Closing),
+		Used:        quantityFigure(&reading.Used),
+		Unit:        reading.Unit,
+		Percent:     unpaddedFigure(&reading.Percent),
 	}
-	x := l.Basis
-	basis := jsonBasis{
-		x.Name, x.Counter, x.Shorthand, figure(b.FormatInUnitOf(&l, x.Measured)), bound(x.Above), bound(x.UpTo), bare(x.Factor), bare(x.Times), x.TimesName,
-		x.PeakAt, x.Average, x.Of, bound(x.Minimum), nil, billing.Kind(x.Adjusts), counted(x.Billed),
-	}
-	if s := x.Share; s != nil {
-		basis.Share = &jsonShare{figure(b.FormatMoney(&s.Whole)), figure(b.FormatInUnitOf(&l, s.Keys)), counted(s.Energy), s.By, s.Days, bare(&s.Vacant)}
-	}
+}
+
+func encodeMark(mark billing.Mark) jsonMark {
+	return jsonMark{Time: mark.Time, Value: quantityFigure(&mark.Value), Estimated: mark.Estimated}
+}
+
+func (b *Bill) encodeLine(line billing.Line) jsonLine {
 	return jsonLine{
-		l.Kind, l.Description, l.Band, l.Start, l.End, figure(b.FormatInUnitOf(&l, l.Quantity)), l.Unit, figure(b.FormatMoney(&l.Price)), l.Days, l.MonthDays, figure(b.FormatMoney(&l.Amount)), basis,
+		Kind:        line.Kind,
+		Description: line.Description,
+		Band:        line.Band,
+		Start:       line.Start,
+		End:         line.End,
+		Quantity:    figure(b.FormatInUnitOf(&line, line.Quantity)),
+		Unit:        line.Unit,
+		Price:       figure(b.FormatMoney(&line.Price)),
+		Days:        line.Days,
+		MonthDays:   line.MonthDays,
+		Amount:      figure(b.FormatMoney(&line.Amount)),
+		Basis:       b.encodeBasis(&line),
 	}
+}
+
+func (b *Bill) encodeBasis(line *billing.Line) jsonBasis {
+	basis := line.Basis
+	return jsonBasis{
+		Name:      basis.Name,
+		Counter:   basis.Counter,
+		Shorthand: basis.Shorthand,
+		Measured:  figure(b.FormatInUnitOf(line, basis.Measured)),
+		Above:     encodeBound(basis.Above),
+		UpTo:      encodeBound(basis.UpTo),
+		Factor:    unpaddedFigure(basis.Factor),
+		Times:     unpaddedFigure(basis.Times),
+		TimesName: basis.TimesName,
+		PeakAt:    basis.PeakAt,
+		Average:   basis.Average,
+		Of:        basis.Of,
+		Minimum:   encodeBound(basis.Minimum),
+		Share:     b.encodeShare(line),
+		Adjusts:   billing.Kind(basis.Adjusts),
+		Billed:    quantityFigure(basis.Billed),
+	}
+}
+
+func encodeBound(bound *billing.Bound) *jsonBound {
+	if bound == nil {
+		return nil
+	}
+	return &jsonBound{
+		Value:  unpaddedFigure(&bound.Value),
+		Rate:   unpaddedFigure(&bound.Rate),
+		Active: quantityFigure(bound.Active),
+		Days:   bound.Days,
+		OfDays: bound.OfDays,
+	}
+}
+
+func (b *Bill) encodeShare(line *billing.Line) *jsonShare {
+	share := line.Basis.Share
+	if share == nil {
+		return nil
+	}
+	return &jsonShare{
+		Whole:  figure(b.FormatMoney(&share.Whole)),
+		Keys:   figure(b.FormatInUnitOf(line, share.Keys)),
+		Energy: quantityFigure(share.Energy),
+		By:     share.By,
+		Days:   share.Days,
+		Vacant: unpaddedFigure(&share.Vacant),
+	}
+}
+
+func encodePeriod(period billing.Period) jsonPeriod {
+	return jsonPeriod{
+		jsonUse: jsonUse{
+			Start:      period.Start,
+			End:        period.End,
+			Energy:     quantityFigure(period.Energy),
+			Estimated:  period.Estimated,
+			Incomplete: period.Incomplete,
+			NoData:     period.NoData,
+		},
+		Counters: convertAll(period.Counters, encodeCounter),
+	}
+}
+
+func encodeCounter(use billing.CounterUse) jsonCounter {
+	return jsonCounter{Name: use.Name, Quantity: quantityFigure(use.Quantity), Unit: use.Unit}
+}
+
+func encodeFinding(finding billing.Finding) jsonFinding {
+	return jsonFinding{
+		Kind:        finding.Kind,
+		Meter:       finding.Meter,
+		Field:       finding.Field,
+		Description: finding.Description,
+		Start:       finding.Start,
+		End:         finding.End,
+		Quantity:    quantityFigure(&finding.Quantity),
+		Counted:     quantityFigure(&finding.Counted),
+		Unit:        finding.Unit,
+		Before:      quantityFigure(&finding.Before),
+		After:       quantityFigure(&finding.After),
+		Times:       finding.Times,
+		Subtracted:  finding.Subtracted,
+		jsonQuality: encodeQuality(finding.Quality),
+	}
+}
+
+func encodeQuality(quality billing.Quality) jsonQuality {
+	return jsonQuality{
+		NoData:     quality.NoData,
+		Incomplete: quality.Incomplete,
+		Estimated:  quality.Estimated,
+		Doubtful:   quality.Doubtful,
+	}
+}
+
+func encodeIssuer(issuer *billing.Issuer) *jsonIssuer {
+	if issuer == nil {
+		return nil
+	}
+	return &jsonIssuer{
+		Name:    issuer.Name,
+		Address: issuer.Address,
+		TaxID:   issuer.TaxID,
+		Payment: issuer.Payment,
+		DueDays: issuer.DueDays,
+	}
+}
+
+func encodeDaily(daily billing.Daily) jsonDaily {
+	return jsonDaily{Unit: daily.Unit, Bands: daily.Bands, Days: convertAll(daily.Days, encodeDay)}
+}
+
+func encodeDay(day billing.DayUse) jsonDay {
+	quantities := make([]figure, len(day.Quantities))
+	for i := range day.Quantities {
+		quantities[i] = quantityFigure(&day.Quantities[i])
+	}
+	return jsonDay{Date: date{day.Date}, Quantities: quantities, jsonQuality: encodeQuality(day.Quality)}
 }

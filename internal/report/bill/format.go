@@ -8,31 +8,53 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// Figures in plain digits, the same for every format.
+// Every output format takes its digits from the functions in this file, so the formats agree.
+// They write a decimal point and no grouping, and they never round.
 
-// exact shows all of a number's digits, and at least that many places. It is empty for nil.
-func exact(d *decimal.Decimal, places int) string {
-	if d == nil {
-		return ""
-	}
-	if _, fraction, _ := strings.Cut(d.String(), "."); len(fraction) > places {
-		return d.String()
-	}
-	return d.StringFixed(int32(places))
+// quantityPlaces is the least number of decimal places of a measured quantity.
+const quantityPlaces = 3
+
+// FormatQuantity writes a measured quantity, such as an energy. It returns "" for nil, which stands
+// for a quantity that is not known.
+func FormatQuantity(quantity *decimal.Decimal) string {
+	return formatExact(quantity, quantityPlaces)
 }
 
-func FormatQuantity(d *decimal.Decimal) string { return exact(d, 3) }
+// FormatMoney writes an amount or a price, with at least the places of the bill's currency.
+// It returns "" for nil.
+func (b *Bill) FormatMoney(money *decimal.Decimal) string {
+	return formatExact(money, b.Report.Decimals)
+}
 
-func (b *Bill) FormatMoney(d *decimal.Decimal) string { return exact(d, b.Report.Decimals) }
-
-// FormatInUnitOf shows a figure as the line's quantity is shown.
-func (b *Bill) FormatInUnitOf(l *billing.Line, d decimal.Decimal) string {
-	switch {
-	case l.Kind == billing.TaxLine, l.Kind == billing.MinimumLine:
-		return b.FormatMoney(&d)
-	case l.Kind == billing.StandingLine, l.Kind == billing.InvoiceLine, l.Kind == billing.PoolLine && l.Unit != "kWh":
-		return d.String()
+// FormatInUnitOf writes a value that is in the same unit as the quantity of a bill line. Depending
+// on the line, that is money, a count such as days, or a measured quantity.
+func (b *Bill) FormatInUnitOf(line *billing.Line, value decimal.Decimal) string {
+	switch line.Kind {
+	case billing.TaxLine, billing.MinimumLine:
+		return b.FormatMoney(&value)
+	case billing.StandingLine, billing.InvoiceLine:
+		return value.String()
+	case billing.PoolLine:
+		if line.Unit == "kWh" {
+			return FormatQuantity(&value)
+		}
+		return value.String()
 	default:
-		return FormatQuantity(&d)
+		return FormatQuantity(&value)
 	}
+}
+
+// formatExact writes all the digits of a value, and pads them with zeros to minPlaces decimal
+// places. It returns "" for nil.
+func formatExact(value *decimal.Decimal, minPlaces int) string {
+	if value == nil {
+		return ""
+	}
+
+	text := value.String()
+	_, fraction, _ := strings.Cut(text, ".")
+	if len(fraction) > minPlaces {
+		return text
+	}
+	return value.StringFixed(int32(minPlaces))
 }

@@ -1,16 +1,19 @@
 package bill
 
 import (
-	"encoding/json"
-	"fmt"
-	"regexp"
 	"time"
 
 	"github.com/wattline/wattline/billing"
 )
 
-// The keys of these types are public, and issued bills are stored with them.
+// The types in this file are the JSON form. They are kept apart from the types of billing, so that
+// a change there cannot alter a stored format. Keys are written in the order of the fields, and
+// those of an embedded struct stand in its place. docs/billing-formats.md describes them.
 
+// formatVersion is the version in which bills are stored. Every earlier one must still open.
+const formatVersion = 1
+
+// jsonTerms holds the keys that a report and a stored bill have in common.
 type jsonTerms struct {
 	Timezone string    `json:"timezone"`
 	Currency string    `json:"currency"`
@@ -18,6 +21,7 @@ type jsonTerms struct {
 	To       time.Time `json:"to"`
 }
 
+// jsonReport is the output of --format json.
 type jsonReport struct {
 	jsonTerms
 	Accounts []jsonAccount  `json:"accounts"`
@@ -27,11 +31,13 @@ type jsonReport struct {
 	Balance  []jsonBalance  `json:"balance"`
 }
 
+// jsonUnbilled is a [billing.Unbilled].
 type jsonUnbilled struct {
 	Meter  string `json:"meter"`
 	Energy figure `json:"energy_kwh"`
 }
 
+// jsonBalance is a [billing.Balance].
 type jsonBalance struct {
 	Meter      string `json:"meter"`
 	Energy     figure `json:"energy_kwh"`
@@ -41,6 +47,7 @@ type jsonBalance struct {
 	Doubtful   bool   `json:"doubtful"`
 }
 
+// jsonAccount is the bill of an account, or the cost of a pool.
 type jsonAccount struct {
 	Name    string `json:"name"`
 	Number  string `json:"number,omitempty"`
@@ -58,6 +65,7 @@ type jsonAccount struct {
 	Notes    []string      `json:"notes"`
 }
 
+// jsonUse holds the keys that an account and a period have in common.
 type jsonUse struct {
 	Start      time.Time `json:"start"`
 	End        time.Time `json:"end"`
@@ -67,17 +75,20 @@ type jsonUse struct {
 	NoData     bool      `json:"no_data"`
 }
 
+// jsonPeriod is a [billing.Period].
 type jsonPeriod struct {
 	jsonUse
 	Counters []jsonCounter `json:"counters,omitempty"`
 }
 
+// jsonCounter is a [billing.CounterUse].
 type jsonCounter struct {
 	Name     string `json:"name"`
 	Quantity figure `json:"quantity"`
 	Unit     string `json:"unit"`
 }
 
+// jsonReading is a [billing.Reading].
 type jsonReading struct {
 	Meter       string   `json:"meter"`
 	Field       string   `json:"field"`
@@ -90,12 +101,14 @@ type jsonReading struct {
 	Percent     figure   `json:"percent"`
 }
 
+// jsonMark is a [billing.Mark].
 type jsonMark struct {
 	Time      time.Time `json:"time"`
 	Value     figure    `json:"value"`
 	Estimated bool      `json:"estimated"`
 }
 
+// jsonLine is a [billing.Line].
 type jsonLine struct {
 	Kind        billing.Kind `json:"kind"`
 	Description string       `json:"description"`
@@ -111,6 +124,7 @@ type jsonLine struct {
 	Basis       jsonBasis    `json:"basis"`
 }
 
+// jsonBasis is a [billing.Basis].
 type jsonBasis struct {
 	Name      string       `json:"name,omitempty"`
 	Counter   string       `json:"counter,omitempty"`
@@ -130,6 +144,7 @@ type jsonBasis struct {
 	Billed    figure       `json:"billed,omitempty"`
 }
 
+// jsonBound is a [billing.Bound].
 type jsonBound struct {
 	Value  figure `json:"value"`
 	Rate   figure `json:"rate"`
@@ -138,6 +153,7 @@ type jsonBound struct {
 	OfDays int    `json:"of_days,omitempty"`
 }
 
+// jsonShare is a [billing.Share].
 type jsonShare struct {
 	Whole  figure `json:"whole"`
 	Keys   figure `json:"keys"`
@@ -147,6 +163,7 @@ type jsonShare struct {
 	Vacant figure `json:"vacant"`
 }
 
+// jsonFinding is a [billing.Finding], without its Models and Merged.
 type jsonFinding struct {
 	Kind        billing.FindingKind `json:"kind"`
 	Meter       string              `json:"meter"`
@@ -164,6 +181,7 @@ type jsonFinding struct {
 	jsonQuality
 }
 
+// jsonQuality is a [billing.Quality]. Only the marks that are set have a key.
 type jsonQuality struct {
 	NoData     bool `json:"no_data,omitempty"`
 	Incomplete bool `json:"incomplete,omitempty"`
@@ -171,26 +189,42 @@ type jsonQuality struct {
 	Doubtful   bool `json:"doubtful,omitempty"`
 }
 
-// figure is a decimal as a string, or null where it is empty.
-type figure string
-
-func (f figure) MarshalJSON() ([]byte, error) {
-	if f == "" {
-		return []byte("null"), nil
-	}
-	return json.Marshal(string(f))
+// storedBill is the file of an issued bill. It has the keys of an account in a report, and all else
+// that its page shows or that the next bill needs.
+type storedBill struct {
+	FormatVersion int `json:"format_version"`
+	jsonAccount
+	jsonTerms
+	Decimals int          `json:"decimals"`
+	By       billing.Unit `json:"by"`
+	Language string       `json:"language"`
+	Issuer   *jsonIssuer  `json:"issuer"`
+	Address  []string     `json:"address"`
+	TaxID    string       `json:"tax_id"`
+	Daily    jsonDaily    `json:"daily"`
+	// Pools are those that the bill has a share of.
+	Pools []jsonAccount `json:"pools"`
 }
 
-var plainFigure = regexp.MustCompile(`^-?[0-9]+(\.[0-9]+)?$`)
-
-func (f *figure) UnmarshalText(text []byte) error {
-	if *f = figure(text); !plainFigure.Match(text) {
-		return fmt.Errorf("expected a number, got %.40q", text)
-	}
-	return nil
+// jsonIssuer is a [billing.Issuer].
+type jsonIssuer struct {
+	Name    string   `json:"name"`
+	Address []string `json:"address"`
+	TaxID   string   `json:"tax_id"`
+	Payment string   `json:"payment"`
+	DueDays *int     `json:"due_days"`
 }
 
-// date is written as 2024-03-01.
-type date struct{ billing.Date }
+// jsonDaily is a [billing.Daily].
+type jsonDaily struct {
+	Unit  string    `json:"unit"`
+	Bands []string  `json:"bands"`
+	Days  []jsonDay `json:"days"`
+}
 
-func (d date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+// jsonDay is a [billing.DayUse].
+type jsonDay struct {
+	Date       date     `json:"date"`
+	Quantities []figure `json:"quantities"`
+	jsonQuality
+}

@@ -1,0 +1,190 @@
+package bill_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"strings"
+	"testing"
+	"time"
+	_ "time/tzdata"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
+)
+
+var (
+	march = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+	april = time.Date(2024, time.April, 1, 0, 0, 0, 0, time.UTC)
+)
+
+func number(text string) decimal.Decimal {
+	return decimal.RequireFromString(text)
+}
+
+// issuedBill returns a bill of 30.00, which has a share of one of its report's two pools.
+func issuedBill() *bill.Bill {
+	poolLine := billing.Line{
+		Kind:        billing.PoolLine,
+		Description: "Stairs",
+		Quantity:    number("60"),
+		Unit:        "area",
+		Price:       number("0.5"),
+		Amount:      number("30"),
+		Basis:       &billing.Basis{Share: &billing.Share{Whole: number("100"), Keys: number("200"), By: "area"}},
+	}
+	water := []billing.CounterUse{{Name: "Water", Unit: "m³", Quantity: new(number("2"))}}
+
+	return &bill.Bill{
+		Statement: &billing.Statement{
+			Name:    "Flat",
+			Start:   march,
+			End:     april,
+			Total:   new(number("30")),
+			Lines:   []billing.Line{poolLine},
+			Periods: []billing.Period{{Start: march, End: april, Counters: water}},
+		},
+		Report: &billing.Report{
+			Timezone: "UTC",
+			Currency: "EUR",
+			Decimals: 2,
+			Range:    billing.Range{From: march, To: april},
+			Pools:    []billing.Statement{{Name: "Lift"}, {Name: "Stairs"}},
+		},
+		Language: "de",
+		Number:   "2024-0001",
+		Issued:   billing.Date{Year: 2024, Month: time.April, Day: 2},
+	}
+}
+
+func encode(t *testing.T, b *bill.Bill) []byte {
+	t.Helper()
+	text, err := b.Encode()
+	require.NoError(t, err)
+	return text
+}
+
+// bill-1.json is an issued bill of the first format. Later versions may add keys to it.
+func TestAStoredBillOpensWhole(t *testing.T) {
+	released, err := os.ReadFile("../../../testdata/formats/bill-1.json")
+	require.NoError(t, err)
+	b, err := bill.Decode(released)
+	require.NoError(t, err)
+	require.Equal(t, "Europe/Rome", b.Start.Location().String())
+
+	var want, got map[string]json.RawMessage
+	require.NoError(t, json.Unmarshal(released, &want))
+	require.NoError(t, json.Unmarshal(encode(t, b), &got))
+	for key, value := range want {
+		require.Equal(t, string(value), string(got[key]), key)
+	}
+}
+
+func TestAStoredBillKeepsOnlyThePoolsThatItShares(t *testing.T) {
+	text := encode(t, issuedBill())
+	b, err := bill.Decode(text)
+	require.NoError(t, err)
+
+	require.Len(t, b.Report.Pools, 1)
+	require.Equal(t, "Stairs", b.Report.Pools[0].Name)
+	require.Equal(t, string(text), string(encode(t, b)))
+	require.True(t, b.IsIssued())
+	require.False(t, b.IsCreditNote())
+}
+
+func TestDecodeRefusesDamagedText(t *testing.T) {
+	tests := []struct{ old, new, want string }{
+		{`"format_version": 1`, `"format_version": 2`, "its format_version is 2, and this Wattline knows up to 1"},
+		{`"format_version": 1`, `"format_version": 2, "lines": 7`, "use a newer one"},
+		{`"format_version": 1,`, ``, "parts are missing"},
+		{`"name": "Flat",`, `"name": "Flat"`, "it is damaged: invalid character"},
+		{`"total": "30.00"`, `"total": "3e1"`, `it is damaged: expected a number, got "3e1"`},
+		{`"total": "30.00"`, `"total": "30.01"`, "its lines do not add up"},
+		{`"timezone": "UTC"`, `"timezone": "Mars"`, `unknown zone "Mars"`},
+		{`"language": "de"`, `"language": "nl"`, "it is damaged: expected one of en"},
+	}
+	intact := string(encode(t, issuedBill()))
+	for _, test := range tests {
+		_, err := bill.Decode([]byte(strings.Replace(intact, test.old, test.new, 1)))
+		require.ErrorContains(t, err, test.want)
+	}
+}
+
+func TestDecodeRefusesAnIncompleteBill(t *testing.T) {
+	damages := map[string]func(b *bill.Bill){
+		"no total":                     func(b *bill.Bill) { b.Total = nil },
+		"no time span":                 func(b *bill.Bill) { b.End = b.Start },
+		"a period without its counter": func(b *bill.Bill) { b.Periods = append(b.Periods, billing.Period{}) },
+		"a day without its band": func(b *bill.Bill) {
+			b.Daily = billing.Daily{Bands: []string{"F1"}, Days: []billing.DayUse{{Date: b.Issued}}}
+		},
+	}
+	for name, damage := range damages {
+		b := issuedBill()
+		damage(b)
+		_, err := bill.Decode(encode(t, b))
+		require.ErrorContains(t, err, "parts are missing", name)
+	}
+}
+
+// The keys are those of docs/billing-formats.md.
+func TestReportJSON(t *testing.T) {
+	report := &billing.Report{
+		Timezone: "UTC",
+		Currency: "EUR",
+		Range:    billing.Range{From: march, To: april},
+		Unbilled: []billing.Unbilled{{Meter: "shed", Energy: number("1.5")}},
+		Balance:  []billing.Balance{{Meter: "main", Children: number("7")}},
+	}
+	draft := &bill.Bill{Statement: &billing.Statement{Name: "Flat", Start: march, End: april}, Report: report}
+
+	var text bytes.Buffer
+	require.NoError(t, bill.WriteReportJSON(&text, report, []*bill.Bill{draft}))
+	require.JSONEq(t, `{
+		"timezone": "UTC", "currency": "EUR", "from": "2024-03-01T00:00:00Z", "to": "2024-04-01T00:00:00Z",
+		"accounts": [{
+			"name": "Flat", "tariff": "", "start": "2024-03-01T00:00:00Z", "end": "2024-04-01T00:00:00Z",
+			"energy_kwh": null, "estimated": false, "incomplete": false, "no_data": false, "doubtful": false,
+			"total": null, "readings": [], "lines": [], "periods": [], "findings": [], "notes": []
+		}],
+		"pools": [],
+		"warnings": [],
+		"unbilled": [{"meter": "shed", "energy_kwh": "1.500"}],
+		"balance": [{
+			"meter": "main", "energy_kwh": null, "children_kwh": "7.000", "remainder_kwh": null,
+			"incomplete": false, "doubtful": false
+		}]
+	}`, text.String())
+}
+
+func TestFiguresArePaddedButNeverRounded(t *testing.T) {
+	require.Equal(t, "1.500", bill.FormatQuantity(new(number("1.5"))))
+	require.Equal(t, "1.23456", bill.FormatQuantity(new(number("1.23456"))))
+	require.Empty(t, bill.FormatQuantity(nil))
+
+	b := issuedBill()
+	require.Equal(t, "-2.00", b.FormatMoney(new(number("-2"))))
+	require.Equal(t, "0.0125", b.FormatMoney(new(number("0.0125"))))
+}
+
+func TestALinesUnitDecidesItsPlaces(t *testing.T) {
+	tests := []struct {
+		kind       billing.Kind
+		unit, want string
+	}{
+		{billing.EnergyLine, "kWh", "5.000"},
+		{billing.TaxLine, "EUR", "5.00"},
+		{billing.MinimumLine, "EUR", "5.00"},
+		{billing.StandingLine, "days", "5"},
+		{billing.InvoiceLine, "", "5"},
+		{billing.PoolLine, "area", "5"},
+		{billing.PoolLine, "kWh", "5.000"},
+	}
+	for _, test := range tests {
+		line := &billing.Line{Kind: test.kind, Unit: test.unit}
+		require.Equal(t, test.want, issuedBill().FormatInUnitOf(line, number("5")), test.kind)
+	}
+}
