@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wattline/wattline/internal/report"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/store"
 )
 
@@ -41,7 +43,7 @@ func (a *app) cancelBill(ctx context.Context, f *reportFlags) (err error) {
 	if _, err := os.Stat(f.issue); err != nil {
 		return usage("--issue: %v", err)
 	}
-	bills, err := store.Open(ctx, f.issue, a.warn)
+	bills, err := a.openStore(ctx, f.issue)
 	if err != nil {
 		return err
 	}
@@ -51,4 +53,13 @@ func (a *app) cancelBill(ctx context.Context, f *reportFlags) (err error) {
 		return err
 	}
 	return a.write(f, report.TenantDocument(note))
+}
+
+// openStore opens a folder of issued bills, whose PDFs are the tenants' copies.
+func (a *app) openStore(ctx context.Context, folder string) (*store.Store, error) {
+	pdf := report.Writer{Format: "pdf", Warn: a.warn}
+	renderPDF := func(out io.Writer, b *bill.Bill) error {
+		return pdf.Write(out, report.TenantDocument(b))
+	}
+	return store.Open(ctx, folder, store.Options{RenderPDF: renderPDF, Warn: a.warn})
 }

@@ -101,7 +101,7 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	job.Daily = f.Format == "html" || f.Format == "pdf" || f.issue != ""
 	var bills *store.Store
 	if f.issue != "" {
-		if bills, err = store.Open(ctx, f.issue, a.warn); err != nil {
+		if bills, err = a.openStore(ctx, f.issue); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, bills.Close()) }()
@@ -129,9 +129,11 @@ func (a *app) report(ctx context.Context, f *reportFlags) (err error) {
 	d.ForTenants = f.accounts != nil
 	var held []string
 	if bills != nil {
-		if held, err = bills.Issue(ctx, d, store.Request{Accounts: config.Accounts, Narrowed: f.accounts != nil, Accepted: f.accepted, Now: time.Now()}); err != nil {
+		result, err := bills.Issue(ctx, store.Request{Range: d.Range, Drafts: d.Bills, Accounts: config.Accounts, IsPartial: f.accounts != nil, Accepted: f.accepted, Now: time.Now()})
+		if err != nil {
 			return err
 		}
+		d.Bills, held = result.Bills, result.HeldBack
 	}
 	if err := a.write(f, d); err != nil {
 		return err

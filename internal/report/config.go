@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/report/words"
+	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/shared/textfile"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
@@ -55,11 +55,11 @@ func ParseConfig(path string, text []byte) (c *Config, err error) {
 // checkLetters checks what only a page uses.
 func (c *Config) checkLetters() error {
 	const longestTerm = 3650 // days
-	if _, err := words.Find(c.Language); err != nil {
+	if _, err := locale.Find(c.Language); err != nil {
 		return &billing.ConfigError{Key: "language", Problem: err.Error()}
 	}
 	for i, a := range c.Accounts {
-		if _, err := words.Find(a.Language); err != nil {
+		if _, err := locale.Find(a.Language); err != nil {
 			return &billing.ConfigError{Key: fmt.Sprintf("account[%d].language", i), Problem: err.Error()}
 		}
 	}

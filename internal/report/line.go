@@ -18,10 +18,10 @@ type line struct {
 }
 
 func (l line) number(d decimal.Decimal) string {
-	return l.bill.Digits(l.bill.FormatInUnitOf(l.Line, d))
+	return l.bill.language.Number(l.bill.FormatInUnitOf(l.Line, d))
 }
 
-func (l line) plain(d decimal.Decimal) string { return l.bill.Digits(d.String()) }
+func (l line) plain(d decimal.Decimal) string { return l.bill.language.Number(d.String()) }
 
 func (l line) money(d decimal.Decimal) string {
 	return joined(" ", l.bill.amount(&d), l.bill.Report.Currency)
@@ -68,7 +68,7 @@ func (l line) title() string {
 }
 
 // asDescribed reports whether a price key's line keeps the words that JSON and CSV give it.
-func (l line) asDescribed() bool { return l.Basis.Shorthand && l.bill.language == words.Language{} }
+func (l line) asDescribed() bool { return l.Basis.Shorthand && l.bill.IsPlain() }
 
 // name is the user's own, or else the translation of a price key.
 func (l line) name() string {

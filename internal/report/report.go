@@ -10,8 +10,8 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/report/page"
-	"github.com/wattline/wattline/internal/report/words"
 )
 
 // Formats are those that a document can be written in.
@@ -91,7 +91,7 @@ func (d *Document) sheets(copies bool) (sheets []page.Sheet) {
 
 func (d *Document) title() string {
 	if len(d.Bills) != 1 {
-		return "Energy statements, " + words.Language{}.Span(d.From, d.To)
+		return "Energy statements, " + locale.Plain.Span(d.From, d.To)
 	}
 	v := tenantsCopy(d.Bills[0])
 	return v.kind() + ", " + clipped(v.Name) + ", " + v.Span(v.Start, v.End)

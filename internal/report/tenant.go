@@ -6,6 +6,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
@@ -13,7 +14,7 @@ import (
 func tenantsCopy(b *bill.Bill) view {
 	own, statement := *b, *b.Statement
 	v := view{Bill: &own}
-	v.language, _ = words.Find(b.Language) // it was checked when it was loaded
+	v.language, _ = locale.Find(b.Language) // it was checked when it was loaded
 	own.Statement, statement.Readings = &statement, nil
 	for _, r := range b.Readings {
 		i := slices.IndexFunc(statement.Readings, func(sum billing.Reading) bool { return sum.Meter == "" && sum.Field == r.Field })
@@ -116,7 +117,7 @@ func (v view) notes() (notes []string) {
 
 func (v view) sentence(f *billing.Finding, p *words.Phrase, times int) string {
 	return v.Say(p,
-		"start", v.Time(f.Start), "end", v.Time(f.End), "before", v.figure(&f.Before), "after", v.figure(&f.After), "times", v.Digits(fmt.Sprint(times)),
+		"start", v.Time(f.Start), "end", v.Time(f.End), "before", v.figure(&f.Before), "after", v.figure(&f.After), "times", v.language.Number(fmt.Sprint(times)),
 		"counted", joined(" ", v.figure(&f.Counted), f.Unit), "quantity", joined(" ", v.figure(new(f.Quantity.Abs())), f.Unit),
 		"counter", v.counter(f.Field, f.Description), "pool", f.Description, "marks", v.marks(f.Quality),
 	)

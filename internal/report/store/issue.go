@@ -4,197 +4,196 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/report"
 	"github.com/wattline/wattline/internal/report/bill"
-	"github.com/wattline/wattline/internal/report/words"
 )
 
-// LoadPreviousBills has a job follow the bills that end where its range starts.
-func (l *Store) LoadPreviousBills(job *billing.Job, start time.Time) error {
+// LoadPreviousBills gives a job the live bills that end at start, where its range begins. The job
+// then opens at their closing readings, and bills what they missed. Call it before the job's Query.
+func (s *Store) LoadPreviousBills(job *billing.Job, start time.Time) error {
 	var accounts, pools []billing.Statement
-	for _, e := range l.records {
-		if e.isLive() && e.end.Equal(start) {
-			b, err := l.load(e.number)
-			if err != nil {
-				return err
-			}
-			accounts, pools = append(accounts, *b.Statement), append(pools, b.Report.Pools...)
+	for _, r := range s.records {
+		if !r.isLive() || !r.end.Equal(start) {
+			continue
 		}
+
+		previous, err := s.load(r.number)
+		if err != nil {
+			return err
+		}
+		accounts = append(accounts, *previous.Statement)
+		pools = append(pools, previous.Report.Pools...)
 	}
+
 	job.Follow(accounts, pools)
 	return nil
 }
 
-// Request says how bills are issued.
+// Request asks for the bills of one report to be issued.
 type Request struct {
-	// Accounts are all those of the config. Narrowed is set if the report is of only some.
+	// Range is that of the report, and Drafts are its bills.
+	Range  billing.Range
+	Drafts []*bill.Bill
+	// Accounts are all those of the config, even if the report covers only some of them.
 	Accounts []billing.Account
-	Narrowed bool
-	// Accepted are the names of those that are issued although they are marked.
+	// IsPartial is set if the user has asked for only some of the accounts.
+	IsPartial bool
+	// Accepted names the accounts whose bills are issued even if they are doubtful or incomplete,
+	// or do not close where the next bill opens.
 	Accepted []string
-	Now      time.Time
+	// Now is the time of issue.
+	Now time.Time
 }
 
-// OverlapError reports a range of which a part has been billed.
-type OverlapError struct {
-	Account, Number string
-	Start, End      time.Time
+func (r *Request) accepts(draft *bill.Bill) bool {
+	return slices.Contains(r.Accepted, draft.Name)
 }
 
-func (e *OverlapError) Error() string {
-	return fmt.Sprintf("nothing is issued: the range overlaps bill %s of %q, for %s. Choose another range, or take that bill back with --cancel %[1]s", e.Number, e.Account, words.Language{}.Span(e.Start, e.End))
+// Result is what came of a [Request].
+type Result struct {
+	// Bills has one for each draft, in order: the stored bill if it was issued now or before, and
+	// otherwise the draft itself. Unless the request is partial, they are followed by the range's
+	// stored bills whose accounts have since been renamed, removed or closed.
+	Bills []*bill.Bill
+	// HeldBack has a message for each draft that is held back, which says why.
+	HeldBack []string
 }
 
-// Issue puts the stored bills in the place of a document's own: those that are there already, and new ones.
-// It returns why each of the others is held back.
-func (l *Store) Issue(ctx context.Context, d *report.Document, o Request) (held []string, _ error) {
-	byName := map[string][]*record{}
-	for _, e := range l.records {
-		if e.isLive() {
-			byName[e.name] = append(byName[e.name], e)
+// Issue numbers and stores each draft that is not issued yet, unless a rule holds it back.
+// After an [*OverlapError] nothing has been stored. After any other error the bills that were
+// stored before it stay issued, and the same request can be made again.
+func (s *Store) Issue(ctx context.Context, request Request) (Result, error) {
+	plan, err := planIssue(s.records, &request)
+	if err != nil {
+		return Result{}, err
+	}
+
+	var result Result
+	for _, draft := range request.Drafts {
+		if err := ctx.Err(); err != nil {
+			return Result{}, err
+		}
+		if err := s.issueDraft(draft, plan, &request, &result); err != nil {
+			return Result{}, err
 		}
 	}
-	inRange := func(e *record) bool { return e.span.From.Equal(d.From) && e.span.To.Equal(d.To) }
-	same := map[string]*record{}
-	for _, b := range d.Bills {
-		for _, e := range byName[b.Name] {
-			switch {
-			case inRange(e), e.start.Equal(b.Start) && e.end.Equal(b.End):
-				same[b.Name] = e
-			case e.overlaps(b):
-				return nil, &OverlapError{e.name, e.number, e.start, e.end}
-			}
-		}
+	if request.IsPartial {
+		return result, nil
 	}
-	outdated := l.outdated(d.Range, o.Accounts)
-	for i, b := range d.Bills {
-		var reason string
-		err := ctx.Err()
-		switch {
-		case err != nil:
-		case same[b.Name] != nil:
-			d.Bills[i], err = l.loadExisting(same[b.Name], b)
-		case len(b.Lines) == 0 && !b.NoData: // it only shows its usage
-		default:
-			if reason, err = l.holdReason(b, byName[b.Name], outdated, &o); reason != "" {
-				held = append(held, fmt.Sprintf("the bill of %q is held back: %s", b.Name, reason))
-			} else if err == nil {
-				d.Bills[i], err = l.add(*b, o.Now)
-			}
+
+	for _, r := range plan.outdated {
+		isListed := plan.existing[r.account] != nil
+		if isListed || !r.wasIssuedFor(request.Range) {
+			continue
 		}
+
+		stored, err := s.load(r.number)
 		if err != nil {
-			return nil, err
+			return Result{}, err
 		}
+		result.Bills = append(result.Bills, stored)
 	}
-	for _, e := range outdated {
-		if inRange(e) && same[e.name] == nil && !o.Narrowed {
-			b, err := l.load(e.number)
-			if err != nil {
-				return nil, err
-			}
-			d.Bills = append(d.Bills, b)
-		}
-	}
-	return held, nil
+	return result, nil
 }
 
-func (e *record) overlaps(b *bill.Bill) bool { return e.start.Before(b.End) && b.Start.Before(e.end) }
+// issueDraft deals with one draft, and adds what came of it to the result.
+func (s *Store) issueDraft(draft *bill.Bill, plan *issuePlan, request *Request, result *Result) error {
+	existing := plan.existing[draft.Name]
+	if existing != nil {
+		stored, err := s.loadExisting(existing, draft)
+		if err != nil {
+			return err
+		}
+		result.Bills = append(result.Bills, stored)
+		return nil
+	}
 
-// outdated returns the bills in a range whose accounts have since been renamed, removed, or closed for some of their time.
-func (l *Store) outdated(span billing.Range, accounts []billing.Account) []*record {
-	return slices.DeleteFunc(slices.Clone(l.records), func(e *record) bool {
-		return !e.isLive() || !e.start.Before(span.To) || !span.From.Before(e.end) || slices.ContainsFunc(accounts, func(a billing.Account) bool {
-			zone := e.start.Location()
-			return a.Name == e.name && (a.MoveIn == billing.Date{} || !a.MoveIn.Start(zone).After(e.start)) && (a.MoveOut == billing.Date{} || !a.MoveOut.Start(zone).Before(e.end))
-		})
-	})
+	if showsOnlyUsage(draft) {
+		result.Bills = append(result.Bills, draft)
+		return nil
+	}
+
+	reason, err := s.holdReason(draft, plan, request)
+	if err != nil {
+		return err
+	}
+	if reason != "" {
+		result.Bills = append(result.Bills, draft)
+		result.HeldBack = append(result.HeldBack, fmt.Sprintf("the bill of %q is held back: %s", draft.Name, reason))
+		return nil
+	}
+
+	warning := gapWarning(draft, plan.live[draft.Name])
+	if warning != "" {
+		s.options.Warn(warning)
+	}
+	stored, err := s.add(draft, request.Now)
+	if err != nil {
+		return err
+	}
+	result.Bills = append(result.Bills, stored)
+	return nil
 }
 
-// loadExisting returns a stored bill, and warns if it would now come out otherwise.
-func (l *Store) loadExisting(e *record, fresh *bill.Bill) (*bill.Bill, error) {
-	b, err := l.load(e.number)
-	if err == nil && fresh.Total != nil && !fresh.Total.Equal(*b.Total) {
-		places := int32(b.Report.Decimals)
-		l.warn(fmt.Sprintf("bill %s of %q stays at %s, though it would now come to %s. Readings that came late at its end go on the next bill; for anything else, --cancel it",
-			b.Number, b.Name, b.Total.StringFixed(places), fresh.Total.StringFixed(places)))
+// loadExisting returns the stored bill of a draft, and warns if the two have different totals.
+func (s *Store) loadExisting(existing *record, draft *bill.Bill) (*bill.Bill, error) {
+	stored, err := s.load(existing.number)
+	if err != nil {
+		return nil, err
 	}
-	return b, err
+
+	warning := changedTotalWarning(stored, draft)
+	if warning != "" {
+		s.options.Warn(warning)
+	}
+	return stored, nil
 }
 
-// holdReason returns why a bill cannot be issued, or nothing. own are its account's issued bills.
-func (l *Store) holdReason(b *bill.Bill, own, outdated []*record, o *Request) (string, error) {
-	for _, e := range outdated {
-		if e.overlaps(b) && slices.ContainsFunc(ownCounters(b), func(s billing.Series) bool { return slices.Contains(e.counters, s) }) {
-			return fmt.Sprintf("bill %s of %q has its meter for some of that time; --cancel that one first", e.number, e.name), nil
-		}
+// holdReason returns why a draft must be held back, or "" if it can be issued.
+func (s *Store) holdReason(draft *bill.Bill, plan *issuePlan, request *Request) (string, error) {
+	reason := draftHoldReason(draft, plan.outdated, request)
+	if reason != "" {
+		return reason, nil
 	}
-	accept, accepted := fmt.Sprintf("--accept %q", b.Name), slices.Contains(o.Accepted, b.Name)
-	switch {
-	case b.Total == nil:
-		return "it has no total, since data is missing", nil
-	case b.End.After(o.Now):
-		return "its time has not ended yet", nil
-	case (b.Doubtful || b.Incomplete) && !accepted:
-		return fmt.Sprintf("it is marked %s. Read its notes; %s issues it as it is", strings.Join(b.Marks(), ", "), accept), nil
+	if request.accepts(draft) {
+		return "", nil
 	}
-	var latest *record
-	for _, e := range own {
-		if !e.end.After(b.Start) && (latest == nil || e.end.After(latest.end)) {
-			latest = e
+
+	for _, r := range plan.live[draft.Name] {
+		if !r.start.Equal(draft.End) {
+			continue
 		}
-		if e.start.Equal(b.End) && !accepted {
-			next, err := l.load(e.number)
-			if err != nil {
-				return "", err
-			}
-			if seam := mismatch(b, next); seam != "" {
-				return fmt.Sprintf("%s, so energy would be billed twice or never. --cancel %s first, or %s", seam, e.number, accept), nil
-			}
+
+		next, err := s.load(r.number)
+		if err != nil {
+			return "", err
 		}
-	}
-	if latest != nil && latest.end.Before(b.Start) {
-		l.warn(fmt.Sprintf("%q has no bill for %s", b.Name, words.Language{}.Span(latest.end, b.Start)))
+		reason = nextBillHoldReason(draft, next)
+		if reason != "" {
+			return reason, nil
+		}
 	}
 	return "", nil
 }
 
-// mismatch describes a counter at which the next bill does not open where this one closes.
-func mismatch(b, next *bill.Bill) string {
-	for i, r := range b.Readings {
-		isSame := func(other billing.Reading) bool { return other.Series == r.Series }
-		swapped := slices.ContainsFunc(b.Findings, func(f billing.Finding) bool {
-			return f.Kind == billing.SwapFinding && f.Series == r.Series && f.Start.Equal(b.End)
-		})
-		n := slices.IndexFunc(next.Readings, isSame)
-		if n >= 0 && !swapped && !slices.ContainsFunc(b.Readings[i+1:], isSame) && !next.Readings[n].Opening.Value.Equal(r.Closing.Value) {
-			return fmt.Sprintf("meter %q closes at %v, but bill %s opens at %v", r.Meter, r.Closing.Value, next.Number, next.Readings[n].Opening.Value)
-		}
+// Cancel takes back a bill by a credit note, so that its time can be issued again, and returns the
+// note. For a bill that is already cancelled, it returns the stored note.
+func (s *Store) Cancel(number string, now time.Time) (*bill.Bill, error) {
+	r := s.records.find(number)
+	switch {
+	case r == nil:
+		return nil, fmt.Errorf("%s has no bill %.40q", s.folder, number)
+	case r.cancels != "":
+		return nil, fmt.Errorf("%s is a credit note; to undo it, issue the range of %s again", number, r.cancels)
+	case r.cancelledBy != "":
+		return s.load(r.cancelledBy)
 	}
-	return ""
-}
 
-// Cancel takes a bill back by a credit note, so that its time can be issued again. If that has been done, it returns the same note.
-func (l *Store) Cancel(number string, now time.Time) (*bill.Bill, error) {
-	switch e := l.find(number); {
-	case e == nil:
-		return nil, fmt.Errorf("%s has no bill %.40q", l.folder, number)
-	case e.cancels != "":
-		return nil, fmt.Errorf("%s is a credit note; to undo it, issue the range of %s again", number, e.cancels)
-	case e.cancelledBy != "":
-		return l.load(e.cancelledBy)
-	}
-	note, err := l.load(number)
+	original, err := s.load(number)
 	if err != nil {
 		return nil, err
 	}
-	note.Cancels, note.Report.Pools = number, nil
-	note.Statement = &billing.Statement{Name: note.Name, Tariff: note.Tariff, Start: note.Start, End: note.End, Total: new(note.Total.Neg()), Lines: note.Lines}
-	for i, line := range note.Lines {
-		note.Lines[i].Quantity, note.Lines[i].Amount = line.Quantity.Neg(), line.Amount.Neg()
-	}
-	return l.add(*note, now)
+	return s.add(creditNoteFor(original), now)
 }
