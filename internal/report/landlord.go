@@ -12,9 +12,9 @@ import (
 // landlordsSheet holds what no tenant's copy shows. withNotes adds the notes that those leave out.
 func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
 	var v view
-	s := page.Sheet{Language: v.Code(), PageOf: v.Say(words.PageOf), Heading: page.Heading{Kind: "Not for tenants", Title: "For the landlord", Details: []string{v.Span(d.From, d.To)}}}
+	s := page.Sheet{Language: v.Code(), PageNumber: v.Say(words.PageOf), Heading: page.Heading{Kind: "Not for tenants", Title: "For the landlord", Details: []string{v.Span(d.From, d.To)}}}
 	if d.Balance != nil {
-		t := &page.Table{Columns: []page.Column{{Head: "Parent meter"}, {Head: "kWh"}, {Head: "Its submeters"}, {Head: "Remainder"}, {Aside: true}}}
+		t := &page.Table{Columns: []page.Column{{Head: "Parent meter"}, {Head: "kWh"}, {Head: "Its submeters"}, {Head: "Remainder"}, {IsAside: true}}}
 		for _, b := range d.Balance {
 			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(bill.FormatQuantity(b.Energy), "-"), bill.FormatQuantity(&b.Children), cmp.Or(bill.FormatQuantity(b.Remainder), "-"), v.marks(b.Quality)))
 		}
@@ -47,11 +47,11 @@ func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
 	}
 	for _, b := range noted {
 		if len(b.Notes) > 0 {
-			s.Sections = append(s.Sections, page.Section{Heading: "Notes on " + clipped(b.Name), Item: "Note on " + clipped(b.Name), List: b.Notes})
+			s.Sections = append(s.Sections, page.Section{Heading: "Notes on " + clipped(b.Name), ItemLabel: "Note on " + clipped(b.Name), List: b.Notes})
 		}
 	}
 	if d.Warnings != nil {
-		s.Sections = append(s.Sections, page.Section{Heading: "Warnings", Item: "Warning", List: d.Warnings})
+		s.Sections = append(s.Sections, page.Section{Heading: "Warnings", ItemLabel: "Warning", List: d.Warnings})
 	}
 	return s
 }

@@ -47,7 +47,7 @@ func (v view) kind() string {
 }
 
 func (v view) sheet() page.Sheet {
-	s := page.Sheet{Language: v.Code(), Heading: v.heading(), Parties: v.parties(), PageOf: v.Say(words.PageOf)}
+	s := page.Sheet{Language: v.Code(), Heading: v.heading(), Parties: v.parties(), PageNumber: v.Say(words.PageOf)}
 	if v.Bill.Number != "" {
 		s.Facts = []page.Fact{{Label: v.Say(words.Number), Value: v.Bill.Number}, {Label: v.Say(words.IssuedOn), Value: v.Date(v.Issued.Start(time.UTC))}}
 	}
@@ -55,10 +55,10 @@ func (v view) sheet() page.Sheet {
 		s.Facts = append(s.Facts, page.Fact{Label: v.Say(words.DueOn), Value: v.Date(v.Due.Start(time.UTC))})
 	}
 	if v.Cancels != "" {
-		s.Flags = append(s.Flags, v.Say(words.Cancels, "number", v.Cancels))
+		s.Alerts = append(s.Alerts, v.Say(words.Cancels, "number", v.Cancels))
 	}
 	if marks := v.marks(v.Quality); marks != "" {
-		s.Flags = append(s.Flags, v.Say(words.Marked, "marks", marks))
+		s.Alerts = append(s.Alerts, v.Say(words.Marked, "marks", marks))
 	}
 	if len(v.Readings) > 0 {
 		s.Sections = append(s.Sections, page.Section{Heading: v.Say(words.Readings), Table: v.readings()})
@@ -73,7 +73,7 @@ func (v view) sheet() page.Sheet {
 		s.Sections = append(s.Sections, page.Section{Heading: joined(", ", v.Say(words.DailyUse), v.Daily.Unit), Chart: v.chart()})
 	}
 	if len(v.Notes) > 0 {
-		s.Sections = append(s.Sections, page.Section{Heading: v.Say(words.Notes), Item: v.Say(words.Note), List: v.Notes})
+		s.Sections = append(s.Sections, page.Section{Heading: v.Say(words.Notes), ItemLabel: v.Say(words.Note), List: v.Notes})
 	}
 	for _, t := range v.periods() {
 		s.Sections = append(s.Sections, page.Section{Heading: v.Say(words.Periods), Table: t})
@@ -90,9 +90,9 @@ func (v view) heading() page.Heading {
 		h.Aside = v.figure(v.Energy) + " kWh"
 	}
 	if v.Total != nil {
-		h.Figure = page.Fact{Label: v.Say(words.Total), Value: joined(" ", v.amount(v.Total), clipped(v.Report.Currency))}
+		h.Result = page.Fact{Label: v.Say(words.Total), Value: joined(" ", v.amount(v.Total), clipped(v.Report.Currency))}
 	} else if v.Energy != nil {
-		h.Figure, h.Aside = page.Fact{Label: v.Say(words.Energy), Value: h.Aside}, ""
+		h.Result, h.Aside = page.Fact{Label: v.Say(words.Energy), Value: h.Aside}, ""
 	}
 	return h
 }
@@ -117,7 +117,7 @@ func (v view) parties() (parties []page.Party) {
 // columns takes nil for an aside.
 func (v view) columns(heads ...*words.Phrase) (columns []page.Column) {
 	for _, head := range heads {
-		if columns = append(columns, page.Column{Aside: head == nil}); head != nil {
+		if columns = append(columns, page.Column{IsAside: head == nil}); head != nil {
 			columns[len(columns)-1].Head = v.Say(head)
 		}
 	}
@@ -167,7 +167,7 @@ func (v view) readings() *page.Table {
 }
 
 func (v view) charges() *page.Table {
-	t := &page.Table{Columns: v.columns(words.Charge, words.Quantity, nil, words.Price, words.Amount), Total: true}
+	t := &page.Table{Columns: v.columns(words.Charge, words.Quantity, nil, words.Price, words.Amount), HasTotal: true}
 	t.Columns[4].Head = joined(" ", t.Columns[4].Head, clipped(v.Report.Currency))
 	for i := range v.Lines {
 		l := line{v, &v.Lines[i]}
@@ -208,7 +208,7 @@ func (v view) periods() (tables []*page.Table) {
 			}
 			t.Rows = append(t.Rows, page.Row(append(row, v.marks(p.Quality))...))
 		}
-		t.Columns, tables = append(t.Columns, page.Column{Aside: true}), append(tables, t)
+		t.Columns, tables = append(t.Columns, page.Column{IsAside: true}), append(tables, t)
 	}
 	return tables
 }
@@ -221,12 +221,12 @@ func (v view) chart() *page.Chart {
 	var stacks []page.Stack
 	var faint, unknown bool
 	for _, day := range v.Daily.Days {
-		s := page.Stack{Label: v.dayLabel(day.Date), Faint: day.Estimated || day.Incomplete, Unknown: day.NoData}
+		s := page.Stack{Label: v.dayLabel(day.Date), IsFaint: day.Estimated || day.Incomplete, IsUnknown: day.NoData}
 		for i, used := range day.Quantities {
 			s.Values = append(s.Values, used.InexactFloat64())
 			s.Titles = append(s.Titles, joined(" ", v.Date(day.Date.Start(time.UTC)), v.band(v.Daily.Bands[i]), v.figure(&used), v.Daily.Unit, v.marks(day.Quality)))
 		}
-		stacks, faint, unknown = append(stacks, s), faint || s.Faint && !s.Unknown, unknown || s.Unknown
+		stacks, faint, unknown = append(stacks, s), faint || s.IsFaint && !s.IsUnknown, unknown || s.IsUnknown
 	}
 	c := page.NewChart(series, stacks, v.language.Number)
 	if faint {

@@ -7,25 +7,40 @@ import (
 	"sync"
 )
 
-//go:embed page.html
-var htmlText string
+var (
+	//go:embed page.html
+	pageTemplate string
 
+	//go:embed style.html
+	styleTemplate string
+)
+
+// htmlTemplate parses the templates on first use, since most runs of the program write no HTML.
 var htmlTemplate = sync.OnceValues(func() (*template.Template, error) {
-	return template.New("page").Funcs(template.FuncMap{"next": func(i int) int { return i + 1 }}).Parse(htmlText)
+	parsed, err := template.New("page").Parse(pageTemplate)
+	if err != nil {
+		return nil, err
+	}
+	return parsed.Parse(styleTemplate)
 })
 
-// WriteHTML writes one page that needs no other file.
+// htmlDocument is what the template "document" is given.
+type htmlDocument struct {
+	Title    string
+	Language string
+	Sheets   []Sheet
+}
+
+// WriteHTML writes the sheets as one HTML document that needs no other file.
 func WriteHTML(w io.Writer, title string, sheets []Sheet) error {
-	t, err := htmlTemplate()
+	parsed, err := htmlTemplate()
 	if err != nil {
 		return err
 	}
-	language := "en"
+
+	document := htmlDocument{Title: title, Language: "en", Sheets: sheets}
 	if len(sheets) > 0 {
-		language = sheets[0].Language
+		document.Language = sheets[0].Language
 	}
-	return t.Execute(w, struct {
-		Title, Language string
-		Sheets          []Sheet
-	}{title, language, sheets})
+	return parsed.ExecuteTemplate(w, "document", document)
 }

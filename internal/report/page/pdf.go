@@ -1,100 +1,113 @@
 package page
 
 import (
-	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
 
-// The part of an A4 page that is printed on.
-const left, textWidth, top, bottom = 15.0, 180.0, 14.0, 279.0
+// A PDF is made in two passes over each sheet. The first measures the content, cuts it into strips,
+// and deals those out to pages. The second draws the pages, whose number is known by then.
+//
+// A strip is a horizontal slice of the page that is never broken, such as one line of text. A block
+// is a run of strips that should stay on one page, such as a table's row. All lengths are in mm,
+// from the top left corner of the page.
 
-var (
-	plainStyle   = style{9, false, ink}
-	boldStyle    = style{9, true, ink}
-	quietStyle   = style{9, false, quiet}
-	noteStyle    = style{8, false, ink}
-	smallStyle   = style{7.5, false, quiet}
-	titleStyle   = style{18, true, ink}
-	sectionStyle = style{10, true, accent}
+// These are the edges of the part of an A4 page that is printed on.
+const (
+	bodyLeft   = 15.0
+	bodyWidth  = 180.0
+	bodyRight  = bodyLeft + bodyWidth
+	bodyTop    = 14.0
+	bodyBottom = 279.0
+	bodyHeight = bodyBottom - bodyTop
 )
 
-// WritePDF writes A4 pages, the same bytes for the same input. It returns the letters that the font lacks, which show as a mark.
-func WritePDF(w io.Writer, title string, date time.Time, sheets []Sheet) (lacking string, _ error) {
+// WritePDF writes the sheets as A4 pages. The file carries the given date, and not the clock's, so
+// that the same input gives the same bytes. It returns the letters that the font lacks, each of
+// which is drawn as a replacement mark.
+func WritePDF(w io.Writer, title string, date time.Time, sheets []Sheet) (missingLetters string, err error) {
 	c, err := newCanvas()
 	if err != nil {
 		return "", err
 	}
-	c.SetTitle(c.printable(title), true)
-	c.SetCreationDate(date)
-	c.SetModificationDate(date)
+
+	c.pdf.SetTitle(c.printable(title), true)
+	c.pdf.SetCreationDate(date)
+	c.pdf.SetModificationDate(date)
+	if len(sheets) > 0 {
+		c.pdf.SetLang(sheets[0].Language)
+	}
+
 	for i := range sheets {
-		if i == 0 {
-			c.SetLang(sheets[i].Language)
-		}
-		pages := c.layOut(&sheets[i])
-		for n, strips := range pages {
-			c.AddPage()
-			y := top
-			for _, s := range strips {
-				y = s.drawAt(y)
-			}
-			c.write(smallStyle, left+textWidth, bottom+4, flushRight, strings.NewReplacer("{page}", fmt.Sprint(n+1), "{pages}", fmt.Sprint(len(pages))).Replace(sheets[i].PageOf))
-		}
+		c.drawSheet(&sheets[i])
 	}
-	return string(c.lacking), c.Output(w)
+
+	err = c.pdf.Output(w)
+	return string(c.missingLetters), err
 }
 
-// flow fills pages with strips.
-type flow struct {
-	pages [][]strip
-	// heading starts each page, and tableHead follows it while a table runs on.
-	heading, tableHead []strip
-	room               float64
-}
+// drawSheet adds the pages of one sheet, which are numbered from 1.
+func (c *canvas) drawSheet(sheet *Sheet) {
+	const pageNumberTop = bodyBottom + 4
 
-// add keeps the strips together, unless they take over a third of a page.
-func (f *flow) add(parts ...[]strip) {
-	strips := slices.Concat(parts...)
-	if whole := heightOf(strips); whole > f.room && whole < (bottom-top)/3 {
-		f.room = -1
-	}
-	for _, s := range strips {
-		if s.height > f.room {
-			f.pages = append(f.pages, slices.Concat(f.heading, f.tableHead))
-			f.room = bottom - top - heightOf(f.pages[len(f.pages)-1])
-		}
-		f.pages[len(f.pages)-1], f.room = append(f.pages[len(f.pages)-1], s), f.room-s.height
+	pages := c.paginate(sheet)
+	for i, strips := range pages {
+		c.pdf.AddPage()
+		drawStrips(strips, bodyTop)
+
+		numbers := strings.NewReplacer("{page}", strconv.Itoa(i+1), "{pages}", strconv.Itoa(len(pages)))
+		c.drawText(smallStyle, bodyRight, pageNumberTop, alignRight, numbers.Replace(sheet.PageNumber))
 	}
 }
 
-func (c *canvas) layOut(s *Sheet) [][]strip {
-	f := flow{heading: c.heading(&s.Heading)}
-	f.add(space(2), c.parties(s))
-	for _, text := range s.Flags {
-		f.add(space(3), c.flag(text))
+// paginate lays out a sheet, and returns the strips of each of its pages.
+func (c *canvas) paginate(sheet *Sheet) [][]strip {
+	p := &paginator{heading: c.heading(&sheet.Heading)}
+
+	p.addBlock(space(2), c.partiesAndFacts(sheet))
+	for _, text := range sheet.Alerts {
+		p.addBlock(space(3), c.alert(text))
 	}
-	for _, section := range s.Sections {
-		start := slices.Concat(space(4), c.lines(sectionStyle, left, textWidth, flushLeft, section.Heading), space(0.5))
-		head, blocks := c.table(section.Table)
-		if section.Chart != nil {
-			blocks = append(blocks, c.chart(section.Chart))
-		}
-		for _, item := range section.List {
-			blocks = append(blocks, beside(c.lines(noteStyle, left+1, 3, flushLeft, "•"), c.lines(noteStyle, left+4, textWidth-4, flushLeft, item)))
-		}
-		for _, line := range section.Lines {
-			blocks = append(blocks, c.lines(plainStyle, left, textWidth, flushLeft, line))
-		}
-		for start = append(start, head...); len(blocks) > 0; start, blocks, f.tableHead = nil, blocks[1:], head {
-			f.add(start, blocks[0])
-		}
-		f.tableHead = nil
+	for _, section := range sheet.Sections {
+		c.addSection(p, section)
 	}
-	if s.Footer != "" {
-		f.add(space(3), c.lines(smallStyle, left, textWidth, flushLeft, s.Footer))
+	if sheet.Footer != "" {
+		p.addBlock(space(3), c.typeset(smallStyle, fullWidth, sheet.Footer))
 	}
-	return f.pages
+	return p.pages
+}
+
+// addSection lays out a section, and adds it to the pages. One without content is left out.
+func (c *canvas) addSection(p *paginator, section Section) {
+	heading := slices.Concat(space(4), c.typeset(sectionStyle, fullWidth, section.Heading), space(0.5))
+
+	var tableHead []strip
+	var blocks [][]strip
+	if section.Table != nil {
+		tableHead, blocks = c.table(section.Table)
+	}
+	if section.Chart != nil {
+		blocks = append(blocks, c.chart(section.Chart))
+	}
+	for _, item := range section.List {
+		blocks = append(blocks, c.listItem(item))
+	}
+	for _, line := range section.Lines {
+		blocks = append(blocks, c.typeset(plainStyle, fullWidth, line))
+	}
+	if len(blocks) == 0 {
+		return
+	}
+
+	// The heading stays with the first block, so that it is never the last thing on a page.
+	p.addBlock(heading, tableHead, blocks[0])
+
+	p.tableHead = tableHead
+	for _, block := range blocks[1:] {
+		p.addBlock(block)
+	}
+	p.tableHead = nil
 }

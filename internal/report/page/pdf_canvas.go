@@ -1,7 +1,6 @@
 package page
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,155 +13,213 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// The colours are those of page.html.
-const ink, quiet, accent, hairline, amber, paleAmber = "#1c2430", "#566170", "#0b5394", "#dde2e8", "#e69f00", "#fff4dc"
+// These colours are the same as in style.html.
+const (
+	nearBlack = "#1c2430"
+	grey      = "#566170"
+	lightGrey = "#dde2e8"
+	blue      = "#0b5394"
+	amber     = "#e69f00"
+	paleAmber = "#fff4dc"
+)
 
-// style is a font, with its size in points.
-type style struct {
-	size   float64
-	bold   bool
+// fontFamily is the name under which the embedded Go fonts are registered.
+const fontFamily = "go"
+
+// textStyle is a font and a colour.
+type textStyle struct {
+	points float64
+	isBold bool
 	colour string
 }
 
-// leading is the height of a line. It and all other lengths are in mm.
-func (s style) leading() float64 { return 1.3 * s.size * 25.4 / 72 }
+var (
+	plainStyle   = textStyle{points: 9, colour: nearBlack}
+	boldStyle    = textStyle{points: 9, colour: nearBlack, isBold: true}
+	quietStyle   = textStyle{points: 9, colour: grey}
+	noteStyle    = textStyle{points: 8, colour: nearBlack}
+	smallStyle   = textStyle{points: 7.5, colour: grey}
+	titleStyle   = textStyle{points: 18, colour: nearBlack, isBold: true}
+	sectionStyle = textStyle{points: 10, colour: blue, isBold: true}
+)
 
-// canvas draws on the pages of a PDF.
+// lineHeight returns the height of one line of text, in mm.
+func (s textStyle) lineHeight() float64 {
+	const (
+		lineSpacing   = 1.3
+		mmPerInch     = 25.4
+		pointsPerInch = 72
+	)
+	return lineSpacing * s.points * mmPerInch / pointsPerInch
+}
+
+// alignment is the part of a text's width that lies to the left of the x at which it is drawn.
+type alignment float64
+
+const (
+	alignLeft   alignment = 0
+	alignCentre alignment = 0.5
+	alignRight  alignment = 1
+)
+
+// textBox is the horizontal place of some text, which is wrapped to its width.
+type textBox struct {
+	left, width float64
+	align       alignment
+}
+
+var fullWidth = textBox{left: bodyLeft, width: bodyWidth}
+
+// canvas measures text, and draws text and rectangles on the pages of a PDF.
+//
+// Measuring selects a font, and the PDF library writes each change of font to the current page.
+// So even the order in which texts are measured shows in the bytes of the file.
 type canvas struct {
-	*fpdf.Fpdf
+	pdf *fpdf.Fpdf
+	// style is the one that pdf has been set to.
+	style textStyle
+
+	// font serves to look up which letters can be drawn.
 	font *sfnt.Font
-	// lacking are the letters that were asked for, and that the font does not have.
-	lacking []rune
-	current style
+	// missingLetters are the letters that were asked for and cannot be drawn, each listed once.
+	missingLetters []rune
 }
 
 func newCanvas() (*canvas, error) {
 	font, err := sfnt.Parse(goregular.TTF)
-	c := &canvas{Fpdf: fpdf.New("P", "mm", "A4", ""), font: font}
-	c.SetAutoPageBreak(false, 0)
-	c.SetCatalogSort(true)
-	c.AddUTF8FontFromBytes("go", "", goregular.TTF)
-	c.AddUTF8FontFromBytes("go", "B", gobold.TTF)
-	return c, err
+	if err != nil {
+		return nil, err
+	}
+
+	const portrait = "P"
+	pdf := fpdf.New(portrait, "mm", "A4", "")
+	pdf.SetAutoPageBreak(false, 0) // The paginator breaks the pages.
+	pdf.SetCatalogSort(true)       // Otherwise the order of objects differs from run to run.
+	pdf.AddUTF8FontFromBytes(fontFamily, "", goregular.TTF)
+	pdf.AddUTF8FontFromBytes(fontFamily, "B", gobold.TTF)
+	return &canvas{pdf: pdf, font: font}, nil
 }
 
-// printable puts a mark that can be seen in place of each letter that the font lacks.
+// printable returns text as it can be drawn. It joins accents to their letters, turns white space
+// into plain spaces, and puts a visible mark in place of each letter that the font lacks.
 func (c *canvas) printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\u00A0' && unicode.IsSpace(r) {
-			return ' '
-		}
-		if glyph, err := c.font.GlyphIndex(nil, r); err == nil && glyph != 0 && !unicode.IsControl(r) {
-			return r
-		}
-		if !slices.Contains(c.lacking, r) {
-			c.lacking = append(c.lacking, r)
-		}
-		return unicode.ReplacementChar
-	}, norm.NFC.String(text))
+	return strings.Map(c.printableLetter, norm.NFC.String(text))
 }
 
-func rgb(colour string) (r, g, b int) {
-	n, _ := strconv.ParseUint(colour[1:], 16, 24) // all are constants
+func (c *canvas) printableLetter(letter rune) rune {
+	const noBreakSpace = '\u00A0'
+	if unicode.IsSpace(letter) && letter != noBreakSpace {
+		return ' '
+	}
+
+	glyph, err := c.font.GlyphIndex(nil, letter)
+	isInFont := err == nil && glyph != 0
+	if isInFont && !unicode.IsControl(letter) {
+		return letter
+	}
+
+	if !slices.Contains(c.missingLetters, letter) {
+		c.missingLetters = append(c.missingLetters, letter)
+	}
+	return unicode.ReplacementChar
+}
+
+// rgb splits a colour such as "#0b5394".
+func rgb(colour string) (red, green, blue int) {
+	n, _ := strconv.ParseUint(colour[1:], 16, 24) // Every colour is a constant of this package.
 	return int(n >> 16), int(n >> 8 & 0xFF), int(n & 0xFF)
 }
 
-func (c *canvas) use(s style) {
-	if s != c.current {
-		c.current = s
-		c.SetFont("go", map[bool]string{true: "B"}[s.bold], s.size)
-		c.SetTextColor(rgb(s.colour))
+func (c *canvas) setStyle(style textStyle) {
+	if style == c.style {
+		return
 	}
-}
+	c.style = style
 
-func (c *canvas) width(s style, text string) float64 {
-	c.use(s)
-	return c.GetStringWidth(c.printable(text))
-}
-
-// How text stands to its place.
-const (
-	flushLeft  = 0
-	centred    = 0.5
-	flushRight = 1
-)
-
-// write puts one line of text below y.
-func (c *canvas) write(s style, x, y, align float64, text string) {
-	if text != "" {
-		c.Text(x-align*c.width(s, text), y+0.77*s.leading(), c.printable(text))
+	weight := ""
+	if style.isBold {
+		weight = "B"
 	}
+	c.pdf.SetFont(fontFamily, weight, style.points)
+	c.pdf.SetTextColor(rgb(style.colour))
 }
 
-func (c *canvas) box(colour string, x, y, width, height float64) {
-	c.SetFillColor(rgb(colour))
-	c.Rect(x, y, width, height, "F")
+// textWidth returns the width of text on one line. It leaves the style selected.
+func (c *canvas) textWidth(style textStyle, text string) float64 {
+	c.setStyle(style)
+	return c.pdf.GetStringWidth(c.printable(text))
 }
 
-// wrap breaks text at spaces, and within a word that is too long for a line.
-func (c *canvas) wrap(s style, width float64, text string) (lines []string) {
-	const slack = 0.01 // for text that was measured as a whole
-	for rest := []rune(strings.Trim(c.printable(text), " ")); len(rest) > 0; {
-		end, space, used := 0, 0, 0.0
-		for ; end < len(rest); end++ {
-			if rest[end] == ' ' {
-				space = end
-			}
-			if used += c.width(s, string(rest[end])); used > width+slack && end > 0 {
-				end = cmp.Or(space, end)
-				break
-			}
+// drawText draws one line of text, whose top edge is at y.
+func (c *canvas) drawText(style textStyle, x, y float64, align alignment, text string) {
+	const baselineShare = 0.77 // This part of a line's height is above the baseline.
+	if text == "" {
+		return
+	}
+
+	width := c.textWidth(style, text)
+	left := x - float64(align)*width
+	baseline := y + baselineShare*style.lineHeight()
+	c.pdf.Text(left, baseline, c.printable(text))
+}
+
+func (c *canvas) fillRectangle(colour string, x, y, width, height float64) {
+	c.pdf.SetFillColor(rgb(colour))
+	c.pdf.Rect(x, y, width, height, "F")
+}
+
+// typeset wraps each text to a box, and returns a strip for each line. An empty text has no line.
+func (c *canvas) typeset(style textStyle, box textBox, texts ...string) []strip {
+	x := box.left + float64(box.align)*box.width
+
+	var strips []strip
+	for _, text := range texts {
+		for _, line := range c.wrap(style, box.width, text) {
+			draw := func(y float64) { c.drawText(style, x, y, box.align, line) }
+			strips = append(strips, newStrip(style.lineHeight(), draw))
 		}
-		lines = append(lines, string(rest[:end]))
-		for rest = rest[end:]; len(rest) > 0 && rest[0] == ' '; {
+	}
+	return strips
+}
+
+// wrap breaks text into lines of at most that width, and drops the spaces around each break.
+func (c *canvas) wrap(style textStyle, width float64, text string) []string {
+	rest := []rune(strings.Trim(c.printable(text), " "))
+
+	var lines []string
+	for len(rest) > 0 {
+		length := c.firstLineLength(style, width, rest)
+		lines = append(lines, string(rest[:length]))
+
+		rest = rest[length:]
+		for len(rest) > 0 && rest[0] == ' ' {
 			rest = rest[1:]
 		}
 	}
 	return lines
 }
 
-// strip is a part of a page, as wide as it, that is never broken.
-type strip struct {
-	height float64
-	draw   []func(y float64)
-}
+// firstLineLength returns how many of the letters go on the first line, which is at least one.
+// The line ends at the last space that fits, or within a word that is too long for a line.
+func (c *canvas) firstLineLength(style textStyle, width float64, letters []rune) int {
+	// A box may have the exact width of its text, measured as a whole. The sum of the widths of
+	// single letters can exceed that by a rounding error.
+	const tolerance = 0.01
 
-// drawAt returns where the next one starts.
-func (s strip) drawAt(y float64) float64 {
-	for _, draw := range s.draw {
-		draw(y)
-	}
-	return y + s.height
-}
-
-func heightOf(strips []strip) (height float64) {
-	for _, s := range strips {
-		height += s.height
-	}
-	return height
-}
-
-func space(height float64) []strip { return []strip{{height: height}} }
-
-// lines sets text in a column that starts at x.
-func (c *canvas) lines(s style, x, width, align float64, texts ...string) (strips []strip) {
-	for _, text := range texts {
-		for _, line := range c.wrap(s, width, text) {
-			strips = append(strips, strip{s.leading(), []func(float64){func(y float64) { c.write(s, x+align*width, y, align, line) }}})
+	lastSpace := 0
+	used := 0.0
+	for i, letter := range letters {
+		if letter == ' ' {
+			lastSpace = i
 		}
-	}
-	return strips
-}
 
-// beside joins columns line by line.
-func beside(columns ...[]strip) (strips []strip) {
-	for _, column := range columns {
-		for i, s := range column {
-			if i == len(strips) {
-				strips = append(strips, strip{})
+		used += c.textWidth(style, string(letter))
+		if i > 0 && used > width+tolerance {
+			if lastSpace > 0 {
+				return lastSpace
 			}
-			strips[i] = strip{max(strips[i].height, s.height), append(strips[i].draw, s.draw...)}
+			return i
 		}
 	}
-	return strips
+	return len(letters)
 }
