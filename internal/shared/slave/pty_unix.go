@@ -19,7 +19,7 @@ func (s *Server) OpenPTY() error {
 		return fmt.Errorf("cannot open a pty: %w", err)
 	}
 	// While the port stays open here, clients may come and go.
-	s.closeAtEnd(port)
+	s.closeOnShutdown(port)
 	// Only a descriptor that is non-blocking from the start lets Close end a Read.
 	fd, err := unix.FcntlInt(blocking.Fd(), unix.F_DUPFD_CLOEXEC, 0)
 	if err = errors.Join(err, blocking.Close()); err != nil {

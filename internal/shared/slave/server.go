@@ -85,7 +85,7 @@ func (s *Server) Listen(address string) error {
 		return fmt.Errorf("cannot serve: %w", err)
 	}
 	s.Controller = "tcp://" + listener.Addr().String()
-	s.closeAtEnd(listener)
+	s.closeOnShutdown(listener)
 	guard := cmp.Or(s.guard, &Guard{Allowed: allow.Anybody, Clients: math.MaxInt32, Warn: func(string) {}})
 	full := sync.OnceFunc(func() { guard.Warn(fmt.Sprintf("clients beyond the limit of %d are closed", guard.Clients)) })
 	s.running.Go(func() {
@@ -101,7 +101,7 @@ func (s *Server) Listen(address string) error {
 	return nil
 }
 
-func (s *Server) closeAtEnd(c io.Closer) {
+func (s *Server) closeOnShutdown(c io.Closer) {
 	s.running.Go(func() {
 		<-s.ctx.Done()
 		_ = c.Close() // nothing is left to lose
@@ -130,7 +130,7 @@ func (s *Server) answer(conn io.ReadWriteCloser) {
 	var store [1024]byte
 	var pending []byte
 	request := Request{Mode: s.mode, Conn: conn}
-	if s.extend(conn) != nil {
+	if s.renewDeadline(conn) != nil {
 		return
 	}
 	for {
@@ -142,7 +142,7 @@ func (s *Server) answer(conn io.ReadWriteCloser) {
 		pending, request.Arrived = store[:kept+n], time.Now()
 		for {
 			if s.mode == protocol.Auto && request.Mode != protocol.TCP {
-				if request.Mode = detect(pending); request.Mode == protocol.Auto {
+				if request.Mode = detectMode(pending); request.Mode == protocol.Auto {
 					break
 				}
 			}
@@ -165,23 +165,23 @@ func (s *Server) handle(r *Request) error {
 		s.line.Lock()
 		defer s.line.Unlock()
 	}
-	if err := s.extend(r.Conn); err != nil {
+	if err := s.renewDeadline(r.Conn); err != nil {
 		return err
 	}
 	s.handler(s.ctx, r)
 	return nil
 }
 
-// extend gives a guarded client its idle time anew. It fails once the client is closed.
-func (s *Server) extend(conn io.ReadWriteCloser) error {
+// renewDeadline gives a guarded client its idle time anew. It fails once the client is closed.
+func (s *Server) renewDeadline(conn io.ReadWriteCloser) error {
 	if socket, ok := conn.(net.Conn); ok && s.guard != nil {
 		return socket.SetDeadline(time.Now().Add(s.guard.Idle))
 	}
 	return nil
 }
 
-// detect returns the framing in which data holds a whole request, or Auto.
-func detect(data []byte) protocol.Mode {
+// detectMode returns the framing in which data holds a whole request, or Auto.
+func detectMode(data []byte) protocol.Mode {
 	for _, mode := range []protocol.Mode{protocol.ASCII, protocol.TCP, protocol.RTU} {
 		_, used, ok := protocol.ScanRequest(mode, data)
 		// An RTU read of address 0 starts like a Modbus TCP header.

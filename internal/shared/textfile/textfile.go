@@ -38,10 +38,10 @@ func ReadUpTo(path string, limit int) ([]byte, error) {
 
 // Decode converts UTF-8, UTF-16 or Windows-1252 with any line ends. Its error names path.
 func Decode(path string, data []byte) ([]byte, error) {
-	from := utf16(data)
+	from := detectUTF16(data)
 	if from == nil {
 		if data = bytes.TrimPrefix(data, []byte("\uFEFF")); !utf8.Valid(data) {
-			if at := unlikeWestern(data); at >= 0 {
+			if at := firstNonWindows1252(data); at >= 0 {
 				return nil, fmt.Errorf("%s:%d: the text is neither UTF-8 throughout nor Windows-1252; save the file as UTF-8", path, 1+bytes.Count(data[:at], []byte("\n")))
 			}
 			from = charmap.Windows1252
@@ -56,8 +56,8 @@ func Decode(path string, data []byte) ([]byte, error) {
 	return bytes.TrimSuffix(data, []byte("\x1A")), nil
 }
 
-// unlikeWestern returns the offset of a UTF-8 character, or of a run of accents as other code pages would give, or -1.
-func unlikeWestern(data []byte) int {
+// firstNonWindows1252 returns the offset of a UTF-8 character, or of a run of accents as other code pages would give, or -1.
+func firstNonWindows1252(data []byte) int {
 	const longestRun = 3
 	run := 0
 	for i, b := range data {
@@ -71,9 +71,9 @@ func unlikeWestern(data []byte) int {
 	return -1
 }
 
-// utf16 returns the encoding of text that starts with these bytes, or nil if it is not UTF-16.
+// detectUTF16 returns the encoding of text that starts with these bytes, or nil if it is not UTF-16.
 // Without a byte-order mark, the first character is taken to be ASCII.
-func utf16(start []byte) encoding.Encoding {
+func detectUTF16(start []byte) encoding.Encoding {
 	switch {
 	case len(start) < 2:
 	case start[0] == 0xFF && start[1] == 0xFE, start[0] != 0 && start[1] == 0:

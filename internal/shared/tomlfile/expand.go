@@ -9,7 +9,7 @@ import (
 	"github.com/wattline/wattline/internal/shared/textfile"
 )
 
-var variable = regexp.MustCompile(`^\$\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}\n]*)?\}`)
+var variablePattern = regexp.MustCompile(`^\$\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}\n]*)?\}`)
 
 // expand replaces ${NAME} and ${NAME:-default} outside comments, and keeps every
 // line where it is. Since it knows strings from brackets, it also bounds the nesting.
@@ -20,7 +20,7 @@ func (f *File) expand(env func(string) (string, bool)) ([]byte, error) {
 		rest, n := text[at:], 1
 		switch c := rest[0]; {
 		case c == '$' && env != nil && bytes.HasPrefix(rest, []byte("${")):
-			value, used, err := substitute(rest, quote, env)
+			value, used, err := resolveVariable(rest, quote, env)
 			if err == nil && len(out)+len(value) > textfile.MaxSize {
 				err = fmt.Errorf("with its variables the file is larger than the limit of %d MiB", textfile.MaxSize>>20)
 			}
@@ -61,10 +61,10 @@ func (f *File) expand(env func(string) (string, bool)) ([]byte, error) {
 	return out, nil
 }
 
-// substitute returns the text for the variable that starts rest, and the length of its reference.
-func substitute(rest []byte, quote string, env func(string) (string, bool)) (string, int, error) {
+// resolveVariable returns the text for the variable that starts rest, and the length of its reference.
+func resolveVariable(rest []byte, quote string, env func(string) (string, bool)) (string, int, error) {
 	const longestReference = 4096
-	match := variable.FindSubmatch(rest[:min(len(rest), longestReference)])
+	match := variablePattern.FindSubmatch(rest[:min(len(rest), longestReference)])
 	if match == nil {
 		return "", 0, fmt.Errorf("expected ${NAME} or ${NAME:-default} after %q", "${")
 	}

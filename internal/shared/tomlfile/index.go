@@ -71,20 +71,20 @@ func (f *File) syntaxError(err error) error {
 		problem += "; the line holds a no-break or invisible space, so type it again"
 	case strings.Contains(problem, "escape"):
 		problem += "; text with backslashes goes in single quotes"
-	case unquotedText.Match(line):
+	case unquotedValuePattern.Match(line):
 		problem += "; text goes in quotes, and numbers have a decimal point"
 	}
 	return f.errorAt(offset, "not valid TOML: "+problem)
 }
 
 var (
-	unquotedText = regexp.MustCompile(`^[^#=]*=\s*[^\s"'\[{]`)
-	indexes      = regexp.MustCompile(`\[[0-9]+\]`)
+	unquotedValuePattern = regexp.MustCompile(`^[^#=]*=\s*[^\s"'\[{]`)
+	listIndexPattern     = regexp.MustCompile(`\[[0-9]+\]`)
 )
 
 func (x *indexer) header(node *unstable.Node) (place, error) {
 	at, offset, err := x.descend(place{schema: x.root}, node.Key())
-	name := indexes.ReplaceAllString(at.path, "")
+	name := listIndexPattern.ReplaceAllString(at.path, "")
 	switch list := node.Kind == unstable.ArrayTable; {
 	case err != nil:
 		return at, err
@@ -117,13 +117,13 @@ func (x *indexer) descend(at place, parts unstable.Iterator) (_ place, offset in
 		offset = int(parts.Node().Raw.Offset)
 		if at.isList() && at.elem.isTable() {
 			if x.sizes[at.path] == 0 {
-				return at, 0, x.errorAt(offset, fmt.Sprintf("a [[%s]] line must come before this one", indexes.ReplaceAllString(at.path, "")))
+				return at, 0, x.errorAt(offset, fmt.Sprintf("a [[%s]] line must come before this one", listIndexPattern.ReplaceAllString(at.path, "")))
 			}
 			at = place{at.elem, fmt.Sprintf("%s[%d]", at.path, x.sizes[at.path]-1)}
 		}
-		next := place{at.keys[strings.ToLower(key)], join(at.path, strings.ToLower(key))}
+		next := place{at.keys[strings.ToLower(key)], joinPath(at.path, strings.ToLower(key))}
 		if at.keys == nil && at.isTable() {
-			next = place{at.elem, join(at.path, key)}
+			next = place{at.elem, joinPath(at.path, key)}
 			if x.sizes[at.path]++; x.sizes[at.path] > maxKeys {
 				return at, 0, x.errorAt(offset, fmt.Sprintf("the table has more than the limit of %d keys", maxKeys))
 			}
@@ -140,7 +140,7 @@ func (x *indexer) descend(at place, parts unstable.Iterator) (_ place, offset in
 }
 
 func (x *indexer) unknown(table place, key string) string {
-	problem, name := fmt.Sprintf("unknown key %.60q", key), indexes.ReplaceAllString(table.path, "")
+	problem, name := fmt.Sprintf("unknown key %.60q", key), listIndexPattern.ReplaceAllString(table.path, "")
 	if table.keys == nil {
 		return fmt.Sprintf("%s: %s is no table; a key that holds dots goes in quotes", problem, name)
 	}
@@ -150,7 +150,7 @@ func (x *indexer) unknown(table place, key string) string {
 		}
 	}
 	problem += fmt.Sprintf("; the nearest valid name is %q", Nearest(key, slices.Sorted(maps.Keys(table.keys))))
-	if homes := x.root.homes("", strings.ToLower(key)); len(homes) > 0 {
+	if tablesWithKey := x.root.tablesWithKey("", strings.ToLower(key)); len(tablesWithKey) > 0 {
 		shared := func(header string) (n int) {
 			for header = strings.Trim(header, "[]"); n < min(len(header), len(name)) && header[n] == name[n]; {
 				n++
@@ -160,7 +160,7 @@ func (x *indexer) unknown(table place, key string) string {
 			}
 			return n
 		}
-		closest := slices.MaxFunc(homes, func(a, b string) int { return shared(a) - shared(b) })
+		closest := slices.MaxFunc(tablesWithKey, func(a, b string) int { return shared(a) - shared(b) })
 		problem += fmt.Sprintf(", and %s itself belongs right below %s", key, closest)
 	}
 	return problem
@@ -178,7 +178,7 @@ func (x *indexer) keyValue(table place, node *unstable.Node) error {
 }
 
 func lastKey(path string) string {
-	return indexes.ReplaceAllString(path[strings.LastIndexByte(path, '.')+1:], "")
+	return listIndexPattern.ReplaceAllString(path[strings.LastIndexByte(path, '.')+1:], "")
 }
 
 func (x *indexer) value(at place, node *unstable.Node, offset int) error {

@@ -33,7 +33,7 @@ func schemaOf(t reflect.Type) *schema {
 	case kind == reflect.Struct:
 		s.keys = map[string]*schema{}
 		for _, field := range reflect.VisibleFields(t) {
-			if name := keyOf(field); name != "" {
+			if name := tomlKey(field); name != "" {
 				s.keys[name] = schemaOf(field.Type)
 			}
 		}
@@ -41,7 +41,7 @@ func schemaOf(t reflect.Type) *schema {
 	return s
 }
 
-func keyOf(field reflect.StructField) string {
+func tomlKey(field reflect.StructField) string {
 	name, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
 	return strings.TrimPrefix(name, "-")
 }
@@ -86,8 +86,8 @@ func (s *schema) expected() string {
 	}
 }
 
-// homes returns the headers of the tables that take the key.
-func (s *schema) homes(path, key string) (headers []string) {
+// tablesWithKey returns the headers of the tables that take the key.
+func (s *schema) tablesWithKey(path, key string) (headers []string) {
 	table, format := s, "[%s]"
 	if s.isList() {
 		table, format = s.elem, "[[%s]]"
@@ -99,7 +99,7 @@ func (s *schema) homes(path, key string) (headers []string) {
 		headers = append(headers, fmt.Sprintf(format, path))
 	}
 	for _, name := range slices.Sorted(maps.Keys(table.keys)) {
-		headers = append(headers, table.keys[name].homes(join(path, name), key)...)
+		headers = append(headers, table.keys[name].tablesWithKey(joinPath(path, name), key)...)
 	}
 	return headers
 }
@@ -121,7 +121,7 @@ func Nearest(name string, candidates []string) string {
 	return nearest
 }
 
-func join(table, key string) string {
+func joinPath(table, key string) string {
 	if table == "" {
 		return key
 	}

@@ -108,7 +108,7 @@ func (f *File) errorAt(offset int, problem string) error {
 func Fill[T any](f *File, table string, dst *T, defaults T) {
 	from, to := reflect.ValueOf(defaults), reflect.ValueOf(dst).Elem()
 	for _, field := range reflect.VisibleFields(to.Type()) {
-		if name := keyOf(field); name != "" && !f.Has(table+"."+name) {
+		if name := tomlKey(field); name != "" && !f.Has(table+"."+name) {
 			to.FieldByIndex(field.Index).Set(from.FieldByIndex(field.Index))
 		}
 	}
