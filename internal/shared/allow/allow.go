@@ -1,4 +1,7 @@
-// Package allow decides which addresses may connect.
+// Package allow decides which IP addresses may connect to a listening socket.
+//
+// [Parse] turns the option allow_from into a [List], and [List.Accept] is the accept loop that
+// enforces it.
 package allow
 
 import (
@@ -11,62 +14,101 @@ import (
 	"time"
 )
 
-// List holds networks. The zero value allows nobody.
+const (
+	// maxWarnedAddresses is the most refused addresses that Accept remembers and warns of. It
+	// bounds both the memory and the log.
+	maxWarnedAddresses = 100
+
+	// acceptRetryPause is how long Accept waits after the listener has failed to accept.
+	acceptRetryPause = 100 * time.Millisecond
+)
+
+// List holds the networks that may connect. The zero value allows nobody.
 type List []netip.Prefix
 
-// Parse reads addresses and networks, and returns them in a fixed order.
-func Parse(texts []string) (list List, _ error) {
+// Anybody allows every address.
+var Anybody = List{netip.MustParsePrefix("0.0.0.0/0"), netip.MustParsePrefix("::/0")}
+
+// Parse reads addresses, such as "192.0.2.5", and networks, such as "192.0.2.0/24". The result is
+// sorted and has no duplicates, so two lists of the same networks compare as equal.
+func Parse(texts []string) (List, error) {
+	var list List
 	for _, text := range texts {
-		network, err := netip.ParsePrefix(strings.TrimSpace(text))
-		if address, addressErr := netip.ParseAddr(strings.TrimSpace(text)); addressErr == nil {
-			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
-		}
+		network, err := parseNetwork(strings.TrimSpace(text))
 		if err != nil {
 			return nil, fmt.Errorf(`expected an address or a network, such as "192.0.2.5" or "192.0.2.0/24", got %q`, text)
 		}
 		list = append(list, network.Masked())
 	}
+
 	slices.SortFunc(list, netip.Prefix.Compare)
 	return slices.Compact(list), nil
 }
 
-// Peer returns the address that a socket comes from.
+// parseNetwork reads a network. It takes a single address for the network that holds only it.
+func parseNetwork(text string) (netip.Prefix, error) {
+	address, err := netip.ParseAddr(text)
+	if err != nil {
+		return netip.ParsePrefix(text)
+	}
+
+	// An IPv4 address in IPv6 notation must match the plain form that Peer returns.
+	address = address.Unmap()
+	return address.Prefix(address.BitLen())
+}
+
+// Peer returns the IP address that a connection comes from. If the connection has none, the result
+// is the invalid address, which is in no network.
 func Peer(conn net.Conn) netip.Addr {
-	peer, _ := netip.ParseAddrPort(conn.RemoteAddr().String()) // an invalid one is in no network
+	peer, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
 	return peer.Addr().Unmap().WithZone("")
 }
 
-// Accept passes on the listener's allowed connections until it is closed. It closes the others, and warns of each address once.
+// Accept accepts connections until the listener is closed, and calls serve with each one that comes
+// from an address on the list. It closes the other connections, and warns of each address once.
+// No connection is accepted while serve runs.
 func (l List) Accept(listener net.Listener, serve func(net.Conn), warn func(message string)) {
-	const toldOf = 100 // addresses, which bounds memory and the log
-	told := map[netip.Addr]bool{}
+	warnedOf := map[netip.Addr]bool{}
 	for {
 		conn, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err != nil { // out of descriptors, most likely
-			time.Sleep(100 * time.Millisecond)
+		if err != nil {
+			// Most likely the process is out of file descriptors, which may pass.
+			time.Sleep(acceptRetryPause)
 			continue
 		}
+
 		peer := Peer(conn)
-		if slices.ContainsFunc(l, func(network netip.Prefix) bool { return network.Contains(peer) }) {
+		if l.contains(peer) {
 			serve(conn)
 			continue
 		}
-		_ = conn.Close() // nothing was sent
-		if !told[peer] && len(told) < toldOf {
-			told[peer] = true
+
+		_ = conn.Close() // Nothing was sent, so nothing can be lost.
+		if !warnedOf[peer] && len(warnedOf) < maxWarnedAddresses {
+			warnedOf[peer] = true
 			warn(fmt.Sprintf("a connection from %v is closed, since allow_from does not list it", peer))
 		}
 	}
 }
 
-// IsLoopback reports whether only this machine can reach a host.
-func IsLoopback(host string) bool {
-	ip, _ := netip.ParseAddr(host) // a name is none
-	return ip.IsLoopback() || strings.EqualFold(host, "localhost")
+func (l List) contains(address netip.Addr) bool {
+	for _, network := range l {
+		if network.Contains(address) {
+			return true
+		}
+	}
+	return false
 }
 
-// Anybody allows every address.
-var Anybody = List{netip.MustParsePrefix("0.0.0.0/0"), netip.MustParsePrefix("::/0")}
+// IsLoopback reports whether only this machine can reach a host, which is a name or an IP address.
+// It does not look names up, so "localhost" is the only name that counts.
+func IsLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	if err != nil {
+		return strings.EqualFold(host, "localhost")
+	}
+	return address.IsLoopback()
+}

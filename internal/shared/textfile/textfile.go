@@ -1,4 +1,7 @@
-// Package textfile reads a file as an editor on any system may have saved it.
+// Package textfile reads a text file as an editor or a spreadsheet on any system may have saved it.
+//
+// The file may be in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any
+// kind of line end. The result is always UTF-8 with line feeds. Start reading at [Decode].
 package textfile
 
 import (
@@ -13,73 +16,131 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// MaxSize is the largest file that is read, in bytes.
-const MaxSize = 16 << 20
+// MaxSize is the largest file that [Read] accepts, in bytes.
+const MaxSize = 16 * mebibyte
 
-// Read returns the file's text in UTF-8, with line feeds.
-func Read(path string) ([]byte, error) { return ReadUpTo(path, MaxSize) }
+const (
+	mebibyte = 1 << 20
 
-// ReadUpTo is [Read] with another limit.
+	// These are the byte-order marks, with which a file may announce its encoding.
+	utf8Mark              = "\xEF\xBB\xBF"
+	utf16LittleEndianMark = "\xFF\xFE"
+	utf16BigEndianMark    = "\xFE\xFF"
+
+	// dosEndOfFile is the Ctrl-Z with which some Windows tools end a file.
+	dosEndOfFile = "\x1A"
+)
+
+// Read returns the text of a file in UTF-8, with line feeds.
+func Read(path string) ([]byte, error) {
+	return ReadUpTo(path, MaxSize)
+}
+
+// ReadUpTo is like [Read], but refuses a file of more than limit bytes in place of [MaxSize].
 func ReadUpTo(path string, limit int) ([]byte, error) {
-	f, err := os.Open(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = f.Close() }() // it was only read
-	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
+	defer func() { _ = file.Close() }() // The file was only read, so nothing can be lost.
+
+	// One byte beyond the limit is enough to show that the file is too large.
+	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
 	if err != nil {
 		return nil, err
 	}
 	if len(data) > limit {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit>>20)
+		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit/mebibyte)
 	}
+
 	return Decode(path, data)
 }
 
-// Decode converts UTF-8, UTF-16 or Windows-1252 with any line ends. Its error names path.
+// Decode converts the content of a file to UTF-8 with line feeds. It uses path only in its error.
 func Decode(path string, data []byte) ([]byte, error) {
-	from := detectUTF16(data)
-	if from == nil {
-		if data = bytes.TrimPrefix(data, []byte("\uFEFF")); !utf8.Valid(data) {
-			if at := firstNonWindows1252(data); at >= 0 {
-				return nil, fmt.Errorf("%s:%d: the text is neither UTF-8 throughout nor Windows-1252; save the file as UTF-8", path, 1+bytes.Count(data[:at], []byte("\n")))
-			}
-			from = charmap.Windows1252
-		}
+	text, err := toUTF8(path, data)
+	if err != nil {
+		return nil, err
 	}
-	if from != nil {
-		data, _ = from.NewDecoder().Bytes(data) // these decoders replace what is invalid, and do not fail
+
+	// The test spares most files two copies.
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
 	}
-	if bytes.IndexByte(data, '\r') >= 0 {
-		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	}
-	return bytes.TrimSuffix(data, []byte("\x1A")), nil
+
+	return bytes.TrimSuffix(text, []byte(dosEndOfFile)), nil
 }
 
-// firstNonWindows1252 returns the offset of a UTF-8 character, or of a run of accents as other code pages would give, or -1.
+// toUTF8 works out the encoding of data, and returns its text without a byte-order mark.
+func toUTF8(path string, data []byte) ([]byte, error) {
+	utf16 := detectUTF16(data)
+	if utf16 != nil {
+		return convert(utf16, data), nil
+	}
+
+	data = bytes.TrimPrefix(data, []byte(utf8Mark))
+	if utf8.Valid(data) {
+		return data, nil
+	}
+
+	offset := firstNonWindows1252(data)
+	if offset >= 0 {
+		line := 1 + bytes.Count(data[:offset], []byte("\n"))
+		return nil, fmt.Errorf("%s:%d: the text is neither UTF-8 throughout nor Windows-1252; save the file as UTF-8",
+			path, line)
+	}
+	return convert(charmap.Windows1252, data), nil
+}
+
+// convert decodes UTF-16 or Windows-1252. Their decoders replace what is invalid, and do not fail.
+func convert(from encoding.Encoding, data []byte) []byte {
+	text, _ := from.NewDecoder().Bytes(data)
+	return text
+}
+
+// firstNonWindows1252 returns the offset of the first sign that data is not in Windows-1252, or -1
+// if there is none. Any bytes can be decoded as Windows-1252, so it goes by two signs:
+//
+//   - A UTF-8 character of several bytes shows that the file mixes two encodings.
+//   - A long run of bytes outside ASCII shows another code page, such as a Cyrillic one. Western
+//     languages have only a few accented letters in a row.
 func firstNonWindows1252(data []byte) int {
-	const longestRun = 3
-	run := 0
-	for i, b := range data {
-		if run++; b < utf8.RuneSelf {
-			run = 0
+	const maxAccentsInARow = 3
+
+	accentsInARow := 0
+	for offset, b := range data {
+		if b < utf8.RuneSelf {
+			accentsInARow = 0
+			continue
 		}
-		if _, size := utf8.DecodeRune(data[i:]); size > 1 || run > longestRun {
-			return i
+		accentsInARow++
+
+		_, size := utf8.DecodeRune(data[offset:])
+		isUTF8Character := size > 1
+		if isUTF8Character || accentsInARow > maxAccentsInARow {
+			return offset
 		}
 	}
 	return -1
 }
 
-// detectUTF16 returns the encoding of text that starts with these bytes, or nil if it is not UTF-16.
-// Without a byte-order mark, the first character is taken to be ASCII.
-func detectUTF16(start []byte) encoding.Encoding {
-	switch {
-	case len(start) < 2:
-	case start[0] == 0xFF && start[1] == 0xFE, start[0] != 0 && start[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case start[0] == 0xFE && start[1] == 0xFF, start[0] == 0 && start[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+// detectUTF16 returns the encoding of data if it is UTF-16, and otherwise nil. Without a byte-order
+// mark, it takes the first character to be ASCII, so that exactly one of its two bytes is zero.
+func detectUTF16(data []byte) encoding.Encoding {
+	if len(data) < 2 {
+		return nil
 	}
-	return nil
+
+	start := string(data[:2])
+	isLittleEndianASCII := data[0] != 0 && data[1] == 0
+	isBigEndianASCII := data[0] == 0 && data[1] != 0
+	switch {
+	case start == utf16LittleEndianMark || isLittleEndianASCII:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case start == utf16BigEndianMark || isBigEndianASCII:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	default:
+		return nil
+	}
 }
