@@ -8,30 +8,71 @@ import (
 	"github.com/wattline/wattline/internal/shared/logging"
 )
 
-// Format aligns rows. Each letter of align says where a column's cells stand: l or r.
-// A column with no text below its first row is left out.
+// separator stands between two columns.
+const separator = "  "
+
+// column is the layout of one column.
+type column struct {
+	// width is the length of the longest cell, in characters.
+	width          int
+	isRightAligned bool
+	isShown        bool
+}
+
+// Format returns the rows as lines of aligned columns, each line starting with indent.
+//
+// The string align has a letter for each column: "l" for left or "r" for right. A row may have
+// fewer cells than that, but not more. The first row counts as the heading, and a column with no
+// text below its heading is left out.
 func Format(indent, align string, rows [][]string) string {
-	widths, used := make([]int, len(align)), make([]bool, len(align))
-	for r, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(logging.OneLine(cell)))
-			used[i] = used[i] || cell != "" && (r > 0 || len(rows) == 1)
-		}
-	}
+	layout := measure(align, rows)
+
 	var text strings.Builder
 	for _, row := range rows {
-		var cells []string
-		for i, cell := range row {
-			cell = logging.OneLine(cell)
-			switch padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell)); {
-			case !used[i]:
-			case align[i] == 'r':
-				cells = append(cells, padding+cell)
-			default:
-				cells = append(cells, cell+padding)
-			}
-		}
-		text.WriteString(strings.TrimRight(indent+strings.Join(cells, "  "), " ") + "\n")
+		line := indent + formatRow(layout, row)
+		text.WriteString(strings.TrimRight(line, " "))
+		text.WriteByte('\n')
 	}
 	return text.String()
+}
+
+// measure works out the layout of each column from its cells.
+func measure(align string, rows [][]string) []column {
+	layout := make([]column, len(align))
+	for i := range layout {
+		layout[i].isRightAligned = align[i] == 'r'
+	}
+
+	for rowIndex, row := range rows {
+		// The only row of a table is its content, and no heading.
+		isHeading := rowIndex == 0 && len(rows) > 1
+
+		for i, cell := range row {
+			width := utf8.RuneCountInString(logging.OneLine(cell))
+			layout[i].width = max(layout[i].width, width)
+			if cell != "" && !isHeading {
+				layout[i].isShown = true
+			}
+		}
+	}
+	return layout
+}
+
+func formatRow(layout []column, row []string) string {
+	var cells []string
+	for i, cell := range row {
+		if layout[i].isShown {
+			cells = append(cells, layout[i].pad(logging.OneLine(cell)))
+		}
+	}
+	return strings.Join(cells, separator)
+}
+
+// pad fills a cell with spaces to the width of the column.
+func (c column) pad(cell string) string {
+	padding := strings.Repeat(" ", c.width-utf8.RuneCountInString(cell))
+	if c.isRightAligned {
+		return padding + cell
+	}
+	return cell + padding
 }

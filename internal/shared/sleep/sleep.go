@@ -1,4 +1,4 @@
-// Package sleep waits in a way that can be cancelled.
+// Package sleep waits in a way that a context can cancel.
 package sleep
 
 import (
@@ -6,13 +6,16 @@ import (
 	"time"
 )
 
-// For waits for d. If ctx ends first, it returns the error of ctx.
-func For(ctx context.Context, d time.Duration) error {
-	if d <= 0 {
+// For waits for the duration. If ctx ends first, it returns the error of ctx. If there is nothing
+// to wait for, it returns nil even when ctx has ended.
+func For(ctx context.Context, duration time.Duration) error {
+	if duration <= 0 {
 		return nil
 	}
-	timer := time.NewTimer(d)
+
+	timer := time.NewTimer(duration)
 	defer timer.Stop()
+
 	select {
 	case <-timer.C:
 		return nil
@@ -21,5 +24,7 @@ func For(ctx context.Context, d time.Duration) error {
 	}
 }
 
-// Until waits for t or for the end of ctx.
-func Until(ctx context.Context, t time.Time) { _ = For(ctx, time.Until(t)) }
+// Until waits until the deadline or the end of ctx, whichever comes first.
+func Until(ctx context.Context, deadline time.Time) {
+	_ = For(ctx, time.Until(deadline)) // A caller that cares which came first can ask ctx.
+}
