@@ -12,24 +12,35 @@ import (
 	"golang.org/x/term"
 )
 
-// OpenPTY serves a new pseudo-terminal, which a client opens as a serial port.
+// OpenPTY serves a new pseudo-terminal, which a client opens as a serial port. It sets
+// [Server.Controller] to the path of that port.
 func (s *Server) OpenPTY() error {
-	blocking, port, err := pty.Open()
+	serverEnd, clientEnd, err := pty.Open()
 	if err != nil {
 		return fmt.Errorf("cannot open a pty: %w", err)
 	}
-	// While the port stays open here, clients may come and go.
-	s.closeOnShutdown(port)
-	// Only a descriptor that is non-blocking from the start lets Close end a Read.
-	fd, err := unix.FcntlInt(blocking.Fd(), unix.F_DUPFD_CLOEXEC, 0)
-	if err = errors.Join(err, blocking.Close()); err != nil {
+
+	// A pty hangs up when the last user closes its client end. While that end stays open here,
+	// clients may come and go.
+	s.closeOnShutdown(clientEnd)
+
+	// Close can interrupt a Read only on a file whose descriptor was non-blocking when the file was
+	// made. The file from pty.Open is blocking, so a new one is made from a copy of its descriptor.
+	descriptor, copyErr := unix.FcntlInt(serverEnd.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	closeErr := serverEnd.Close()
+	if err := errors.Join(copyErr, closeErr); err != nil {
 		return fmt.Errorf("cannot open a pty: %w", err)
 	}
-	_, rawErr := term.MakeRaw(int(port.Fd()))
-	if err := errors.Join(rawErr, unix.SetNonblock(fd, true)); err != nil {
-		return fmt.Errorf("cannot set up the pty: %w", errors.Join(err, unix.Close(fd)))
+
+	// In raw mode the terminal neither echoes nor changes the bytes.
+	_, rawErr := term.MakeRaw(int(clientEnd.Fd()))
+	nonblockErr := unix.SetNonblock(descriptor, true)
+	if rawErr != nil || nonblockErr != nil {
+		closeErr := unix.Close(descriptor)
+		return fmt.Errorf("cannot set up the pty: %w", errors.Join(rawErr, nonblockErr, closeErr))
 	}
-	s.Controller = port.Name()
-	s.Serve(os.NewFile(uintptr(fd), "pty"))
+
+	s.Controller = clientEnd.Name()
+	s.Serve(os.NewFile(uintptr(descriptor), "pty"))
 	return nil
 }

@@ -1,9 +1,17 @@
-// Package slave is the serving end of a Modbus line, on a socket or a pty.
+// Package slave is the serving end of a Modbus line, on a socket or a pseudo-terminal (pty).
+//
+// A [Server] cuts the bytes that arrive into requests, and passes each request to a [Handler].
+// There are two kinds of server:
+//
+//   - A plain server, from [New], behaves like a serial line. It handles one request at a time and
+//     skips noise. The simulator and the tests use it.
+//   - A guarded server, from [NewGuarded], is for other people's programs. It speaks only Modbus
+//     TCP, serves its clients side by side, and enforces the limits of a [Guard].
+//
+// Start reading at [Server.Serve]. The work on one connection is in connection.go.
 package slave
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -17,182 +25,164 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Request is one frame from a master. It is valid until its handler returns.
+// Request is one frame from a master. It is valid only until its handler returns.
 type Request struct {
+	// Frame holds the slave address, the PDU and, in Modbus TCP, the transaction ID.
 	protocol.Frame
-	Mode    protocol.Mode
+
+	// Mode is the framing in which the request came.
+	Mode protocol.Mode
+
+	// Arrived is when the last bytes of the request were read.
 	Arrived time.Time
+
 	// Conn leads back to the master.
 	Conn io.ReadWriteCloser
 }
 
-// Frames returns the bytes that carry pdu as the reply.
+// Frames returns the bytes that carry pdu as the reply to this request.
 func (r *Request) Frames(pdu []byte) []byte {
-	return protocol.Frame{Transaction: r.Transaction, Slave: r.Slave, PDU: pdu}.Append(nil, r.Mode)
+	reply := protocol.Frame{Transaction: r.Transaction, Slave: r.Slave, PDU: pdu}
+	return reply.Append(nil, r.Mode)
 }
 
-// Send writes bytes to the master. If it has gone, or takes none, the connection ends.
+// Send writes bytes to the master. If the master has gone, or does not read them in time, Send
+// closes the connection.
 func (r *Request) Send(data []byte) {
 	if _, err := r.Conn.Write(data); err != nil {
-		_ = r.Conn.Close() // it has failed already
+		_ = r.Conn.Close() // The connection has failed already.
 	}
 }
 
-// Handler answers a request, or does not. A server calls it for one request at a time, as on a real line, unless it is guarded.
+// Handler answers a request with [Request.Send], or stays silent. Its context ends when the server
+// is closed. A plain server calls it for one request at a time, as on a real line. A guarded server
+// calls it for several clients at once.
 type Handler func(ctx context.Context, r *Request)
 
-// Server serves one line.
+// Guard holds the limits of a server that other people's programs connect to.
+type Guard struct {
+	// Allowed holds the networks that may connect.
+	Allowed allow.List
+
+	// Clients is the most connections that are served at once.
+	Clients int
+
+	// Idle is the longest that a client may take to send its next request, and to read a reply.
+	Idle time.Duration
+
+	// Warn is told about connections that are turned away.
+	Warn func(message string)
+}
+
+// Server serves one Modbus line, to which any number of masters may connect.
 type Server struct {
-	// Controller is what a client puts in its option of that name.
+	// Controller is what a client puts in its option of that name to reach this server. It is set
+	// by Listen and by OpenPTY.
 	Controller string
 
 	mode    protocol.Mode
 	handler Handler
-	line    sync.Mutex
-	guard   *Guard
+
+	// guard is nil on a plain server.
+	guard *Guard
+
+	// lineMu is held while a plain server runs the handler.
+	lineMu sync.Mutex
+
+	// clients counts the connections that are being served.
 	clients atomic.Int32
+
+	// ctx ends when Close calls stop, and running counts the goroutines that Close waits for.
 	ctx     context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
 
-// New returns a server with no connection yet. In the Auto mode it answers in the framing of the request.
+// New returns a plain server that has no connection yet. In the mode [protocol.Auto] it answers
+// each request in the framing in which the request came.
 func New(mode protocol.Mode, handler Handler) *Server {
 	ctx, stop := context.WithCancel(context.Background())
 	return &Server{mode: mode, handler: handler, ctx: ctx, stop: stop}
 }
 
-// Guard holds the limits of a server that others' programs connect to.
-type Guard struct {
-	Allowed allow.List
-	Clients int
-	// Idle is the longest that a client may take for its next request, and to read a reply.
-	Idle time.Duration
-	Warn func(message string)
-}
-
-// NewGuarded returns a Modbus TCP server that serves its clients side by side, and closes one that sends a malformed frame.
+// NewGuarded returns a Modbus TCP server that serves its clients side by side. It disconnects a
+// client that breaks the limits of the guard, or sends a malformed frame.
 func NewGuarded(guard Guard, handler Handler) *Server {
-	s := New(protocol.TCP, handler)
-	s.guard = &guard
-	return s
+	server := New(protocol.TCP, handler)
+	server.guard = &guard
+	return server
 }
 
-// Listen serves TCP connections on host:port. Port 0 picks a free one.
+// Listen serves TCP connections on host:port in the background. Port 0 picks a free port.
 func (s *Server) Listen(address string) error {
-	listener, err := new(net.ListenConfig).Listen(s.ctx, "tcp", address)
+	var config net.ListenConfig
+	listener, err := config.Listen(s.ctx, "tcp", address)
 	if err != nil {
 		return fmt.Errorf("cannot serve: %w", err)
 	}
+
 	s.Controller = "tcp://" + listener.Addr().String()
 	s.closeOnShutdown(listener)
-	guard := cmp.Or(s.guard, &Guard{Allowed: allow.Anybody, Clients: math.MaxInt32, Warn: func(string) {}})
-	full := sync.OnceFunc(func() { guard.Warn(fmt.Sprintf("clients beyond the limit of %d are closed", guard.Clients)) })
-	s.running.Go(func() {
-		guard.Allowed.Accept(listener, func(conn net.Conn) {
-			if int(s.clients.Load()) < guard.Clients {
-				s.Serve(conn)
-				return
-			}
-			_ = conn.Close() // nothing was sent
-			full()
-		}, guard.Warn)
-	})
+	s.running.Go(func() { s.acceptClients(listener) })
 	return nil
 }
 
-func (s *Server) closeOnShutdown(c io.Closer) {
-	s.running.Go(func() {
-		<-s.ctx.Done()
-		_ = c.Close() // nothing is left to lose
-	})
+// acceptClients serves the connections that the guard admits, until the listener is closed.
+func (s *Server) acceptClients(listener net.Listener) {
+	guard := s.guard
+	if guard == nil {
+		// A plain server admits everybody.
+		guard = &Guard{Allowed: allow.Anybody, Clients: math.MaxInt32, Warn: func(string) {}}
+	}
+
+	hasWarnedOfLimit := false
+	serveIfRoom := func(conn net.Conn) {
+		if int(s.clients.Load()) < guard.Clients {
+			s.Serve(conn)
+			return
+		}
+
+		_ = conn.Close() // Nothing was sent, so nothing can be lost.
+		if !hasWarnedOfLimit {
+			hasWarnedOfLimit = true
+			guard.Warn(fmt.Sprintf("clients beyond the limit of %d are closed", guard.Clients))
+		}
+	}
+	guard.Allowed.Accept(listener, serveIfRoom, guard.Warn)
 }
 
-// Serve answers on conn in the background, until it fails or the server is closed.
+// Serve answers the requests on conn in the background, until conn fails or the server is closed.
+// It then closes conn.
 func (s *Server) Serve(conn io.ReadWriteCloser) {
 	s.clients.Add(1)
 	s.running.Go(func() {
 		defer s.clients.Add(-1)
-		hangUp := func() { _ = conn.Close() } // nothing is left to lose
+
+		hangUp := func() { _ = conn.Close() } // The connection is over, so nothing can be lost.
 		defer hangUp()
-		defer context.AfterFunc(s.ctx, hangUp)()
-		s.answer(conn)
+
+		// Closing the connection is the only way to end a Read that is waiting.
+		cancelHangUpOnShutdown := context.AfterFunc(s.ctx, hangUp)
+		defer cancelHangUpOnShutdown()
+
+		newConnection(s, conn).serve()
 	})
 }
 
-// Close ends all connections, and waits for the handler.
+// Close ends all connections, and waits until no handler runs any more.
 func (s *Server) Close() {
 	s.stop()
 	s.running.Wait()
 }
 
-func (s *Server) answer(conn io.ReadWriteCloser) {
-	var store [1024]byte
-	var pending []byte
-	request := Request{Mode: s.mode, Conn: conn}
-	if s.renewDeadline(conn) != nil {
-		return
-	}
-	for {
-		kept := copy(store[:], pending[max(0, len(pending)-len(store)/2):])
-		n, err := conn.Read(store[kept:])
-		if err != nil {
-			return
-		}
-		pending, request.Arrived = store[:kept+n], time.Now()
-		for {
-			if s.mode == protocol.Auto && request.Mode != protocol.TCP {
-				if request.Mode = detectMode(pending); request.Mode == protocol.Auto {
-					break
-				}
-			}
-			frame, used, ok := protocol.ScanRequest(request.Mode, pending)
-			if !ok && used > 0 && s.guard != nil {
-				return
-			}
-			if pending = pending[used:]; !ok {
-				break
-			}
-			if request.Frame = frame; s.handle(&request) != nil {
-				return
-			}
-		}
-	}
+// closeOnShutdown has [Server.Close] close the resource too.
+func (s *Server) closeOnShutdown(resource io.Closer) {
+	s.running.Go(func() {
+		<-s.ctx.Done()
+		_ = resource.Close() // The server is stopping, so nothing can be lost.
+	})
 }
 
-func (s *Server) handle(r *Request) error {
-	if s.guard == nil {
-		s.line.Lock()
-		defer s.line.Unlock()
-	}
-	if err := s.renewDeadline(r.Conn); err != nil {
-		return err
-	}
-	s.handler(s.ctx, r)
-	return nil
-}
-
-// renewDeadline gives a guarded client its idle time anew. It fails once the client is closed.
-func (s *Server) renewDeadline(conn io.ReadWriteCloser) error {
-	if socket, ok := conn.(net.Conn); ok && s.guard != nil {
-		return socket.SetDeadline(time.Now().Add(s.guard.Idle))
-	}
-	return nil
-}
-
-// detectMode returns the framing in which data holds a whole request, or Auto.
-func detectMode(data []byte) protocol.Mode {
-	for _, mode := range []protocol.Mode{protocol.ASCII, protocol.TCP, protocol.RTU} {
-		_, used, ok := protocol.ScanRequest(mode, data)
-		// An RTU read of address 0 starts like a Modbus TCP header.
-		if ok && (mode != protocol.TCP || !isRTU(data[:used])) {
-			return mode
-		}
-	}
-	return protocol.Auto
-}
-
-func isRTU(data []byte) bool {
-	frame, _, ok := protocol.ScanRequest(protocol.RTU, data)
-	return ok && bytes.Equal(frame.Append(nil, protocol.RTU), data)
+func (s *Server) isGuarded() bool {
+	return s.guard != nil
 }
