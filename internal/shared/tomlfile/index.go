@@ -1,47 +1,59 @@
 package tomlfile
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"maps"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// indexer walks a file once, holds each key against the schema, and notes where it stands.
+// indexer walks a file once. It checks each key and value against the schema, and records the
+// offset of each key in the [File].
 type indexer struct {
-	*File
+	file *File
 	root *schema
 	hint func(table, key string) string
-	// sizes counts the keys of each map, and the tables of each list.
+
+	// sizes counts, by key path, the keys of each map and the elements of each list so far.
 	sizes map[string]int
-	// bare holds the start and end of each value that parses itself and has no quotes.
-	bare []int
+
+	// unquoted holds, in the order of the file, the self-parsing values that have no quotes.
+	unquoted []textRange
 }
 
-// place is a key's path and what may stand there.
-type place struct {
-	*schema
-	path string
+// textRange is the bytes of a file's text from start up to, but not including, end.
+type textRange struct{ start, end int }
+
+// location is a key of the file, or an element of a list, together with what may stand there.
+type location struct {
+	schema *schema
+	path   string
+
+	// offset is where the key or element stands in the text, for the line number of an error.
+	offset int
 }
 
-// index returns the text to decode. In it every value that parses itself is quoted:
-// the decoder would refuse a date, and take a duration of 2 for nanoseconds.
+// index checks the file against the root schema, fills f.offsets, and returns the text to decode.
+//
+// In that text every self-parsing value has quotes, so that the decoder hands it to UnmarshalText
+// as it was written. Otherwise the decoder would refuse a date, and would take a duration of 2 for
+// two nanoseconds.
 func (f *File) index(root *schema, hint func(table, key string) string) ([]byte, error) {
-	x := indexer{File: f, root: root, hint: hint, sizes: map[string]int{}}
+	x := indexer{file: f, root: root, hint: hint, sizes: map[string]int{}}
+
 	var parser unstable.Parser
 	parser.Reset(f.text)
-	table := place{schema: root}
+
+	// An expression is either a key with its value, or a header that starts another table.
+	currentTable := location{schema: root}
 	for parser.NextExpression() {
+		expression := parser.Expression()
+
 		var err error
-		if node := parser.Expression(); node.Kind == unstable.KeyValue {
-			err = x.keyValue(table, node)
+		if expression.Kind == unstable.KeyValue {
+			err = x.checkKeyValue(currentTable, expression)
 		} else {
-			table, err = x.header(node)
+			currentTable, err = x.openTable(expression)
 		}
 		if err != nil {
 			return nil, err
@@ -50,164 +62,216 @@ func (f *File) index(root *schema, hint func(table, key string) string) ([]byte,
 	if err := parser.Error(); err != nil {
 		return nil, f.syntaxError(err)
 	}
+
+	return addQuotes(f.text, x.unquoted), nil
+}
+
+// addQuotes returns a copy of text in which each of the ranges stands in double quotes.
+func addQuotes(text []byte, ranges []textRange) []byte {
 	var quoted []byte
-	done := 0
-	for _, at := range x.bare {
-		quoted, done = append(append(quoted, f.text[done:at]...), '"'), at
+	copied := 0
+	for _, value := range ranges {
+		quoted = append(quoted, text[copied:value.start]...)
+		quoted = append(quoted, '"')
+		quoted = append(quoted, text[value.start:value.end]...)
+		quoted = append(quoted, '"')
+		copied = value.end
 	}
-	return append(quoted, f.text[done:]...), nil
+	return append(quoted, text[copied:]...)
 }
 
-func (f *File) syntaxError(err error) error {
-	offset, problem := len(f.text), err.Error()
-	if located, ok := errors.AsType[*unstable.ParserError](err); ok && len(located.Highlight) > 0 {
-		offset = min(offset, max(0, cap(f.text)-cap(located.Highlight)))
+// openTable checks a [table] or [[table]] header, and returns the table that it starts.
+func (x *indexer) openTable(header *unstable.Node) (location, error) {
+	target, err := x.followKey(location{schema: x.root}, header.Key())
+	if err != nil {
+		return location{}, err
 	}
-	line, _, _ := bytes.Cut(f.text[bytes.LastIndexByte(f.text[:offset], '\n')+1:], []byte("\n"))
+
+	hasDoubleBrackets := header.Kind == unstable.ArrayTable
+	if hasDoubleBrackets && target.schema.isTableList() {
+		return x.addElement(target, target.offset), nil
+	}
+	if !hasDoubleBrackets && target.schema.isTable() {
+		return target, nil
+	}
+
+	name := withoutIndexes(target.path)
+	var problem string
 	switch {
-	case bytes.ContainsAny(line, "“”„‘’"):
-		problem += `; use straight quotes ("), not typographic ones`
-	case bytes.ContainsAny(line, "\u00A0\u200B\u202F\uFEFF"):
-		problem += "; the line holds a no-break or invisible space, so type it again"
-	case strings.Contains(problem, "escape"):
-		problem += "; text with backslashes goes in single quotes"
-	case unquotedValuePattern.Match(line):
-		problem += "; text goes in quotes, and numbers have a decimal point"
+	case target.schema.isTable():
+		problem = fmt.Sprintf("write [%s] with single brackets", name)
+	case target.schema.isTableList():
+		problem = fmt.Sprintf("write [[%s]] with double brackets", name)
+	default:
+		problem = fmt.Sprintf("%s is no table; expected %s", name, target.schema.expected())
 	}
-	return f.errorAt(offset, "not valid TOML: "+problem)
+	return location{}, x.file.errorAt(target.offset, problem)
 }
 
-var (
-	unquotedValuePattern = regexp.MustCompile(`^[^#=]*=\s*[^\s"'\[{]`)
-	listIndexPattern     = regexp.MustCompile(`\[[0-9]+\]`)
-)
-
-func (x *indexer) header(node *unstable.Node) (place, error) {
-	at, offset, err := x.descend(place{schema: x.root}, node.Key())
-	name := listIndexPattern.ReplaceAllString(at.path, "")
-	switch list := node.Kind == unstable.ArrayTable; {
-	case err != nil:
-		return at, err
-	case list && at.isList() && at.elem.isTable():
-		return x.element(at, offset), nil
-	case !list && at.isTable():
-		return at, nil
-	case at.isTable():
-		return at, x.errorAt(offset, fmt.Sprintf("write [%s] with single brackets", name))
-	case at.isList() && at.elem.isTable():
-		return at, x.errorAt(offset, fmt.Sprintf("write [[%s]] with double brackets", name))
+// addElement counts one more element of a list, which stands at offset, and returns it.
+func (x *indexer) addElement(list location, offset int) location {
+	element := location{
+		schema: list.schema.element,
+		path:   elementPath(list.path, x.sizes[list.path]),
+		offset: offset,
 	}
-	return at, x.errorAt(offset, fmt.Sprintf("%s is no table; expected %s", name, at.expected()))
-}
-
-// element adds one to a list.
-func (x *indexer) element(list place, offset int) place {
-	at := place{list.elem, fmt.Sprintf("%s[%d]", list.path, x.sizes[list.path])}
 	x.sizes[list.path]++
-	if at.isTable() {
-		x.offsets[at.path] = offset
+
+	if element.schema.isTable() {
+		x.file.offsets[element.path] = offset
 	}
-	return at
+	return element
 }
 
-// descend follows a dotted key, and returns the offset of its last part.
-func (x *indexer) descend(at place, parts unstable.Iterator) (_ place, offset int, _ error) {
+// followKey goes from a table along the parts of a dotted key, such as a.b.c, and returns the
+// location of the last part.
+func (x *indexer) followKey(table location, parts unstable.Iterator) (location, error) {
+	current := table
 	for parts.Next() {
 		key := string(parts.Node().Data)
-		offset = int(parts.Node().Raw.Offset)
-		if at.isList() && at.elem.isTable() {
-			if x.sizes[at.path] == 0 {
-				return at, 0, x.errorAt(offset, fmt.Sprintf("a [[%s]] line must come before this one", listIndexPattern.ReplaceAllString(at.path, "")))
-			}
-			at = place{at.elem, fmt.Sprintf("%s[%d]", at.path, x.sizes[at.path]-1)}
-		}
-		next := place{at.keys[strings.ToLower(key)], joinPath(at.path, strings.ToLower(key))}
-		if at.keys == nil && at.isTable() {
-			next = place{at.elem, joinPath(at.path, key)}
-			if x.sizes[at.path]++; x.sizes[at.path] > maxKeys {
-				return at, 0, x.errorAt(offset, fmt.Sprintf("the table has more than the limit of %d keys", maxKeys))
+		offset := int(parts.Node().Raw.Offset)
+
+		var err error
+		if current.schema.isTableList() {
+			// A key below a list of tables belongs to the latest of those tables.
+			current, err = x.latestElement(current, offset)
+			if err != nil {
+				return location{}, err
 			}
 		}
-		if next.schema == nil {
-			return at, 0, x.errorAt(offset, x.unknown(at, key))
+
+		current, err = x.enterKey(current, key, offset)
+		if err != nil {
+			return location{}, err
 		}
-		if !x.Has(next.path) {
-			x.offsets[next.path] = offset
-		}
-		at = next
 	}
-	return at, offset, nil
+	return current, nil
 }
 
-func (x *indexer) unknown(table place, key string) string {
-	problem, name := fmt.Sprintf("unknown key %.60q", key), listIndexPattern.ReplaceAllString(table.path, "")
-	if table.keys == nil {
-		return fmt.Sprintf("%s: %s is no table; a key that holds dots goes in quotes", problem, name)
+// latestElement returns the last table so far of a list of tables, for the key at offset.
+func (x *indexer) latestElement(list location, offset int) (location, error) {
+	size := x.sizes[list.path]
+	if size == 0 {
+		problem := fmt.Sprintf("a [[%s]] line must come before this one", withoutIndexes(list.path))
+		return location{}, x.file.errorAt(offset, problem)
 	}
-	if x.hint != nil {
-		if hint := x.hint(name, strings.ToLower(key)); hint != "" {
-			return problem + ": " + hint
-		}
-	}
-	problem += fmt.Sprintf("; the nearest valid name is %q", Nearest(key, slices.Sorted(maps.Keys(table.keys))))
-	if tablesWithKey := x.root.tablesWithKey("", strings.ToLower(key)); len(tablesWithKey) > 0 {
-		shared := func(header string) (n int) {
-			for header = strings.Trim(header, "[]"); n < min(len(header), len(name)) && header[n] == name[n]; {
-				n++
-			}
-			if n == len(header) { // the table that this one stands in
-				return len(name) + n
-			}
-			return n
-		}
-		closest := slices.MaxFunc(tablesWithKey, func(a, b string) int { return shared(a) - shared(b) })
-		problem += fmt.Sprintf(", and %s itself belongs right below %s", key, closest)
-	}
-	return problem
+
+	return location{
+		schema: list.schema.element,
+		path:   elementPath(list.path, size-1),
+		offset: offset,
+	}, nil
 }
 
-func (x *indexer) keyValue(table place, node *unstable.Node) error {
-	at, offset, err := x.descend(table, node.Key())
+// enterKey returns the location of one key in a table, and records where the key first appears.
+func (x *indexer) enterKey(table location, key string, offset int) (location, error) {
+	entry := location{offset: offset}
+
+	if table.schema.kind == kindMap {
+		x.sizes[table.path]++
+		if x.sizes[table.path] > maxKeys {
+			problem := fmt.Sprintf("the table has more than the limit of %d keys", maxKeys)
+			return location{}, x.file.errorAt(offset, problem)
+		}
+		entry.schema = table.schema.element
+		entry.path = joinPath(table.path, key)
+	} else {
+		// The decoder takes the keys of a struct in any letter case.
+		fieldKey := strings.ToLower(key)
+		entry.schema = table.schema.fields[fieldKey]
+		entry.path = joinPath(table.path, fieldKey)
+	}
+
+	if entry.schema == nil {
+		return location{}, x.file.errorAt(offset, x.explainUnknownKey(table, key))
+	}
+	if !x.file.Has(entry.path) {
+		x.file.offsets[entry.path] = offset
+	}
+	return entry, nil
+}
+
+// checkKeyValue checks one "key = value" of a table.
+func (x *indexer) checkKeyValue(table location, keyValue *unstable.Node) error {
+	entry, err := x.followKey(table, keyValue.Key())
 	if err != nil {
 		return err
 	}
-	if x.offsets[at.path] != offset {
-		return x.errorAt(offset, lastKey(at.path)+" is set twice")
+
+	appearedBefore := x.file.offsets[entry.path] != entry.offset
+	if appearedBefore {
+		return x.file.errorAt(entry.offset, lastKey(entry.path)+" is set twice")
 	}
-	return x.value(at, node.Value(), offset)
+	return x.checkValue(entry, keyValue.Value())
 }
 
-func lastKey(path string) string {
-	return listIndexPattern.ReplaceAllString(path[strings.LastIndexByte(path, '.')+1:], "")
-}
-
-func (x *indexer) value(at place, node *unstable.Node, offset int) error {
-	table, list := node.Kind == unstable.InlineTable, node.Kind == unstable.Array
-	switch {
-	case table && at.isTable(), list && at.isList():
-	case table || list:
-		return x.errorAt(offset, lastKey(at.path)+": expected "+at.expected())
+// checkValue checks the value of a key or of a list element, with all that it contains.
+func (x *indexer) checkValue(at location, value *unstable.Node) error {
+	switch value.Kind {
+	case unstable.InlineTable:
+		return x.checkInlineTable(at, value)
+	case unstable.Array:
+		return x.checkArray(at, value)
 	default:
-		if err := at.checkScalar(node); err != nil {
-			return x.errorAt(offset, lastKey(at.path)+": "+err.Error())
-		}
-		if at.text && node.Kind != unstable.String {
-			start := cap(x.text) - cap(node.Data)
-			x.bare = append(x.bare, start, start+len(node.Data))
-		}
-		return nil
+		return x.checkScalar(at, value)
 	}
-	for children := node.Children(); children.Next(); {
-		var err error
-		if child := children.Node(); table {
-			err = x.keyValue(at, child)
-		} else {
-			offset = max(offset, int(child.Raw.Offset))
-			err = x.value(x.element(at, offset), child, offset)
-		}
-		if err != nil {
+}
+
+func (x *indexer) checkInlineTable(at location, table *unstable.Node) error {
+	if !at.schema.isTable() {
+		return x.valueError(at, "expected "+at.schema.expected())
+	}
+
+	keyValues := table.Children()
+	for keyValues.Next() {
+		if err := x.checkKeyValue(at, keyValues.Node()); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (x *indexer) checkArray(at location, array *unstable.Node) error {
+	if at.schema.kind != kindList {
+		return x.valueError(at, "expected "+at.schema.expected())
+	}
+
+	offset := at.offset
+	values := array.Children()
+	for values.Next() {
+		value := values.Node()
+
+		// The parser gives some kinds of value the offset 0. Those take the last offset that is known.
+		offset = max(offset, int(value.Raw.Offset))
+
+		element := x.addElement(at, offset)
+		if err := x.checkValue(element, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkScalar checks a single value, and notes it if it needs quotes for the decoder.
+func (x *indexer) checkScalar(at location, value *unstable.Node) error {
+	if err := at.schema.checkScalar(value); err != nil {
+		return x.valueError(at, err.Error())
+	}
+
+	if at.schema.kind == kindSelfParsing && value.Kind != unstable.String {
+		start := x.file.offsetOf(value.Data)
+		x.unquoted = append(x.unquoted, textRange{start: start, end: start + len(value.Data)})
+	}
+	return nil
+}
+
+// valueError returns the error for a value that is wrong. It starts with the value's key.
+func (x *indexer) valueError(at location, problem string) error {
+	return x.file.errorAt(at.offset, lastKey(at.path)+": "+problem)
+}
+
+// offsetOf returns where a slice of f.text starts. Both slices reach to the end of the same array,
+// so their capacities differ by that offset.
+func (f *File) offsetOf(part []byte) int {
+	return cap(f.text) - cap(part)
 }

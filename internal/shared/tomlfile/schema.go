@@ -3,63 +3,97 @@ package tomlfile
 import (
 	"encoding"
 	"fmt"
-	"maps"
 	"reflect"
-	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// schema says what may stand under one key.
+// schemaKind is the kind of TOML value that a Go type is loaded from.
+type schemaKind int
+
+const (
+	kindScalar      schemaKind = iota // A string, an int or a bool.
+	kindSelfParsing                   // A single value that the type's UnmarshalText reads.
+	kindStruct                        // A table with fixed keys.
+	kindMap                           // A table whose keys the user chooses.
+	kindList                          // An array, or tables with double brackets.
+)
+
+// schema says what may stand under one key of a file.
 type schema struct {
+	kind   schemaKind
 	goType reflect.Type
-	// text is set if the type parses itself.
-	text bool
-	keys map[string]*schema // of a struct
-	elem *schema            // of a map or a slice
+
+	// fields holds the schema for each key of a struct. It is nil for the other kinds.
+	fields map[string]*schema
+
+	// element is the schema of the values of a map or a list. It is nil for the other kinds.
+	element *schema
 }
 
-func schemaOf(t reflect.Type) *schema {
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
+// schemaOf derives the schema from the Go type that a value is loaded into.
+func schemaOf(goType reflect.Type) *schema {
+	if goType.Kind() == reflect.Pointer {
+		goType = goType.Elem()
 	}
-	s := &schema{goType: t, text: reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())}
-	switch kind := t.Kind(); {
-	case s.text:
-	case kind == reflect.Map || kind == reflect.Slice:
-		s.elem = schemaOf(t.Elem())
-	case kind == reflect.Struct:
-		s.keys = map[string]*schema{}
-		for _, field := range reflect.VisibleFields(t) {
-			if name := tomlKey(field); name != "" {
-				s.keys[name] = schemaOf(field.Type)
-			}
+
+	textUnmarshaler := reflect.TypeFor[encoding.TextUnmarshaler]()
+	if reflect.PointerTo(goType).Implements(textUnmarshaler) {
+		return &schema{kind: kindSelfParsing, goType: goType}
+	}
+
+	switch goType.Kind() {
+	case reflect.Struct:
+		return &schema{kind: kindStruct, goType: goType, fields: fieldSchemas(goType)}
+	case reflect.Map:
+		return &schema{kind: kindMap, goType: goType, element: schemaOf(goType.Elem())}
+	case reflect.Slice:
+		return &schema{kind: kindList, goType: goType, element: schemaOf(goType.Elem())}
+	default:
+		return &schema{kind: kindScalar, goType: goType}
+	}
+}
+
+// fieldSchemas returns the schema for each key of a struct and of the structs that it embeds.
+func fieldSchemas(structType reflect.Type) map[string]*schema {
+	fields := map[string]*schema{}
+	for _, field := range reflect.VisibleFields(structType) {
+		key := tomlKey(field)
+		if key != "" {
+			fields[key] = schemaOf(field.Type)
 		}
 	}
-	return s
+	return fields
 }
 
+// tomlKey returns the key that sets a field. It is empty if the field has no toml tag, or the tag
+// "-", since a file cannot set such a field.
 func tomlKey(field reflect.StructField) string {
-	name, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
-	return strings.TrimPrefix(name, "-")
+	key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
+	return strings.TrimPrefix(key, "-")
 }
 
+// isTable reports whether the value is written as a table with single brackets.
 func (s *schema) isTable() bool {
-	return s.keys != nil || s.elem != nil && s.goType.Kind() == reflect.Map
+	return s.kind == kindStruct || s.kind == kindMap
 }
-func (s *schema) isList() bool { return s.elem != nil && s.goType.Kind() == reflect.Slice }
 
-// checkScalar checks a value that is no array and no table.
+// isTableList reports whether the value is written as tables with double brackets.
+func (s *schema) isTableList() bool {
+	return s.kind == kindList && s.element.isTable()
+}
+
+// checkScalar checks a value that is neither an array nor a table.
 func (s *schema) checkScalar(value *unstable.Node) error {
-	if parser, ok := reflect.New(s.goType).Interface().(encoding.TextUnmarshaler); ok {
-		return parser.UnmarshalText(value.Data)
+	if s.kind == kindSelfParsing {
+		scratch := reflect.New(s.goType).Interface().(encoding.TextUnmarshaler)
+		return scratch.UnmarshalText(value.Data)
 	}
-	fits := map[reflect.Kind]unstable.Kind{reflect.String: unstable.String, reflect.Bool: unstable.Bool, reflect.Int: unstable.Integer}
-	if fits[s.goType.Kind()] == value.Kind {
+	if s.acceptsScalar(value.Kind) {
 		return nil
 	}
+
 	got := string(value.Data)
 	if value.Kind == unstable.String {
 		got = Quote(got)
@@ -67,63 +101,36 @@ func (s *schema) checkScalar(value *unstable.Node) error {
 	return fmt.Errorf("expected %s, got %.60s", s.expected(), got)
 }
 
+// acceptsScalar reports whether a TOML value of this kind can be loaded into the schema's Go type.
+func (s *schema) acceptsScalar(kind unstable.Kind) bool {
+	switch s.goType.Kind() {
+	case reflect.String:
+		return kind == unstable.String
+	case reflect.Bool:
+		return kind == unstable.Bool
+	case reflect.Int:
+		return kind == unstable.Integer
+	default:
+		return false
+	}
+}
+
+// expected describes what the user has to write, to follow the word "expected" in an error.
 func (s *schema) expected() string {
-	switch kind := s.goType.Kind(); {
-	case s.text:
+	switch {
+	case s.kind == kindSelfParsing:
 		return "a single value"
 	case s.isTable():
 		return "a table"
-	case s.isList() && s.elem.isTable():
+	case s.isTableList():
 		return "tables with double brackets"
-	case s.isList():
+	case s.kind == kindList:
 		return `a list such as ["a", "b"]`
-	case kind == reflect.Int:
+	case s.goType.Kind() == reflect.Int:
 		return "a whole number without quotes"
-	case kind == reflect.Bool:
+	case s.goType.Kind() == reflect.Bool:
 		return "true or false without quotes"
 	default:
 		return "text in quotes"
 	}
-}
-
-// tablesWithKey returns the headers of the tables that take the key.
-func (s *schema) tablesWithKey(path, key string) (headers []string) {
-	table, format := s, "[%s]"
-	if s.isList() {
-		table, format = s.elem, "[[%s]]"
-	}
-	if own := table.keys[key]; own != nil && !own.isTable() && (!own.isList() || !own.elem.isTable()) {
-		if path == "" {
-			return []string{"the top of the file"}
-		}
-		headers = append(headers, fmt.Sprintf(format, path))
-	}
-	for _, name := range slices.Sorted(maps.Keys(table.keys)) {
-		headers = append(headers, table.keys[name].tablesWithKey(joinPath(path, name), key)...)
-	}
-	return headers
-}
-
-// Nearest returns the candidate that needs the fewest edits to become name.
-func Nearest(name string, candidates []string) string {
-	const compared = 100 // bytes; bounds the work
-	name = strings.ToLower(name[:min(len(name), compared)])
-	nearest, least := "", 0
-	for _, c := range candidates {
-		distance := 2 * levenshtein.ComputeDistance(name, strings.ToLower(c))
-		if strings.Contains(c, name) || strings.Contains(name, c) { // as in "baud" for "baud_rate"
-			distance = min(distance, 3)
-		}
-		if nearest == "" || distance < least {
-			nearest, least = c, distance
-		}
-	}
-	return nearest
-}
-
-func joinPath(table, key string) string {
-	if table == "" {
-		return key
-	}
-	return table + "." + key
 }
