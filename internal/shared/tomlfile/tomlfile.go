@@ -73,8 +73,9 @@ type Options struct {
 	Hint func(table, key string) string
 }
 
-// Load reads the file at path into dst. A mistake in the TOML gives an [*Error].
-func Load[T any](path string, dst *T, options Options) (*File, error) {
+// Load reads the file at path into dst, which points to a struct. A mistake in the TOML gives an
+// [*Error].
+func Load(path string, dst any, options Options) (*File, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -83,7 +84,7 @@ func Load[T any](path string, dst *T, options Options) (*File, error) {
 }
 
 // Parse is like [Load], for UTF-8 text that has been read already. It uses path only in errors.
-func Parse[T any](path string, text []byte, dst *T, options Options) (*File, error) {
+func Parse(path string, text []byte, dst any, options Options) (*File, error) {
 	file := &File{path: path, text: text, offsets: map[string]int{}}
 
 	expanded, err := file.expand(options.Env)
@@ -92,7 +93,7 @@ func Parse[T any](path string, text []byte, dst *T, options Options) (*File, err
 	}
 	file.text = expanded
 
-	root := schemaOf(reflect.TypeFor[T]())
+	root := schemaOf(reflect.TypeOf(dst))
 	decodable, err := file.index(root, options.Hint)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -103,6 +104,16 @@ bus = [{baud_rate = 9600, meter = [{name = "main"}]}]
 		Buses:  []bus{{BaudRate: 9600, Meters: []busMeter{{Name: "main"}}}},
 	}
 	require.Equal(t, want, loaded)
+}
+
+func TestStructMayBeBuiltAtRunTime(t *testing.T) {
+	field := reflect.StructField{Name: "Count", Type: reflect.TypeFor[int](), Tag: `toml:"count"`}
+	loaded := reflect.New(reflect.StructOf([]reflect.StructField{field}))
+
+	_, err := Parse("site.toml", []byte("count = 3"), loaded.Interface(), Options{})
+
+	require.NoError(t, err)
+	require.EqualValues(t, 3, loaded.Elem().Field(0).Int())
 }
 
 func TestSelfParsingValueGetsItsTextAsWritten(t *testing.T) {
