@@ -13,7 +13,7 @@ const (
 )
 
 // habit is how a meter behaves around some day. A fault is a single step, so a habit rests on none.
-type habit struct {
+type baseline struct {
 	// sustained is the highest rate of two rises in a row; top is that, or the highest that is often reached.
 	sustained, top float64
 	// mean is the rate of a median day.
@@ -28,13 +28,13 @@ type habit struct {
 }
 
 // known reports whether the meter has been seen at work for long enough to have a habit.
-func (h *habit) known() bool { return h.active >= oftenDays }
+func (h *baseline) known() bool { return h.active >= oftenDays }
 
 // daily figures need a whole week, with its working days and weekend.
-func (h *habit) knowsWeek() bool { return h.active >= 7 }
+func (h *baseline) knowsWeek() bool { return h.active >= 7 }
 
 // most returns the units that the meter would count in that time if it drew as much as ever.
-func (h *habit) most(length int64) float64 {
+func (h *baseline) most(length int64) float64 {
 	most := h.top * hours(length)
 	if h.knowsWeek() && h.daily > 0 {
 		return min(most, h.daily*max(1, float64(length)/float64(day)))
@@ -56,7 +56,7 @@ type dayRecord struct {
 }
 
 // survey learns a meter's habits from its true readings.
-type survey struct {
+type baselinePass struct {
 	days []dayRecord
 	// tick is the counter's smallest step.
 	tick           Count
@@ -65,58 +65,58 @@ type survey struct {
 	last     reading
 	lastRate float64
 
-	cached    habit
+	cached    baseline
 	cachedDay int64
 }
 
-func (s *survey) add(r *reading) {
-	if n := len(s.days); n == 0 || s.days[n-1].number != r.first/day {
-		s.days = append(s.days, dayRecord{number: r.first / day})
+func (s *baselinePass) add(r *reading) {
+	if n := len(s.days); n == 0 || s.days[n-1].number != r.firstAt/day {
+		s.days = append(s.days, dayRecord{number: r.firstAt / day})
 	}
 	d := &s.days[len(s.days)-1]
-	if length := r.last - r.first; length > d.standstills[1] {
+	if length := r.lastAt - r.firstAt; length > d.standstills[1] {
 		d.standstills = [2]int64{max(length, d.standstills[0]), min(length, d.standstills[0])}
 	}
-	if s.samples > 0 && r.origin != installed && s.last.sameMeter(r) {
+	if s.samples > 0 && r.origin != originInstalled && s.last.isSameMeter(r) {
 		s.addStep(d, &s.last, r)
 	}
 	s.last, s.samples = *r, s.samples+r.samples
 }
 
-func (s *survey) addStep(d *dayRecord, from, to *reading) {
+func (s *baselinePass) addStep(d *dayRecord, from, to *reading) {
 	rise := from.riseTo(to)
 	if rise < 0 {
-		d.dropAt, d.dropTo = to.first, to.value
+		d.dropAt, d.dropTo = to.firstAt, to.value
 	}
 	if rise <= 0 {
 		return
 	}
 	rate := from.rateTo(to)
 	d.top, d.sustained, s.lastRate = max(d.top, rate), max(d.sustained, min(rate, s.lastRate)), rate
-	if to.first-from.last <= day/2 {
+	if to.firstAt-from.lastAt <= day/2 {
 		d.used += rise
 	}
-	if !from.declared() && !to.declared() {
+	if !from.isDeclared() && !to.isDeclared() {
 		s.tick, s.rises = min(rise, cmp.Or(s.tick, rise)), s.rises+1
 	}
 }
 
 // finish settles the tick. The smallest rise of a steady load is many ticks, so it is capped, except for pulses that are seen to repeat.
-func (s *survey) finish(role Role) {
+func (s *baselinePass) finish(role Role) {
 	switch {
 	case s.samples == 0:
 		s.tick = OneUnit
 	case s.rises == 0: // the digits of the reading are all there is to go by
-		for s.tick = s.last.coarsest(); s.last.value%s.tick != 0; {
+		for s.tick = s.last.coarsestTick(); s.last.value%s.tick != 0; {
 			s.tick = max(1, s.tick/10)
 		}
 	case role != Pulses || s.rises < oftenDays:
-		s.tick = min(s.tick, s.last.coarsest())
+		s.tick = min(s.tick, s.last.coarsestTick())
 	}
 }
 
 // habitAt returns the habit around a time. It holds until the next call.
-func (s *survey) habitAt(at int64) *habit {
+func (s *baselinePass) habitAt(at int64) *baseline {
 	if number := at / day; number != s.cachedDay {
 		index := func(number int64) int {
 			i, _ := slices.BinarySearchFunc(s.days, number, func(d dayRecord, n int64) int { return cmp.Compare(d.number, n) })
@@ -127,8 +127,8 @@ func (s *survey) habitAt(at int64) *habit {
 	return &s.cached
 }
 
-func habitOf(days []dayRecord) habit {
-	h := habit{days: days}
+func habitOf(days []dayRecord) baseline {
+	h := baseline{days: days}
 	var tops, used []float64
 	var standstills []int64
 	for _, d := range days {

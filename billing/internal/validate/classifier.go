@@ -4,13 +4,13 @@ package validate
 const stepsAhead = 240
 
 // assessor takes the true readings in order of time, and decides what each step between them means.
-type assessor struct {
+type stepClassifier struct {
 	*Counter
-	*survey
-	log *journal
+	*baselinePass
+	log *findingLog
 	use func(*Stretch)
 
-	waiting queue
+	waiting readingQueue
 	// before is the rate of the last step, if it was an ordinary one; else 0.
 	before float64
 	// left is the reading before the last reset.
@@ -22,12 +22,12 @@ type assessor struct {
 
 // step is the way from one true reading to the next.
 type step struct {
-	*assessor
+	*stepClassifier
 	from, to *reading
 	// later are the readings from to on.
-	later []reading
-	rise  Count
-	habit *habit
+	later    []reading
+	rise     Count
+	baseline *baseline
 }
 
 // ruling is what becomes of a step.
@@ -60,13 +60,13 @@ var stepChecks = []func(*step) (ruling, bool){
 	(*step).gap,
 }
 
-func (a *assessor) add(r *reading) {
+func (a *stepClassifier) add(r *reading) {
 	if a.waiting.push(r); len(a.waiting.readings) > stepsAhead {
 		a.assessFirst()
 	}
 }
 
-func (a *assessor) finish(power *gauge) {
+func (a *stepClassifier) finish(power *powerIntegrator) {
 	for len(a.waiting.readings) > 1 {
 		a.assessFirst()
 	}
@@ -78,10 +78,10 @@ func (a *assessor) finish(power *gauge) {
 	}
 }
 
-func (a *assessor) assessFirst() {
+func (a *stepClassifier) assessFirst() {
 	from, later := &a.waiting.readings[0], a.waiting.readings[1:]
 	s := &a.current
-	*s = step{a, from, &later[0], later, from.riseTo(&later[0]), a.habitAt(later[0].first)}
+	*s = step{a, from, &later[0], later, from.riseTo(&later[0]), a.habitAt(later[0].firstAt)}
 	r := s.rule()
 	s.to, s.rise = &later[r.reach], from.riseTo(&later[r.reach])
 	dead := false
@@ -113,18 +113,18 @@ func (s *step) rule() ruling {
 
 // ordinary spares most steps the checks: none applies to a rise at a usual rate between two single samples of one meter.
 func (s *step) ordinary() bool {
-	plain := s.from.standstill() == 0 && s.to.origin == logged && s.from.model == s.to.model && len(s.Replaced) == 0
+	plain := s.from.timeUnchanged() == 0 && s.to.origin == originLogged && s.from.model == s.to.model && len(s.Replaced) == 0
 	length := s.from.timeTo(s.to)
-	usual := s.rise > 0 && s.rise.units() <= min(s.habit.sustained, s.PerHour)*hours(length)
+	usual := s.rise > 0 && s.rise.units() <= min(s.baseline.sustained, s.PerHour)*hours(length)
 	return plain && usual && !s.isGap(0, length)
 }
 
 func (s *step) leaveOut(kind Kind) {
-	f := Finding{Kind: kind, From: s.from.last, To: s.to.first, Before: s.from.value, After: s.to.value, LeftOut: s.to.value - s.from.value, Times: 1}
+	f := Finding{Kind: kind, From: s.from.lastAt, To: s.to.firstAt, Before: s.from.value, After: s.to.value, LeftOut: s.to.value - s.from.value, Times: 1}
 	if kind == Swap { // the statement shows each meter's readings
 		f.LeftOut = 0
 	}
-	if !s.from.sameMeter(s.to) {
+	if !s.from.isSameMeter(s.to) {
 		f.Models = [2]string{s.from.model.Name, s.to.model.Name}
 	}
 	s.log.add(f)
@@ -134,9 +134,9 @@ func (s *step) leaveOut(kind Kind) {
 }
 
 func (s *step) count(r ruling) {
-	stretch := Stretch{From: s.from.last, To: s.to.first, Reading: s.from.value, Rise: s.rise}
+	stretch := Stretch{From: s.from.lastAt, To: s.to.firstAt, Reading: s.from.value, Rise: s.rise}
 	if r.treatment == caughtUp {
-		stretch.From = s.from.first
+		stretch.From = s.from.firstAt
 	}
 	stretch.Spread = r.treatment != counted && s.rise > 0
 	stretch.NoPeak = stretch.Spread || s.unsteady()
@@ -158,7 +158,7 @@ func (s *step) count(r ruling) {
 }
 
 // emit reuses one stretch, since there is one for each sample.
-func (a *assessor) emit(s Stretch) {
+func (a *stepClassifier) emit(s Stretch) {
 	if s.To > s.From {
 		a.stretch = s
 		a.use(&a.stretch)
@@ -167,22 +167,22 @@ func (a *assessor) emit(s Stretch) {
 
 // unsteady reports whether a step is faster than usual only because the display and the log disagree a little.
 func (s *step) unsteady() bool {
-	return (s.from.declared() || s.to.declared()) && (s.rise-s.tick).units() > s.habit.top*hours(s.to.first-s.from.last)
+	return (s.from.isDeclared() || s.to.isDeclared()) && (s.rise-s.tick).units() > s.baseline.top*hours(s.to.firstAt-s.from.lastAt)
 }
 
 // lone reports whether a step is well above any that the meter repeats, with no power to explain it.
 func (s *step) lone() bool {
 	const wellAbove = 1.5
-	return s.habit.known() && s.rate(s.from, s.to) > wellAbove*s.habit.top && !s.drawn()
+	return s.baseline.known() && s.rate(s.from, s.to) > wellAbove*s.baseline.top && !s.drawn()
 }
 
 // swap: the user has declared that the meter was replaced.
 func (s *step) swap() (ruling, bool) {
-	if s.to.origin == installed {
+	if s.to.origin == originInstalled {
 		return ruling{kind: Swap, treatment: leftOut}, true
 	}
 	for _, at := range s.Replaced {
-		if s.rise != 0 && s.from.last < at && at <= s.to.first {
+		if s.rise != 0 && s.from.lastAt < at && at <= s.to.firstAt {
 			return ruling{kind: Replacement, treatment: leftOut}, true
 		}
 	}
@@ -191,7 +191,7 @@ func (s *step) swap() (ruling, bool) {
 
 // reset: a drop that the counter goes on from, or another model. 50000, 50001, 12, 13.
 func (s *step) reset() (ruling, bool) {
-	if !s.from.sameMeter(s.to) {
+	if !s.from.isSameMeter(s.to) {
 		return ruling{kind: Replacement, treatment: leftOut}, true
 	}
 	return ruling{kind: Reset, treatment: leftOut}, s.rise < 0
@@ -199,5 +199,5 @@ func (s *step) reset() (ruling, bool) {
 
 // gap: no readings for longer than max_gap. 15, a gap, 20.
 func (s *step) gap() (ruling, bool) {
-	return ruling{kind: Gap, treatment: spread}, s.isGap(s.from.last, s.to.first)
+	return ruling{kind: Gap, treatment: spread}, s.isGap(s.from.lastAt, s.to.firstAt)
 }

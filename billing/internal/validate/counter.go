@@ -68,8 +68,8 @@ type Result struct {
 
 // Validate passes on, in order of time, the stretches in which the counter counted soundly.
 func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, error) {
-	var s survey
-	if err := c.trueReadings(ctx, &gauge{}, &journal{}, s.add); err != nil {
+	var s baselinePass
+	if err := c.trueReadings(ctx, &powerIntegrator{}, &findingLog{}, s.add); err != nil {
 		return Result{}, err
 	}
 	s.finish(c.Role)
@@ -83,9 +83,9 @@ func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, err
 		c = &seen
 	}
 
-	log, power := &journal{from: c.From, to: c.To}, newGauge(c, s.tick)
+	log, power := &findingLog{from: c.From, to: c.To}, newPowerIntegrator(c, s.tick)
 	defer power.stop()
-	a := assessor{Counter: c, survey: &s, log: log, use: use}
+	a := stepClassifier{Counter: c, baselinePass: &s, log: log, use: use}
 	if err := c.trueReadings(ctx, power, log, a.add); err != nil {
 		return Result{}, err
 	}
@@ -94,9 +94,9 @@ func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, err
 }
 
 // trueReadings runs the first two stages.
-func (c *Counter) trueReadings(ctx context.Context, power *gauge, log *journal, pass func(*reading)) error {
-	sift := sifter{Counter: c, log: log, pass: pass}
-	in := intake{Counter: c, power: power, log: log, pass: sift.add, ahead: c.Declared}
+func (c *Counter) trueReadings(ctx context.Context, power *powerIntegrator, log *findingLog, pass func(*reading)) error {
+	sift := outlierFilter{Counter: c, log: log, pass: pass}
+	in := inputMerger{Counter: c, power: power, log: log, pass: sift.add, ahead: c.Declared}
 	samples := 0
 	for s, err := range c.Samples {
 		if samples++; err == nil && samples%(1<<16) == 0 {

@@ -9,17 +9,17 @@ type Declared struct {
 	Installed bool
 }
 
-func (in *intake) declareUpTo(at int64) {
+func (in *inputMerger) declareUpTo(at int64) {
 	for len(in.ahead) > 0 && in.ahead[0].At <= at {
 		d := &in.ahead[0]
-		r := reading{value: d.Value, first: d.At, samples: 1, model: in.open.model, origin: displayed}
+		r := reading{value: d.Value, firstAt: d.At, samples: 1, model: in.open.model, origin: originDisplay}
 		if d.Installed {
-			r.origin = installed
+			r.origin = originInstalled
 		}
 		if d.Installed || r.model == nil {
 			r.model = in.modelNamed("")
 		}
-		r.first = max(r.first, in.open.last)
+		r.firstAt = max(r.firstAt, in.open.lastAt)
 		in.take(&r)
 		in.behind, in.ahead = d, in.ahead[1:]
 	}
@@ -27,16 +27,16 @@ func (in *intake) declareUpTo(at int64) {
 
 // outranked reports whether a declared reading contradicts a logged one. Between two
 // declared readings that holds at any distance; else only nearby, since a reset may lie between.
-func (in *intake) outranked(r *reading) bool {
+func (in *inputMerger) outranked(r *reading) bool {
 	bears := func(d *Declared) bool {
-		return r.origin == bracketed || max(d.At-r.first, r.first-d.At) <= int64(Margin)
+		return r.origin == originBracketed || max(d.At-r.firstAt, r.firstAt-d.At) <= int64(Margin)
 	}
 	shown := func(d *Declared) *reading { return &reading{value: d.Value, model: r.model} }
 	if d := in.behind; d != nil && bears(d) {
-		if shown(d).riseTo(r) < 0 || d.At == r.first && d.Value != r.value {
+		if shown(d).riseTo(r) < 0 || d.At == r.firstAt && d.Value != r.value {
 			return true
 		}
-		if d.Installed && r.first-d.At <= int64(Margin) && r.belongsTo(&in.Declared[len(in.Declared)-len(in.ahead)-2], d) {
+		if d.Installed && r.firstAt-d.At <= int64(Margin) && r.belongsTo(&in.Declared[len(in.Declared)-len(in.ahead)-2], d) {
 			return true
 		}
 	}
@@ -44,7 +44,7 @@ func (in *intake) outranked(r *reading) bool {
 		return false
 	}
 	d := &in.ahead[0]
-	swapped := len(in.ahead) > 1 && in.ahead[1].Installed && d.At-r.first <= int64(Margin)
+	swapped := len(in.ahead) > 1 && in.ahead[1].Installed && d.At-r.firstAt <= int64(Margin)
 	return r.riseTo(shown(d)) < 0 || swapped && r.belongsTo(&in.ahead[1], d)
 }
 

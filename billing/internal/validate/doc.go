@@ -5,7 +5,7 @@
 //
 //  1. Those that a declared reading contradicts are dropped (declared.go), and equal ones in a row become one reading.
 //  2. The [readingChecks] decide which readings are true, by those around them.
-//  3. The [stepChecks] decide what each step between two true readings means, by the power and by the meter's [habit].
+//  3. The [stepChecks] decide what each step between two true readings means, by the power and by the meter's [baseline].
 //
 // Beside the last stage, standstill.go and scale.go watch for a counter that is consistent with itself, and still wrong.
 //

@@ -89,7 +89,7 @@ func (f *Finding) Merge(later *Finding) {
 }
 
 // journal collects the findings between two times. The zero value keeps none.
-type journal struct {
+type findingLog struct {
 	from, to int64
 	findings []Finding
 	kinds    map[Kind]kindCount
@@ -100,7 +100,7 @@ type kindCount struct{ count, latest int }
 // inFull is how many findings of a kind are kept apart. Beyond it those of a day are merged, which bounds memory.
 const inFull = 100
 
-func (j *journal) add(f Finding) {
+func (j *findingLog) add(f Finding) {
 	if !f.Overlaps(j.from, j.to) {
 		return
 	}
@@ -116,14 +116,14 @@ func (j *journal) add(f Finding) {
 }
 
 // mergeable never holds for a step that is left out, since each belongs to exactly one statement.
-func (j *journal) mergeable(old, f *Finding, count int) bool {
+func (j *findingLog) mergeable(old, f *Finding, count int) bool {
 	if f.Kind == Outranked { // they come one by one, and only their extent matters
 		return f.From-old.To < day
 	}
 	return count > inFull && f.To-old.From < day && f.LeftOut == 0 && !f.Lasting
 }
 
-func (j *journal) sorted() []Finding {
+func (j *findingLog) sorted() []Finding {
 	slices.SortStableFunc(j.findings, func(a, b Finding) int { return cmp.Compare(a.From, b.From) })
 	return j.findings
 }

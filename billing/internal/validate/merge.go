@@ -3,10 +3,10 @@ package validate
 import "math"
 
 // intake turns samples and declarations into readings.
-type intake struct {
+type inputMerger struct {
 	*Counter
-	power *gauge
-	log   *journal
+	power *powerIntegrator
+	log   *findingLog
 	pass  func(*reading)
 
 	// ahead are the declared readings still to come, and behind the last one before them.
@@ -17,36 +17,36 @@ type intake struct {
 	models map[string]*Model
 }
 
-func (in *intake) add(s Sample) {
+func (in *inputMerger) add(s Sample) {
 	at := s.Time.UnixNano()
 	in.declareUpTo(at)
 	if !(s.Value >= 0 && s.Value <= LargestReading) {
 		in.log.add(Finding{Kind: Impossible, From: at, To: at, Value: s.Value, Times: 1})
 		return
 	}
-	r := reading{value: CountOf(s.Value), first: at, last: at, samples: 1, model: in.modelNamed(s.Model)}
+	r := reading{value: CountOf(s.Value), firstAt: at, lastAt: at, samples: 1, model: in.modelNamed(s.Model)}
 	if in.behind != nil && len(in.ahead) > 0 {
-		r.origin = bracketed
+		r.origin = originBracketed
 	}
 	if in.outranked(&r) {
 		in.log.add(Finding{Kind: Outranked, From: at, To: at, After: r.value, Times: 1})
 		return
 	}
 	if in.open.samples > 0 { // of two samples at one moment, one comes first
-		r.first = max(at, in.open.last+1)
+		r.firstAt = max(at, in.open.lastAt+1)
 	}
 	in.take(&r)
 }
 
-func (in *intake) take(r *reading) {
-	r.last, r.since, r.atLast = r.first, r.first, in.power.upTo(r.first)
+func (in *inputMerger) take(r *reading) {
+	r.lastAt, r.unchangedSince, r.powerAtLast = r.firstAt, r.firstAt, in.power.sumUpTo(r.firstAt)
 	if in.repeats(&in.open, r) {
 		in.open.extend(r)
 		return
 	}
-	if r.atFirst = r.atLast; in.open.samples > 0 {
+	if r.powerAtFirst = r.powerAtLast; in.open.samples > 0 {
 		if r.value == in.open.value {
-			r.since = in.open.since
+			r.unchangedSince = in.open.unchangedSince
 		}
 		in.pass(&in.open)
 	}
@@ -58,17 +58,17 @@ func (c *Counter) repeats(r, next *reading) bool {
 	if r.value != next.value || r.model != next.model {
 		return false
 	}
-	return !r.declared() && !next.declared() && !c.isGap(r.last, next.first)
+	return !r.isDeclared() && !next.isDeclared() && !c.isGap(r.lastAt, next.firstAt)
 }
 
-func (in *intake) finish() {
+func (in *inputMerger) finish() {
 	if in.declareUpTo(math.MaxInt64); in.open.samples > 0 {
 		in.pass(&in.open)
 	}
 }
 
 // modelNamed returns the same pointer for the same name.
-func (in *intake) modelNamed(name string) *Model {
+func (in *inputMerger) modelNamed(name string) *Model {
 	if m := in.open.model; m != nil && m.Name == name {
 		return m
 	}

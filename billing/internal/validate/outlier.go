@@ -1,12 +1,12 @@
 package validate
 
 // sifter takes readings in order of time, and passes on the true ones.
-type sifter struct {
+type outlierFilter struct {
 	*Counter
-	log  *journal
+	log  *findingLog
 	pass func(*reading)
 
-	waiting queue
+	waiting readingQueue
 	// breaks counts the waiting readings that do not follow the one before.
 	breaks int
 	// head is the last true reading, if it has samples. It is passed on once nothing can extend it.
@@ -22,26 +22,26 @@ type sifter struct {
 	kept      int
 }
 
-func (s *sifter) add(r *reading) {
-	if r.origin == installed { // one meter says nothing of another
+func (s *outlierFilter) add(r *reading) {
+	if r.origin == originInstalled { // one meter says nothing of another
 		s.drain()
 	}
 	if len(s.waiting.readings) > Neighbours {
 		s.judgeFirst()
 	}
-	if n := len(s.waiting.readings); n > 0 && !s.follows(&s.waiting.readings[n-1], r) {
+	if n := len(s.waiting.readings); n > 0 && !s.canFollow(&s.waiting.readings[n-1], r) {
 		s.breaks++
 	}
 	s.waiting.push(r)
 }
 
-func (s *sifter) drain() {
+func (s *outlierFilter) drain() {
 	for len(s.waiting.readings) > 0 {
 		s.judgeFirst()
 	}
 }
 
-func (s *sifter) finish() {
+func (s *outlierFilter) finish() {
 	if s.drain(); s.head.samples > 0 {
 		s.pass(&s.head)
 	}
@@ -51,15 +51,15 @@ func (s *sifter) finish() {
 	}
 }
 
-func (s *sifter) judgeFirst() {
+func (s *outlierFilter) judgeFirst() {
 	r, later := &s.waiting.readings[0], s.waiting.readings[1:]
-	c := candidate{sifter: s, r: r, later: later, first: s.head.samples == 0}
-	c.broken = !c.first && !s.follows(&s.head, r)
+	c := candidate{outlierFilter: s, r: r, later: later, first: s.head.samples == 0}
+	c.broken = !c.first && !s.canFollow(&s.head, r)
 	verdict := kept
-	if !r.declared() && (c.first || c.broken || s.breaks > 0) {
+	if !r.isDeclared() && (c.first || c.broken || s.breaks > 0) {
 		verdict = c.judge()
 	}
-	if s.breaks > 0 && !s.follows(r, &later[0]) {
+	if s.breaks > 0 && !s.canFollow(r, &later[0]) {
 		s.breaks--
 	}
 	switch verdict {
@@ -75,26 +75,26 @@ func (s *sifter) judgeFirst() {
 	s.waiting.readings = later
 }
 
-func (s *sifter) keep(r *reading, follows bool) {
+func (s *outlierFilter) keep(r *reading, follows bool) {
 	const fading = 0.9 // so that the pace is that of the last few dozen steps
 	if follows {
 		s.pace = max(fading*s.pace, s.head.rateTo(r))
 	}
-	if r.last >= s.From && r.first < s.To {
+	if r.lastAt >= s.From && r.firstAt < s.To {
 		s.kept += r.samples
 	}
 	s.dipSince, s.rejected.samples = 0, 0
 	s.advance(r)
 }
 
-func (s *sifter) advance(r *reading) {
+func (s *outlierFilter) advance(r *reading) {
 	if s.repeats(&s.head, r) {
 		s.head.extend(r)
 		return
 	}
-	if r.since = r.first; s.head.samples > 0 {
-		if r.value == s.head.value && r.origin != installed {
-			r.since = s.head.since
+	if r.unchangedSince = r.firstAt; s.head.samples > 0 {
+		if r.value == s.head.value && r.origin != originInstalled {
+			r.unchangedSince = s.head.unchangedSince
 		}
 		s.pass(&s.head)
 	}
@@ -102,14 +102,14 @@ func (s *sifter) advance(r *reading) {
 }
 
 // reject notes a false reading.
-func (s *sifter) reject(r *reading) {
-	f := Finding{Kind: Spike, From: r.first, To: r.last, Before: s.head.value, After: r.value, Times: r.samples}
+func (s *outlierFilter) reject(r *reading) {
+	f := Finding{Kind: Spike, From: r.firstAt, To: r.lastAt, Before: s.head.value, After: r.value, Times: r.samples}
 	switch {
 	case r.value == 0:
 		f.Kind = Zero
 	case s.head.samples > 0 && dips(&s.head, r):
 		if f.Kind = Dip; s.dipSince == 0 {
-			s.dipSince = r.first
+			s.dipSince = r.firstAt
 		}
 	case r.value < s.head.value:
 		f.Kind = Dropout
@@ -118,19 +118,19 @@ func (s *sifter) reject(r *reading) {
 	s.log.add(f)
 	if (f.Kind == Spike || f.Kind == Dropout) && f.Overlaps(s.From, s.To) {
 		if s.contested.Times == 0 {
-			s.contested = Finding{Kind: Conflict, From: r.first}
+			s.contested = Finding{Kind: Conflict, From: r.firstAt}
 		}
-		s.contested.To, s.contested.Times = r.last, s.contested.Times+r.samples
+		s.contested.To, s.contested.Times = r.lastAt, s.contested.Times+r.samples
 	}
 }
 
 // unseen returns the usage that is lost if false readings are true after all: those of a counter
 // that was set back, or of another meter that stood in.
-func (s *sifter) unseen(r *reading, kind Kind) (usage Count) {
+func (s *outlierFilter) unseen(r *reading, kind Kind) (usage Count) {
 	switch {
 	case kind == Zero:
 		return 0
-	case s.rejected.samples > 0 && s.follows(&s.rejected, r):
+	case s.rejected.samples > 0 && s.canFollow(&s.rejected, r):
 		usage = s.rejected.riseTo(r)
 	case kind == Dip && r.samples > 1:
 		usage = s.head.value - r.value

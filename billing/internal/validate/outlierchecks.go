@@ -16,7 +16,7 @@ const (
 
 // candidate is a reading on trial, between the last true one and the next different ones.
 type candidate struct {
-	*sifter
+	*outlierFilter
 	r     *reading
 	later []reading
 	// first is set if there is no true reading yet, and broken if r cannot follow it.
@@ -55,7 +55,7 @@ func (c *candidate) youngReset() bool {
 		return false
 	}
 	for i, from := 0, c.r; i <= back; i, from = i+1, &c.later[i] {
-		if !c.follows(from, &c.later[i]) {
+		if !c.canFollow(from, &c.later[i]) {
 			return false
 		}
 	}
@@ -75,8 +75,8 @@ func (c *candidate) comeback() int {
 	first, votes := -1, 0
 	for i := 0; c.broken && i < len(c.later); i++ {
 		// Given time, the readings after an impossible rise are within reach of the true one too.
-		switch q, withR := &c.later[i], c.follows(c.r, &c.later[i]) && c.later[i].value >= c.r.value; {
-		case c.follows(&c.head, q) && (c.r.value < c.head.value || !withR):
+		switch q, withR := &c.later[i], c.canFollow(c.r, &c.later[i]) && c.later[i].value >= c.r.value; {
+		case c.canFollow(&c.head, q) && (c.r.value < c.head.value || !withR):
 			if votes++; first < 0 {
 				first = i
 			}
@@ -107,7 +107,7 @@ func (c *candidate) spike() bool {
 		return false
 	}
 	after, _ := c.paceFrom(q, rest)
-	staysBelow := len(rest) > 0 && c.follows(q, &rest[0]) && rest[0].value < c.r.value
+	staysBelow := len(rest) > 0 && c.canFollow(q, &rest[0]) && rest[0].value < c.r.value
 	return abrupt(&c.head, c.r, abruptFactor*max(c.pace, after)) || next && (staysBelow || q.samples > c.r.samples)
 }
 
@@ -118,8 +118,8 @@ func (c *candidate) contradiction() (index int, next bool) {
 	next = true
 	for i := range c.later {
 		switch q := &c.later[i]; {
-		case !c.follows(&c.head, q):
-			if stray != nil && q.value != stray.value && c.follows(stray, q) { // a reset: what comes now says nothing of r
+		case !c.canFollow(&c.head, q):
+			if stray != nil && q.value != stray.value && c.canFollow(stray, q) { // a reset: what comes now says nothing of r
 				return -1, false
 			}
 			stray = q
@@ -134,17 +134,17 @@ func (c *candidate) contradiction() (index int, next bool) {
 
 // dip: a little lower, for less than two days. 100, 110, 109.9, 109.95. Between two declared readings no drop is a reset.
 func (c *candidate) dip() bool {
-	if c.broken && c.r.origin == bracketed {
+	if c.broken && c.r.origin == originBracketed {
 		return c.r.value < c.head.value
 	}
-	return c.broken && dips(&c.head, c.r) && (c.dipSince == 0 || c.r.first-c.dipSince < int64(Margin))
+	return c.broken && dips(&c.head, c.r) && (c.dipSince == 0 || c.r.firstAt-c.dipSince < int64(Margin))
 }
 
 // dips reports whether low is below high by no more than a meter loses in a power cut: 1%, but at least 1 and at most 100 units.
 func dips(high, low *reading) bool {
 	drop := high.value - low.value
 	small := drop <= max(OneUnit, min(high.value/100, 100*OneUnit)) && drop < high.value/2
-	return drop > 0 && small && high.sameMeter(low)
+	return drop > 0 && small && high.isSameMeter(low)
 }
 
 // bootZero: a zero from which the counter does not count up, but leaps. 0, 3.737, 3.746.
@@ -155,7 +155,7 @@ func (c *candidate) bootZero() bool {
 	for i := range c.later {
 		q, rest := &c.later[i], c.later[i+1:]
 		if v := c.votes(q, rest); q.value != 0 && !v.outvoted() && (v.with > 1 || len(rest) == 0) {
-			return !c.follows(c.r, q) || c.leaps(q, rest)
+			return !c.canFollow(c.r, q) || c.leaps(q, rest)
 		}
 	}
 	return false
@@ -168,9 +168,9 @@ func (c *candidate) leaps(to *reading, rest []reading) bool {
 	switch {
 	case c.pace > 0:
 		return abrupt(c.r, to, abruptFactor*max(c.pace, after))
-	case after == 0 || c.r.standstill() >= int64(Margin): // no meter boots for that long
+	case after == 0 || c.r.timeUnchanged() >= int64(Margin): // no meter boots for that long
 		after = max(after, idlePace)
-	case c.isGap(c.r.last, to.first): // spread over a gap, any reading looks slow
+	case c.isGap(c.r.lastAt, to.firstAt): // spread over a gap, any reading looks slow
 		return abrupt(c.r, to, abruptFactor*after)
 	}
 	return known && abrupt(c.r, to, newMeterFactor*after)
@@ -185,7 +185,7 @@ func (c *candidate) unconfirmed() bool {
 	if c.first {
 		return v.outvoted()
 	}
-	return c.broken && (v.outvoted() || !v.rises && v.until-c.r.first < stay)
+	return c.broken && (v.outvoted() || !v.rises && v.until-c.r.firstAt < stay)
 }
 
 // votes is how the later readings, other than zeros, stand to one.
@@ -198,14 +198,14 @@ type votes struct {
 }
 
 func (c *Counter) votes(r *reading, later []reading) votes {
-	v := votes{with: r.samples, until: r.last}
+	v := votes{with: r.samples, until: r.lastAt}
 	for i := range later {
 		switch q := &later[i]; {
 		case q.value == 0 && r.value != 0:
-		case !c.follows(r, q):
+		case !c.canFollow(r, q):
 			v.against += q.samples
 		default:
-			v.rises, v.with, v.until = v.rises || q.value != r.value, v.with+q.samples, q.last
+			v.rises, v.with, v.until = v.rises || q.value != r.value, v.with+q.samples, q.lastAt
 			v.next = v.next || v.rises && v.against == 0
 		}
 	}
@@ -220,7 +220,7 @@ func (c *Counter) paceFrom(r *reading, later []reading) (pace float64, known boo
 	for i := range later {
 		// A reading that the next one does not go on from may be a spike.
 		next := slices.IndexFunc(later[i+1:], func(q reading) bool { return q.value != 0 })
-		if q := &later[i]; c.follows(r, q) && (next < 0 || later[i+1+next].value >= q.value) {
+		if q := &later[i]; c.canFollow(r, q) && (next < 0 || later[i+1+next].value >= q.value) {
 			pace, known, r = max(pace, r.rateTo(q)), true, q
 		}
 	}
@@ -228,5 +228,5 @@ func (c *Counter) paceFrom(r *reading, later []reading) (pace float64, known boo
 }
 
 func abrupt(from, to *reading, limit float64) bool {
-	return from.riseTo(to) > to.coarsest() && from.rateTo(to) > limit
+	return from.riseTo(to) > to.coarsestTick() && from.rateTo(to) > limit
 }

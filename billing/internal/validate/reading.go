@@ -5,33 +5,33 @@ import "time"
 // reading is a value, and the time for which the counter showed it without a gap.
 // However long a meter repeats a false reading, it is judged once.
 type reading struct {
-	value       Count
-	first, last int64
+	value           Count
+	firstAt, lastAt int64
 	// since is when the counter last changed. It is before first if it showed the same value before a gap.
-	since   int64
-	samples int
-	model   *Model
-	origin  origin
+	unchangedSince int64
+	samples        int
+	model          *Model
+	origin         origin
 	// atFirst and atLast are the sums of the meter's power up to those times.
-	atFirst, atLast flow
+	powerAtFirst, powerAtLast powerSum
 }
 
 type origin uint8
 
 const (
-	logged origin = iota
+	originLogged origin = iota
 	// bracketed is logged between two declared readings, so that the rise over all of them is certain.
-	bracketed
-	displayed
+	originBracketed
+	originDisplay
 	// installed is the declared first reading of a new meter.
-	installed
+	originInstalled
 )
 
-func (r *reading) declared() bool { return r.origin >= displayed }
+func (r *reading) isDeclared() bool { return r.origin >= originDisplay }
 
 // extend adds later samples of the same value.
 func (r *reading) extend(more *reading) {
-	r.last, r.atLast, r.samples = more.last, more.atLast, r.samples+more.samples
+	r.lastAt, r.powerAtLast, r.samples = more.lastAt, more.powerAtLast, r.samples+more.samples
 }
 
 // riseTo returns what the counter has counted if it reads next after r, which is negative for a drop.
@@ -46,10 +46,10 @@ func (r *reading) riseTo(next *reading) Count {
 
 // timeTo is the time that the step to next had. People note the time of a reading only roughly.
 func (r *reading) timeTo(next *reading) int64 {
-	if r.declared() || next.declared() {
-		return next.first - r.last + hour
+	if r.isDeclared() || next.isDeclared() {
+		return next.firstAt - r.lastAt + hour
 	}
-	return max(1, next.first-r.last)
+	return max(1, next.firstAt-r.lastAt)
 }
 
 // rateTo is riseTo in units an hour.
@@ -58,26 +58,26 @@ func (r *reading) rateTo(next *reading) float64 {
 }
 
 // standstill is the time for which the counter is known not to have moved.
-func (r *reading) standstill() int64 { return r.last - r.since }
+func (r *reading) timeUnchanged() int64 { return r.lastAt - r.unchangedSince }
 
 // sameMeter is false if the model has changed.
-func (r *reading) sameMeter(next *reading) bool {
+func (r *reading) isSameMeter(next *reading) bool {
 	a, b := r.model, next.model
-	return a == b || a.Name == "" || b.Name == "" || next.origin == bracketed
+	return a == b || a.Name == "" || b.Name == "" || next.origin == originBracketed
 }
 
 // coarsest is the largest step that may be no more than one count.
-func (r *reading) coarsest() Count { return max(OneUnit, r.model.Resolution) }
+func (r *reading) coarsestTick() Count { return max(OneUnit, r.model.Resolution) }
 
 // possible reports whether the counter can rise by that much in that time.
-func (c *Counter) possible(rise Count, length int64) bool {
+func (c *Counter) canRise(rise Count, length int64) bool {
 	return rise.units() <= c.PerHour*hours(length)
 }
 
 // follows reports whether a sound counter can read b after a. The rise is measured from when the counter last changed.
-func (c *Counter) follows(a, b *reading) bool {
+func (c *Counter) canFollow(a, b *reading) bool {
 	rise := a.riseTo(b)
-	return rise >= 0 && a.sameMeter(b) && c.possible(rise-b.coarsest(), a.standstill()+a.timeTo(b))
+	return rise >= 0 && a.isSameMeter(b) && c.canRise(rise-b.coarsestTick(), a.timeUnchanged()+a.timeTo(b))
 }
 
 // isGap goes by whole minutes, so that jitter makes no gap of an hourly reading.
@@ -86,9 +86,9 @@ func (c *Counter) isGap(from, to int64) bool {
 }
 
 // queue holds the readings that wait to be judged by later ones.
-type queue struct{ readings, store []reading }
+type readingQueue struct{ readings, store []reading }
 
-func (q *queue) push(r *reading) {
+func (q *readingQueue) push(r *reading) {
 	if n := len(q.readings); n == cap(q.readings) {
 		if len(q.store) < 4*(n+1) {
 			q.store = make([]reading, 8*(n+1))

@@ -27,13 +27,13 @@ type tally struct {
 }
 
 func (w *scaleWatch) add(from, to *reading) {
-	power := to.atFirst.since(from.atFirst)
-	if !power.covers(to.first-from.first) || from.declared() || to.declared() {
+	power := to.powerAtFirst.since(from.powerAtFirst)
+	if !power.covers(to.firstAt-from.firstAt) || from.isDeclared() || to.isDeclared() {
 		return
 	}
-	step := tally{from: from.first, to: to.first, counted: from.riseTo(to).units(), samples: int(power.samples)}
+	step := tally{from: from.firstAt, to: to.firstAt, counted: from.riseTo(to).units(), samples: int(power.samples)}
 	// Some meters count both directions as one.
-	step.score, step.suggested = step.counted-scaleFactor*power.either, power.either
+	step.score, step.suggested = step.counted-scaleFactor*power.absoluteEnergy, power.absoluteEnergy
 	w.over.add(&step)
 	step.score, step.suggested = power.energy-scaleFactor*step.counted, power.energy
 	w.under.add(&step)
@@ -69,12 +69,12 @@ func (d *drift) close() {
 	d.run, d.best = tally{}, tally{}
 }
 
-func (w *scaleWatch) finish(power *gauge) (findings []Finding) {
+func (w *scaleWatch) finish(power *powerIntegrator) (findings []Finding) {
 	w.over.close()
 	w.under.close()
 	for _, t := range append(w.over.found, w.under.found...) {
 		// The samples may have missed a run of bursts. Those that they caught at other times tell how likely that is.
-		standardError := math.Sqrt(power.sum.squares / float64(power.sum.samples) * float64(t.samples))
+		standardError := math.Sqrt(power.total.sumOfSquares / float64(power.total.samples) * float64(t.samples))
 		if t.counted < t.suggested || t.counted-t.suggested > scaleErrors*standardError {
 			findings = append(findings, Finding{Kind: Scale, From: t.from, To: t.to, Counted: CountOf(t.counted), Suggested: CountOf(t.suggested), Times: 1})
 		}
