@@ -151,7 +151,7 @@ func (s *step) count(r ruling) {
 	}
 	if s.to.value < s.from.value {
 		stretch.Wrap = s.from.model.Wrap
-		at := stretch.wrapsAt()
+		at := stretch.wrapTime()
 		s.log.add(Finding{Kind: Wrap, From: at, To: at, Before: s.from.value, After: s.to.value, LeftOut: -stretch.Wrap, Counted: s.rise, Times: 1})
 	}
 	s.emit(stretch)

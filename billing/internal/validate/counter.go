@@ -111,3 +111,17 @@ func (c *Counter) trueReadings(ctx context.Context, power *powerIntegrator, log 
 	sift.finish()
 	return power.err
 }
+
+// rise returns what a counter has counted between two values. A drop is negative, except that a
+// drop from the last tenth of the model's range to the first tenth is taken for a wrap.
+func (m *Model) rise(from, to Count) Count {
+	if to >= from {
+		return to - from
+	}
+
+	tenth := m.Wrap / 10
+	if from > 9*tenth && from < m.Wrap && to < tenth {
+		return to - from + m.Wrap
+	}
+	return to - from
+}

@@ -1,10 +1,5 @@
 package validate
 
-import (
-	"cmp"
-	"slices"
-)
-
 // Kind names a finding. The names are public.
 type Kind string
 
@@ -48,17 +43,18 @@ const (
 
 // Finding is something that happened to a counter.
 type Finding struct {
-	Kind     Kind
+	Kind Kind
+	// From and To are in Unix nanoseconds. They are equal for something that took no time.
 	From, To int64
-	// Times is the number of samples, of those kinds that are about samples; else of events.
+	// Times is the number of samples for a kind that is about samples, and otherwise of events.
 	Times int
-	// Merged is set if it sums up several findings, so that it has no readings.
+	// Merged is set if the finding sums up several, and so has no readings.
 	Merged bool
-	// Before and After are the readings around it. A false reading is After.
+	// Before and After are the readings around the finding. A false reading is After.
 	Before, After Count
-	// Value is that of an [Impossible] sample.
+	// Value is the value of an [Impossible] sample.
 	Value float64
-	// Models are those before and after a [Replacement], if they differ.
+	// Models are the models before and after a [Replacement], if they differ.
 	Models [2]string
 	// LeftOut is how much more the readings move than is counted.
 	LeftOut Count
@@ -68,11 +64,14 @@ type Finding struct {
 	Suggested Count
 	// Unseen is the usage that is lost if false readings are true after all.
 	Unseen Count
-	// Lasting is set on a [Standstill] of a week up to the end of the range, and Idle if the power bears it out.
-	Lasting, Idle bool
+	// Lasting is set on a [Standstill] that has lasted for a [Week] when the range ends.
+	Lasting bool
+	// Idle is set on a [Standstill] if the power confirms that nothing was used.
+	Idle bool
 }
 
-// Overlaps reports whether the finding bears on a time. A step that only touches it does not.
+// Overlaps reports whether the finding concerns the time between from and to. A finding with a
+// duration does not if it only touches that time, but a finding at one moment does.
 func (f *Finding) Overlaps(from, to int64) bool {
 	if f.From == f.To {
 		return f.From >= from && f.From <= to
@@ -80,50 +79,17 @@ func (f *Finding) Overlaps(from, to int64) bool {
 	return f.To > from && f.From < to
 }
 
-// Merge adds a later finding of the same kind.
+// Merge makes f the sum of itself and a later finding of the same kind.
 func (f *Finding) Merge(later *Finding) {
 	*f = Finding{
-		Kind: f.Kind, From: f.From, To: max(f.To, later.To), Times: f.Times + later.Times, Merged: true,
-		LeftOut: f.LeftOut + later.LeftOut, Counted: f.Counted + later.Counted, Suggested: f.Suggested + later.Suggested, Unseen: f.Unseen + later.Unseen,
+		Kind:      f.Kind,
+		From:      f.From,
+		To:        max(f.To, later.To),
+		Times:     f.Times + later.Times,
+		Merged:    true,
+		LeftOut:   f.LeftOut + later.LeftOut,
+		Counted:   f.Counted + later.Counted,
+		Suggested: f.Suggested + later.Suggested,
+		Unseen:    f.Unseen + later.Unseen,
 	}
-}
-
-// journal collects the findings between two times. The zero value keeps none.
-type findingLog struct {
-	from, to int64
-	findings []Finding
-	kinds    map[Kind]kindCount
-}
-
-type kindCount struct{ count, latest int }
-
-// inFull is how many findings of a kind are kept apart. Beyond it those of a day are merged, which bounds memory.
-const inFull = 100
-
-func (j *findingLog) add(f Finding) {
-	if !f.Overlaps(j.from, j.to) {
-		return
-	}
-	if j.kinds == nil {
-		j.kinds = map[Kind]kindCount{}
-	}
-	k := j.kinds[f.Kind]
-	if k.count > 0 && j.mergeable(&j.findings[k.latest], &f, k.count) {
-		j.findings[k.latest].Merge(&f)
-		return
-	}
-	j.kinds[f.Kind], j.findings = kindCount{k.count + 1, len(j.findings)}, append(j.findings, f)
-}
-
-// mergeable never holds for a step that is left out, since each belongs to exactly one statement.
-func (j *findingLog) mergeable(old, f *Finding, count int) bool {
-	if f.Kind == Outranked { // they come one by one, and only their extent matters
-		return f.From-old.To < day
-	}
-	return count > inFull && f.To-old.From < day && f.LeftOut == 0 && !f.Lasting
-}
-
-func (j *findingLog) sorted() []Finding {
-	slices.SortStableFunc(j.findings, func(a, b Finding) int { return cmp.Compare(a.From, b.From) })
-	return j.findings
 }

@@ -40,7 +40,7 @@ func (in *inputMerger) add(s Sample) {
 
 func (in *inputMerger) take(r *reading) {
 	r.lastAt, r.unchangedSince, r.powerAtLast = r.firstAt, r.firstAt, in.power.sumUpTo(r.firstAt)
-	if in.repeats(&in.open, r) {
+	if in.isRepeat(&in.open, r) {
 		in.open.extend(r)
 		return
 	}
@@ -51,14 +51,6 @@ func (in *inputMerger) take(r *reading) {
 		in.pass(&in.open)
 	}
 	in.open = *r
-}
-
-// repeats reports whether next only prolongs r.
-func (c *Counter) repeats(r, next *reading) bool {
-	if r.value != next.value || r.model != next.model {
-		return false
-	}
-	return !r.isDeclared() && !next.isDeclared() && !c.isGap(r.lastAt, next.firstAt)
 }
 
 func (in *inputMerger) finish() {

@@ -88,7 +88,7 @@ func (s *outlierFilter) keep(r *reading, follows bool) {
 }
 
 func (s *outlierFilter) advance(r *reading) {
-	if s.repeats(&s.head, r) {
+	if s.isRepeat(&s.head, r) {
 		s.head.extend(r)
 		return
 	}

@@ -3,73 +3,123 @@ package validate
 import (
 	"iter"
 	"math"
-	"time"
 )
 
-// flow is what the meter's power says of some time. Each sample stands for the time since the one before.
+const (
+	wattsPerKilowatt = 1000
+
+	// creepPower is the power, in kW, below which a sound meter need not count.
+	creepPower = 0.005
+
+	// powerBatchSize is how many power samples are fetched at a time. Fetching them one by one
+	// would cost a switch of goroutine for each.
+	powerBatchSize = 512
+)
+
+// powerSum is what the meter's logged power says about some time. Each power sample stands for the
+// time since the sample before it.
 type powerSum struct {
-	// energy is what the counter should have counted, and either what flowed in either direction, in kWh.
-	energy, absoluteEnergy float64
-	// squares is the sum of each sample's squared energy, which tells how much of it may be chance.
+	// energy is what the counter should have counted, in kWh.
+	energy float64
+	// absoluteEnergy is what flowed in either direction, in kWh.
+	absoluteEnergy float64
+	// sumOfSquares is the sum of the squared energy of each sample. It tells how much of the energy
+	// may be due to chance.
 	sumOfSquares float64
-	// due is the number of counts that the counter owes. A sample may have caught a short burst, so none adds more than one.
-	ticksDue    float64
+	// ticksDue is how often the counter should have ticked. A sample may have caught a short burst,
+	// so no sample adds more than one tick.
+	ticksDue float64
+	// timeCovered is the time that the samples stand for.
 	timeCovered int64
-	// changes counts the samples that differ from the one before.
-	samples, changes int32
+	samples     int32
+	// changes is the number of samples that differ from the one before.
+	changes int32
 }
 
-func (f powerSum) since(start powerSum) powerSum {
-	return powerSum{f.energy - start.energy, f.absoluteEnergy - start.absoluteEnergy, f.sumOfSquares - start.sumOfSquares, f.ticksDue - start.ticksDue, f.timeCovered - start.timeCovered, f.samples - start.samples, f.changes - start.changes}
+// since returns the sums for the time between two running totals, start and p.
+func (p powerSum) since(start powerSum) powerSum {
+	return powerSum{
+		energy:         p.energy - start.energy,
+		absoluteEnergy: p.absoluteEnergy - start.absoluteEnergy,
+		sumOfSquares:   p.sumOfSquares - start.sumOfSquares,
+		ticksDue:       p.ticksDue - start.ticksDue,
+		timeCovered:    p.timeCovered - start.timeCovered,
+		samples:        p.samples - start.samples,
+		changes:        p.changes - start.changes,
+	}
 }
 
-// covers reports whether power was logged for nearly all of that long.
-func (f powerSum) covers(length int64) bool { return f.samples > 0 && f.timeCovered >= length/10*9 }
-
-// creep is the power, in kW, below which a meter need not count.
-const creep = 0.005
-
-// gauge sums up the meter's power as the counter's samples go by. The zero value has none.
-type powerIntegrator struct {
-	total powerSum
-	err   error
-
-	sign, tick float64
-	longest    int64
-	previous   powerSample
-	batch      []powerSample
-	next       func() ([]powerSample, bool)
-	release    func()
+// covers reports whether power was logged for nearly all of a duration.
+func (p powerSum) covers(duration int64) bool {
+	nineTenths := duration / 10 * 9
+	return p.samples > 0 && p.timeCovered >= nineTenths
 }
 
+// powerSample is the meter's active power at one time.
 type powerSample struct {
 	at    int64
-	value float64
+	watts float64
 }
 
+// powerIntegrator reads the meter's power in step with the counter's samples, and keeps a running
+// total of it. The zero value stands for a meter whose power is not logged.
+type powerIntegrator struct {
+	// direction is 1 if the counter counts positive power, and -1 if it counts negative power.
+	direction float64
+	// tick is the counter's tick, in kWh.
+	tick float64
+	// shortestGap is the time between two samples from which on nothing is known of the power.
+	shortestGap int64
+
+	// nextBatch fetches more samples. It is nil if there are none left.
+	nextBatch func() ([]powerSample, bool)
+	// stopFetching releases the source of the samples. It is nil if there is no source.
+	stopFetching func()
+	// pending are the samples that have been fetched, and are not yet in the total.
+	pending []powerSample
+	// previous is the last sample that was added to the total.
+	previous powerSample
+
+	total powerSum
+	// err is the error that ended the samples early, if any.
+	err error
+}
+
+// newPowerIntegrator returns an integrator for the counter's power. The caller must stop it.
 func newPowerIntegrator(c *Counter, tick Count) *powerIntegrator {
-	g := &powerIntegrator{sign: 1, tick: tick.units(), longest: int64(c.MaxGap + time.Minute)}
+	p := &powerIntegrator{
+		direction:   1,
+		tick:        tick.units(),
+		shortestGap: int64(c.MaxGap) + gapTolerance,
+	}
 	if c.Role == Export {
-		g.sign = -1
+		p.direction = -1
 	}
-	if c.Power != nil && (c.Role == Import || c.Role == Export) {
-		g.next, g.release = iter.Pull(g.batches(c))
+
+	followsPower := c.Role == Import || c.Role == Export
+	if followsPower && c.Power != nil {
+		p.nextBatch, p.stopFetching = iter.Pull(p.batches(c))
 	}
-	return g
+	return p
 }
 
-// batches saves a switch of goroutine for each sample. It leaves out the power that no load can draw.
-func (g *powerIntegrator) batches(c *Counter) iter.Seq[[]powerSample] {
+// batches yields the counter's power samples in batches, each of which overwrites the one before.
+// It leaves out samples beyond max_power, which no load can draw. An error is stored in p.err.
+func (p *powerIntegrator) batches(c *Counter) iter.Seq[[]powerSample] {
 	return func(yield func([]powerSample) bool) {
-		batch := make([]powerSample, 0, 512)
-		for s, err := range c.Power {
-			if g.err = err; err != nil {
+		batch := make([]powerSample, 0, powerBatchSize)
+		for sample, err := range c.Power {
+			if err != nil {
+				p.err = err
 				return
 			}
-			if math.Abs(s.Value) <= 1000*c.PerHour {
-				batch = append(batch, powerSample{s.Time.UnixNano(), s.Value})
+
+			isPossible := math.Abs(sample.Value) <= wattsPerKilowatt*c.PerHour
+			if isPossible {
+				batch = append(batch, powerSample{at: sample.Time.UnixNano(), watts: sample.Value})
 			}
-			if len(batch) == cap(batch) {
+
+			if len(batch) == powerBatchSize {
 				if !yield(batch) {
 					return
 				}
@@ -80,45 +130,61 @@ func (g *powerIntegrator) batches(c *Counter) iter.Seq[[]powerSample] {
 	}
 }
 
-// upTo returns the sums up to a time, which must not be before the last that was asked for.
-func (g *powerIntegrator) sumUpTo(at int64) powerSum {
-	for g.next != nil {
-		if len(g.batch) == 0 {
-			var more bool
-			if g.batch, more = g.next(); !more {
-				g.next = nil
-			}
+// sumUpTo returns the running total at a time, which must not be before that of the last call.
+func (p *powerIntegrator) sumUpTo(at int64) powerSum {
+	for p.nextBatch != nil {
+		if len(p.pending) == 0 {
+			p.fetch()
 			continue
 		}
-		if g.batch[0].at > at {
+		if p.pending[0].at > at {
 			break
 		}
-		g.add(g.batch[0])
-		g.batch = g.batch[1:]
+
+		p.add(p.pending[0])
+		p.pending = p.pending[1:]
 	}
-	return g.total
+	return p.total
 }
 
-func (g *powerIntegrator) add(w powerSample) {
-	if length := w.at - g.previous.at; length < g.longest {
-		kW, time := g.sign*w.value/1000, hours(length)
-		g.total.absoluteEnergy += math.Abs(kW) * time
-		g.total.sumOfSquares += kW * time * kW * time
-		if kW > creep {
-			g.total.energy += kW * time
-			g.total.ticksDue += min(1, kW*time/g.tick)
-		}
-		if w.value != g.previous.value {
-			g.total.changes++
-		}
-		g.total.timeCovered += length
-		g.total.samples++
+// fetch gets the next batch of samples, which may be empty.
+func (p *powerIntegrator) fetch() {
+	batch, ok := p.nextBatch()
+	p.pending = batch
+	if !ok {
+		p.nextBatch = nil
 	}
-	g.previous = w
 }
 
-func (g *powerIntegrator) stop() {
-	if g.release != nil {
-		g.release()
+// add adds the time from the previous sample to this one to the total, unless that time is a gap.
+func (p *powerIntegrator) add(sample powerSample) {
+	previous := p.previous
+	p.previous = sample
+
+	duration := sample.at - previous.at
+	if duration >= p.shortestGap {
+		return
+	}
+
+	kilowatts := p.direction * sample.watts / wattsPerKilowatt
+	inHours := hours(duration)
+	p.total.absoluteEnergy += math.Abs(kilowatts) * inHours
+	p.total.sumOfSquares += kilowatts * inHours * kilowatts * inHours
+	if kilowatts > creepPower {
+		p.total.energy += kilowatts * inHours
+		p.total.ticksDue += min(1, kilowatts*inHours/p.tick)
+	}
+
+	p.total.timeCovered += duration
+	p.total.samples++
+	if sample.watts != previous.watts {
+		p.total.changes++
+	}
+}
+
+// stop releases the source of the power samples.
+func (p *powerIntegrator) stop() {
+	if p.stopFetching != nil {
+		p.stopFetching()
 	}
 }

@@ -1,99 +1,142 @@
 package validate
 
-import "time"
-
-// reading is a value, and the time for which the counter showed it without a gap.
-// However long a meter repeats a false reading, it is judged once.
+// reading is one value of a counter, with the time for which the counter showed it without a gap.
+// Equal samples in a row make one reading, so a false value is judged once, however long the meter
+// repeats it.
 type reading struct {
-	value           Count
+	value Count
+	// firstAt and lastAt are the times of the first and the last sample.
 	firstAt, lastAt int64
-	// since is when the counter last changed. It is before first if it showed the same value before a gap.
+	// unchangedSince is when the counter last changed. It is before firstAt if the counter already
+	// showed this value before a gap.
 	unchangedSince int64
-	samples        int
-	model          *Model
-	origin         origin
-	// atFirst and atLast are the sums of the meter's power up to those times.
+	// samples is the number of samples that the reading stands for.
+	samples int
+	// model is never nil. Readings of the same model share one pointer.
+	model  *Model
+	origin origin
+	// powerAtFirst and powerAtLast are the running totals of the meter's power at firstAt and lastAt.
 	powerAtFirst, powerAtLast powerSum
 }
 
+// origin says where a reading comes from, and so how far it is trusted.
 type origin uint8
 
 const (
+	// originLogged is a logged reading.
 	originLogged origin = iota
-	// bracketed is logged between two declared readings, so that the rise over all of them is certain.
+	// originBracketed is a logged reading that lies between two declared ones. The total rise
+	// between those two is certain.
 	originBracketed
+	// originDisplay is a reading that a person took from the display and declared.
 	originDisplay
-	// installed is the declared first reading of a new meter.
+	// originInstalled is the declared first reading of a newly installed meter.
 	originInstalled
 )
 
-func (r *reading) isDeclared() bool { return r.origin >= originDisplay }
-
-// extend adds later samples of the same value.
-func (r *reading) extend(more *reading) {
-	r.lastAt, r.powerAtLast, r.samples = more.lastAt, more.powerAtLast, r.samples+more.samples
+// exists is false for the zero value, which stands for "no reading".
+func (r *reading) exists() bool {
+	return r.samples > 0
 }
 
-// riseTo returns what the counter has counted if it reads next after r, which is negative for a drop.
-// A drop from the last tenth of the model's range to the first is a wrap.
+func (r *reading) isDeclared() bool {
+	return r.origin == originDisplay || r.origin == originInstalled
+}
+
+// extend adds later samples of the same value to the reading.
+func (r *reading) extend(repeat *reading) {
+	r.lastAt = repeat.lastAt
+	r.powerAtLast = repeat.powerAtLast
+	r.samples += repeat.samples
+}
+
+// duration returns the time from the reading's first sample to its last.
+func (r *reading) duration() int64 {
+	return r.lastAt - r.firstAt
+}
+
+// timeUnchanged returns the time for which the counter is known not to have moved. Unlike
+// [reading.duration], it reaches back across gaps.
+func (r *reading) timeUnchanged() int64 {
+	return r.lastAt - r.unchangedSince
+}
+
+// powerDuring returns the power that was logged from the reading's first sample to its last.
+func (r *reading) powerDuring() powerSum {
+	return r.powerAtLast.since(r.powerAtFirst)
+}
+
+// coarsestTick returns the largest rise that may be no more than one tick of the counter.
+func (r *reading) coarsestTick() Count {
+	return max(OneUnit, r.model.Resolution)
+}
+
+// riseTo returns what the counter has counted if it shows next after r. A drop is negative, unless
+// it is a wrap.
 func (r *reading) riseTo(next *reading) Count {
-	rise := next.value - r.value
-	if wrap := r.model.Wrap; rise < 0 && r.value < wrap && r.value > wrap/10*9 && next.value < wrap/10 {
-		return rise + wrap
-	}
-	return rise
+	return r.model.rise(r.value, next.value)
 }
 
-// timeTo is the time that the step to next had. People note the time of a reading only roughly.
+// declaredTimeError is added to the duration of a step to or from a declared reading, because
+// people note the time of a reading only roughly.
+const declaredTimeError = hour
+
+// timeTo returns the time that the counter had to get from r to next. It is always positive.
 func (r *reading) timeTo(next *reading) int64 {
+	elapsed := next.firstAt - r.lastAt
 	if r.isDeclared() || next.isDeclared() {
-		return next.firstAt - r.lastAt + hour
+		return elapsed + declaredTimeError
 	}
-	return max(1, next.firstAt-r.lastAt)
+	return max(1, elapsed)
 }
 
-// rateTo is riseTo in units an hour.
+// rateTo returns the rate of the rise from r to next, in units per hour.
 func (r *reading) rateTo(next *reading) float64 {
 	return r.riseTo(next).units() / hours(r.timeTo(next))
 }
 
-// standstill is the time for which the counter is known not to have moved.
-func (r *reading) timeUnchanged() int64 { return r.lastAt - r.unchangedSince }
-
-// sameMeter is false if the model has changed.
+// isSameMeter reports whether r and next may come from one meter. Only a change from one named
+// model to another shows that they do not, and between two declared readings not even that does.
 func (r *reading) isSameMeter(next *reading) bool {
-	a, b := r.model, next.model
-	return a == b || a.Name == "" || b.Name == "" || next.origin == originBracketed
-}
-
-// coarsest is the largest step that may be no more than one count.
-func (r *reading) coarsestTick() Count { return max(OneUnit, r.model.Resolution) }
-
-// possible reports whether the counter can rise by that much in that time.
-func (c *Counter) canRise(rise Count, length int64) bool {
-	return rise.units() <= c.PerHour*hours(length)
-}
-
-// follows reports whether a sound counter can read b after a. The rise is measured from when the counter last changed.
-func (c *Counter) canFollow(a, b *reading) bool {
-	rise := a.riseTo(b)
-	return rise >= 0 && a.isSameMeter(b) && c.canRise(rise-b.coarsestTick(), a.timeUnchanged()+a.timeTo(b))
-}
-
-// isGap goes by whole minutes, so that jitter makes no gap of an hourly reading.
-func (c *Counter) isGap(from, to int64) bool {
-	return time.Duration(to-from) >= c.MaxGap+time.Minute
-}
-
-// queue holds the readings that wait to be judged by later ones.
-type readingQueue struct{ readings, store []reading }
-
-func (q *readingQueue) push(r *reading) {
-	if n := len(q.readings); n == cap(q.readings) {
-		if len(q.store) < 4*(n+1) {
-			q.store = make([]reading, 8*(n+1))
-		}
-		q.readings = q.store[:copy(q.store, q.readings)]
+	if r.model == next.model || next.origin == originBracketed {
+		return true
 	}
-	q.readings = append(q.readings, *r)
+	return r.model.Name == "" || next.model.Name == ""
+}
+
+// canRise reports whether max_power allows the counter to rise by that much in that time.
+func (c *Counter) canRise(rise Count, duration int64) bool {
+	return rise.units() <= c.PerHour*hours(duration)
+}
+
+// canFollow reports whether a sound counter can show later after earlier: it is the same meter, and
+// it neither drops nor exceeds max_power. The time is measured from when the counter last changed,
+// and one tick is possible in no time at all.
+func (c *Counter) canFollow(earlier, later *reading) bool {
+	rise := earlier.riseTo(later)
+	if rise < 0 || !earlier.isSameMeter(later) {
+		return false
+	}
+
+	timeAvailable := earlier.timeUnchanged() + earlier.timeTo(later)
+	return c.canRise(rise-later.coarsestTick(), timeAvailable)
+}
+
+// gapTolerance is added to max_gap, so that jitter does not turn hourly samples into gaps.
+const gapTolerance = minute
+
+// isGap reports whether a time without samples, between from and to, is longer than max_gap.
+func (c *Counter) isGap(from, to int64) bool {
+	return to-from >= int64(c.MaxGap)+gapTolerance
+}
+
+// isRepeat reports whether next only prolongs r, so that the two make one reading.
+func (c *Counter) isRepeat(r, next *reading) bool {
+	if r.value != next.value || r.model != next.model {
+		return false
+	}
+	if r.isDeclared() || next.isDeclared() {
+		return false
+	}
+	return !c.isGap(r.lastAt, next.firstAt)
 }

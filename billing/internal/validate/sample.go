@@ -10,47 +10,69 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Sample is one logged value of a counter, or of power in W.
+// Sample is one logged value of a counter, in the counter's unit, or of power, in W.
 type Sample struct {
 	Time  time.Time
 	Value float64
+	// Model is the type of meter that the sample was read from. It may be empty.
 	Model string
 }
 
-// Compare orders samples by time. Value and model break a tie, so that the order of arrival never matters.
+// Compare orders samples by time. Value and model break a tie, so that the order in which samples
+// arrive never matters.
 func (s Sample) Compare(other Sample) int {
-	if order := s.Time.Compare(other.Time); order != 0 {
-		return order
+	byTime := s.Time.Compare(other.Time)
+	if byTime != 0 {
+		return byTime
 	}
-	return cmp.Or(cmp.Compare(s.Value, other.Value), strings.Compare(s.Model, other.Model))
+
+	byValue := cmp.Compare(s.Value, other.Value)
+	if byValue != 0 {
+		return byValue
+	}
+	return strings.Compare(s.Model, other.Model)
 }
 
-// Samples yields samples in order, without repeats, and the same ones each time.
+// Samples yields samples in the order of [Sample.Compare], without repeats. It must yield the same
+// ones each time that it is ranged over.
 type Samples = iter.Seq2[Sample, error]
 
-// Count is a reading, or a rise of one, in thousandths of the counter's unit.
+// Count is a counter's value, or a rise of it, in thousandths of the counter's unit.
 type Count int64
 
 const (
-	// OneUnit is a kWh, or whatever else the counter counts.
+	// OneUnit is one kWh, or one of whatever else the counter counts.
 	OneUnit Count = 1000
-	// LargestReading is in units, and keeps every sum within a Count.
+
+	// LargestReading is the highest value that is accepted, in units. It keeps every sum of values
+	// within the range of a Count.
 	LargestReading = 1e12
 )
 
-// CountOf rounds a value in units.
-func CountOf(units float64) Count { return Count(math.Round(units * float64(OneUnit))) }
+// CountOf rounds a value in units to the nearest Count.
+func CountOf(units float64) Count {
+	return Count(math.Round(units * float64(OneUnit)))
+}
 
-// Decimal returns the count in units.
-func (c Count) Decimal() decimal.Decimal { return decimal.New(int64(c), -3) }
+// Decimal returns the count in units, exactly.
+func (c Count) Decimal() decimal.Decimal {
+	const thousandths = -3
+	return decimal.New(int64(c), thousandths)
+}
 
-func (c Count) units() float64 { return float64(c) / float64(OneUnit) }
+// units returns the count in units, for comparisons with rates and with power.
+func (c Count) units() float64 {
+	return float64(c) / float64(OneUnit)
+}
 
-// Times are Unix nanoseconds, and lengths of time nanoseconds.
+// In this package a time is an int64 of Unix nanoseconds, and a duration an int64 of nanoseconds.
 const (
 	minute = int64(time.Minute)
 	hour   = int64(time.Hour)
 	day    = 24 * hour
 )
 
-func hours(length int64) float64 { return float64(length) / float64(hour) }
+// hours converts a duration to hours.
+func hours(duration int64) float64 {
+	return float64(duration) / float64(hour)
+}
