@@ -95,21 +95,13 @@ func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, err
 
 // trueReadings runs the first two stages.
 func (c *Counter) trueReadings(ctx context.Context, power *powerIntegrator, log *findingLog, pass func(*reading)) error {
-	sift := outlierFilter{Counter: c, log: log, pass: pass}
-	in := inputMerger{Counter: c, power: power, log: log, pass: sift.add, ahead: c.Declared}
-	samples := 0
-	for s, err := range c.Samples {
-		if samples++; err == nil && samples%(1<<16) == 0 {
-			err = ctx.Err()
-		}
-		if err != nil {
-			return err
-		}
-		in.add(s)
+	filter := &outlierFilter{counter: c, findings: log, output: pass}
+	merger := &inputMerger{counter: c, findings: log, power: power, output: filter.add}
+	if err := merger.run(ctx); err != nil {
+		return err
 	}
-	in.finish()
-	sift.finish()
-	return power.err
+	filter.finish()
+	return nil
 }
 
 // rise returns what a counter has counted between two values. A drop is negative, except that a

@@ -1,56 +1,110 @@
 package validate
 
-// Declared is a reading that a person took from the display. A swap is two at
-// one time: the old meter's last, and the new one's first.
+// Declared is a reading that a person took from the meter's display. A swap is declared as two
+// readings at the same time: the old meter's last, and then the new meter's first.
 type Declared struct {
+	// At is in Unix nanoseconds.
 	At    int64
 	Value Count
-	// Installed is set on a new meter's first.
+	// Installed is set on the first reading of a new meter.
 	Installed bool
 }
 
-func (in *inputMerger) declareUpTo(at int64) {
-	for len(in.ahead) > 0 && in.ahead[0].At <= at {
-		d := &in.ahead[0]
-		r := reading{value: d.Value, firstAt: d.At, samples: 1, model: in.open.model, origin: originDisplay}
-		if d.Installed {
-			r.origin = originInstalled
-		}
-		if d.Installed || r.model == nil {
-			r.model = in.modelNamed("")
-		}
-		r.firstAt = max(r.firstAt, in.open.lastAt)
-		in.take(&r)
-		in.behind, in.ahead = d, in.ahead[1:]
-	}
+// isNear reports whether the declared reading was taken within [Margin] of a logged one.
+func (d *Declared) isNear(logged *reading) bool {
+	return abs(d.At-logged.firstAt) <= int64(Margin)
 }
 
-// outranked reports whether a declared reading contradicts a logged one. Between two
-// declared readings that holds at any distance; else only nearby, since a reset may lie between.
-func (in *inputMerger) outranked(r *reading) bool {
-	bears := func(d *Declared) bool {
-		return r.origin == originBracketed || max(d.At-r.firstAt, r.firstAt-d.At) <= int64(Margin)
+// appliesTo reports whether the declared reading can outrank a logged one. Between two declared
+// readings it can at any distance. Otherwise it can only nearby, since a reset may lie between them.
+func (d *Declared) appliesTo(logged *reading) bool {
+	return logged.origin == originBracketed || d.isNear(logged)
+}
+
+// declaredCursor walks through the declared readings in step with the logged samples.
+type declaredCursor struct {
+	readings []Declared
+	// next is the index of the first reading that has not been taken.
+	next int
+}
+
+// isDue reports whether a reading at or before that time has not been taken yet.
+func (c *declaredCursor) isDue(at int64) bool {
+	return c.next < len(c.readings) && c.readings[c.next].At <= at
+}
+
+// take returns the next reading, and moves past it.
+func (c *declaredCursor) take() *Declared {
+	c.next++
+	return &c.readings[c.next-1]
+}
+
+// isBetweenTwo reports whether there are declared readings both before and after the cursor.
+func (c *declaredCursor) isBetweenTwo() bool {
+	return c.next > 0 && c.next < len(c.readings)
+}
+
+// contradicts reports whether the declared reading before or after the cursor shows that a logged
+// reading at the cursor is false.
+func (c *declaredCursor) contradicts(logged *reading) bool {
+	if c.next > 0 && c.previousContradicts(logged) {
+		return true
 	}
-	shown := func(d *Declared) *reading { return &reading{value: d.Value, model: r.model} }
-	if d := in.behind; d != nil && bears(d) {
-		if shown(d).riseTo(r) < 0 || d.At == r.firstAt && d.Value != r.value {
-			return true
-		}
-		if d.Installed && r.firstAt-d.At <= int64(Margin) && r.belongsTo(&in.Declared[len(in.Declared)-len(in.ahead)-2], d) {
-			return true
-		}
-	}
-	if len(in.ahead) == 0 || !bears(&in.ahead[0]) {
+	return c.next < len(c.readings) && c.nextContradicts(logged)
+}
+
+// previousContradicts checks a logged reading against the declared reading at or before its time.
+func (c *declaredCursor) previousContradicts(logged *reading) bool {
+	previous := &c.readings[c.next-1]
+	if !previous.appliesTo(logged) {
 		return false
 	}
-	d := &in.ahead[0]
-	swapped := len(in.ahead) > 1 && in.ahead[1].Installed && d.At-r.firstAt <= int64(Margin)
-	return r.riseTo(shown(d)) < 0 || swapped && r.belongsTo(&in.ahead[1], d)
+
+	isLower := logged.model.rise(previous.Value, logged.value) < 0
+	differsAtSameTime := previous.At == logged.firstAt && previous.Value != logged.value
+	if isLower || differsAtSameTime {
+		return true
+	}
+
+	isJustAfterSwap := previous.Installed && previous.isNear(logged)
+	if !isJustAfterSwap {
+		return false
+	}
+	oldMeter := &c.readings[c.next-2]
+	return isFromOtherMeter(logged, previous, oldMeter)
 }
 
-// belongsTo reports whether r is plainly the other meter's of a swap, whose time was noted a little off.
-func (r *reading) belongsTo(other, own *Declared) bool {
-	const nearer = 10
-	distance := func(d *Declared) Count { return max(d.Value-r.value, r.value-d.Value) }
-	return nearer*distance(other) < distance(own)
+// nextContradicts checks a logged reading against the declared reading after it.
+func (c *declaredCursor) nextContradicts(logged *reading) bool {
+	upcoming := c.readings[c.next:]
+	next := &upcoming[0]
+	if !next.appliesTo(logged) {
+		return false
+	}
+
+	isHigher := logged.model.rise(logged.value, next.Value) < 0
+	if isHigher {
+		return true
+	}
+
+	isJustBeforeSwap := len(upcoming) > 1 && upcoming[1].Installed && next.isNear(logged)
+	if !isJustBeforeSwap {
+		return false
+	}
+	newMeter := &upcoming[1]
+	return isFromOtherMeter(logged, next, newMeter)
+}
+
+// otherMeterFactor is how many times nearer a logged value must be to the other meter of a swap
+// than to the expected one. It is large, so that no doubt is left about whose value it is.
+const otherMeterFactor = 10
+
+// isFromOtherMeter reports whether a reading that was logged near a swap plainly belongs to the
+// meter on the other side of the swap. That happens when the swap's time was noted a little off.
+func isFromOtherMeter(logged *reading, expected, other *Declared) bool {
+	return otherMeterFactor*abs(other.Value-logged.value) < abs(expected.Value-logged.value)
+}
+
+func abs[T ~int64](n T) T {
+	return max(n, -n)
 }

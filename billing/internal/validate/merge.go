@@ -1,75 +1,151 @@
 package validate
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
-// intake turns samples and declarations into readings.
+// samplesPerContextCheck is how many samples are read between two checks for cancellation. A check
+// for each sample would take too much of the time.
+const samplesPerContextCheck = 1 << 16
+
+// inputMerger is the first stage. It merges the logged samples, the declared readings and the power
+// into one series of readings in order of time. It drops the samples that no counter can show or
+// that a declared reading contradicts, and joins equal samples in a row into one reading.
 type inputMerger struct {
-	*Counter
-	power *powerIntegrator
-	log   *findingLog
-	pass  func(*reading)
+	counter  *Counter
+	findings *findingLog
+	power    *powerIntegrator
+	// output receives each reading once it is complete. It must copy what it wants to keep.
+	output func(*reading)
 
-	// ahead are the declared readings still to come, and behind the last one before them.
-	ahead  []Declared
-	behind *Declared
-	// open is the reading that the next sample may extend.
-	open   reading
-	models map[string]*Model
+	declared declaredCursor
+	// current is the latest reading, which the next sample may still extend. It does not exist
+	// before the first sample.
+	current reading
+	models  map[string]*Model
 }
 
-func (in *inputMerger) add(s Sample) {
-	at := s.Time.UnixNano()
-	in.declareUpTo(at)
-	if !(s.Value >= 0 && s.Value <= LargestReading) {
-		in.log.add(Finding{Kind: Impossible, From: at, To: at, Value: s.Value, Times: 1})
+// run reads all of the counter's inputs, and hands the readings to the output.
+func (m *inputMerger) run(ctx context.Context) error {
+	m.declared = declaredCursor{readings: m.counter.Declared}
+
+	samplesRead := 0
+	for sample, err := range m.counter.Samples {
+		if err != nil {
+			return err
+		}
+
+		samplesRead++
+		if samplesRead%samplesPerContextCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		m.addSample(sample)
+	}
+
+	m.addDeclaredUpTo(math.MaxInt64)
+	if m.current.exists() {
+		m.output(&m.current)
+	}
+	return m.power.err
+}
+
+// addSample adds a logged sample, after the declared readings that come before it.
+func (m *inputMerger) addSample(sample Sample) {
+	at := sample.Time.UnixNano()
+	m.addDeclaredUpTo(at)
+
+	isPossible := sample.Value >= 0 && sample.Value <= LargestReading // This is false for NaN too.
+	if !isPossible {
+		m.findings.add(Finding{Kind: Impossible, From: at, To: at, Value: sample.Value, Times: 1})
 		return
 	}
-	r := reading{value: CountOf(s.Value), firstAt: at, lastAt: at, samples: 1, model: in.modelNamed(s.Model)}
-	if in.behind != nil && len(in.ahead) > 0 {
+
+	r := reading{
+		value:   CountOf(sample.Value),
+		firstAt: at,
+		samples: 1,
+		model:   m.modelNamed(sample.Model),
+		origin:  originLogged,
+	}
+	if m.declared.isBetweenTwo() {
 		r.origin = originBracketed
 	}
-	if in.outranked(&r) {
-		in.log.add(Finding{Kind: Outranked, From: at, To: at, After: r.value, Times: 1})
+	if m.declared.contradicts(&r) {
+		m.findings.add(Finding{Kind: Outranked, From: at, To: at, After: r.value, Times: 1})
 		return
 	}
-	if in.open.samples > 0 { // of two samples at one moment, one comes first
-		r.firstAt = max(at, in.open.lastAt+1)
+
+	// Of two samples at the same moment, the second is moved a nanosecond later.
+	if m.current.exists() {
+		r.firstAt = max(at, m.current.lastAt+1)
 	}
-	in.take(&r)
+	m.addReading(&r)
 }
 
-func (in *inputMerger) take(r *reading) {
-	r.lastAt, r.unchangedSince, r.powerAtLast = r.firstAt, r.firstAt, in.power.sumUpTo(r.firstAt)
-	if in.isRepeat(&in.open, r) {
-		in.open.extend(r)
+// addDeclaredUpTo adds the declared readings at or before a time that have not been added yet.
+func (m *inputMerger) addDeclaredUpTo(at int64) {
+	for m.declared.isDue(at) {
+		m.addDeclared(m.declared.take())
+	}
+}
+
+// addDeclared adds one declared reading. It has the model of the reading before it, unless it is
+// the first of a meter.
+func (m *inputMerger) addDeclared(declared *Declared) {
+	r := reading{
+		value:   declared.Value,
+		firstAt: max(declared.At, m.current.lastAt),
+		samples: 1,
+		model:   m.current.model,
+		origin:  originDisplay,
+	}
+	if declared.Installed {
+		r.origin = originInstalled
+	}
+	if declared.Installed || !m.current.exists() {
+		r.model = m.modelNamed("")
+	}
+	m.addReading(&r)
+}
+
+// addReading takes a reading of one sample at r.firstAt, and fills in its other times and its
+// power. The reading either extends the current one, or completes it and takes its place.
+func (m *inputMerger) addReading(r *reading) {
+	r.lastAt = r.firstAt
+	r.powerAtLast = m.power.sumUpTo(r.firstAt)
+	if m.counter.isRepeat(&m.current, r) {
+		m.current.extend(r)
 		return
 	}
-	if r.powerAtFirst = r.powerAtLast; in.open.samples > 0 {
-		if r.value == in.open.value {
-			r.unchangedSince = in.open.unchangedSince
+
+	r.powerAtFirst = r.powerAtLast
+	r.unchangedSince = r.firstAt
+	if m.current.exists() {
+		if r.value == m.current.value {
+			r.unchangedSince = m.current.unchangedSince
 		}
-		in.pass(&in.open)
+		m.output(&m.current)
 	}
-	in.open = *r
+	m.current = *r
 }
 
-func (in *inputMerger) finish() {
-	if in.declareUpTo(math.MaxInt64); in.open.samples > 0 {
-		in.pass(&in.open)
+// modelNamed looks up a model. It returns the same pointer for the same name, so that models can be
+// compared by their pointers.
+func (m *inputMerger) modelNamed(name string) *Model {
+	// The model seldom changes, so this spares nearly every sample the map.
+	if m.current.exists() && m.current.model.Name == name {
+		return m.current.model
 	}
-}
+	if known, ok := m.models[name]; ok {
+		return known
+	}
 
-// modelNamed returns the same pointer for the same name.
-func (in *inputMerger) modelNamed(name string) *Model {
-	if m := in.open.model; m != nil && m.Name == name {
-		return m
+	model := m.counter.Model(name)
+	model.Name = name
+	if m.models == nil {
+		m.models = map[string]*Model{}
 	}
-	if in.models == nil {
-		in.models = map[string]*Model{}
-	}
-	if in.models[name] == nil {
-		m := in.Model(name)
-		m.Name, in.models[name] = name, &m
-	}
-	return in.models[name]
+	m.models[name] = &model
+	return &model
 }

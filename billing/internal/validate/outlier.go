@@ -1,140 +1,230 @@
 package validate
 
-// sifter takes readings in order of time, and passes on the true ones.
+// recentRateDecay is the factor by which the recent rate fades with each step, so that it reflects
+// the last few dozen steps.
+const recentRateDecay = 0.9
+
+// filterState says what the outlier filter knows about the counter's course.
+type filterState uint8
+
+const (
+	// stateStarting means that no reading has been found true yet. The first one that is kept leads
+	// to stateTracking.
+	stateStarting filterState = iota
+	// stateTracking means that there is a true reading to compare the next ones with. A false
+	// reading a little below it leads to stateInDip.
+	stateTracking
+	// stateInDip means that the counter has fallen a little below the last true reading. The next
+	// reading that is kept leads back to stateTracking.
+	stateInDip
+)
+
+// outlierFilter is the second stage. It takes readings in order of time, and passes on the true
+// ones. Each reading waits until [Neighbours] later ones are known, and is then judged by those and
+// by the last true reading. The rules are in [candidate.judge].
 type outlierFilter struct {
-	*Counter
-	log  *findingLog
-	pass func(*reading)
+	counter  *Counter
+	findings *findingLog
+	// output receives the true readings. It must copy what it wants to keep.
+	output func(*reading)
 
+	// waiting holds the readings that have not been judged yet.
 	waiting readingQueue
-	// breaks counts the waiting readings that do not follow the one before.
-	breaks int
-	// head is the last true reading, if it has samples. It is passed on once nothing can extend it.
-	head reading
-	// pace is the highest recent rate, in units an hour.
-	pace float64
-	// dipSince is when the counter fell a little below head, or 0.
-	dipSince int64
-	// rejected is the last false reading since head, other than zero, if it has samples.
-	rejected reading
-	// contested are the samples in the range, other than zeros, that were discarded.
-	contested Finding
-	kept      int
+	// breaksWaiting is the number of waiting readings that cannot follow the waiting one before
+	// them. While it is 0, no later reading contradicts the oldest.
+	breaksWaiting int
+
+	state filterState
+	// lastTrue is the latest true reading, in every state but stateStarting. It goes to the output
+	// only once no later reading can extend it.
+	lastTrue reading
+	// dipStart is when the dip began, in stateInDip.
+	dipStart int64
+	// lastFalse is the latest false reading since lastTrue that is not zero, if one exists.
+	lastFalse reading
+	// recentRate is the highest rate of the recent steps, in units per hour.
+	recentRate float64
+
+	conflicts conflictDetector
 }
 
-func (s *outlierFilter) add(r *reading) {
-	if r.origin == originInstalled { // one meter says nothing of another
-		s.drain()
+// add takes the next reading.
+func (f *outlierFilter) add(r *reading) {
+	// The readings of a new meter say nothing about those of the old one.
+	if r.origin == originInstalled {
+		f.judgeAll()
 	}
-	if len(s.waiting.readings) > Neighbours {
-		s.judgeFirst()
+	if len(f.waiting.readings) > Neighbours {
+		f.judgeOldest()
 	}
-	if n := len(s.waiting.readings); n > 0 && !s.canFollow(&s.waiting.readings[n-1], r) {
-		s.breaks++
+
+	waiting := f.waiting.readings
+	if len(waiting) > 0 && !f.counter.canFollow(&waiting[len(waiting)-1], r) {
+		f.breaksWaiting++
 	}
-	s.waiting.push(r)
+	f.waiting.push(r)
 }
 
-func (s *outlierFilter) drain() {
-	for len(s.waiting.readings) > 0 {
-		s.judgeFirst()
+// finish judges the readings that still wait, and passes on the last true one.
+func (f *outlierFilter) finish() {
+	f.judgeAll()
+	if f.state != stateStarting {
+		f.output(&f.lastTrue)
+	}
+	f.conflicts.report(f.findings)
+}
+
+func (f *outlierFilter) judgeAll() {
+	for len(f.waiting.readings) > 0 {
+		f.judgeOldest()
 	}
 }
 
-func (s *outlierFilter) finish() {
-	if s.drain(); s.head.samples > 0 {
-		s.pass(&s.head)
-	}
-	// Glitches are rare. So many contradictions come from two meters under one name.
-	if s.contested.Times > Neighbours && s.contested.Times > s.kept/10 {
-		s.log.add(s.contested)
-	}
-}
+// judgeOldest decides whether the oldest waiting reading is true, and removes it from the queue.
+func (f *outlierFilter) judgeOldest() {
+	oldest := &f.waiting.readings[0]
+	later := f.waiting.readings[1:]
+	continuity := f.continuityOf(oldest)
 
-func (s *outlierFilter) judgeFirst() {
-	r, later := &s.waiting.readings[0], s.waiting.readings[1:]
-	c := candidate{outlierFilter: s, r: r, later: later, first: s.head.samples == 0}
-	c.broken = !c.first && !s.canFollow(&s.head, r)
-	verdict := kept
-	if !r.isDeclared() && (c.first || c.broken || s.breaks > 0) {
-		verdict = c.judge()
+	// Nearly every reading agrees with all those around it, and is spared the checks.
+	isUndisputed := continuity == continuesCourse && f.breaksWaiting == 0
+	verdict := verdictKeep
+	if !isUndisputed && !oldest.isDeclared() {
+		verdict = f.candidateFor(oldest, later, continuity).judge()
 	}
-	if s.breaks > 0 && !s.canFollow(r, &later[0]) {
-		s.breaks--
+
+	// If there is a break after the oldest reading, it leaves the queue with that reading.
+	if f.breaksWaiting > 0 && !f.counter.canFollow(oldest, &later[0]) {
+		f.breaksWaiting--
 	}
+
 	switch verdict {
-	case kept:
-		s.keep(r, !c.first && !c.broken)
-	case discarded:
-		s.reject(r)
-	case held:
-		s.reject(r)
-		r.value = s.head.value
-		s.advance(r)
+	case verdictKeep:
+		f.keep(oldest, continuity)
+	case verdictDiscard:
+		f.reportFalse(oldest)
+	case verdictHold:
+		f.reportFalse(oldest)
+		oldest.value = f.lastTrue.value
+		f.advanceTo(oldest)
 	}
-	s.waiting.readings = later
+	f.waiting.drop(1)
 }
 
-func (s *outlierFilter) keep(r *reading, follows bool) {
-	const fading = 0.9 // so that the pace is that of the last few dozen steps
-	if follows {
-		s.pace = max(fading*s.pace, s.head.rateTo(r))
+// continuityOf compares a reading with the last true one.
+func (f *outlierFilter) continuityOf(r *reading) continuity {
+	if f.state == stateStarting {
+		return startsCourse
 	}
-	if r.lastAt >= s.From && r.firstAt < s.To {
-		s.kept += r.samples
+	if f.counter.canFollow(&f.lastTrue, r) {
+		return continuesCourse
 	}
-	s.dipSince, s.rejected.samples = 0, 0
-	s.advance(r)
+	return breaksCourse
 }
 
-func (s *outlierFilter) advance(r *reading) {
-	if s.isRepeat(&s.head, r) {
-		s.head.extend(r)
+// candidateFor gathers the evidence by which a reading is judged.
+func (f *outlierFilter) candidateFor(r *reading, later []reading, continuity continuity) *candidate {
+	c := &candidate{
+		counter:    f.counter,
+		lastTrue:   &f.lastTrue,
+		reading:    r,
+		later:      later,
+		continuity: continuity,
+		recentRate: f.recentRate,
+	}
+	if f.state == stateInDip {
+		c.timeInDip = r.firstAt - f.dipStart
+	}
+	return c
+}
+
+// keep accepts a reading as true.
+func (f *outlierFilter) keep(r *reading, continuity continuity) {
+	if continuity == continuesCourse {
+		f.recentRate = max(recentRateDecay*f.recentRate, f.lastTrue.rateTo(r))
+	}
+
+	isInRange := r.lastAt >= f.counter.From && r.firstAt < f.counter.To
+	if isInRange {
+		f.conflicts.addTrue(r)
+	}
+
+	f.advanceTo(r)
+	f.state = stateTracking
+	f.lastFalse.samples = 0 // It no longer exists.
+}
+
+// advanceTo makes r the last true reading, and passes on the one before it. If only false readings
+// lay between two equal ones, the two are joined instead.
+func (f *outlierFilter) advanceTo(r *reading) {
+	if f.counter.isRepeat(&f.lastTrue, r) {
+		f.lastTrue.extend(r)
 		return
 	}
-	if r.unchangedSince = r.firstAt; s.head.samples > 0 {
-		if r.value == s.head.value && r.origin != originInstalled {
-			r.unchangedSince = s.head.unchangedSince
+
+	r.unchangedSince = r.firstAt
+	if f.state != stateStarting {
+		isUnchanged := r.value == f.lastTrue.value && r.origin != originInstalled
+		if isUnchanged {
+			r.unchangedSince = f.lastTrue.unchangedSince
 		}
-		s.pass(&s.head)
+		f.output(&f.lastTrue)
 	}
-	s.head = *r
+	f.lastTrue = *r
 }
 
-// reject notes a false reading.
-func (s *outlierFilter) reject(r *reading) {
-	f := Finding{Kind: Spike, From: r.firstAt, To: r.lastAt, Before: s.head.value, After: r.value, Times: r.samples}
+// reportFalse adds the finding for a false reading, and remembers what later ones need of it.
+func (f *outlierFilter) reportFalse(r *reading) {
+	kind := f.kindOfFalse(r)
+	finding := Finding{
+		Kind:   kind,
+		From:   r.firstAt,
+		To:     r.lastAt,
+		Times:  r.samples,
+		Before: f.lastTrue.value,
+		After:  r.value,
+	}
+	if kind != Zero {
+		finding.Unseen = f.unseenUsage(r, kind)
+		f.lastFalse = *r
+	}
+	f.findings.add(finding)
+
+	if kind == Dip && f.state != stateInDip {
+		f.state = stateInDip
+		f.dipStart = r.firstAt
+	}
+
+	mayBeAnotherMeter := kind == Spike || kind == Dropout
+	if mayBeAnotherMeter && finding.Overlaps(f.counter.From, f.counter.To) {
+		f.conflicts.addFalse(r)
+	}
+}
+
+// kindOfFalse names a false reading by where it lies, whichever check has found it.
+func (f *outlierFilter) kindOfFalse(r *reading) Kind {
 	switch {
 	case r.value == 0:
-		f.Kind = Zero
-	case s.head.samples > 0 && dips(&s.head, r):
-		if f.Kind = Dip; s.dipSince == 0 {
-			s.dipSince = r.firstAt
-		}
-	case r.value < s.head.value:
-		f.Kind = Dropout
-	}
-	f.Unseen = s.unseen(r, f.Kind)
-	s.log.add(f)
-	if (f.Kind == Spike || f.Kind == Dropout) && f.Overlaps(s.From, s.To) {
-		if s.contested.Times == 0 {
-			s.contested = Finding{Kind: Conflict, From: r.firstAt}
-		}
-		s.contested.To, s.contested.Times = r.lastAt, s.contested.Times+r.samples
+		return Zero
+	case f.state != stateStarting && isSmallDrop(&f.lastTrue, r):
+		return Dip
+	case r.value < f.lastTrue.value:
+		return Dropout
+	default:
+		return Spike
 	}
 }
 
-// unseen returns the usage that is lost if false readings are true after all: those of a counter
-// that was set back, or of another meter that stood in.
-func (s *outlierFilter) unseen(r *reading, kind Kind) (usage Count) {
-	switch {
-	case kind == Zero:
-		return 0
-	case s.rejected.samples > 0 && s.canFollow(&s.rejected, r):
-		usage = s.rejected.riseTo(r)
-	case kind == Dip && r.samples > 1:
-		usage = s.head.value - r.value
+// unseenUsage returns the usage that is lost if a false reading is true after all.
+func (f *outlierFilter) unseenUsage(r *reading, kind Kind) Count {
+	// False readings that count up among themselves may be those of another meter that stood in.
+	if f.lastFalse.exists() && f.counter.canFollow(&f.lastFalse, r) {
+		return f.lastFalse.riseTo(r)
 	}
-	s.rejected = *r
-	return usage
+
+	// A dip that is repeated may be a counter that was really set back.
+	if kind == Dip && r.samples > 1 {
+		return f.lastTrue.value - r.value
+	}
+	return 0
 }

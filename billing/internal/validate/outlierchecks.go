@@ -1,232 +1,319 @@
 package validate
 
-import (
-	"math"
-	"slices"
+import "math"
+
+const (
+	// abruptFactor is how many times as fast as the steps around it a step must be to cast doubt on
+	// a reading. It is large, because real loads vary a great deal from one step to the next.
+	abruptFactor = 10
+
+	// newMeterFactor takes the place of abruptFactor for a rise from a first zero. With no earlier
+	// steps to go by, it takes more to doubt that the zero is that of a new meter.
+	newMeterFactor = 100
+
+	// assumedRate, in units per hour, is the least rate that a rise from a first zero is compared
+	// with when the meter is idle. Next to a rate of 0, any first use would look abrupt.
+	assumedRate = 1
+
+	// confirmationTime is how long a counter must stay at a value that breaks its course, if it does
+	// not count on from there. A glitch is over sooner.
+	confirmationTime = 15 * minute
 )
 
-// verdict is what becomes of a reading.
+// A dip is a drop by no more than a meter loses in a power cut: 1% of its value, within limits.
+const (
+	dipDivisor    = 100
+	leastDipLimit = OneUnit
+	mostDipLimit  = 100 * OneUnit
+)
+
+// verdict says what becomes of a reading.
 type verdict uint8
 
 const (
-	kept verdict = iota
-	discarded
-	held // the counter is taken to stand at the last true reading
+	// verdictKeep means that the reading is true.
+	verdictKeep verdict = iota
+	// verdictDiscard means that the reading is false, and is treated as if it had not been logged.
+	verdictDiscard
+	// verdictHold means that the reading is false, and that the counter is taken to stand at the
+	// last true value for that time.
+	verdictHold
 )
 
-// candidate is a reading on trial, between the last true one and the next different ones.
+// continuity says how a reading relates to the last true one.
+type continuity uint8
+
+const (
+	// startsCourse means that there is no true reading yet.
+	startsCourse continuity = iota
+	// continuesCourse means that a sound counter can show the reading after the last true one.
+	continuesCourse
+	// breaksCourse means that it cannot: the reading is lower, impossibly high, or of another model.
+	breaksCourse
+)
+
+// candidate is a logged reading that may be false, with all the evidence by which it is judged.
+// Its methods change nothing. The examples in their comments are the values of readings in a row.
 type candidate struct {
-	*outlierFilter
-	r     *reading
-	later []reading
-	// first is set if there is no true reading yet, and broken if r cannot follow it.
-	first, broken bool
+	counter *Counter
+	// lastTrue is the latest true reading. It does not exist if the candidate starts the course.
+	lastTrue *reading
+	reading  *reading
+	// later are the next readings, up to [Neighbours] of them. They have not been judged yet.
+	later      []reading
+	continuity continuity
+	// recentRate is the highest rate of the steps shortly before lastTrue, in units per hour.
+	recentRate float64
+	// timeInDip is how long the counter has been a little below lastTrue, or 0.
+	timeInDip int64
 }
 
-// readingChecks are tried in order, and the first that applies decides. A reading to which none applies is true.
-var readingChecks = []struct {
-	applies func(*candidate) bool
-	verdict verdict
-}{
-	{(*candidate).youngReset, kept},
-	{(*candidate).glitch, discarded},
-	{(*candidate).spike, discarded},
-	{(*candidate).dip, held},
-	{(*candidate).bootZero, discarded},
-	{(*candidate).unconfirmed, discarded},
-}
+// judge decides whether the candidate is true. The first check that applies decides.
+func (c *candidate) judge() verdict {
+	comeback, comesBack := c.findComeback()
 
-func (c candidate) judge() verdict {
-	for _, check := range readingChecks {
-		if check.applies(&c) {
-			return check.verdict
-		}
-	}
-	return kept
-}
-
-// abruptFactor is how many times as fast as those around it a step must be to cast doubt on a reading.
-const abruptFactor = 10
-
-// youngReset: a young counter is reset, and soon counts its way back up at its usual pace. 10, 20, 30, 0, 10, 20, 30, 40.
-func (c *candidate) youngReset() bool {
-	back := c.comeback()
-	if back < 1 || c.r.value >= c.head.value/2 || c.later[back-1].value == 0 {
-		return false
-	}
-	for i, from := 0, c.r; i <= back; i, from = i+1, &c.later[i] {
-		if !c.canFollow(from, &c.later[i]) {
-			return false
-		}
-	}
-	usual, target := c.pace, &c.later[back]
-	if after, known := c.paceFrom(target, c.later[back+1:]); known {
-		usual = min(usual, after)
-	}
-	return math.Abs(c.r.rateTo(target)-usual) < math.Abs(c.head.rateTo(target)-usual)
-}
-
-// glitch: a drop or an impossible rise that the counter comes back from. 3.737, 0, 3.746.
-func (c *candidate) glitch() bool { return c.comeback() >= 0 }
-
-// comeback returns the index of the first later reading that goes on from the last true one and not from
-// a broken r. It is -1 if there is none, or if most of those from there on side with r.
-func (c *candidate) comeback() int {
-	first, votes := -1, 0
-	for i := 0; c.broken && i < len(c.later); i++ {
-		// Given time, the readings after an impossible rise are within reach of the true one too.
-		switch q, withR := &c.later[i], c.canFollow(c.r, &c.later[i]) && c.later[i].value >= c.r.value; {
-		case c.canFollow(&c.head, q) && (c.r.value < c.head.value || !withR):
-			if votes++; first < 0 {
-				first = i
-			}
-		case first >= 0 && withR && q.value != 0:
-			votes--
-		}
-	}
-	if votes < 0 {
-		return -1
-	}
-	return first
-}
-
-// spike: a possible rise that a later reading contradicts. 100, 101, 150, 102.
-func (c *candidate) spike() bool {
-	if c.first || c.broken {
-		return false
-	}
-	i, next := c.contradiction()
-	if i < 0 {
-		return false
-	}
-	q, rest := &c.later[i], c.later[i+1:]
 	switch {
-	case c.r.value < c.head.value && q.value >= c.head.value: // the counter has not wrapped after all
-		return true
-	case 2*c.head.riseTo(q) > c.head.riseTo(c.r): // nearer to r, so q is the one that dips
-		return false
+	case comesBack && c.isYoungReset(comeback):
+		return verdictKeep
+	case comesBack: // The candidate is a glitch, like the 0 in 3.737, 0, 3.746.
+		return verdictDiscard
+	case c.isSpike():
+		return verdictDiscard
+	case c.isDip():
+		return verdictHold
+	case c.isBootZero():
+		return verdictDiscard
+	case c.isUnconfirmed():
+		return verdictDiscard
+	default:
+		return verdictKeep
 	}
-	after, _ := c.paceFrom(q, rest)
-	staysBelow := len(rest) > 0 && c.canFollow(q, &rest[0]) && rest[0].value < c.r.value
-	return abrupt(&c.head, c.r, abruptFactor*max(c.pace, after)) || next && (staysBelow || q.samples > c.r.samples)
 }
 
-// contradiction returns the index of the first later reading that lies between the last true one
-// and r, or -1, and whether none that agrees with r comes before it.
-func (c *candidate) contradiction() (index int, next bool) {
-	var stray *reading
-	next = true
+// findComeback looks for the counter's return to its course, after a candidate that breaks it. It
+// returns the index of the first later reading that continues from the last true one. It finds none
+// if most of the readings from there on continue from the candidate instead.
+func (c *candidate) findComeback() (index int, found bool) {
+	if c.continuity != breaksCourse {
+		return 0, false
+	}
+	isDrop := c.reading.value < c.lastTrue.value
+
+	forOldCourse, forCandidate := 0, 0
 	for i := range c.later {
-		switch q := &c.later[i]; {
-		case !c.canFollow(&c.head, q):
-			if stray != nil && q.value != stray.value && c.canFollow(stray, q) { // a reset: what comes now says nothing of r
-				return -1, false
+		next := &c.later[i]
+		followsLastTrue := c.counter.canFollow(c.lastTrue, next)
+		followsCandidate := next.value >= c.reading.value && c.counter.canFollow(c.reading, next)
+
+		// A reading that can follow both counts for the higher of the two. Given enough time, the
+		// readings after an impossible rise come within reach of the last true one too.
+		switch {
+		case followsLastTrue && (isDrop || !followsCandidate):
+			forOldCourse++
+			if !found {
+				index, found = i, true
 			}
-			stray = q
-		case c.head.riseTo(q) >= c.head.riseTo(c.r):
-			stray, next = nil, false
-		default:
-			return i, next
+		case found && followsCandidate && next.value != 0:
+			forCandidate++
 		}
 	}
-	return -1, false
+	return index, found && forOldCourse >= forCandidate
 }
 
-// dip: a little lower, for less than two days. 100, 110, 109.9, 109.95. Between two declared readings no drop is a reset.
-func (c *candidate) dip() bool {
-	if c.broken && c.r.origin == originBracketed {
-		return c.r.value < c.head.value
-	}
-	return c.broken && dips(&c.head, c.r) && (c.dipSince == 0 || c.r.firstAt-c.dipSince < int64(Margin))
-}
-
-// dips reports whether low is below high by no more than a meter loses in a power cut: 1%, but at least 1 and at most 100 units.
-func dips(high, low *reading) bool {
-	drop := high.value - low.value
-	small := drop <= max(OneUnit, min(high.value/100, 100*OneUnit)) && drop < high.value/2
-	return drop > 0 && small && high.isSameMeter(low)
-}
-
-// bootZero: a zero from which the counter does not count up, but leaps. 0, 3.737, 3.746.
-func (c *candidate) bootZero() bool {
-	if c.r.value != 0 || !c.first && !c.broken {
+// isYoungReset reports whether the candidate is a real reset, although the counter is back above
+// its old value at c.later[comeback]. A young counter soon counts its way back up at its usual
+// rate, as after the 0 in 10, 20, 30, 0, 10, 20, 30, 40.
+func (c *candidate) isYoungReset(comeback int) bool {
+	isDeepDrop := c.reading.value < c.lastTrue.value/2
+	hasValueOnTheWay := comeback > 0 && c.later[comeback-1].value != 0
+	if !isDeepDrop || !hasValueOnTheWay {
 		return false
 	}
+	if !c.counter.isUnbrokenCourse(c.reading, c.later[:comeback+1]) {
+		return false
+	}
+
+	back := &c.later[comeback]
+	usualRate := c.recentRate
+	laterRate, isKnown := c.counter.topRateFrom(back, c.later[comeback+1:])
+	if isKnown {
+		usualRate = min(usualRate, laterRate)
+	}
+
+	// Believe the explanation whose rate is nearer to the usual one.
+	rateIfReset := c.reading.rateTo(back)
+	rateIfGlitch := c.lastTrue.rateTo(back)
+	return math.Abs(rateIfReset-usualRate) < math.Abs(rateIfGlitch-usualRate)
+}
+
+// isSpike reports whether the candidate is a possible rise that a later reading contradicts, like
+// the 150 in 100, 101, 150, 102.
+func (c *candidate) isSpike() bool {
+	if c.continuity != continuesCourse {
+		return false
+	}
+	contradiction, found := c.findContradiction()
+	if !found {
+		return false
+	}
+	lower := &c.later[contradiction.index]
+	afterLower := c.later[contradiction.index+1:]
+
+	// The candidate looked like a wrap, but the counter has not wrapped after all.
+	if c.reading.value < c.lastTrue.value && lower.value >= c.lastTrue.value {
+		return true
+	}
+
+	// If the lower reading is nearer to the candidate than to the last true one, then it is a dip.
+	if 2*c.lastTrue.riseTo(lower) > c.lastTrue.riseTo(c.reading) {
+		return false
+	}
+
+	laterRate, _ := c.counter.topRateFrom(lower, afterLower)
+	if isAbrupt(c.lastTrue, c.reading, abruptFactor*max(c.recentRate, laterRate)) {
+		return true
+	}
+
+	// The rise is one that a load could cause, so the side with more support wins.
+	if contradiction.followsAgreement {
+		return false
+	}
+	staysLower := len(afterLower) > 0 &&
+		c.counter.canFollow(lower, &afterLower[0]) &&
+		afterLower[0].value < c.reading.value
+	return staysLower || lower.samples > c.reading.samples
+}
+
+// contradiction is a later reading whose value lies between the last true one and the candidate.
+type contradiction struct {
+	// index is its place among the later readings.
+	index int
+	// followsAgreement is set if a reading that agrees with the candidate comes before it.
+	followsAgreement bool
+}
+
+// findContradiction returns the first later reading that contradicts the candidate.
+func (c *candidate) findContradiction() (first contradiction, found bool) {
+	candidateRise := c.lastTrue.riseTo(c.reading)
+	sawAgreement := false
+	// offCourse is the previous reading, if that cannot follow the last true one.
+	var offCourse *reading
+
 	for i := range c.later {
-		q, rest := &c.later[i], c.later[i+1:]
-		if v := c.votes(q, rest); q.value != 0 && !v.outvoted() && (v.with > 1 || len(rest) == 0) {
-			return !c.canFollow(c.r, q) || c.leaps(q, rest)
+		next := &c.later[i]
+
+		if !c.counter.canFollow(c.lastTrue, next) {
+			// Two such readings that count up are a reset. What comes after a reset says nothing
+			// about the candidate.
+			isReset := offCourse != nil && next.value != offCourse.value && c.counter.canFollow(offCourse, next)
+			if isReset {
+				break
+			}
+			offCourse = next
+			continue
+		}
+
+		if c.lastTrue.riseTo(next) < candidateRise {
+			return contradiction{index: i, followsAgreement: sawAgreement}, true
+		}
+		sawAgreement = true
+		offCourse = nil
+	}
+	return contradiction{}, false
+}
+
+// isDip reports whether the counter is a little below the last true reading, like the last two in
+// 100, 110, 109.9, 109.95. A dip that has lasted for [Margin] is a reset.
+func (c *candidate) isDip() bool {
+	if c.continuity != breaksCourse {
+		return false
+	}
+
+	// Between two declared readings no drop is a reset, however deep or long it is.
+	if c.reading.origin == originBracketed {
+		return c.reading.value < c.lastTrue.value
+	}
+	return isSmallDrop(c.lastTrue, c.reading) && c.timeInDip < int64(Margin)
+}
+
+// isSmallDrop reports whether low is below high by no more than a meter loses in a power cut.
+func isSmallDrop(high, low *reading) bool {
+	drop := high.value - low.value
+	limit := max(leastDipLimit, min(high.value/dipDivisor, mostDipLimit))
+
+	// A young counter that loses half of its value was reset, however little that is.
+	isSmall := drop <= limit && drop < high.value/2
+	return drop > 0 && isSmall && high.isSameMeter(low)
+}
+
+// isBootZero reports whether the candidate is a zero that a meter shows while it boots. The counter
+// does not count up from such a zero, but leaps, as in 0, 3.737, 3.746.
+func (c *candidate) isBootZero() bool {
+	if c.reading.value != 0 || c.continuity == continuesCourse {
+		return false
+	}
+
+	// The first credible value after the zero decides.
+	for i := range c.later {
+		next := &c.later[i]
+		if next.value == 0 {
+			continue
+		}
+
+		afterNext := c.later[i+1:]
+		support := c.counter.supportFor(next, afterNext)
+		isConfirmedOrLast := support.samplesFor > 1 || len(afterNext) == 0
+		if isConfirmedOrLast && !support.isOutvoted() {
+			return !c.counter.canFollow(c.reading, next) || c.leapsTo(next, afterNext)
 		}
 	}
 	return false
 }
 
-// leaps tells a meter's true reading after a boot from a new meter's first use.
-func (c *candidate) leaps(to *reading, rest []reading) bool {
-	const newMeterFactor, idlePace = 100, 1 // with no past to go by, the doubt must be greater
-	after, known := c.paceFrom(to, rest)
-	switch {
-	case c.pace > 0:
-		return abrupt(c.r, to, abruptFactor*max(c.pace, after))
-	case after == 0 || c.r.timeUnchanged() >= int64(Margin): // no meter boots for that long
-		after = max(after, idlePace)
-	case c.isGap(c.r.lastAt, to.firstAt): // spread over a gap, any reading looks slow
-		return abrupt(c.r, to, abruptFactor*after)
+// leapsTo reports whether the rise from a zero to next is too fast to be a new meter's first use.
+func (c *candidate) leapsTo(next *reading, afterNext []reading) bool {
+	zero := c.reading
+	laterRate, isKnown := c.counter.topRateFrom(next, afterNext)
+	if c.recentRate > 0 {
+		return isAbrupt(zero, next, abruptFactor*max(c.recentRate, laterRate))
 	}
-	return known && abrupt(c.r, to, newMeterFactor*after)
+
+	// No meter boots for as long as the margin, so one that shows zero for that long was idle.
+	isIdle := laterRate == 0 || zero.timeUnchanged() >= int64(Margin)
+	if isIdle {
+		return isKnown && isAbrupt(zero, next, newMeterFactor*max(laterRate, assumedRate))
+	}
+
+	// Spread over a gap, any rise looks slow, so the lower factor applies.
+	if c.counter.isGap(zero.lastAt, next.firstAt) {
+		return isAbrupt(zero, next, abruptFactor*laterRate)
+	}
+	return isKnown && isAbrupt(zero, next, newMeterFactor*laterRate)
 }
 
-// unconfirmed: a new start that the counter neither goes on from nor stays at. 50000, 50001, 12.
-func (c *candidate) unconfirmed() bool {
-	v, stay := c.votes(c.r, c.later), 15*minute
-	if c.r.value == 0 {
-		stay = int64(Margin)
+// isUnconfirmed reports whether the candidate would begin a new course that the later readings do
+// not confirm. The counter must count on from it or stay at it, unlike the 12 in 50000, 50001, 12.
+func (c *candidate) isUnconfirmed() bool {
+	if c.continuity == continuesCourse {
+		return false
 	}
-	if c.first {
-		return v.outvoted()
+
+	support := c.counter.supportFor(c.reading, c.later)
+	if support.isOutvoted() {
+		return true
 	}
-	return c.broken && (v.outvoted() || !v.rises && v.until-c.r.firstAt < stay)
+	if c.continuity == startsCourse || support.countsOn {
+		return false
+	}
+
+	timeNeeded := confirmationTime
+	if c.reading.value == 0 {
+		timeNeeded = int64(Margin)
+	}
+	return support.lastAgreementAt-c.reading.firstAt < timeNeeded
 }
 
-// votes is how the later readings, other than zeros, stand to one.
-type votes struct {
-	// next is set if the very next goes on from it, and rises if any does.
-	next, rises bool
-	// with and against count samples, its own included.
-	with, against int
-	until         int64
-}
-
-func (c *Counter) votes(r *reading, later []reading) votes {
-	v := votes{with: r.samples, until: r.lastAt}
-	for i := range later {
-		switch q := &later[i]; {
-		case q.value == 0 && r.value != 0:
-		case !c.canFollow(r, q):
-			v.against += q.samples
-		default:
-			v.rises, v.with, v.until = v.rises || q.value != r.value, v.with+q.samples, q.lastAt
-			v.next = v.next || v.rises && v.against == 0
-		}
-	}
-	return v
-}
-
-func (v votes) outvoted() bool { return !v.next && v.against > v.with }
-
-// paceFrom returns the highest rate at which the counter goes on from r.
-func (c *Counter) paceFrom(r *reading, later []reading) (pace float64, known bool) {
-	known = r.samples > 1
-	for i := range later {
-		// A reading that the next one does not go on from may be a spike.
-		next := slices.IndexFunc(later[i+1:], func(q reading) bool { return q.value != 0 })
-		if q := &later[i]; c.canFollow(r, q) && (next < 0 || later[i+1+next].value >= q.value) {
-			pace, known, r = max(pace, r.rateTo(q)), true, q
-		}
-	}
-	return pace, known
-}
-
-func abrupt(from, to *reading, limit float64) bool {
-	return from.riseTo(to) > to.coarsestTick() && from.rateTo(to) > limit
+// isAbrupt reports whether a rise is more than one tick, and faster than a limit in units per hour.
+func isAbrupt(from, to *reading, rateLimit float64) bool {
+	return from.riseTo(to) > to.coarsestTick() && from.rateTo(to) > rateLimit
 }

@@ -1,0 +1,38 @@
+package validate
+
+// Glitches are rare, so a log with many contradictions probably holds two meters under one name.
+// The false samples must exceed both of these limits.
+const (
+	// maxGlitches is the number of false samples that is never a conflict, however short the log.
+	maxGlitches = Neighbours
+	// trueSamplesPerGlitch allows a longer log one false sample for this many true ones.
+	trueSamplesPerGlitch = 10
+)
+
+// conflictDetector counts the true samples in the range, and the spikes and dropouts among them.
+type conflictDetector struct {
+	trueSamples  int
+	falseSamples int
+	// from and to are the times of the first and the last false sample.
+	from, to int64
+}
+
+func (d *conflictDetector) addTrue(r *reading) {
+	d.trueSamples += r.samples
+}
+
+func (d *conflictDetector) addFalse(r *reading) {
+	if d.falseSamples == 0 {
+		d.from = r.firstAt
+	}
+	d.to = r.lastAt
+	d.falseSamples += r.samples
+}
+
+// report adds a finding if there were too many false samples to be glitches.
+func (d *conflictDetector) report(findings *findingLog) {
+	allowed := max(maxGlitches, d.trueSamples/trueSamplesPerGlitch)
+	if d.falseSamples > allowed {
+		findings.add(Finding{Kind: Conflict, From: d.from, To: d.to, Times: d.falseSamples})
+	}
+}
