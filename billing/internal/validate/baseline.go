@@ -6,147 +6,127 @@ import (
 )
 
 const (
-	// habitDays on either side of a step show what is usual then: all of a monthly bill, but not another season.
-	habitDays = 31
-	// oftenDays is on how many days a thing must happen to be no fault.
-	oftenDays = 3
+	// baselineDays is how many days on either side of a step show what is usual at that time. They
+	// cover all of a monthly bill, but do not reach into another season.
+	baselineDays = 31
+
+	// minRegularDays is on how many days something must happen to be regular, and not a fault.
+	minRegularDays = 3
+
+	// daysPerWeek is how many active days it takes to know a meter's daily usage and its
+	// standstills, because both differ between working days and the weekend.
+	daysPerWeek = 7
+
+	// estimateTolerance is the factor within which two estimates of a bursty load agree.
+	estimateTolerance = 3
 )
 
-// habit is how a meter behaves around some day. A fault is a single step, so a habit rests on none.
+// baseline is how a meter usually behaves in the weeks around one day. A fault is a single step, so
+// none of the figures rests on a single step. Rates are in units per hour.
 type baseline struct {
-	// sustained is the highest rate of two rises in a row; top is that, or the highest that is often reached.
-	sustained, top float64
-	// mean is the rate of a median day.
-	mean float64
-	// daily is the most units that are often used in a day.
-	daily float64
-	// standstill is the second longest, so that the longest can be held against it.
-	standstill int64
-	// active counts the days with a rise.
-	active int
-	days   []dayRecord
+	// sustainedRate is the highest rate that two rises in a row both reach.
+	sustainedRate float64
+	// topRate is the highest rate that the meter repeats: sustainedRate or, if it is higher, the
+	// rate that single rises reach on minRegularDays days.
+	topRate float64
+	// typicalRate is the average rate of a median day.
+	typicalRate float64
+	// topDailyUsage is the highest usage, in units, that is reached on minRegularDays days.
+	topDailyUsage float64
+	// usualStandstill is the duration of the second longest standstill, so that the longest one can
+	// be compared with it.
+	usualStandstill int64
+	// activeDays is the number of days with a rise.
+	activeDays int
+	// days are the days that the baseline was computed from, in order.
+	days []dayStats
 }
 
-// known reports whether the meter has been seen at work for long enough to have a habit.
-func (h *baseline) known() bool { return h.active >= oftenDays }
-
-// daily figures need a whole week, with its working days and weekend.
-func (h *baseline) knowsWeek() bool { return h.active >= 7 }
-
-// most returns the units that the meter would count in that time if it drew as much as ever.
-func (h *baseline) most(length int64) float64 {
-	most := h.top * hours(length)
-	if h.knowsWeek() && h.daily > 0 {
-		return min(most, h.daily*max(1, float64(length)/float64(day)))
-	}
-	return most
-}
-
-// dayRecord sums up the steps that end in one day of UTC.
-type dayRecord struct {
-	number         int64
-	top, sustained float64
-	// used leaves out the steps of over half a day.
-	used Count
-	// standstills are the two longest.
-	standstills [2]int64
-	// dropAt and dropTo are those of the day's last drop, if any.
-	dropAt int64
-	dropTo Count
-}
-
-// survey learns a meter's habits from its true readings.
-type baselinePass struct {
-	days []dayRecord
-	// tick is the counter's smallest step.
-	tick           Count
-	rises, samples int
-
-	last     reading
-	lastRate float64
-
-	cached    baseline
-	cachedDay int64
-}
-
-func (s *baselinePass) add(r *reading) {
-	if n := len(s.days); n == 0 || s.days[n-1].number != r.firstAt/day {
-		s.days = append(s.days, dayRecord{number: r.firstAt / day})
-	}
-	d := &s.days[len(s.days)-1]
-	if length := r.lastAt - r.firstAt; length > d.standstills[1] {
-		d.standstills = [2]int64{max(length, d.standstills[0]), min(length, d.standstills[0])}
-	}
-	if s.samples > 0 && r.origin != originInstalled && s.last.isSameMeter(r) {
-		s.addStep(d, &s.last, r)
-	}
-	s.last, s.samples = *r, s.samples+r.samples
-}
-
-func (s *baselinePass) addStep(d *dayRecord, from, to *reading) {
-	rise := from.riseTo(to)
-	if rise < 0 {
-		d.dropAt, d.dropTo = to.firstAt, to.value
-	}
-	if rise <= 0 {
-		return
-	}
-	rate := from.rateTo(to)
-	d.top, d.sustained, s.lastRate = max(d.top, rate), max(d.sustained, min(rate, s.lastRate)), rate
-	if to.firstAt-from.lastAt <= day/2 {
-		d.used += rise
-	}
-	if !from.isDeclared() && !to.isDeclared() {
-		s.tick, s.rises = min(rise, cmp.Or(s.tick, rise)), s.rises+1
-	}
-}
-
-// finish settles the tick. The smallest rise of a steady load is many ticks, so it is capped, except for pulses that are seen to repeat.
-func (s *baselinePass) finish(role Role) {
-	switch {
-	case s.samples == 0:
-		s.tick = OneUnit
-	case s.rises == 0: // the digits of the reading are all there is to go by
-		for s.tick = s.last.coarsestTick(); s.last.value%s.tick != 0; {
-			s.tick = max(1, s.tick/10)
-		}
-	case role != Pulses || s.rises < oftenDays:
-		s.tick = min(s.tick, s.last.coarsestTick())
-	}
-}
-
-// habitAt returns the habit around a time. It holds until the next call.
-func (s *baselinePass) habitAt(at int64) *baseline {
-	if number := at / day; number != s.cachedDay {
-		index := func(number int64) int {
-			i, _ := slices.BinarySearchFunc(s.days, number, func(d dayRecord, n int64) int { return cmp.Compare(d.number, n) })
-			return i
-		}
-		s.cached, s.cachedDay = habitOf(s.days[index(number-habitDays):index(number+habitDays+1)]), number
+// baselineAt returns the baseline around a time. The next call overwrites the result.
+func (s *counterStats) baselineAt(at int64) *baseline {
+	number := at / day
+	if number != s.cachedDay {
+		s.cached = newBaseline(s.daysAround(number))
+		s.cachedDay = number
 	}
 	return &s.cached
 }
 
-func habitOf(days []dayRecord) baseline {
-	h := baseline{days: days}
-	var tops, used []float64
-	var standstills []int64
-	for _, d := range days {
-		if d.top > 0 {
-			h.active++
-		}
-		h.sustained = max(h.sustained, d.sustained)
-		tops, used, standstills = append(tops, d.top), append(used, d.used.units()), append(standstills, d.standstills[:]...)
-	}
-	h.top, h.daily = max(h.sustained, highest(tops, oftenDays)), highest(used, oftenDays)
-	h.mean, h.standstill = highest(used, len(used)/2+1)/hours(day), highest(standstills, 2)
-	return h
+// daysAround returns the days that are at most baselineDays from the day with that number.
+func (s *counterStats) daysAround(number int64) []dayStats {
+	byNumber := func(d dayStats, number int64) int { return cmp.Compare(d.number, number) }
+	first, _ := slices.BinarySearchFunc(s.days, number-baselineDays, byNumber)
+	end, _ := slices.BinarySearchFunc(s.days, number+baselineDays+1, byNumber)
+	return s.days[first:end]
 }
 
-// highest returns the value of that rank, counted from 1, or 0 if there are fewer.
-func highest[T cmp.Ordered](values []T, rank int) (value T) {
-	if slices.Sort(values); len(values) < rank {
-		return value
+// newBaseline sums up the statistics of some days.
+func newBaseline(days []dayStats) baseline {
+	b := baseline{days: days}
+
+	topRates := make([]float64, 0, len(days))
+	usages := make([]float64, 0, len(days))
+	standstills := make([]int64, 0, 2*len(days))
+	for _, d := range days {
+		if d.topRate > 0 {
+			b.activeDays++
+		}
+		b.sustainedRate = max(b.sustainedRate, d.sustainedRate)
+		topRates = append(topRates, d.topRate)
+		usages = append(usages, d.used.units())
+		standstills = append(standstills, d.longestStandstill, d.secondStandstill)
 	}
-	return values[len(values)-rank]
+
+	medianUsage := nthHighest(usages, len(usages)/2+1)
+	b.typicalRate = medianUsage / hours(day)
+	b.topRate = max(b.sustainedRate, nthHighest(topRates, minRegularDays))
+	b.topDailyUsage = nthHighest(usages, minRegularDays)
+	b.usualStandstill = nthHighest(standstills, 2)
+	return b
+}
+
+// nthHighest sorts the values and returns the nth highest, counted from 1. It returns 0 if there
+// are fewer than n.
+func nthHighest[T int64 | float64](values []T, n int) T {
+	if len(values) < n {
+		return 0
+	}
+	slices.Sort(values)
+	return values[len(values)-n]
+}
+
+// isKnown reports whether the meter has been active on enough days for its rates to be trusted.
+func (b *baseline) isKnown() bool {
+	return b.activeDays >= minRegularDays
+}
+
+// coversWeek reports whether it has been active on enough days for its daily usage and its
+// standstills to be trusted too.
+func (b *baseline) coversWeek() bool {
+	return b.activeDays >= daysPerWeek
+}
+
+// maxUsage returns the units that the meter would count in a duration if it drew as much as ever.
+func (b *baseline) maxUsage(duration int64) float64 {
+	atTopRate := b.topRate * hours(duration)
+	if !b.coversWeek() || b.topDailyUsage <= 0 {
+		return atTopRate
+	}
+
+	// Few loads keep up their top rate all day, but a day's usage may fall within a few hours.
+	days := max(1, float64(duration)/float64(day))
+	return min(atTopRate, b.topDailyUsage*days)
+}
+
+// isUnusualStandstill reports whether the meter, in a week or more of activity, has never stood
+// still for nearly that long.
+func (b *baseline) isUnusualStandstill(duration int64) bool {
+	if !b.coversWeek() {
+		return false
+	}
+
+	// Short standstills vary widely. Beyond a long weekend, half as long again is already unusual.
+	const longWeekend = 3 * day
+	halfAsLongAgain := b.usualStandstill / 2 * 3
+	return duration > estimateTolerance*b.usualStandstill || duration > max(longWeekend, halfAsLongAgain)
 }

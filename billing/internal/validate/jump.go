@@ -1,68 +1,132 @@
 package validate
 
-// jump: a step that no load explains. It is left out if it is beyond max_power, or if there is another
-// explanation; else it is counted as a surge, for a person to check. 10, 11, 70000, 70001.
-func (s *step) jump() (ruling, bool) {
-	length, certain := s.from.timeTo(s.to), s.from.origin != originLogged && s.to.origin != originLogged
-	if !certain {
-		far := s.farAbove(length, abruptFactor)
-		returns := s.from.value < s.left && s.to.value >= s.left
-		switch {
-		case far && s.takenBack():
-			return ruling{kind: Loan, treatment: leftOut}, true
-		case far && s.to.value < s.from.value: // it only looks like a wrap
-			return ruling{kind: Reset, treatment: leftOut}, true
-		case far && returns, s.tooFast(s.from, s.to):
-			return ruling{kind: Jump, treatment: leftOut}, true
-		}
+// This file deals with rises that no load explains. Such a rise is left out if it is impossible, or
+// if it has another explanation. Otherwise it is counted, and reported for a person to check.
+
+// findFalseRise checks whether the rise is no usage at all, and returns the kind of its finding.
+func (s *step) findFalseRise() (kind Kind, found bool) {
+	// From one declared reading to another, the user vouches for the rise.
+	isVouchedFor := s.from.origin != originLogged && s.to.origin != originLogged
+	if isVouchedFor {
+		return ordinaryStep, false
 	}
-	return ruling{kind: Surge}, !s.isGap(s.from.lastAt, s.to.firstAt) && s.surges(length) && !s.drawn()
+
+	isFarAbove := s.isFarAboveBaseline(s.duration(), abruptFactor)
+	returnsToOldCourse := s.from.value < s.valueBeforeReset && s.to.value >= s.valueBeforeReset
+
+	switch {
+	case isFarAbove && s.isTakenBack():
+		return Loan, true
+	case isFarAbove && s.wraps(): // It is a drop that only looks like a wrap.
+		return Reset, true
+	case isFarAbove && returnsToOldCourse:
+		return Jump, true
+	case s.exceedsMaxPower(s.from, s.to): // For example 10, 11, 70000, 70001.
+		return Jump, true
+	default:
+		return ordinaryStep, false
+	}
 }
 
-// farAbove reports whether the rise is far more than the meter has drawn in such a time. Without a habit, it takes that factor.
-func (s *step) farAbove(length int64, factor float64) bool {
-	if s.baseline.known() {
-		factor = roughly
+// isFarAboveBaseline reports whether the rise is several times what the meter has ever drawn in
+// such a duration. While the baseline is not known, the rise must exceed it by factorIfUnknown.
+func (s *step) isFarAboveBaseline(duration int64, factorIfUnknown float64) bool {
+	// minSamples are the two samples of the step, and those of one more step to compare it with.
+	const minSamples = 4
+
+	if s.totalSamples < minSamples || s.rise <= s.to.coarsestTick() {
+		return false
 	}
-	const toGoBy = 4 // samples: those of the step, and of one more
-	return s.samples >= toGoBy && s.rise > s.to.coarsestTick() && (s.rise-s.tick).units() > factor*s.baseline.most(length)
+
+	factor := factorIfUnknown
+	if s.baseline.isKnown() {
+		factor = estimateTolerance
+	}
+	return (s.rise - s.tick).units() > factor*s.baseline.maxUsage(duration)
 }
 
-// surges reports whether a step is far above the habit, and too large to be one more appliance that is seldom used.
-func (s *step) surges(length int64) bool {
-	const withoutHabit, beyondAnyLoad = 20, 100 // times the top rate
-	appliance := 50.0                           // units
-	if s.baseline.knowsWeek() {
-		least := 5.0
-		if s.Role == Pulses {
-			least = 1
-		}
-		appliance = min(appliance, max(least, 2*s.baseline.daily))
+// isTakenBack reports whether the counter later drops to where it would be without this step, as in
+// 100, 101, 302, 303, ..., 122. Only the first later day with a drop is considered.
+func (s *step) isTakenBack() bool {
+	// After a step from zero, any reset would look like a return.
+	if s.from.value <= 0 {
+		return false
 	}
-	large := s.rise.units() > appliance || s.baseline.known() && s.rate(s.from, s.to) > beyondAnyLoad*max(1, s.baseline.top)
-	return large && s.farAbove(length, withoutHabit)
-}
 
-// takenBack reports whether the counter later drops to where it would be without the step. 100, 101, 302, 303, ..., 122.
-func (s *step) takenBack() bool {
 	for _, d := range s.baseline.days {
-		if d.dropAt > s.to.firstAt {
-			return s.from.value > 0 && d.dropTo >= s.from.value && d.dropTo < s.to.value
+		if d.lastDropAt > s.to.firstAt {
+			return s.from.value <= d.lastDropTo && d.lastDropTo < s.to.value
 		}
 	}
 	return false
 }
 
-// beyondHabit reports whether a rise that was spread may hide another meter: its average is far above anything
-// that this one has drawn, or it wraps unseen. 100, 101, 102, a day's gap, 400, 401.
-func (s *step) beyondHabit(over *Stretch) bool {
-	const least = 5 * OneUnit // no spare reads so nearly the same
+// isSurge reports whether the rise is far above the baseline, and neither a gap, the power nor an
+// appliance that is seldom used explains it. An example is 100, 101, 302, 303.
+func (s *step) isSurge() bool {
+	const (
+		// factorIfUnknown is high, because a day or two show little of what a meter can draw.
+		factorIfUnknown = 20
+		// beyondAnyLoadFactor is how many times the top rate no further appliance can draw.
+		beyondAnyLoadFactor = 100
+		// leastTopRate, in units per hour, keeps that limit sensible for a meter that is nearly idle.
+		leastTopRate = 1
+	)
+	if s.spansGap() {
+		return false
+	}
+
+	isTooLarge := s.rise.units() > s.largestApplianceUsage()
+	rateLimit := beyondAnyLoadFactor * max(leastTopRate, s.baseline.topRate)
+	isTooFast := s.baseline.isKnown() && s.leastRate(s.from, s.to) > rateLimit
+	if !isTooLarge && !isTooFast {
+		return false
+	}
+	return s.isFarAboveBaseline(s.duration(), factorIfUnknown) && !s.isExplainedByPower()
+}
+
+// largestApplianceUsage returns the most units that an appliance which is seldom used, and so is not
+// in the baseline, may add in one step.
+func (s *step) largestApplianceUsage() float64 {
+	const (
+		// daysOfUsage scales the appliance to the size of the tenant.
+		daysOfUsage = 2
+		// mostUsage applies to large tenants, and to those whose size is not known.
+		mostUsage = 50.0
+		// leastEnergy, in kWh, allows even the smallest tenant one ordinary appliance.
+		leastEnergy = 5.0
+		// leastPulseUsage is lower, because one unit of water or gas is much more than one kWh.
+		leastPulseUsage = 1.0
+	)
+	if !s.baseline.coversWeek() {
+		return mostUsage
+	}
+
+	leastUsage := leastEnergy
+	if s.counter.Role == Pulses {
+		leastUsage = leastPulseUsage
+	}
+	return min(mostUsage, max(leastUsage, daysOfUsage*s.baseline.topDailyUsage))
+}
+
+// mayHideAnotherMeter reports whether a rise that is spread over a stretch may really be a change
+// of meter. That is so if even its average is far above anything that this meter has drawn, or if
+// it holds a wrap that nobody saw. An example is 100, 101, 102, a day's gap, 400, 401.
+func (s *step) mayHideAnotherMeter(spreadOver *Stretch) bool {
+	// A smaller rise is no change of meter, since no spare reads so nearly the same.
+	const leastDifference = 5 * OneUnit
+
 	if s.from.isDeclared() && s.to.isDeclared() {
 		return false
 	}
-	length := max(over.To-over.From, s.from.timeTo(s.to))
-	if over.From < s.from.lastAt {
-		length = over.To - s.from.unchangedSince
+	if s.wraps() {
+		return true
 	}
-	return s.to.value < s.from.value || s.rise > least && s.farAbove(length, roughly)
+
+	duration := max(spreadOver.To-spreadOver.From, s.duration())
+	includesStandstill := spreadOver.From < s.from.lastAt
+	if includesStandstill {
+		duration = spreadOver.To - s.from.unchangedSince
+	}
+	return s.rise > leastDifference && s.isFarAboveBaseline(duration, estimateTolerance)
 }

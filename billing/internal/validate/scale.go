@@ -3,81 +3,145 @@ package validate
 import "math"
 
 const (
-	// scaleFactor is how far counter and power must be apart. A wrong scale is a factor of ten; sampling explains less.
+	// scaleFactor is how many times apart the counter and the power must be. A wrong scale is a
+	// factor of ten, and the error of sampling the power explains less than this.
 	scaleFactor = 5
-	// scaleSteps is how many steps must show it.
-	scaleSteps = 16
-	// scaleErrors is by how many standard errors of the sampled power the counter must be ahead.
-	scaleErrors = 4
+
+	// minScaleSteps is how many steps must show that factor. A few may do so under a bursty load.
+	minScaleSteps = 16
 )
 
-// scaleWatch looks for times in which the counter counts far more, or far less, than its power.
-type scaleWatch struct{ over, under drift }
-
-// drift is a cumulative sum: it finds the runs of steps over which a score adds up to the most.
-type drift struct {
-	run, best tally
-	found     []tally
+// scaleDetector looks for times in which the counter counts far more, or far less, than the meter's
+// power shows. That points to a wrong model or a wrong transformer ratio.
+type scaleDetector struct {
+	countsTooMuch   mismatchFinder
+	countsTooLittle mismatchFinder
 }
 
-type tally struct {
-	from, to                  int64
-	score, counted, suggested float64
-	steps, samples            int
+// mismatch compares the counter with the power, over one step or a run of steps. Energy is in kWh.
+type mismatch struct {
+	from, to int64
+	// counted is the rise of the counter, and suggested the energy that the power shows.
+	counted, suggested float64
+	// excess is by how much the one exceeds scaleFactor times the other. It is negative if the two
+	// agree better than that.
+	excess float64
+	// stepsInExcess is the number of steps whose own excess is positive.
+	stepsInExcess int
+	powerSamples  int
 }
 
-func (w *scaleWatch) add(from, to *reading) {
+// add compares the step between two readings with the power that was logged in that time.
+func (d *scaleDetector) add(from, to *reading) {
 	power := to.powerAtFirst.since(from.powerAtFirst)
 	if !power.covers(to.firstAt-from.firstAt) || from.isDeclared() || to.isDeclared() {
 		return
 	}
-	step := tally{from: from.firstAt, to: to.firstAt, counted: from.riseTo(to).units(), samples: int(power.samples)}
-	// Some meters count both directions as one.
-	step.score, step.suggested = step.counted-scaleFactor*power.absoluteEnergy, power.absoluteEnergy
-	w.over.add(&step)
-	step.score, step.suggested = power.energy-scaleFactor*step.counted, power.energy
-	w.under.add(&step)
+
+	step := mismatch{
+		from:         from.firstAt,
+		to:           to.firstAt,
+		counted:      from.riseTo(to).units(),
+		powerSamples: int(power.samples),
+	}
+
+	// Some meters count both directions as one, so a counter may count as much as flowed either way.
+	step.suggested = power.absoluteEnergy
+	step.excess = step.counted - scaleFactor*step.suggested
+	d.countsTooMuch.add(&step)
+
+	step.suggested = power.energy
+	step.excess = step.suggested - scaleFactor*step.counted
+	d.countsTooLittle.add(&step)
 }
 
-func (d *drift) add(step *tally) {
-	if d.run.score+step.score <= 0 {
-		d.close()
-		return
-	}
-	if d.run.score == 0 {
-		d.run.from = step.from
-	}
-	r := &d.run
-	r.to, r.score, r.samples = step.to, r.score+step.score, r.samples+step.samples
-	r.counted, r.suggested = r.counted+step.counted, r.suggested+step.suggested
-	if step.score > 0 {
-		r.steps++
-	}
-	if r.score > d.best.score {
-		d.best = *r
-	}
-}
+// report adds a finding for each mismatch that chance does not explain. allPower is the total of
+// all the power that was read.
+func (d *scaleDetector) report(findings *findingLog, allPower powerSum) {
+	d.countsTooMuch.endRun()
+	d.countsTooLittle.endRun()
 
-func (d *drift) close() {
-	if d.run.score == 0 {
-		return
-	}
-	// A power of zero throughout is no evidence: the meter may not give it.
-	if b := &d.best; b.steps >= scaleSteps && b.suggested > 0 && max(b.counted, b.suggested) >= 1 {
-		d.found = append(d.found, *b)
-	}
-	d.run, d.best = tally{}, tally{}
-}
-
-func (w *scaleWatch) finish(power *powerIntegrator) (findings []Finding) {
-	w.over.close()
-	w.under.close()
-	for _, t := range append(w.over.found, w.under.found...) {
-		// The samples may have missed a run of bursts. Those that they caught at other times tell how likely that is.
-		standardError := math.Sqrt(power.total.sumOfSquares / float64(power.total.samples) * float64(t.samples))
-		if t.counted < t.suggested || t.counted-t.suggested > scaleErrors*standardError {
-			findings = append(findings, Finding{Kind: Scale, From: t.from, To: t.to, Counted: CountOf(t.counted), Suggested: CountOf(t.suggested), Times: 1})
+	for _, m := range append(d.countsTooMuch.found, d.countsTooLittle.found...) {
+		if !m.isSignificant(allPower) {
+			continue
 		}
+		findings.add(Finding{
+			Kind:      Scale,
+			From:      m.from,
+			To:        m.to,
+			Times:     1,
+			Counted:   CountOf(m.counted),
+			Suggested: CountOf(m.suggested),
+		})
 	}
-	return findings
+}
+
+// isSignificant reports whether a mismatch is more than an error of sampling. A counter may be
+// ahead because the power samples missed a run of bursts. The bursts that they caught at other
+// times tell how likely that is.
+func (m *mismatch) isSignificant(allPower powerSum) bool {
+	if m.counted < m.suggested {
+		return true
+	}
+
+	meanSquare := allPower.sumOfSquares / float64(allPower.samples)
+	standardError := math.Sqrt(meanSquare * float64(m.powerSamples))
+	return m.counted-m.suggested > significantErrors*standardError
+}
+
+// mismatchFinder finds the runs of steps over which the excess adds up to the most. It is a
+// cumulative sum (CUSUM) test: a run starts at a step with a positive excess, and ends when its
+// total is no longer positive. The part of the run up to its highest total is the mismatch.
+type mismatchFinder struct {
+	// run sums up the steps of the current run. It is the zero value between two runs.
+	run mismatch
+	// worst is what run was when its excess was highest.
+	worst mismatch
+	found []mismatch
+}
+
+func (f *mismatchFinder) isInRun() bool {
+	return f.run.excess != 0
+}
+
+// add takes the next step.
+func (f *mismatchFinder) add(step *mismatch) {
+	if f.run.excess+step.excess <= 0 {
+		f.endRun()
+		return
+	}
+
+	if !f.isInRun() {
+		f.run.from = step.from
+	}
+	f.run.to = step.to
+	f.run.counted += step.counted
+	f.run.suggested += step.suggested
+	f.run.excess += step.excess
+	f.run.powerSamples += step.powerSamples
+	if step.excess > 0 {
+		f.run.stepsInExcess++
+	}
+
+	if f.run.excess > f.worst.excess {
+		f.worst = f.run
+	}
+}
+
+// endRun ends the current run, if there is one, and keeps its worst part if that is enough evidence.
+func (f *mismatchFinder) endRun() {
+	if !f.isInRun() {
+		return
+	}
+
+	// A power of zero throughout is no evidence, since the meter may not measure its power at all.
+	hasPower := f.worst.suggested > 0
+	isLongEnough := f.worst.stepsInExcess >= minScaleSteps
+	isLargeEnough := max(f.worst.counted, f.worst.suggested) >= leastMissedUsage.units()
+	if hasPower && isLongEnough && isLargeEnough {
+		f.found = append(f.found, f.worst)
+	}
+
+	f.run = mismatch{}
+	f.worst = mismatch{}
 }

@@ -1,157 +1,150 @@
 package validate
 
-// These checks find a rise that was logged at the wrong time. It is counted, and spread over the time to which it belongs.
-
 const (
 	// shortestStall is longer than any meter takes to update its counter.
 	shortestStall = 5 * minute
-	// catchUpFactor is how many times the meter's top rate a step must be to have no load behind it.
-	catchUpFactor = 2.5
-	// roughly is the factor within which two estimates of a bursty load agree.
-	roughly = 3
+
+	// minTellingTicks is the smallest rise, in ticks, whose rate means anything. A rise of one or
+	// two ticks may come from rounding alone.
+	minTellingTicks = 3
 )
 
-func about(a, b, factor float64) bool { return a <= factor*b && b <= factor*a }
-
-// rate is the least rate that a step shows, since its last count may have been gathering before.
-func (s *step) rate(from, to *reading) float64 {
-	return (from.riseTo(to) - s.tick).units() / hours(from.timeTo(to))
-}
-
-// tooFast reports whether a step is beyond max_power.
-func (s *step) tooFast(from, to *reading) bool {
-	return !s.canRise(from.riseTo(to)-max(s.tick, to.model.Resolution), from.timeTo(to))
-}
-
-// stall: the counter stands while the load goes on, and then catches up. 100, 100.5, 101 for five hours, 111.5, 112.5.
-func (s *step) stall() (ruling, bool) {
-	length := s.from.lastAt - s.from.firstAt
-	if length == 0 || s.rise <= s.tick || !s.canFollow(s.from, s.to) {
-		return ruling{}, false
-	}
-	r, power := ruling{kind: Stall, treatment: caughtUp}, s.from.powerAtLast.since(s.from.powerAtFirst)
-	idle := power.covers(length) && power.energy < s.rise.units()/10
-	switch {
-	case s.tooFast(s.from, s.to):
-		return r, !idle || power.changes == 0 && s.withinHabit()
-	case length < shortestStall || s.Role == Register:
-		return r, false
-	case s.caughtUpWith(power), s.frozen(power):
-		return r, true
-	case idle: // unless a cache repeats a power of zero
-		return r, power.changes == 0 && s.fasterThanEver() && !s.drawn()
-	}
-	return r, s.fasterThanEver() || s.interruptsLoad() || s.neverStands()
-}
-
-// caughtUpWith reports whether the step brings what the power drew in the standstill.
-func (s *step) caughtUpWith(power powerSum) bool {
-	if s.owes(power) && power.energy >= 1 {
-		return roughly*s.rise.units() >= power.energy
-	}
-	// Few samples prove nothing alone, but do if the step agrees with them.
-	return power.ticksDue >= 2 && s.rise >= 10*s.tick && about(power.energy, s.rise.units(), roughly)
-}
-
-// frozen reports whether the power stood to the last digit, though that of this meter never does.
-func (s *step) frozen(power powerSum) bool {
-	earlier := s.from.powerAtFirst
-	return power.samples >= 2 && power.changes == 0 && power.absoluteEnergy > 0 && earlier.samples >= Neighbours && earlier.changes > earlier.samples/10*9
-}
-
-// drawn reports whether the power at the end of the step explains it.
-func (s *step) drawn() bool {
-	return roughly*s.to.powerAtFirst.since(s.from.powerAtLast).absoluteEnergy >= s.rise.units()
-}
-
-// average is the rate over the standstill and the step.
-func (s *step) average() float64 { return s.rise.units() / hours(s.to.firstAt-s.from.firstAt) }
-
-func (s *step) withinHabit() bool {
-	return s.rise.units() <= roughly*s.baseline.most(s.to.firstAt-s.from.unchangedSince)
-}
-
-// fasterThanEver: the meter has never drawn as much as the step, but could have used it in the standstill.
-func (s *step) fasterThanEver() bool {
-	return s.baseline.known() && s.rate(s.from, s.to) > catchUpFactor*s.baseline.top && s.withinHabit()
-}
-
-// interruptsLoad: the counter runs at the average of standstill and step before and after them, and the step is not one that it often takes.
-func (s *step) interruptsLoad() bool {
-	const steps, steadily = 2, 2.5
-	if len(s.later) <= steps || s.rate(s.from, s.to) <= max(2*s.baseline.sustained, s.baseline.top) {
+// isStall reports whether the counter stood still while the load went on, and catches up in this
+// step. An example is 100, 100.5, then 101 for five hours, 111.5, 112.5. The hard part is to tell
+// that from a load that was off and is switched on.
+func (s *step) isStall() bool {
+	standstill := s.from.duration()
+	if standstill == 0 || s.rise <= s.tick || !s.counter.canFollow(s.from, s.to) {
 		return false
 	}
-	for i := range steps {
-		if s.later[i].samples > 1 || !about(s.later[i].rateTo(&s.later[i+1]), s.average(), steadily) {
+
+	// The load was off if the power in the standstill accounts for only a sliver of the rise. But a
+	// power that never changes proves less, since a gateway's cache may be repeating a zero.
+	const sliver = 10
+	power := s.from.powerDuring()
+	powerShowsIdle := power.covers(standstill) && power.energy < s.rise.units()/sliver
+	powerMayBeCached := power.changes == 0
+
+	// The rise cannot have happened in the step alone, so it is either a stall or a jump.
+	if s.exceedsMaxPower(s.from, s.to) {
+		return !powerShowsIdle || (powerMayBeCached && s.fitsIntoStandstill())
+	}
+
+	if standstill < shortestStall || s.counter.Role == Register {
+		return false
+	}
+	if s.catchesUpWith(power) || s.isPowerFrozen(power) {
+		return true
+	}
+	if powerShowsIdle {
+		return powerMayBeCached && s.isFasterThanEver() && !s.isExplainedByPower()
+	}
+
+	// The power does not decide, so the counter's own course has to.
+	return s.isFasterThanEver() || s.interruptsSteadyLoad() || s.endsUnusualStandstill()
+}
+
+// catchesUpWith reports whether the step brings the energy that the power shows for the standstill.
+func (s *step) catchesUpWith(power powerSum) bool {
+	if shouldHaveCounted(power, s.tick) && power.energy >= leastMissedUsage.units() {
+		return estimateTolerance*s.rise.units() >= power.energy
+	}
+
+	// A few power samples prove nothing by themselves. They do if the rise agrees with them, and is
+	// enough ticks for that to be no accident of rounding.
+	const (
+		minTicksDue  = 2
+		minRiseTicks = 10
+	)
+	return power.ticksDue >= minTicksDue &&
+		s.rise >= minRiseTicks*s.tick &&
+		isWithinFactor(power.energy, s.rise.units(), estimateTolerance)
+}
+
+// isPowerFrozen reports whether the power stood still to its last digit during the standstill,
+// although the power of this meter changes with nearly every sample.
+func (s *step) isPowerFrozen(power powerSum) bool {
+	const (
+		minFrozenSamples  = 2          // One repeat may be chance.
+		minEarlierSamples = Neighbours // Fewer do not show how the power behaves.
+	)
+	isFrozen := power.samples >= minFrozenSamples && power.changes == 0 && power.absoluteEnergy > 0
+
+	earlier := s.from.powerAtFirst
+	nineTenths := earlier.samples / 10 * 9
+	usuallyChanges := earlier.samples >= minEarlierSamples && earlier.changes > nineTenths
+
+	return isFrozen && usuallyChanges
+}
+
+// fitsIntoStandstill reports whether the meter could have used the rise, at its usual loads, in the
+// time since the counter last changed.
+func (s *step) fitsIntoStandstill() bool {
+	timeAvailable := s.to.firstAt - s.from.unchangedSince
+	return s.rise.units() <= estimateTolerance*s.baseline.maxUsage(timeAvailable)
+}
+
+// isFasterThanEver reports whether the meter has never drawn nearly as much as the step implies,
+// but could have used the rise during the standstill.
+func (s *step) isFasterThanEver() bool {
+	// catchUpFactor is how many times the meter's top rate a step must be to have no load behind it.
+	const catchUpFactor = 2.5
+
+	return s.baseline.isKnown() &&
+		s.leastRate(s.from, s.to) > catchUpFactor*s.baseline.topRate &&
+		s.fitsIntoStandstill()
+}
+
+// interruptsSteadyLoad reports whether the counter runs at one rate before the standstill and after
+// the step, and the rise is what that rate would have added in between.
+func (s *step) interruptsSteadyLoad() bool {
+	const (
+		// steadySteps is how many steps after this one must show the rate. One may do so by chance.
+		steadySteps = 2
+		// steadyTolerance is the factor by which a load may vary and still count as steady.
+		steadyTolerance = 2.5
+		// startUpFactor is how far above its sustained rate a load may be as it is switched on.
+		startUpFactor = 2
+	)
+	if len(s.ahead) <= steadySteps {
+		return false
+	}
+
+	// A step that the meter often takes needs no explanation.
+	usualRate := max(startUpFactor*s.baseline.sustainedRate, s.baseline.topRate)
+	if s.leastRate(s.from, s.to) <= usualRate {
+		return false
+	}
+
+	average := s.rateWithStandstill()
+	for i := range steadySteps {
+		from, to := &s.ahead[i], &s.ahead[i+1]
+		standsAgain := from.samples > 1
+		if standsAgain || !isWithinFactor(from.rateTo(to), average, steadyTolerance) {
 			return false
 		}
 	}
-	return about(s.before, s.average(), steadily)
+	return isWithinFactor(s.previousRate, average, steadyTolerance)
 }
 
-// neverStands: the meter does not otherwise stand still for nearly as long, and the step brings about its usual use.
-func (s *step) neverStands() bool {
-	const dayToNight = 5
-	return s.unusualStandstill(s.from, s.baseline) && s.rise >= 3*s.tick && about(s.average(), s.baseline.mean, dayToNight)
+// endsUnusualStandstill reports whether the meter does not otherwise stand still for nearly as
+// long, and the step brings about as much as it usually uses in that time.
+func (s *step) endsUnusualStandstill() bool {
+	// dayToNightFactor is how far the load at some time of day may be from the day's average.
+	const dayToNightFactor = 5
+
+	return s.baseline.isUnusualStandstill(s.from.duration()) &&
+		s.rise >= minTellingTicks*s.tick &&
+		isWithinFactor(s.rateWithStandstill(), s.baseline.typicalRate, dayToNightFactor)
 }
 
-// stale: after a gap the logger repeats its old value, or nearly, before the true one. 15, a gap, 15, 271.
-func (s *step) stale() (ruling, bool) {
-	const nearly = 20 // times less than the step that follows
-	if !s.isGap(s.from.lastAt, s.to.firstAt) {
-		return ruling{}, false
-	}
-	for i := 1; i < len(s.later) && s.later[i-1].firstAt-s.to.firstAt <= hour; i++ {
-		old, next := &s.later[i-1], &s.later[i]
-		if old.isDeclared() || !s.goesOn(old, next) || s.isGap(old.lastAt, next.firstAt) {
-			break
-		}
-		if old.riseTo(next) < nearly*s.from.riseTo(old) || old.value == next.value {
-			continue
-		}
-		// Only what the gap could hold makes a step suspect, not the first use after a power cut.
-		sudden := s.rate(old, next) > 2*s.baseline.top || old.lastAt-s.to.firstAt <= hour && s.outrunsNeighbours(i)
-		return ruling{kind: Stale, treatment: spread, reach: i}, (sudden || s.tooFast(old, next)) && s.canFollow(s.from, next)
-	}
-	return ruling{}, false
+// rateWithStandstill returns the rate, in units per hour, if the rise is spread over both the
+// standstill and the step.
+func (s *step) rateWithStandstill() float64 {
+	return s.rise.units() / hours(s.to.firstAt-s.from.firstAt)
 }
 
-// outrunsNeighbours reports whether the step to later[i] is much faster than those before the gap and after it.
-func (s *step) outrunsNeighbours(i int) bool {
-	if i+1 == len(s.later) || s.later[i-1].riseTo(&s.later[i]) < 3*s.tick {
-		return false
-	}
-	return s.rate(&s.later[i-1], &s.later[i]) > roughly*max(s.before, s.later[i].rateTo(&s.later[i+1]))
-}
-
-// goesOn reports whether next is a later reading of the same counter.
-func (s *step) goesOn(r, next *reading) bool {
-	return next.value >= r.value && r.isSameMeter(next) && next.origin != originInstalled
-}
-
-// staleClock: a logger boots with the time at which it went off, and is set right within an hour.
-// The use of the outage then shows as a sudden step, and the outage after it holds less than that.
-func (s *step) staleClock() (ruling, bool) {
-	factor := 1.5
-	if !s.baseline.known() {
-		factor = abruptFactor
-	}
-	sudden := s.rate(s.from, s.to) > factor*s.baseline.top || s.tooFast(s.from, s.to)
-	if !sudden || s.rise < 3*s.tick {
-		return ruling{}, false
-	}
-	for i := 1; i < len(s.later) && s.later[i-1].lastAt-s.to.firstAt <= hour; i++ {
-		early, next := &s.later[i-1], &s.later[i]
-		if early.isDeclared() || !s.goesOn(early, next) {
-			break
-		}
-		outage := next.firstAt - early.lastAt
-		if outage < max(shortestStall, 2*s.from.timeTo(s.to)) || early.riseTo(next) >= s.rise {
-			continue
-		}
-		fits := s.from.riseTo(next).units() <= roughly*s.baseline.most(next.firstAt-s.from.lastAt) || s.isGap(early.lastAt, next.firstAt)
-		return ruling{kind: Clock, treatment: spread, reach: i}, fits && s.canFollow(s.from, next)
-	}
-	return ruling{}, false
+// isWithinFactor reports whether neither of a and b is more than factor times the other.
+func isWithinFactor(a, b, factor float64) bool {
+	return a <= factor*b && b <= factor*a
 }

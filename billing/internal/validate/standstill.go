@@ -2,49 +2,126 @@ package validate
 
 import "math"
 
-// owes reports whether so much power was logged in a standstill that a sound counter would have moved.
-// Chance may catch a few short bursts, unless each of them would be many counts.
-func (a *stepClassifier) owes(power powerSum) bool {
-	const many, few, plenty, standardErrors = 8, 3, 100, 4
-	steady := power.energy-a.tick.units() > standardErrors*math.Sqrt(power.sumOfSquares)
-	return power.ticksDue >= many || power.ticksDue >= few && (steady || power.energy >= plenty*a.tick.units())
+const (
+	// leastMissedUsage is the least usage that the power must show before a counter is said to have
+	// missed it. Less is not worth a mark on a bill.
+	leastMissedUsage = OneUnit
+
+	// shortestSuspectStandstill is about 1% of a month, which is the error that a bill may have.
+	shortestSuspectStandstill = 6 * hour
+
+	// significantErrors is by how many standard errors the sampled power must differ from the
+	// counter before chance is ruled out.
+	significantErrors = 4
+)
+
+// standstillResult is what the check of a standstill means for the step after it.
+type standstillResult struct {
+	// isDead is set if the power shows that the counter should have counted.
+	isDead bool
+	// baseline is the baseline at the start of the standstill, if the check needed it. Else it is nil.
+	baseline *baseline
 }
 
-// unusualStandstill reports whether the meter, in a week or more of work, has never stood still for nearly as long.
-func (a *stepClassifier) unusualStandstill(r *reading, h *baseline) bool {
-	const weekend = 3 * day // beyond one, half as long again is unusual
-	length := r.lastAt - r.firstAt
-	return h.knowsWeek() && (length > roughly*h.standstill || length > max(weekend, h.standstill/2*3))
-}
-
-// stand passes on the time for which the counter showed r, and reports whether the power shows it to be dead.
-// next is the reading after it, or nil.
-func (a *stepClassifier) stand(r, next *reading) (dead bool) {
+// recordStandstill emits the time for which the counter showed r as a stretch without usage, and
+// checks whether the counter should have moved then. next is the reading after r, or nil.
+func (u *usageRecorder) recordStandstill(r, next *reading) standstillResult {
 	if r.timeUnchanged() == 0 {
-		return false
+		return standstillResult{}
 	}
-	a.emit(Stretch{From: r.firstAt, To: r.lastAt, Reading: r.value})
-	power := r.powerAtLast.since(r.powerAtFirst)
-	f := Finding{Kind: Dead, From: r.firstAt, To: r.lastAt, Before: r.value, After: r.value, Suggested: CountOf(power.energy), Times: 1}
-	if dead = r.lastAt-r.firstAt >= shortestStall && a.owes(power) && f.Suggested >= OneUnit; dead {
-		if power.changes == 0 {
-			f.Kind = Cache
-		}
-		a.log.add(f)
-	}
-	if r.value == 0 || a.Role != Import && a.Role != Pulses {
-		return dead
+	u.emit(Stretch{From: r.firstAt, To: r.lastAt, Reading: r.value})
+
+	power := r.powerDuring()
+	result := standstillResult{isDead: u.isDead(r, power)}
+	if result.isDead {
+		u.reportDead(r, power)
 	}
 
-	// Without power to go by, a dead counter looks like an empty flat. So this is a matter for a warning.
-	const worthALook = 6 * hour // about 1% of a month
-	f = Finding{Kind: Standstill, From: r.unchangedSince, To: r.lastAt, Before: r.value, After: r.value, Times: 1}
-	atEnd := r.firstAt < a.To && (r.lastAt >= a.To || next == nil || next.firstAt >= a.To)
-	f.Lasting = atEnd && !a.isGap(r.lastAt, a.To) && a.To-r.unchangedSince >= int64(Week)
-	logged := power.covers(r.lastAt - r.firstAt)
-	f.Idle = logged && !dead
-	if f.Lasting || !logged && r.lastAt-r.firstAt >= worthALook && a.unusualStandstill(r, a.habitAt(r.firstAt)) {
-		a.log.add(f)
+	// Other counters may rest for any length of time, and so may one that has never counted.
+	countsConsumption := u.counter.Role == Import || u.counter.Role == Pulses
+	if !countsConsumption || r.value == 0 {
+		return result
 	}
-	return dead
+
+	// Without power to go by, a dead counter looks like an empty flat. So a long standstill is only
+	// reported, for the landlord to check.
+	hasPower := power.covers(r.duration())
+	isLasting := u.lastsToEndOfRange(r, next)
+	isUnusual := false
+	if !isLasting && !hasPower && r.duration() >= shortestSuspectStandstill {
+		result.baseline = u.stats.baselineAt(r.firstAt)
+		isUnusual = result.baseline.isUnusualStandstill(r.duration())
+	}
+
+	if isLasting || isUnusual {
+		u.findings.add(Finding{
+			Kind:    Standstill,
+			From:    r.unchangedSince,
+			To:      r.lastAt,
+			Times:   1,
+			Before:  r.value,
+			After:   r.value,
+			Lasting: isLasting,
+			Idle:    hasPower && !result.isDead,
+		})
+	}
+	return result
+}
+
+// isDead reports whether the counter stood at r although that much power was logged meanwhile.
+func (u *usageRecorder) isDead(r *reading, power powerSum) bool {
+	return r.duration() >= shortestStall &&
+		shouldHaveCounted(power, u.stats.tick) &&
+		CountOf(power.energy) >= leastMissedUsage
+}
+
+// reportDead adds the finding for a counter that stood at r while power flowed. If the power stood
+// still too, the likely cause is a gateway that repeats one reply from its cache.
+func (u *usageRecorder) reportDead(r *reading, power powerSum) {
+	kind := Dead
+	if power.changes == 0 {
+		kind = Cache
+	}
+
+	u.findings.add(Finding{
+		Kind:      kind,
+		From:      r.firstAt,
+		To:        r.lastAt,
+		Times:     1,
+		Before:    r.value,
+		After:     r.value,
+		Suggested: CountOf(power.energy),
+	})
+}
+
+// lastsToEndOfRange reports whether r is the last reading in the range, and the counter has stood
+// at its value for a [Week] or more when the range ends. next is the reading after r, or nil.
+func (u *usageRecorder) lastsToEndOfRange(r, next *reading) bool {
+	end := u.counter.To
+	isNextInRange := next != nil && next.firstAt < end
+	isLastInRange := r.firstAt < end && (r.lastAt >= end || !isNextInRange)
+	isLoggedToEnd := !u.counter.isGap(r.lastAt, end)
+	return isLastInRange && isLoggedToEnd && end-r.unchangedSince >= int64(Week)
+}
+
+// shouldHaveCounted reports whether so much power was logged during a standstill that a sound
+// counter with that tick would have moved. The samples may catch a few short bursts by chance, and
+// then overstate the energy.
+func shouldHaveCounted(power powerSum, tick Count) bool {
+	const (
+		// conclusiveTicksDue are more than chance explains.
+		conclusiveTicksDue = 8
+		// suggestiveTicksDue are enough if the load is steady, or if it is large.
+		suggestiveTicksDue = 3
+		// largeLoadTicks is so much energy that even short bursts would have been many ticks.
+		largeLoadTicks = 100
+	)
+	if power.ticksDue >= conclusiveTicksDue {
+		return true
+	}
+
+	standardError := math.Sqrt(power.sumOfSquares)
+	isSteady := power.energy-tick.units() > significantErrors*standardError
+	isLarge := power.energy >= largeLoadTicks*tick.units()
+	return power.ticksDue >= suggestiveTicksDue && (isSteady || isLarge)
 }
