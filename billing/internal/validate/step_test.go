@@ -1,83 +1,197 @@
 package validate
 
 import (
+	"slices"
 	"testing"
 	"time"
+
+	"github.com/stretchr/testify/require"
 )
 
-// settled has drawn 2 kW for ten days, which are 480 kWh, so that it has a habit.
-func settled() *log { return logFrom(1000).draws(2, 240) }
+// unknownModel is the model of the readings that name none.
+var unknownModel = &Model{}
 
-func after(hours float64) int64 {
-	return start.Add(time.Duration(hours * float64(time.Hour))).UnixNano()
-}
-
-func TestDeclared(t *testing.T) {
-	runTrials(t, map[string]trial{
-		"a swap": {
-			log:      logFrom(100).draws(4, 2).becomes(12, "").draws(4, 2),
-			declared: []Declared{{after(2.1), 108_400, false}, {after(2.1), 12_400, true}}, usage: 8.4 + 7.6, finds: "swap",
-		},
-		"a reading closes an outage": {log: logFrom(100).draws(4, 2).off(4, 10), declared: []Declared{{At: after(12), Value: 148_000}}, usage: 48, finds: "gap"},
-		"a reading outranks the log": {log: logFrom(100).reads(101, 102, 150, 151), declared: []Declared{{At: after(1.25), Value: 105_000}}, usage: 5, finds: "outranked"},
-	})
-}
-
-func TestReset(t *testing.T) {
-	runTrials(t, map[string]trial{
-		"a drop":               {log: logFrom(50_000).reads(50_001, 12, 13), usage: 2, finds: "reset"},
-		"another model":        {log: logFrom(9).becomes(9, "a").reads(10, 11).becomes(0, "b").reads(12, 13), usage: 3, finds: "replacement"},
-		"a wrap is none":       {log: logFrom(999_999.94).becomes(0, "conto").reads(999_999.97, 0.05, 0.10), usage: 0.16, finds: "wrap"},
-		"over the old reading": {log: settled().becomes(3, "").draws(2, 24).becomes(1530, "").draws(2, 24), usage: 480 + 2*47.5, peak: 2, finds: "reset jump"},
-	})
-}
-
-func TestStale(t *testing.T) {
-	runTrials(t, map[string]trial{
-		"the old value once more": {log: settled().off(2, 100).stands(2, 0.25).draws(2, 2).withoutPower(), usage: 480 + 204.5, peak: 2, finds: "stale"},
-		"a true value":            {log: settled().off(2, 100).draws(2, 2).withoutPower(), usage: 480 + 204, peak: 2, finds: "gap"},
-		"a power cut":             {log: settled().off(0, 100).draws(0, 0.25).draws(2, 2).withoutPower(), usage: 480 + 4, peak: 2, finds: "gap"},
-	})
-}
-
-func TestStall(t *testing.T) {
-	reported := func(model string) *log {
-		return logFrom(100).becomes(100, model).draws(2, 0.5).stands(2, 5).draws(2, 0.25).draws(4, 0.5)
+// standing returns a logged reading that the counter shows from one hour to another.
+func standing(value, fromHour, toHour float64) reading {
+	return reading{
+		value:          CountOf(value),
+		firstAt:        atHour(fromHour),
+		lastAt:         atHour(toHour),
+		unchangedSince: atHour(fromHour),
+		samples:        1 + int(samplesPerHour*(toHour-fromHour)),
+		model:          unknownModel,
 	}
-	runTrials(t, map[string]trial{
-		"by the power":            {log: reported(""), usage: 13.5, peak: 4, finds: "stall"},
-		"by the counter alone":    {log: reported("").withoutPower(), usage: 13.5, peak: 4, finds: "stall"},
-		"beyond max_power":        {log: reported("").withoutPower(), maxPower: 15, usage: 13.5, peak: 4, finds: "stall"},
-		"on a NEMO":               {log: reported("nemo").withoutPower(), usage: 13.5, peak: 4, finds: "stall"},
-		"a car charges":           {log: logFrom(534.633).draws(0, 18).reads(536.018, 536.119, 536.121).withoutPower(), usage: 1.488, peak: 4 * 1.385},
-		"an idle tariff register": {log: settled().draws(0, 12).draws(20, 1), role: new(Register), usage: 500, peak: 20},
-	})
 }
 
-func TestStaleClock(t *testing.T) {
-	// The logger is off from 06:00 to 12:00, logs twice as if it were 06:01 and 06:02, and is set right.
-	l := logFrom(1000).draws(10, 6)
-	l.samples = append(l.samples, Sample{Time: l.now.Add(time.Minute), Value: 1120}, Sample{Time: l.now.Add(2 * time.Minute), Value: 1120.167})
-	l.off(10, 6).draws(10, 12).withoutPower()
-	runTrials(t, map[string]trial{
-		"within max_power": {log: l, usage: 240, peak: 10, finds: "clock"},
-		"beyond it":        {log: l, maxPower: 50, usage: 240, peak: 10, finds: "clock"},
-	})
+// logged returns a reading of one sample.
+func logged(value, hour float64) reading {
+	return standing(value, hour, hour)
 }
 
-func TestJump(t *testing.T) {
-	runTrials(t, map[string]trial{
-		"beyond max_power":      {log: logFrom(10).reads(11, 70_000, 70_001), usage: 2, finds: "jump"},
-		"within it":             {log: settled().becomes(2000, "").draws(2, 24), usage: 480 + 520 + 48, finds: "surge"},
-		"taken back":            {log: settled().becomes(2000, "").draws(2, 24).becomes(1528, "").draws(2, 24), usage: 480 + 2*47.5, peak: 2, finds: "loan reset"},
-		"the power explains it": {log: settled().draws(400, 0.25).draws(2, 24), usage: 480 + 100 + 48, peak: 400},
-	})
+// stepOf returns the step from the first of the readings to the second. The meter has always drawn
+// 2 kW, its max_power is 10,000 kW, and its power is not logged.
+func stepOf(readings []reading) *step {
+	return &step{
+		counter: &Counter{Role: Import, PerHour: 10_000, MaxGap: time.Hour},
+		from:    &readings[0],
+		to:      &readings[1],
+		ahead:   readings[1:],
+		baseline: &baseline{
+			sustainedRate: 2,
+			topRate:       2,
+			typicalRate:   2,
+			topDailyUsage: 48,
+			activeDays:    30,
+		},
+		tick:         CountOf(0.01),
+		totalSamples: 30 * 24 * samplesPerHour,
+		previousRate: 2,
+	}
 }
 
-func TestGap(t *testing.T) {
-	runTrials(t, map[string]trial{
-		"at the usual load":   {log: settled().off(2, 24).draws(2, 1), usage: 530, peak: 2, finds: "gap"},
-		"an undeclared spare": {log: logFrom(100).reads(101, 102).off(0, 24).reads(4000, 4001), usage: 3901, peak: 4, finds: "gap surge"},
-		"an hour is none":     {log: settled().off(2, 0.75).draws(2, 1), usage: 483.5},
-	})
+// classifyStepCases has at least one case for each kind of step.
+var classifyStepCases = map[string]struct {
+	readings []reading
+	// adjust, if it is set, changes the evidence from that of stepOf.
+	adjust func(*step)
+	want   stepClass
+}{
+	"a rise at the usual rate": {
+		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
+		want:     stepClass{kind: ordinaryStep},
+	},
+	"an appliance that is seldom used": {
+		readings: []reading{logged(100, 0), logged(110, 0.25)},
+		want:     stepClass{kind: ordinaryStep},
+	},
+	"a wrap at the usual rate": {
+		readings: []reading{logged(999.75, 0), logged(0.25, 0.25)},
+		adjust:   func(s *step) { s.from.model = &Model{Wrap: 1000 * OneUnit} },
+		want:     stepClass{kind: ordinaryStep},
+	},
+	"a declared swap": {
+		readings: []reading{logged(100, 0), logged(12, 0)},
+		adjust:   func(s *step) { s.to.origin = originInstalled },
+		want:     stepClass{kind: Swap},
+	},
+	"a swap that is declared for another counter": {
+		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
+		adjust:   func(s *step) { s.counter.Replaced = []int64{atHour(0.1)} },
+		want:     stepClass{kind: Replacement},
+	},
+	"another model": {
+		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
+		adjust: func(s *step) {
+			s.from.model = &Model{Name: "a"}
+			s.to.model = &Model{Name: "b"}
+		},
+		want: stepClass{kind: Replacement},
+	},
+	"a drop": {
+		readings: []reading{logged(50_001, 0), logged(12, 0.25)},
+		want:     stepClass{kind: Reset},
+	},
+	"a wrap that is far too fast": {
+		readings: []reading{logged(950, 0), logged(12, 0.25)},
+		adjust:   func(s *step) { s.from.model = &Model{Wrap: 1000 * OneUnit} },
+		want:     stepClass{kind: Reset},
+	},
+	"an old value after a gap": {
+		readings: []reading{logged(15, 0), logged(15, 128), logged(271, 128.25)},
+		want:     stepClass{kind: Stale, end: 1},
+	},
+	"an old value after a gap, and then a step that is only fast for that time": {
+		readings: []reading{logged(15, 0), logged(15, 8), logged(16, 8.25), logged(16.05, 8.5)},
+		adjust:   func(s *step) { s.previousRate = 0.2 },
+		want:     stepClass{kind: Stale, end: 1},
+	},
+	"the first use after a power cut": {
+		readings: []reading{logged(15, 0), logged(15, 128), logged(15.5, 128.25)},
+		want:     stepClass{kind: Gap},
+	},
+	"a standstill, and then all of its usage": {
+		readings: []reading{standing(101, 0, 5), logged(111.5, 5.25)},
+		want:     stepClass{kind: Stall},
+	},
+	"a standstill that is unusual, and then a little usage": {
+		readings: []reading{standing(101, 0, 1), logged(102, 1.25)},
+		want:     stepClass{kind: Stall},
+	},
+	"a standstill of a tariff register": {
+		readings: []reading{standing(101, 0, 5), logged(111.5, 5.25)},
+		adjust:   func(s *step) { s.counter.Role = Register },
+		want:     stepClass{kind: ordinaryStep},
+	},
+	"a standstill in which the power shows no load": {
+		readings: []reading{standing(101, 0, 5), logged(111.5, 5.25)},
+		adjust: func(s *step) {
+			s.from.powerAtLast = powerSum{timeCovered: 5 * hour, samples: 20, changes: 20}
+		},
+		want: stepClass{kind: ordinaryStep},
+	},
+	"six hours of usage in a quarter hour, and then six hours without": {
+		readings: []reading{logged(100, 0), logged(112.5, 0.25), logged(113, 6.5)},
+		want:     stepClass{kind: Clock, end: 1},
+	},
+	"a rise beyond max_power": {
+		readings: []reading{logged(11, 0), logged(70_000, 0.25)},
+		want:     stepClass{kind: Jump},
+	},
+	"a rise back to the course before a reset": {
+		readings: []reading{logged(13, 0), logged(502, 0.25)},
+		adjust:   func(s *step) { s.valueBeforeReset = 500 * OneUnit },
+		want:     stepClass{kind: Jump},
+	},
+	"a rise that is taken back the next day": {
+		readings: []reading{logged(101, 0), logged(302, 0.25)},
+		adjust: func(s *step) {
+			s.baseline.days = []dayStats{{lastDropAt: atHour(24), lastDropTo: 149 * OneUnit}}
+		},
+		want: stepClass{kind: Loan},
+	},
+	"a rise that nothing explains": {
+		readings: []reading{logged(101, 0), logged(302, 0.25)},
+		want:     stepClass{kind: Surge},
+	},
+	"a rise that the power explains": {
+		readings: []reading{logged(101, 0), logged(302, 0.25)},
+		adjust:   func(s *step) { s.to.powerAtFirst = powerSum{absoluteEnergy: 201} },
+		want:     stepClass{kind: ordinaryStep},
+	},
+	"a rise beyond max_power between declared readings": {
+		readings: []reading{logged(11, 0), logged(70_000, 0.25)},
+		adjust: func(s *step) {
+			s.from.origin = originBracketed
+			s.to.origin = originBracketed
+		},
+		want: stepClass{kind: Surge},
+	},
+	"two hours without a sample": {
+		readings: []reading{logged(15, 0), logged(19, 2)},
+		want:     stepClass{kind: Gap},
+	},
+	"an hour and a few seconds without a sample": {
+		readings: []reading{logged(15, 0), logged(17, 1.01)},
+		want:     stepClass{kind: ordinaryStep},
+	},
+}
+
+func TestClassifyStep(t *testing.T) {
+	for name, tc := range classifyStepCases {
+		t.Run(name, func(t *testing.T) {
+			readings := slices.Clone(tc.readings)
+			s := stepOf(readings)
+			if tc.adjust != nil {
+				tc.adjust(s)
+			}
+			s.rise = s.from.riseTo(s.to)
+			stepBefore := *s
+			readingsBefore := slices.Clone(readings)
+
+			require.Equal(t, tc.want, classifyStep(s))
+
+			require.Equal(t, stepBefore, *s, "the step must not change")
+			require.Equal(t, readingsBefore, readings, "the readings must not change")
+		})
+	}
 }

@@ -1,0 +1,47 @@
+package validate
+
+import "testing"
+
+func TestDeclared(t *testing.T) {
+	runScenarios(t, map[string]scenario{
+		"a swap loses nothing": {
+			log: logFrom(100).draws(4, 2).setTo(12).draws(4, 2),
+			declared: []Declared{
+				{At: atHour(2.1), Value: CountOf(108.4)},
+				{At: atHour(2.1), Value: CountOf(12.4), Installed: true},
+			},
+			wantUsage: 8.4 + 7.6,
+			wantKinds: []Kind{Swap},
+		},
+		"the old meter is still logged after the time of a swap": {
+			log: logFrom(100).draws(4, 2).setTo(12).draws(4, 2),
+			declared: []Declared{
+				{At: atHour(1.9), Value: CountOf(108)},
+				{At: atHour(1.9), Value: CountOf(12), Installed: true},
+			},
+			wantUsage: 8 + 8,
+			wantKinds: []Kind{Swap, Outranked},
+		},
+		"the new meter is already logged before the time of a swap": {
+			log: logFrom(100).draws(4, 2).setTo(12).draws(4, 2),
+			declared: []Declared{
+				{At: atHour(2.3), Value: CountOf(108)},
+				{At: atHour(2.3), Value: CountOf(12), Installed: true},
+			},
+			wantUsage: 8 + 8,
+			wantKinds: []Kind{Outranked, Swap},
+		},
+		"a reading closes an outage": {
+			log:       logFrom(100).draws(4, 2).isOffline(4, 10),
+			declared:  []Declared{{At: atHour(12), Value: CountOf(148)}},
+			wantUsage: 48,
+			wantKinds: []Kind{Gap},
+		},
+		"a reading outranks the log": {
+			log:       logFrom(100).reads(101, 102, 150, 151),
+			declared:  []Declared{{At: atHour(1.25), Value: CountOf(105)}},
+			wantUsage: 5,
+			wantKinds: []Kind{Outranked},
+		},
+	})
+}

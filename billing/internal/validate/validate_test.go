@@ -1,0 +1,109 @@
+package validate
+
+import (
+	"context"
+	"errors"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+func ignoreStretch(*Stretch) {}
+
+func TestErrorOfSourceIsReturned(t *testing.T) {
+	errSource := errors.New("the source failed")
+	failing := func(yield func(Sample, error) bool) { yield(Sample{}, errSource) }
+
+	t.Run("counter", func(t *testing.T) {
+		counter := logFrom(100).reads(101).counter()
+		counter.Samples = failing
+
+		_, err := counter.Validate(t.Context(), ignoreStretch)
+		require.ErrorIs(t, err, errSource)
+	})
+
+	t.Run("power", func(t *testing.T) {
+		counter := logFrom(100).reads(101).counter()
+		counter.Power = failing
+
+		_, err := counter.Validate(t.Context(), ignoreStretch)
+		require.ErrorIs(t, err, errSource)
+	})
+}
+
+func TestCancellationEndsLongLog(t *testing.T) {
+	counter := logFrom(100).counter()
+	counter.Samples = func(yield func(Sample, error) bool) {
+		for i := range 2 * samplesPerContextCheck {
+			sample := Sample{Time: logStart.Add(time.Duration(i) * time.Second), Value: 100}
+			if !yield(sample, nil) {
+				return
+			}
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+
+	_, err := counter.Validate(ctx, ignoreStretch)
+
+	require.ErrorIs(t, err, context.Canceled)
+}
+
+func TestNoSamplesGiveNothing(t *testing.T) {
+	counter := logFrom(100).counter()
+	counter.Samples = samplesOf(nil)
+
+	stretches, result := mustValidate(t, counter)
+
+	require.Empty(t, stretches)
+	require.Empty(t, result.Findings)
+}
+
+func TestTick(t *testing.T) {
+	tests := map[string]struct {
+		log  *meterLog
+		role Role
+		want float64
+	}{
+		"the smallest rise":                  {log: logFrom(10).reads(10.5, 10.6, 11), role: Import, want: 0.1},
+		"at most one unit under steady load": {log: logFrom(10).reads(20, 30, 40), role: Import, want: 1},
+		"pulses that repeat are larger":      {log: logFrom(10).reads(20, 30, 40), role: Pulses, want: 10},
+		"two pulses show nothing":            {log: logFrom(10).reads(20, 30), role: Pulses, want: 1},
+		"the last digit, without a rise":     {log: logFrom(12.34).reads(12.34), role: Import, want: 0.01},
+	}
+	for name, tc := range tests {
+		t.Run(name, func(t *testing.T) {
+			counter := tc.log.counter()
+			counter.Role = tc.role
+
+			_, result := mustValidate(t, counter)
+
+			require.Equal(t, CountOf(tc.want), result.Tick)
+		})
+	}
+}
+
+func TestAllocationsDoNotGrowWithSamples(t *testing.T) {
+	// allocationsFor validates one day with that many samples, of which every third is false.
+	allocationsFor := func(samples int) float64 {
+		log := logFrom(1000)
+		for i := 1; i < samples; i++ {
+			value := 1000 + float64(i)/100
+			if i%3 == 0 {
+				value = 20
+			}
+			log.now = log.now.Add(24 * time.Hour / time.Duration(samples))
+			log.addSample(value, 1)
+		}
+
+		counter := log.withoutPower().counter()
+		return testing.AllocsPerRun(1, func() {
+			_, err := counter.Validate(t.Context(), ignoreStretch)
+			require.NoError(t, err)
+		})
+	}
+
+	const slack = 20
+	require.InDelta(t, allocationsFor(1000), allocationsFor(10_000), slack)
+}
