@@ -8,7 +8,7 @@ import (
 )
 
 // read does a read on a line whose framing may not be known yet. It then tries one, and after that the other.
-func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]byte, error) {
+func (c *Client) read(ctx context.Context, l *sharedBus, dst []byte, req Request) ([]byte, error) {
 	if !l.modeKnown() && c.slave == 0 && l.mode != TCP {
 		l.switchFraming()
 	}
@@ -16,7 +16,7 @@ func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]
 		return c.retry(ctx, l, dst, req, c.Retries)
 	}
 	state := l.slave(c.slave)
-	before, owed := c.stats, slices.Clone(state.owed)
+	before, pending := c.stats, slices.Clone(state.pending)
 	data, firstErr := c.retry(ctx, l, dst, req, min(c.Retries, 1))
 	switch {
 	case firstErr == nil || ctx.Err() != nil || errors.Is(firstErr, ErrConnect):
@@ -30,12 +30,12 @@ func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]
 	// A wrong guess is no fault of the slave's, so only its requests are counted.
 	before.Requests = c.stats.Requests
 	c.stats = before
-	guessed := state.owed
-	state.owed = owed
+	guessed := state.pending
+	state.pending = pending
 	l.switchFraming()
 	data, err := c.retry(ctx, l, dst, req, c.Retries)
 	if err != nil && !l.modeKnown() {
-		state.owed = append(guessed, state.owed[min(len(owed), len(state.owed)):]...)
+		state.pending = append(guessed, state.pending[min(len(pending), len(state.pending)):]...)
 		if ctx.Err() == nil && evidenceOf(firstErr) > evidenceOf(err) {
 			err = firstErr
 		}
@@ -45,7 +45,7 @@ func (c *Client) read(ctx context.Context, l *line, dst []byte, req Request) ([]
 
 // switchFraming changes between RTU and Modbus TCP, on a new socket, since the
 // peer may be stuck in the middle of what it took for a frame.
-func (l *line) switchFraming() {
+func (l *sharedBus) switchFraming() {
 	l.hangUp()
 	l.broken, l.in.pending = false, nil
 	if l.mode == TCP {
@@ -56,7 +56,7 @@ func (l *line) switchFraming() {
 }
 
 // confirmFraming notes that a reply has come in the line's framing.
-func (l *line) confirmFraming() {
+func (l *sharedBus) confirmFraming() {
 	l.replies++
 	l.doubted, l.opened = false, time.Time{}
 	l.detected.Store(uint32(l.mode))

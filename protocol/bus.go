@@ -11,10 +11,10 @@ import (
 )
 
 // lines holds the one line of each port or gateway in this process.
-var lines = struct {
+var registry = struct {
 	sync.Mutex
-	byKey map[string]*line
-}{byKey: map[string]*line{}}
+	byKey map[string]*sharedBus
+}{byKey: map[string]*sharedBus{}}
 
 // Bus is a handle on a port or gateway. All handles on the same one, under any
 // name, share one connection with one request in flight. It is safe for
@@ -29,7 +29,7 @@ type Bus struct {
 	warn     func(message string)
 	record   func(request, reply []byte)
 
-	line *line // guarded by lines; nil once closed
+	sharedBus *sharedBus // guarded by lines; nil once closed
 }
 
 // Open checks the options and returns a handle. It does not connect: the first
@@ -42,8 +42,8 @@ func Open(o Options) (*Bus, error) {
 	}
 	b := &Bus{target: target, settings: s, timeout: time.Duration(o.Timeout), retries: o.Retries, dial: o.Dial}
 	key := target.key()
-	lines.Lock()
-	defer lines.Unlock()
+	registry.Lock()
+	defer registry.Unlock()
 	if err := b.join(key); err != nil {
 		return nil, err
 	}
@@ -52,28 +52,28 @@ func Open(o Options) (*Bus, error) {
 
 // join puts the handle on the line of key. The caller holds lines.
 func (b *Bus) join(key string) error {
-	l := lines.byKey[key]
+	l := registry.byKey[key]
 	if l == nil {
-		l = newLine(key, b.settings)
+		l = newSharedBus(key, b.settings)
 	}
 	merged, err := l.agreed.merge(b.settings, b.target.String())
 	if err != nil {
 		return err
 	}
 	l.agreed, l.handles = merged, append(l.handles, b)
-	lines.byKey[key], b.line = l, l
+	registry.byKey[key], b.sharedBus = l, l
 	return nil
 }
 
 // leave takes the handle off l, and closes l after its last handle.
-func (b *Bus) leave(l *line) {
-	lines.Lock()
+func (b *Bus) leave(l *sharedBus) {
+	registry.Lock()
 	l.handles = slices.DeleteFunc(l.handles, func(other *Bus) bool { return other == b })
 	last := len(l.handles) == 0
 	if last {
-		delete(lines.byKey, l.key)
+		delete(registry.byKey, l.key)
 	}
-	lines.Unlock()
+	registry.Unlock()
 	if last {
 		l.turn <- struct{}{} // a request in flight ends by its own deadline
 		l.drop()
@@ -87,10 +87,10 @@ func (b *Bus) leave(l *line) {
 // Close gives up the handle. The last handle on a bus closes the connection,
 // once a request in flight has ended.
 func (b *Bus) Close() {
-	lines.Lock()
-	l := b.line
-	b.line = nil
-	lines.Unlock()
+	registry.Lock()
+	l := b.sharedBus
+	b.sharedBus = nil
+	registry.Unlock()
 	if l != nil {
 		b.leave(l)
 	}
@@ -98,23 +98,23 @@ func (b *Bus) Close() {
 
 // current returns the handle's line and its settings. The name of a serial port
 // is resolved each time, since a replugged adapter can come back as another device.
-func (b *Bus) current() (*line, settings, error) {
+func (b *Bus) current() (*sharedBus, settings, error) {
 	var key string
 	if b.Serial() {
 		key = b.target.key()
 	}
-	lines.Lock()
-	old := b.line
+	registry.Lock()
+	old := b.sharedBus
 	if old == nil {
-		lines.Unlock()
+		registry.Unlock()
 		return nil, settings{}, ErrClosed
 	}
 	var err error
 	if key != "" && key != old.key {
 		err = b.join(key)
 	}
-	l, s := b.line, b.line.agreed
-	lines.Unlock()
+	l, s := b.sharedBus, b.sharedBus.agreed
+	registry.Unlock()
 	if l != old {
 		b.leave(old)
 	}
@@ -122,7 +122,7 @@ func (b *Bus) current() (*line, settings, error) {
 }
 
 // acquire waits for the handle's turn on its line. The caller releases the line.
-func (b *Bus) acquire(ctx context.Context) (*line, error) {
+func (b *Bus) acquire(ctx context.Context) (*sharedBus, error) {
 	for {
 		l, s, err := b.current()
 		if err != nil {
@@ -171,7 +171,7 @@ func (b *Bus) ShortName() string {
 		return path.Base(strings.ReplaceAll(b.target.address, `\`, "/"))
 	}
 	if strings.HasPrefix(b.target.address, ":") {
-		return string(dialIn) + b.target.address
+		return string(kindListen) + b.target.address
 	}
 	return b.target.address
 }
@@ -180,7 +180,7 @@ func (b *Bus) ShortName() string {
 func (b *Bus) Key() string { return b.target.key() }
 
 // Serial reports whether the bus is a serial port, not a socket.
-func (b *Bus) Serial() bool { return b.target.kind == serialLine }
+func (b *Bus) Serial() bool { return b.target.kind == kindSerial }
 
 // Timing describes the line. Its Mode is [Auto] until a reply has shown the framing.
 func (b *Bus) Timing() Timing {
@@ -205,7 +205,7 @@ func (b *Bus) SetRecorder(record func(request, reply []byte)) { b.record = recor
 // SetWarn has warn called, from any goroutine and once each, with what is amiss on the connection though no request may fail. Call it before the first request.
 func (b *Bus) SetWarn(warn func(message string)) { b.warn = warn }
 
-func (b *Bus) warnOnce(l *line, message string) {
+func (b *Bus) warnOnce(l *sharedBus, message string) {
 	const most = 200 // which bounds memory and the log
 	l.warned.Lock()
 	first := b.warn != nil && len(l.warned.messages) < most && !slices.Contains(l.warned.messages, message)

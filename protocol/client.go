@@ -20,11 +20,11 @@ type Client struct {
 	// Retries starts as [Options.Retries].
 	Retries int
 
-	bus   *Bus
-	slave byte
-	stats Stats
-	epoch uint64
-	guest bool
+	bus     *Bus
+	slave   byte
+	stats   Stats
+	epoch   uint64
+	isProxy bool
 }
 
 // Stats are a client's running counts.
@@ -128,7 +128,7 @@ func (b *Bus) CheckSlave(slave byte) error {
 }
 
 // begin takes the line for one call.
-func (c *Client) begin(ctx context.Context, req Request) (*line, error) {
+func (c *Client) begin(ctx context.Context, req Request) (*sharedBus, error) {
 	if err := c.bus.CheckSlave(c.slave); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrInvalidRequest, err)
 	}
@@ -141,11 +141,11 @@ func (c *Client) begin(ctx context.Context, req Request) (*line, error) {
 	}
 	l.calls++
 	state := l.slave(c.slave)
-	if c.guest {
+	if c.isProxy {
 		c.Gap = state.gap
 	}
-	if state.gap = c.Gap; len(state.owed)+len(state.writtenOff) > 0 {
-		state.expire(time.Now())
+	if state.gap = c.Gap; len(state.pending)+len(state.abandoned) > 0 {
+		state.forgetOld(time.Now())
 	}
 	return l, nil
 }
@@ -157,7 +157,7 @@ func final(err error) bool {
 }
 
 // retry holds the retry policy.
-func (c *Client) retry(ctx context.Context, l *line, dst []byte, req Request, retries int) ([]byte, error) {
+func (c *Client) retry(ctx context.Context, l *sharedBus, dst []byte, req Request, retries int) ([]byte, error) {
 	for resynced := false; ; {
 		data, err := c.attempt(ctx, l, dst, req)
 		if err == nil {
@@ -172,7 +172,7 @@ func (c *Client) retry(ctx context.Context, l *line, dst []byte, req Request, re
 		case errors.Is(err, errAmbiguous) && !resynced:
 			// The slave is there, so this costs no retry. If the marker fails, so will the next attempt.
 			resynced = true
-			_ = c.mark(ctx, l, req, len(l.slave(c.slave).owed), question{})
+			_ = c.probe(ctx, l, req, len(l.slave(c.slave).pending), requestKey{})
 			continue
 		case retries <= 0:
 			if !refused {
@@ -188,11 +188,11 @@ func (c *Client) retry(ctx context.Context, l *line, dst []byte, req Request, re
 	}
 }
 
-func (c *Client) write(ctx context.Context, l *line, req Request) error {
+func (c *Client) write(ctx context.Context, l *sharedBus, req Request) error {
 	// Only a read may be repeated to find the framing, and only a read shows
 	// whether the line echoes.
 	if !l.modeKnown() || l.mode != TCP && l.echo == echoUnknown {
-		if _, err := c.read(ctx, l, nil, l.slave(c.slave).marker(req, 0)); !answered(err) {
+		if _, err := c.read(ctx, l, nil, l.slave(c.slave).chooseProbe(req, 0)); !answered(err) {
 			return err
 		}
 		l.calls++
@@ -200,7 +200,7 @@ func (c *Client) write(ctx context.Context, l *line, req Request) error {
 	if err := c.resync(ctx, l, req); err != nil {
 		return err
 	}
-	x := exchange{line: l, client: c, req: req}
+	x := exchange{sharedBus: l, client: c, req: req}
 	_, err := x.run(ctx)
 	if x.sent && !answered(err) && !errors.Is(err, GatewayNoPath) {
 		return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
@@ -215,7 +215,7 @@ func answered(err error) bool {
 }
 
 // unanswered notes a call that failed for good.
-func (l *line) unanswered(slave byte) {
+func (l *sharedBus) unanswered(slave byte) {
 	state := l.slave(slave)
 	if state.repliesAtSilence != l.replies {
 		state.silentCalls, state.repliesAtSilence = 0, l.replies

@@ -14,18 +14,18 @@ import (
 
 // controller is the parsed controller option.
 type controller struct {
-	kind    link
+	kind    controllerKind
 	address string // a device path, COMn, or host:port
 }
 
 // link is a kind of connection, named by its scheme.
-type link string
+type controllerKind string
 
 const (
-	serialLine link = "file"
-	stream     link = "tcp"
-	datagrams  link = "udp"
-	dialIn     link = "listen"
+	kindSerial controllerKind = "file"
+	kindTCP    controllerKind = "tcp"
+	kindUDP    controllerKind = "udp"
+	kindListen controllerKind = "listen"
 )
 
 var (
@@ -39,14 +39,14 @@ func parseController(text string) (controller, error) {
 	text = strings.TrimSpace(text)
 	scheme, rest, found := strings.Cut(text, "://")
 	if !found {
-		scheme, rest = string(serialLine), text
+		scheme, rest = string(kindSerial), text
 	}
-	switch kind := link(strings.ToLower(scheme)); {
+	switch kind := controllerKind(strings.ToLower(scheme)); {
 	case rest == "":
 		return controller{}, fmt.Errorf(expected, text)
-	case kind == stream, kind == datagrams, kind == dialIn:
+	case kind == kindTCP, kind == kindUDP, kind == kindListen:
 		return parseSocket(kind, strings.TrimSuffix(rest, "/"))
-	case kind != serialLine:
+	case kind != kindSerial:
 		return controller{}, fmt.Errorf(expected, text)
 	}
 	if match := comPort.FindStringSubmatch(rest); match != nil {
@@ -54,7 +54,7 @@ func parseController(text string) (controller, error) {
 	} else if meant := socketMeant(rest); meant != "" {
 		return controller{}, fmt.Errorf(`%q is no serial port; for a gateway write %q (%s)`, text, meant, usualPorts)
 	}
-	return controller{serialLine, rest}, nil
+	return controller{kindSerial, rest}, nil
 }
 
 const usualPorts = "Lovato's modules use port 1001, most gateways 502"
@@ -71,13 +71,13 @@ func socketMeant(name string) string {
 	if _, _, err := net.SplitHostPort(match[2]); err != nil {
 		match[2] += ":502"
 	}
-	return cmp.Or(strings.ToLower(match[1]), string(stream)) + "://" + match[2]
+	return cmp.Or(strings.ToLower(match[1]), string(kindTCP)) + "://" + match[2]
 }
 
-func parseSocket(kind link, address string) (controller, error) {
+func parseSocket(kind controllerKind, address string) (controller, error) {
 	host, port, err := net.SplitHostPort(address)
 	number, portErr := strconv.ParseUint(port, 10, 16)
-	if err != nil || portErr != nil || number == 0 || host == "" && kind != dialIn || strings.ContainsAny(host, " /@") {
+	if err != nil || portErr != nil || number == 0 || host == "" && kind != kindListen || strings.ContainsAny(host, " /@") {
 		return controller{}, fmt.Errorf(`expected "%s://host:port" (%s), got "%[1]s://%[3]s"`, kind, usualPorts, address)
 	}
 	return controller{kind, net.JoinHostPort(host, strconv.FormatUint(number, 10))}, nil
@@ -85,7 +85,7 @@ func parseSocket(kind link, address string) (controller, error) {
 
 // key is the same for all names that lead to one port or gateway at this moment.
 func (c controller) key() string {
-	if c.kind == serialLine {
+	if c.kind == kindSerial {
 		path := c.address
 		if resolved, err := filepath.EvalSymlinks(path); err == nil {
 			path = resolved
@@ -105,7 +105,7 @@ func (c controller) key() string {
 }
 
 func (c controller) String() string {
-	if c.kind == serialLine {
+	if c.kind == kindSerial {
 		return c.address
 	}
 	return string(c.kind) + "://" + c.address

@@ -43,7 +43,7 @@ const noReplyHint = "check the slave address, the baud rate and the A/B wires"
 
 // diagnose says why no reply was found, and what the likely cause is.
 func (x *exchange) diagnose() error {
-	r, port := &x.in, x.client.bus.target.kind == serialLine
+	r, port := &x.in, x.client.bus.target.kind == kindSerial
 	noise := r.stray + len(r.pending)
 	sample := slices.Concat(r.sample, r.pending[:min(len(r.pending), sampleSize-len(r.sample))])
 	switch other := r.otherFraming(); {
@@ -51,15 +51,15 @@ func (x *exchange) diagnose() error {
 		return noReply(wrongFrame, "timeout: no valid reply, and %s", x.driverFault)
 	case other != Auto:
 		return noReply(wrongFrame, "a reply came in another framing than %s; set transmission_mode to %q", r.mode.Option(port), other.Option(port))
-	case r.mode != TCP && !r.arriving && (r.damaged || noise == frameLength(r.mode, x.req.replyLength()) && (r.mode == ASCII || !isText(sample))):
+	case r.mode != TCP && !r.arriving && (r.damaged || noise == frameSize(r.mode, x.req.replyPDUSize()) && (r.mode == ASCII || !isText(sample))):
 		return fmt.Errorf("%w; check the termination and shielding, and that no two devices share the address", ErrChecksum)
 	case r.arriving:
 		return noReply(noiseCame, "timeout: the reply broke off; check the wiring, or raise the timeout")
 	case x.otherFrames > 0:
 		return noReply(wrongFrame, "timeout: only replies to other requests came; raise the timeout, and check for a second master")
-	case noise > 0 && r.mode == TCP && len(sample) > mbapHeader && bytes.HasPrefix(sample, x.out[:2]):
+	case noise > 0 && r.mode == TCP && len(sample) > mbapHeaderSize && bytes.HasPrefix(sample, x.out[:2]):
 		return noReply(wrongFrame, "the reply's Modbus TCP header is wrong: it has the protocol ID %d and the length %d before % X, where 0 and %d were expected",
-			Words(sample)[1], Words(sample)[2], sample[mbapHeader-1:], 1+x.req.replyLength())
+			Words(sample)[1], Words(sample)[2], sample[mbapHeaderSize-1:], 1+x.req.replyPDUSize())
 	case noise > 0 && !port && isText(sample):
 		return noReply(noiseCame, "no reply, but the text %q came, such as a gateway's greeting or heartbeat; check the slave address, and that this is its Modbus port", sample)
 	case noise > 0:

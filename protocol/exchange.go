@@ -18,20 +18,20 @@ const (
 
 // exchange is one request and the wait for its reply.
 type exchange struct {
-	*line
+	*sharedBus
 	client *Client
 	req    Request
 	// marking is set when the reply serves only to settle the ledger.
-	marking bool
+	isProbe bool
 	// suspect, if set, is an answered read; sawSuspect says that a second reply fitted it.
-	suspect    question
+	suspect    requestKey
 	sawSuspect bool
 
-	sent        bool
-	otherFrames int
-	ambiguous   bool // an exception came that may belong to another request
-	repeated    bool // the reply may be the last one over again
-	misfit      misfit
+	sent           bool
+	otherFrames    int
+	ambiguous      bool // an exception came that may belong to another request
+	repeated       bool // the reply may be the last one over again
+	headerMismatch headerMismatch
 }
 
 // run does the exchange, and returns the reply's PDU, which is valid until the
@@ -45,7 +45,7 @@ func (x *exchange) run(ctx context.Context) ([]byte, error) {
 	}
 	x.client.stats.count(err)
 	x.client.epoch = x.epoch
-	if record := x.client.bus.record; record != nil && !x.marking && answered(err) {
+	if record := x.client.bus.record; record != nil && !x.isProbe && answered(err) {
 		record(x.pdu, pdu)
 	}
 	return pdu, err
@@ -82,7 +82,7 @@ func (x *exchange) receive(ctx context.Context, deadline time.Time) (bool, error
 	if limit := time.Now().Add(cancelCheck); limit.Before(deadline) {
 		deadline = limit
 	}
-	if x.mode == TCP && x.client.bus.target.kind == datagrams { // with no checksum, two must not be joined
+	if x.mode == TCP && x.client.bus.target.kind == kindUDP { // with no checksum, two must not be joined
 		x.in.skip(len(x.in.pending), 0)
 	}
 	buf := x.in.space()
@@ -113,7 +113,7 @@ func (x *exchange) awaitQuiet(ctx context.Context) error {
 			return err
 		}
 		for f, ok := x.in.next(); ok; f, ok = x.in.next() {
-			x.book(f)
+			x.recordReply(f)
 		}
 		switch now := time.Now(); {
 		case !got && !now.Before(ready):
@@ -134,13 +134,13 @@ func (x *exchange) send() (time.Time, error) {
 	x.asked++
 	x.pdu = x.req.AppendPDU(x.pdu[:0])
 	x.out = Frame{x.transaction, c.slave, x.pdu}.Append(x.out[:0], x.mode)
-	x.in.listening = listening{transaction: x.transaction, slave: c.slave, asked: x.req.question()}
+	x.in.listening = listening{transaction: x.transaction, slave: c.slave, asked: x.req.requestKey()}
 	// The reply to a write or status request can equal the request or its start.
 	if x.mode != TCP && x.echo != echoAbsent || function.readsRange() || function == ReportID {
 		x.in.echo = x.out
 	}
 	now := time.Now()
-	x.slave(c.slave).add(debt{question: x.req.question(), call: x.calls, sent: now, timeout: c.bus.timeout})
+	x.slave(c.slave).add(pendingRequest{requestKey: x.req.requestKey(), call: x.calls, sent: now, timeout: c.bus.timeout})
 	x.sent, x.otherFrames = true, 0
 	c.stats.Requests++
 	x.log(">", x.out)
@@ -157,13 +157,13 @@ func (x *exchange) awaitReply(ctx context.Context, deadline time.Time) ([]byte, 
 			until = early
 		}
 		if !time.Now().Before(until) {
-			return nil, x.expire()
+			return nil, x.handleTimeout()
 		}
 		if _, err := x.receive(ctx, until); err != nil {
 			return nil, err
 		}
 		for f, ok := x.in.next(); ok; f, ok = x.in.next() {
-			if done, err := x.consider(f); done {
+			if done, err := x.matchReply(f); done {
 				return f.PDU, err
 			}
 		}
@@ -171,19 +171,19 @@ func (x *exchange) awaitReply(ctx context.Context, deadline time.Time) ([]byte, 
 }
 
 // consider reports whether f ends the exchange, and with which error.
-func (x *exchange) consider(f Frame) (bool, error) {
-	asked, state := x.req.question(), x.slave(x.client.slave)
+func (x *exchange) matchReply(f Frame) (bool, error) {
+	asked, state := x.req.requestKey(), x.slave(x.client.slave)
 	if x.mode == TCP {
-		x.relabel(&f)
+		x.repairHeader(&f)
 	}
-	if f.Slave != x.client.slave || !asked.fits(f.PDU) || x.mode == TCP && f.Transaction != x.transaction {
-		x.book(f)
+	if f.Slave != x.client.slave || !asked.matches(f.PDU) || x.mode == TCP && f.Transaction != x.transaction {
+		x.recordReply(f)
 		return false, nil
 	}
 	x.confirmFraming()
 	x.learnEcho()
 	if asked.answeredBy(f.PDU) {
-		x.book(f)
+		x.recordReply(f)
 		state.answered(x.req)
 		x.repeated = !x.req.Function.writes() && x.repeats(f.PDU)
 		return true, nil
@@ -193,9 +193,9 @@ func (x *exchange) consider(f Frame) (bool, error) {
 		return true, code // the slave still owes its reply
 	}
 	own := state.ownsExceptions(x.req, x.calls)
-	x.book(f)
+	x.recordReply(f)
 	switch {
-	case own || x.marking:
+	case own || x.isProbe:
 		return true, code
 	case x.numbered():
 		return true, errAmbiguous
@@ -205,7 +205,7 @@ func (x *exchange) consider(f Frame) (bool, error) {
 }
 
 // book enters a valid frame in its slave's ledger.
-func (x *exchange) book(f Frame) {
+func (x *exchange) recordReply(f Frame) {
 	x.otherFrames++
 	state := x.slaves[f.Slave]
 	if state == nil {
@@ -232,14 +232,14 @@ func (x *exchange) learnEcho() {
 }
 
 // expire ends an exchange that got no reply.
-func (x *exchange) expire() error {
+func (x *exchange) handleTimeout() error {
 	x.cautious = true
 	x.restoreSettings(x.client.bus)
 	switch {
 	case x.ambiguous:
 		return errAmbiguous
-	case x.misfit.field != "":
-		return x.settleForMisfit()
+	case x.headerMismatch.field != "":
+		return x.resolveMismatch()
 	case x.otherFrames == 0:
 		x.overdue = x.transaction
 	}
@@ -259,18 +259,18 @@ func (x *exchange) expire() error {
 // hangs reports whether the connection, rather than the slave, seems to be dead:
 // nobody has answered on it since this slave last failed.
 func (x *exchange) hangs() bool {
-	const callsOfAStranger = 3 // fewer would redial at every address of a scan
+	const silentCallsIfNeverHeard = 3 // fewer would redial at every address of a scan
 	state := x.slave(x.client.slave)
 	silentCalls := 0
 	if state.repliesAtSilence == x.replies {
 		silentCalls = state.silentCalls
 	}
-	return silentCalls >= callsOfAStranger || state.heard && (silentCalls > 0 || len(x.slaves) == 1)
+	return silentCalls >= silentCallsIfNeverHeard || state.heard && (silentCalls > 0 || len(x.slaves) == 1)
 }
 
 // dropSocket has the next request dial again. That mends nothing on a serial port, and cannot be done to a device that dials in.
 func (x *exchange) dropSocket() {
-	if kind := x.client.bus.target.kind; kind == stream || kind == datagrams {
+	if kind := x.client.bus.target.kind; kind == kindTCP || kind == kindUDP {
 		x.drop()
 	}
 }

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	maxPDU     = 253
-	mbapHeader = 7
-	crcSize    = 2
+	maxPDU         = 253
+	mbapHeaderSize = 7
+	crcSize        = 2
 )
 
 // Frame is one message, without its framing.
@@ -42,10 +42,10 @@ func (f Frame) Append(dst []byte, mode Mode) []byte {
 }
 
 // frameLength is the size on the wire of a PDU of n bytes.
-func frameLength(mode Mode, n int) int {
+func frameSize(mode Mode, n int) int {
 	switch mode {
 	case TCP:
-		return mbapHeader + n
+		return mbapHeaderSize + n
 	case ASCII:
 		return 1 + 2*(n+2) + 2
 	default:
@@ -68,7 +68,7 @@ func ScanRequest(mode Mode, buf []byte) (f Frame, used int, ok bool) {
 		for !ok {
 			line, n := cutASCII(buf[used:])
 			if n == 0 {
-				return Frame{}, max(used, len(buf)-frameLength(ASCII, maxPDU)), false
+				return Frame{}, max(used, len(buf)-frameSize(ASCII, maxPDU)), false
 			}
 			used += n
 			f, ok = parseASCII(line)
@@ -76,16 +76,16 @@ func ScanRequest(mode Mode, buf []byte) (f Frame, used int, ok bool) {
 		return f, used, true
 	default:
 		for i := range buf {
-			if f, n := parseRTU(buf[i:], rtuRequestLength(buf[i:])); n > 0 {
+			if f, n := parseRTU(buf[i:], rtuRequestSize(buf[i:])); n > 0 {
 				return f, i + n, true
 			}
 		}
-		return Frame{}, max(0, len(buf)-frameLength(RTU, maxPDU)), false
+		return Frame{}, max(0, len(buf)-frameSize(RTU, maxPDU)), false
 	}
 }
 
 // rtuRequestLength is the length of the request that buf would start, or 0 if that is not known.
-func rtuRequestLength(buf []byte) int {
+func rtuRequestSize(buf []byte) int {
 	if len(buf) < 2 {
 		return 0
 	}
@@ -101,7 +101,7 @@ func rtuRequestLength(buf []byte) int {
 }
 
 // rtuReplyLength is the length of the reply that buf would start, or 0 if that is not known.
-func rtuReplyLength(buf []byte) int {
+func rtuReplySize(buf []byte) int {
 	if len(buf) < 3 {
 		return 0
 	}
@@ -146,17 +146,17 @@ func parseASCII(line []byte) (Frame, bool) {
 // parseTCP returns the frame that starts buf and its length, which is 0 while
 // it is incomplete. It reports false if buf starts with no Modbus TCP header.
 func parseTCP(buf []byte) (f Frame, n int, ok bool) {
-	if len(buf) < mbapHeader-1 {
+	if len(buf) < mbapHeaderSize-1 {
 		return Frame{}, 0, true
 	}
 	length := int(binary.BigEndian.Uint16(buf[4:]))
 	if buf[2] != 0 || buf[3] != 0 || length < 2 || length > 1+maxPDU {
 		return Frame{}, 0, false
 	}
-	if n = mbapHeader - 1 + length; n > len(buf) {
+	if n = mbapHeaderSize - 1 + length; n > len(buf) {
 		return Frame{}, 0, true
 	}
-	return Frame{binary.BigEndian.Uint16(buf), buf[6], buf[mbapHeader:n]}, n, true
+	return Frame{binary.BigEndian.Uint16(buf), buf[6], buf[mbapHeaderSize:n]}, n, true
 }
 
 func appendHex(dst []byte, data ...byte) []byte {

@@ -23,7 +23,7 @@ func receive(mode Mode, awaited listening, data []byte, piece int) (frames []Fra
 
 // Receive lets the external tests reach the receiver.
 func Receive(mode Mode, slave byte, req Request, data []byte, piece int) []Frame {
-	return receive(mode, listening{slave: slave, asked: req.question()}, data, piece)
+	return receive(mode, listening{slave: slave, asked: req.requestKey()}, data, piece)
 }
 
 // fuzzParser holds that a parser finds only frames that are in its input, as replies and as requests.
@@ -34,7 +34,7 @@ func fuzzParser(f *testing.F, mode Mode) {
 		f.Add(seed, uint8(3))
 	}
 	f.Fuzz(func(t *testing.T, data []byte, piece uint8) {
-		frames := receive(mode, listening{slave: 1, asked: req.question(), echo: request}, data, 1+int(piece))
+		frames := receive(mode, listening{slave: 1, asked: req.requestKey(), echo: request}, data, 1+int(piece))
 		frame, used, ok := ScanRequest(mode, data)
 		require.LessOrEqual(t, used, len(data))
 		if ok {
@@ -52,7 +52,7 @@ func fuzzParser(f *testing.F, mode Mode) {
 			require.NotEmpty(t, frame.PDU)
 			sent := frame.Append(nil, mode)
 			if mode == TCP { // the header's length may be wrong
-				sent = sent[mbapHeader-1:]
+				sent = sent[mbapHeaderSize-1:]
 			}
 			require.True(t, bytes.Contains(data, sent), "% X", frame.PDU)
 		}

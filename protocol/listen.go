@@ -27,7 +27,7 @@ type listener struct {
 
 // Listen starts to take the connections of a listen:// controller before the first request does. On any other it does nothing.
 func (b *Bus) Listen(ctx context.Context) error {
-	if b.target.kind != dialIn {
+	if b.target.kind != kindListen {
 		return nil
 	}
 	l, err := b.acquire(ctx)
@@ -38,7 +38,7 @@ func (b *Bus) Listen(ctx context.Context) error {
 	return l.listen(ctx, b)
 }
 
-func (l *line) listen(ctx context.Context, b *Bus) error {
+func (l *sharedBus) listen(ctx context.Context, b *Bus) error {
 	if l.listener != nil {
 		return nil
 	}

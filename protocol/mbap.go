@@ -18,14 +18,14 @@ func (r *receiver) nextTCP() (Frame, bool) {
 			continue
 		}
 		ours := bytes.HasPrefix(start, rest[:min(len(rest), len(start))])
-		if len(rest) < frameLength(TCP, 2) || bytes.HasPrefix(r.echo, rest) {
+		if len(rest) < frameSize(TCP, 2) || bytes.HasPrefix(r.echo, rest) {
 			if r.arriving = ours && (i == 0 || len(rest) >= len(start)); r.arriving {
 				break
 			}
 			continue
 		}
-		body, stated := rest[mbapHeader-1:], int(binary.BigEndian.Uint16(rest[4:]))
-		size := rtuReplyLength(body) - crcSize
+		body, stated := rest[mbapHeaderSize-1:], int(binary.BigEndian.Uint16(rest[4:]))
+		size := rtuReplySize(body) - crcSize
 		// If the header says less, what follows could be other bytes behind a reply that was cut short.
 		mislabelled := ours && r.awaited(body) && (stated > size || len(body) <= size)
 		if size < 0 || rest[2] != 0 || rest[3] != 0 || stated != size && !mislabelled {
@@ -34,14 +34,14 @@ func (r *receiver) nextTCP() (Frame, bool) {
 		if r.arriving = len(body) < size; r.arriving {
 			break
 		}
-		r.skip(i, mbapHeader-1+size)
+		r.skip(i, mbapHeaderSize-1+size)
 		return Frame{binary.BigEndian.Uint16(rest), body[0], body[1:size]}, true
 	}
 	return Frame{}, false
 }
 
 // numbered reports whether a reply names its request.
-func (l *line) numbered() bool { return l.mode == TCP && l.numbering != unnumbered }
+func (l *sharedBus) numbered() bool { return l.mode == TCP && l.numbering != unnumbered }
 
 // numbering says whether a gateway copies the transaction ID. No request has the ID 0, so no stale reply has either.
 type numbering uint8
@@ -54,7 +54,7 @@ const (
 )
 
 // misfit is the header of a reply that would answer the request, but for one field.
-type misfit struct {
+type headerMismatch struct {
 	field     string
 	got, want int
 	// refusal is 0 unless the reply is an exception.
@@ -64,8 +64,8 @@ type misfit struct {
 const transactionField, unitField = "transaction ID", "unit ID"
 
 // relabel puts right a header that is wrong in a way which cannot pass off one reply as another, and notes any other.
-func (x *exchange) relabel(f *Frame) {
-	if !x.req.question().fits(f.PDU) {
+func (x *exchange) repairHeader(f *Frame) {
+	if !x.req.requestKey().matches(f.PDU) {
 		return
 	}
 	var refusal Exception
@@ -78,17 +78,17 @@ func (x *exchange) relabel(f *Frame) {
 	case rightID && (f.Slave == 0 || f.Slave == 0xFF) && x.slaves[f.Slave] == nil: // both stand for the gateway itself
 		f.Slave = x.client.slave
 	case rightID && !rightUnit:
-		x.misfit = misfit{unitField, int(f.Slave), int(x.client.slave), refusal}
+		x.headerMismatch = headerMismatch{unitField, int(f.Slave), int(x.client.slave), refusal}
 	case rightUnit && f.Transaction == 0 && (refusal != 0 || x.numbering == unnumbered):
 		f.Transaction = x.transaction
 	case rightUnit && !rightID && (f.Transaction != x.overdue || x.overdue == 0):
-		x.misfit = misfit{transactionField, int(f.Transaction), int(x.transaction), refusal}
+		x.headerMismatch = headerMismatch{transactionField, int(f.Transaction), int(x.transaction), refusal}
 	}
 }
 
 // settleForMisfit decides what a wrong header means, now that nothing better has come.
-func (x *exchange) settleForMisfit() error {
-	m := x.misfit
+func (x *exchange) resolveMismatch() error {
+	m := x.headerMismatch
 	switch state := x.slave(x.client.slave); {
 	case m.refusal != 0 && state.ownsExceptions(x.req, x.calls) && !x.req.Function.writes(): // it holds no value
 		x.confirmFraming()
@@ -99,7 +99,7 @@ func (x *exchange) settleForMisfit() error {
 	case m.field == transactionField && m.got == 0 && x.numbering == numberingUnknown:
 		x.confirmFraming()
 		x.numbering = unnumbered
-		state.settle(append([]byte{byte(x.req.Function), byte(x.req.replyLength() - 2)}, make([]byte, x.req.replyLength()-2)...))
+		state.settle(append([]byte{byte(x.req.Function), byte(x.req.replyPDUSize() - 2)}, make([]byte, x.req.replyPDUSize()-2)...))
 		return errAmbiguous
 	}
 	x.dropSocket()

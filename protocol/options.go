@@ -156,7 +156,7 @@ func (o *Options) check() (controller, settings, error) {
 	switch {
 	case err != nil:
 		return controller{}, settings{}, &OptionError{"allow_from", err.Error()}
-	case target.kind != dialIn:
+	case target.kind != kindListen:
 		allowed = nil
 	case allowed == nil:
 		return controller{}, settings{}, &OptionError{"allow_from", `listen:// needs the device's address, such as ["192.0.2.5"], or anybody could send readings`}
@@ -189,13 +189,13 @@ func ParseMode(name string) (Mode, error) {
 	return mode, nil
 }
 
-func parseMode(name string, kind link) (Mode, error) {
+func parseMode(name string, kind controllerKind) (Mode, error) {
 	mode, err := ParseMode(name)
 	forSockets := strings.HasSuffix(strings.ToLower(strings.TrimSpace(name)), "p")
 	switch {
-	case kind == serialLine && (err != nil || forSockets):
+	case kind == kindSerial && (err != nil || forSockets):
 		return Auto, fmt.Errorf(`expected "auto", "RTU" or "ASCII" for a serial port, got %q`, name)
-	case kind == serialLine:
+	case kind == kindSerial:
 		return cmp.Or(mode, RTU), nil
 	case err != nil || mode != Auto && !forSockets:
 		return Auto, fmt.Errorf(`expected "auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a socket, got %q`, name)

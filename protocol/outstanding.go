@@ -11,15 +11,15 @@ import (
 // order. So a reply pays the oldest debt that it fits, and writes off every
 // debt before that one. When in doubt the ledger keeps a debt: it may list too
 // much, never too little.
-type ledger struct {
-	owed []debt
+type outstandingRequests struct {
+	pending []pendingRequest
 	// writtenOff holds reads that were never answered. A gateway that reorders
 	// replies could still deliver them, so they are watched for a while.
-	writtenOff []debt
+	abandoned []pendingRequest
 }
 
-type debt struct {
-	question
+type pendingRequest struct {
+	requestKey
 	call    uint64 // the same for a request and its retries
 	count   int
 	sent    time.Time
@@ -33,54 +33,54 @@ const (
 	minPatienceWatched = 5 * time.Second
 )
 
-func (l *ledger) expire(now time.Time) {
-	older := func(least time.Duration) func(debt) bool {
-		return func(d debt) bool { return now.Sub(d.sent) > max(least, patienceInTimeouts*d.timeout) }
+func (l *outstandingRequests) forgetOld(now time.Time) {
+	older := func(least time.Duration) func(pendingRequest) bool {
+		return func(d pendingRequest) bool { return now.Sub(d.sent) > max(least, patienceInTimeouts*d.timeout) }
 	}
-	l.owed = slices.DeleteFunc(l.owed, older(minPatienceOwed))
-	l.writtenOff = slices.DeleteFunc(l.writtenOff, older(minPatienceWatched))
+	l.pending = slices.DeleteFunc(l.pending, older(minPatienceOwed))
+	l.abandoned = slices.DeleteFunc(l.abandoned, older(minPatienceWatched))
 }
 
 // add records a request that is being sent.
-func (l *ledger) add(d debt) {
+func (l *outstandingRequests) add(d pendingRequest) {
 	// Merging keeps the list short for a dead slave. It keeps the older call,
 	// which errs towards distrust.
-	if n := len(l.owed); n > 0 && l.owed[n-1].question == d.question {
-		last := &l.owed[n-1]
+	if n := len(l.pending); n > 0 && l.pending[n-1].requestKey == d.requestKey {
+		last := &l.pending[n-1]
 		last.count, last.sent = last.count+1, d.sent
 		return
 	}
 	d.count = 1
-	l.owed = append(l.owed, d)
+	l.pending = append(l.pending, d)
 }
 
 // settle books a reply from the slave.
-func (l *ledger) settle(pdu []byte) {
-	i := slices.IndexFunc(l.owed, func(d debt) bool { return d.fits(pdu) })
+func (l *outstandingRequests) settle(pdu []byte) {
+	i := slices.IndexFunc(l.pending, func(d pendingRequest) bool { return d.matches(pdu) })
 	if i < 0 {
 		return
 	}
-	for _, skipped := range l.owed[:i] {
+	for _, skipped := range l.pending[:i] {
 		if skipped.function.readsRange() {
-			l.writtenOff = append(l.writtenOff, skipped)
+			l.abandoned = append(l.abandoned, skipped)
 		}
 	}
-	if l.owed[i].count--; l.owed[i].count == 0 {
+	if l.pending[i].count--; l.pending[i].count == 0 {
 		i++
 	}
-	l.owed = slices.Delete(l.owed, 0, i)
+	l.pending = slices.Delete(l.pending, 0, i)
 }
 
 // foreign reports whether d is owed to something other than the given call.
-func (d debt) foreign(req Request, call uint64) bool {
-	return d.question != req.question() || d.call != call && !req.Static
+func (d pendingRequest) foreign(req Request, call uint64) bool {
+	return d.requestKey != req.requestKey() || d.call != call && !req.Static
 }
 
 // lastConflict returns the index of the last debt whose reply could pass for
 // the answer to req, or -1.
-func (l *ledger) lastConflict(req Request, call uint64) int {
-	for i, d := range slices.Backward(l.owed) {
-		if d.sameShape(req.question()) && d.foreign(req, call) {
+func (l *outstandingRequests) lastConflict(req Request, call uint64) int {
+	for i, d := range slices.Backward(l.pending) {
+		if d.sameShape(req.requestKey()) && d.foreign(req, call) {
 			return i
 		}
 	}
@@ -88,13 +88,13 @@ func (l *ledger) lastConflict(req Request, call uint64) int {
 }
 
 // ownsExceptions reports whether an exception of req's function can only be the answer to req.
-func (l *ledger) ownsExceptions(req Request, call uint64) bool {
-	return !slices.ContainsFunc(l.owed, func(d debt) bool { return d.function == req.Function && d.foreign(req, call) })
+func (l *outstandingRequests) ownsExceptions(req Request, call uint64) bool {
+	return !slices.ContainsFunc(l.pending, func(d pendingRequest) bool { return d.function == req.Function && d.foreign(req, call) })
 }
 
 // watches reports whether a written-off reply could pass for the answer to req.
-func (l *ledger) watches(req Request) bool {
-	return slices.ContainsFunc(l.writtenOff, func(d debt) bool {
-		return d.sameShape(req.question()) && (!req.Static || d.question != req.question())
+func (l *outstandingRequests) watches(req Request) bool {
+	return slices.ContainsFunc(l.abandoned, func(d pendingRequest) bool {
+		return d.sameShape(req.requestKey()) && (!req.Static || d.requestKey != req.requestKey())
 	})
 }

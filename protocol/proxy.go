@@ -8,7 +8,7 @@ import (
 )
 
 // gate lets the reads of other masters onto a line only while nobody has reserved it.
-type gate struct {
+type proxyGate struct {
 	mu      sync.Mutex
 	holders int
 	// freed is closed when the last holder leaves.
@@ -17,16 +17,16 @@ type gate struct {
 	began  time.Time
 	period time.Duration
 	// guests are the reads under way, with the time at which each has had its time on the wire.
-	guests map[*Client]guest
+	proxied map[*Client]proxiedRequest
 }
 
-type guest struct {
+type proxiedRequest struct {
 	sent   time.Time
 	cancel context.CancelFunc
 }
 
 // guestGrace is the most that a guest's slave may take to answer once the line is wanted. A quarter of the period between reservations may be less.
-const guestGrace = 300 * time.Millisecond
+const proxyGrace = 300 * time.Millisecond
 
 // Reserve keeps [Bus.Pass] off the bus until release is called, so that a round of polls runs at its own pace.
 func (b *Bus) Reserve() (release func()) {
@@ -34,14 +34,14 @@ func (b *Bus) Reserve() (release func()) {
 	if err != nil {
 		return func() {}
 	}
-	g := &l.gate
+	g := &l.proxyGate
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.holders++; g.holders == 1 {
 		now := time.Now()
 		g.freed, g.began, g.period = make(chan struct{}), now, now.Sub(g.began)
-		for _, waiting := range g.guests {
-			time.AfterFunc(waiting.sent.Sub(now)+min(guestGrace, g.period/4), waiting.cancel)
+		for _, waiting := range g.proxied {
+			time.AfterFunc(waiting.sent.Sub(now)+min(proxyGrace, g.period/4), waiting.cancel)
 		}
 	}
 	return func() {
@@ -54,7 +54,7 @@ func (b *Bus) Reserve() (release func()) {
 }
 
 // enter waits until the line is free, and returns a context that a reservation ends.
-func (g *gate) enter(ctx context.Context, c *Client, wire time.Duration) (_ context.Context, leave func(), _ error) {
+func (g *proxyGate) enter(ctx context.Context, c *Client, wire time.Duration) (_ context.Context, leave func(), _ error) {
 	g.mu.Lock()
 	for g.holders > 0 {
 		freed := g.freed
@@ -68,28 +68,28 @@ func (g *gate) enter(ctx context.Context, c *Client, wire time.Duration) (_ cont
 	}
 	defer g.mu.Unlock()
 	ctx, cancel := context.WithCancel(ctx)
-	if g.guests == nil {
-		g.guests = map[*Client]guest{}
+	if g.proxied == nil {
+		g.proxied = map[*Client]proxiedRequest{}
 	}
-	g.guests[c] = guest{time.Now().Add(wire), cancel}
+	g.proxied[c] = proxiedRequest{time.Now().Add(wire), cancel}
 	return ctx, func() {
 		cancel()
 		g.mu.Lock()
 		defer g.mu.Unlock()
-		delete(g.guests, c)
+		delete(g.proxied, c)
 	}, nil
 }
 
 // Pass does a read for another master, with no retry, and returns the reply's PDU. It waits while the bus is reserved. If a reservation
 // cuts it short, it is sent again afterwards, until the slave has had a whole timeout. Its errors are those of [Client.Read].
 func (b *Bus) Pass(ctx context.Context, slave byte, req Request) ([]byte, error) {
-	c := &Client{bus: b, slave: slave, guest: true}
+	c := &Client{bus: b, slave: slave, isProxy: true}
 	for patience := b.timeout; patience > 0; {
 		l, s, err := b.current()
 		if err != nil {
 			return nil, c.fail(req, err)
 		}
-		attempt, leave, err := l.gate.enter(ctx, c, s.timing(s.mode).frames(req))
+		attempt, leave, err := l.proxyGate.enter(ctx, c, s.timing(s.mode).frames(req))
 		if err != nil {
 			return nil, c.fail(req, err)
 		}

@@ -23,7 +23,7 @@ type receiver struct {
 type listening struct {
 	transaction uint16
 	slave       byte
-	asked       question
+	asked       requestKey
 	echo        []byte // the request's frame, while an echo of it may still come
 
 	echoed   bool
@@ -102,7 +102,7 @@ func (r *receiver) nextRTU() (Frame, bool) {
 		if bytes.HasPrefix(r.echo, rest) {
 			break
 		}
-		length := rtuReplyLength(rest)
+		length := rtuReplySize(rest)
 		if f, n := parseRTU(rest, length); n > 0 {
 			r.skip(i, n)
 			return f, true

@@ -9,8 +9,8 @@ import (
 // request, is doubted. One that is also what its own request gave last time is not, so that equal registers cost nothing.
 
 // remembered is a reply, by its digest.
-type remembered struct {
-	question
+type replyFingerprint struct {
+	requestKey
 	digest uint64
 }
 
@@ -19,10 +19,10 @@ var digestSeed = maphash.MakeSeed()
 // repeats takes in the answer to a read, and reports whether it may be the line's last reply over again.
 func (x *exchange) repeats(pdu []byte) bool {
 	const mostRemembered = 64 // more than any poll has requests
-	state, reply := x.slave(x.client.slave), remembered{x.req.question(), maphash.Bytes(digestSeed, pdu)}
-	doubted := reply.digest == x.lastReply.digest && (reply.question != x.lastReply.question || x.client.slave != x.lastSlave)
+	state, reply := x.slave(x.client.slave), replyFingerprint{x.req.requestKey(), maphash.Bytes(digestSeed, pdu)}
+	doubted := reply.digest == x.lastReply.digest && (reply.requestKey != x.lastReply.requestKey || x.client.slave != x.lastSlave)
 	x.lastReply, x.lastSlave = reply, x.client.slave
-	i := slices.IndexFunc(state.replies, func(r remembered) bool { return r.question == reply.question })
+	i := slices.IndexFunc(state.replies, func(r replyFingerprint) bool { return r.requestKey == reply.requestKey })
 	switch {
 	case i >= 0 && doubted:
 		return state.replies[i] != reply

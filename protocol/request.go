@@ -118,10 +118,10 @@ func (r Request) length() int {
 }
 
 // replyLength is the size of the reply's PDU; for ReportID, the usual one.
-func (r Request) replyLength() int {
+func (r Request) replyPDUSize() int {
 	switch r.Function {
 	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
-		return 2 + r.question().dataBytes()
+		return 2 + r.requestKey().dataBytes()
 	case ReadStatus:
 		return 2
 	case ReportID:
@@ -132,25 +132,25 @@ func (r Request) replyLength() int {
 }
 
 // question identifies a request in a form that can be compared.
-type question struct {
+type requestKey struct {
 	function Function
 	address  uint16
 	quantity uint16 // the number of registers; for WriteSingle, the value
 }
 
-func (r Request) question() question {
+func (r Request) requestKey() requestKey {
 	switch r.Function {
 	case WriteSingle:
-		return question{r.Function, r.Address, r.Values[0]}
+		return requestKey{r.Function, r.Address, r.Values[0]}
 	case WriteMultiple:
-		return question{r.Function, r.Address, uint16(len(r.Values))}
+		return requestKey{r.Function, r.Address, uint16(len(r.Values))}
 	default:
-		return question{r.Function, r.Address, uint16(r.Count)}
+		return requestKey{r.Function, r.Address, uint16(r.Count)}
 	}
 }
 
 // sameShape reports whether a reply to one question can pass for a reply to the other.
-func (q question) sameShape(other question) bool {
+func (q requestKey) sameShape(other requestKey) bool {
 	if q.function.writes() {
 		return q.function == other.function && q.address == other.address
 	}
@@ -158,7 +158,7 @@ func (q question) sameShape(other question) bool {
 }
 
 // dataBytes is the byte count of the reply to a read of a range.
-func (q question) dataBytes() int {
+func (q requestKey) dataBytes() int {
 	if q.function.readsBits() {
 		return (int(q.quantity) + 7) / 8
 	}
@@ -166,12 +166,12 @@ func (q question) dataBytes() int {
 }
 
 // refusedBy reports whether pdu is an exception that could answer q.
-func (q question) refusedBy(pdu []byte) bool {
+func (q requestKey) refusedBy(pdu []byte) bool {
 	return len(pdu) == 2 && pdu[0] == byte(q.function)|exceptionBit
 }
 
 // answeredBy reports whether pdu is a normal reply that could answer q.
-func (q question) answeredBy(pdu []byte) bool {
+func (q requestKey) answeredBy(pdu []byte) bool {
 	if len(pdu) < 2 || pdu[0] != byte(q.function) {
 		return false
 	}
@@ -191,10 +191,10 @@ func (q question) answeredBy(pdu []byte) bool {
 	return echoed == q.quantity || q.function == WriteMultiple && (echoed == 2*q.quantity || echoed == 0)
 }
 
-func (q question) fits(pdu []byte) bool { return q.answeredBy(pdu) || q.refusedBy(pdu) }
+func (q requestKey) matches(pdu []byte) bool { return q.answeredBy(pdu) || q.refusedBy(pdu) }
 
 // payload returns the data of a reply that answers q.
-func (q question) payload(pdu []byte) []byte {
+func (q requestKey) payload(pdu []byte) []byte {
 	if q.function.readsRange() || q.function == ReportID {
 		return pdu[2:]
 	}

@@ -20,7 +20,7 @@ func (r *RS485) check(target controller) error {
 	switch {
 	case r == nil:
 		return nil
-	case target.kind != serialLine:
+	case target.kind != kindSerial:
 		return &OptionError{"rs485", "only a serial port has this mode"}
 	}
 	return cmp.Or(inRange("rs485.delay_rts_before_send", r.DelayRTSBeforeSend, 0, longest), inRange("rs485.delay_rts_after_send", r.DelayRTSAfterSend, 0, longest))

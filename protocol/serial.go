@@ -18,7 +18,7 @@ type serialPort struct {
 	port serial.Port
 	lock portLock
 	// opened is how the port was set.
-	opened portState
+	opened portSettings
 }
 
 func openSerial(name string, format lineFormat, rs485 *RS485) (*serialPort, error) {

@@ -34,13 +34,13 @@ const (
 var epochs atomic.Uint64
 
 // line is the state that all handles on one port or gateway share.
-type line struct {
-	key      string
-	handles  []*Bus        // guarded by lines
-	agreed   settings      // guarded by lines
-	detected atomic.Uint32 // the Mode that auto has found
-	gate     gate
-	warned   struct {
+type sharedBus struct {
+	key       string
+	handles   []*Bus        // guarded by lines
+	agreed    settings      // guarded by lines
+	detected  atomic.Uint32 // the Mode that auto has found
+	proxyGate proxyGate
+	warned    struct {
 		sync.Mutex
 		messages []string
 	}
@@ -71,21 +71,21 @@ type line struct {
 	transaction uint16
 	overdue     uint16 // the last transaction to which nothing came
 	numbering   numbering
-	lastReply   remembered
+	lastReply   replyFingerprint
 	lastSlave   byte
 	slaves      map[byte]*slaveState
 	in          receiver
 	pdu, out    []byte
 }
 
-func newLine(key string, s settings) *line {
-	return &line{key: key, agreed: s, turn: make(chan struct{}, 1), epoch: epochs.Add(1), slaves: map[byte]*slaveState{}}
+func newSharedBus(key string, s settings) *sharedBus {
+	return &sharedBus{key: key, agreed: s, turn: make(chan struct{}, 1), epoch: epochs.Add(1), slaves: map[byte]*slaveState{}}
 }
 
-func (l *line) release() { <-l.turn }
+func (l *sharedBus) release() { <-l.turn }
 
 // apply takes over the settings that the handles agree on.
-func (l *line) apply(s settings, target controller) {
+func (l *sharedBus) apply(s settings, target controller) {
 	l.settings = s
 	switch {
 	case s.mode != Auto:
@@ -98,9 +98,11 @@ func (l *line) apply(s settings, target controller) {
 	}
 }
 
-func (l *line) modeKnown() bool { return l.settings.mode != Auto || l.detected.Load() != uint32(Auto) }
+func (l *sharedBus) modeKnown() bool {
+	return l.settings.mode != Auto || l.detected.Load() != uint32(Auto)
+}
 
-func (l *line) slave(id byte) *slaveState {
+func (l *sharedBus) slave(id byte) *slaveState {
 	s := l.slaves[id]
 	if s == nil {
 		s = &slaveState{}
@@ -110,7 +112,7 @@ func (l *line) slave(id byte) *slaveState {
 }
 
 // connect opens the connection unless it is open.
-func (l *line) connect(ctx context.Context, c *Client) error {
+func (l *sharedBus) connect(ctx context.Context, c *Client) error {
 	if l.conn != nil {
 		return nil
 	}
@@ -131,9 +133,9 @@ func (l *line) connect(ctx context.Context, c *Client) error {
 	return nil
 }
 
-func (l *line) open(ctx context.Context, b *Bus) (transport, error) {
+func (l *sharedBus) open(ctx context.Context, b *Bus) (transport, error) {
 	switch b.target.kind {
-	case serialLine:
+	case kindSerial:
 		wanted := l.settings.format
 		port, err := openSerial(b.target.address, wanted, l.settings.rs485)
 		if err != nil {
@@ -144,7 +146,7 @@ func (l *line) open(ctx context.Context, b *Bus) (transport, error) {
 			b.warnOnce(l, l.driverFault)
 		}
 		return port, nil
-	case dialIn:
+	case kindListen:
 		if err := l.listen(ctx, b); err != nil {
 			return nil, err
 		}
@@ -155,7 +157,7 @@ func (l *line) open(ctx context.Context, b *Bus) (transport, error) {
 }
 
 // restoreSettings has a port opened again if another program has changed its settings.
-func (l *line) restoreSettings(b *Bus) {
+func (l *sharedBus) restoreSettings(b *Bus) {
 	if port, ok := l.conn.(*serialPort); ok && port.lock.state() != port.opened {
 		b.warnOnce(l, fmt.Sprintf("another program has changed the port's line settings, now %v; they are set to %v again", port.lock.state().format(l.settings.format), l.settings.format))
 		l.drop()
@@ -168,11 +170,11 @@ const (
 	timeOnNewConnection  = time.Second
 )
 
-func (l *line) warmingUp() bool {
+func (l *sharedBus) warmingUp() bool {
 	return !l.opened.IsZero() && (l.asked < triesOnNewConnection || time.Since(l.opened) < timeOnNewConnection)
 }
 
-func (l *line) holdUntil(t time.Time) {
+func (l *sharedBus) holdUntil(t time.Time) {
 	if t.After(l.notBefore) {
 		l.notBefore = t
 	}
@@ -180,7 +182,7 @@ func (l *line) holdUntil(t time.Time) {
 
 // hangUp closes the connection by choice, unless only the peer can make another. The ledgers
 // stay, since a transparent gateway passes a late reply on to the next socket.
-func (l *line) hangUp() {
+func (l *sharedBus) hangUp() {
 	if l.conn != nil && l.listener == nil {
 		l.conn.close()
 		l.conn = nil
@@ -188,7 +190,7 @@ func (l *line) hangUp() {
 }
 
 // drop closes a connection that cannot be trusted any more.
-func (l *line) drop() {
+func (l *sharedBus) drop() {
 	if l.conn != nil {
 		l.conn.close()
 	}
@@ -199,7 +201,7 @@ func (l *line) drop() {
 }
 
 // lost drops the connection after an I/O error.
-func (l *line) lost(err error) error {
+func (l *sharedBus) lost(err error) error {
 	l.drop()
 	l.doubted = true
 	return fmt.Errorf("%w: %w", ErrConnectionLost, err)
@@ -211,7 +213,7 @@ func (l *line) lost(err error) error {
 const fixedSilence = 1750 * time.Microsecond
 
 // readyAt returns the earliest time for a request to a slave that needs the given gap.
-func (l *line) readyAt(gap time.Duration) time.Time {
+func (l *sharedBus) readyAt(gap time.Duration) time.Time {
 	gap = max(gap, l.settings.pauseBetweenRequests)
 	if l.mode != TCP {
 		gap = max(gap, l.settings.timing(l.mode).Silence())

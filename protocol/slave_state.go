@@ -7,11 +7,11 @@ import (
 
 // slaveState is what a line remembers of one slave.
 type slaveState struct {
-	ledger
+	outstandingRequests
 	// markers are the two shortest reads, of different shapes, that the slave has answered.
-	markers []Request
+	probes []Request
 	// replies are the last to each read.
-	replies []remembered
+	replies []replyFingerprint
 	// gap is the last that a client of our own kept, which guests then keep too.
 	gap   time.Duration
 	heard bool // a valid frame came from it, in time or not
@@ -23,20 +23,20 @@ type slaveState struct {
 
 // answered remembers req as a possible marker.
 func (s *slaveState) answered(req Request) {
-	if req.Function.writes() || slices.ContainsFunc(s.markers, func(m Request) bool { return m.question().sameShape(req.question()) }) {
+	if req.Function.writes() || slices.ContainsFunc(s.probes, func(m Request) bool { return m.requestKey().sameShape(req.requestKey()) }) {
 		return
 	}
-	if len(s.markers) == 2 && req.replyLength() >= s.markers[1].replyLength() {
+	if len(s.probes) == 2 && req.replyPDUSize() >= s.probes[1].replyPDUSize() {
 		return
 	}
-	s.markers = append(s.markers[:min(len(s.markers), 1)], req)
-	slices.SortStableFunc(s.markers, func(a, b Request) int { return a.replyLength() - b.replyLength() })
+	s.probes = append(s.probes[:min(len(s.probes), 1)], req)
+	slices.SortStableFunc(s.probes, func(a, b Request) int { return a.replyPDUSize() - b.replyPDUSize() })
 }
 
 // marker chooses a read whose reply differs in shape from the reply to req and,
 // if it can, from the first n debts. Once it is answered, those are settled.
-func (s *slaveState) marker(req Request, n int) Request {
-	candidates := slices.Clone(s.markers)
+func (s *slaveState) chooseProbe(req Request, n int) Request {
+	candidates := slices.Clone(s.probes)
 	if req.Function.readsRegisters() {
 		// Part of the same read, for a slave that has answered nothing else yet.
 		for _, count := range []int{2, 4, 1, 3} {
@@ -47,9 +47,9 @@ func (s *slaveState) marker(req Request, n int) Request {
 	} else {
 		candidates = append(candidates, Request{Function: ReportID}, Request{Function: ReadInput, Count: 1})
 	}
-	candidates = slices.DeleteFunc(candidates, func(c Request) bool { return c.question().sameShape(req.question()) })
+	candidates = slices.DeleteFunc(candidates, func(c Request) bool { return c.requestKey().sameShape(req.requestKey()) })
 	for _, c := range candidates {
-		if !slices.ContainsFunc(s.owed[:n], func(d debt) bool { return d.sameShape(c.question()) }) {
+		if !slices.ContainsFunc(s.pending[:n], func(d pendingRequest) bool { return d.sameShape(c.requestKey()) }) {
 			return c
 		}
 	}

@@ -9,14 +9,14 @@ import (
 )
 
 // portState is what decides how a port frames and passes bytes. The zero value is not known.
-type portState struct{ input, output, control, local uint32 }
+type portSettings struct{ input, output, control, local uint32 }
 
-func (p portLock) state() portState {
+func (p portLock) state() portSettings {
 	t, err := unix.IoctlGetTermios(int(p), unix.TCGETS)
 	if err != nil {
-		return portState{}
+		return portSettings{}
 	}
-	return portState{t.Iflag, t.Oflag, t.Cflag, t.Lflag}
+	return portSettings{t.Iflag, t.Oflag, t.Cflag, t.Lflag}
 }
 
 var speeds = map[uint32]int{
@@ -25,8 +25,8 @@ var speeds = map[uint32]int{
 }
 
 // format returns the port's own. For what it cannot tell, such as an unusual speed, it keeps the wanted one.
-func (s portState) format(wanted lineFormat) lineFormat {
-	if s == (portState{}) {
+func (s portSettings) format(wanted lineFormat) lineFormat {
+	if s == (portSettings{}) {
 		return wanted
 	}
 	f := lineFormat{wanted.baud, map[uint32]int{unix.CS5: 5, unix.CS6: 6, unix.CS7: 7, unix.CS8: 8}[s.control&unix.CSIZE], 1, 'N'}

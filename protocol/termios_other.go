@@ -5,11 +5,11 @@ package protocol
 import "errors"
 
 // portState is empty: the settings are read back on Linux only.
-type portState struct{}
+type portSettings struct{}
 
-func (portLock) state() portState { return portState{} }
+func (portLock) state() portSettings { return portSettings{} }
 
-func (portState) format(wanted lineFormat) lineFormat { return wanted }
+func (portSettings) format(wanted lineFormat) lineFormat { return wanted }
 
 func (portLock) setRS485(*RS485) error {
 	return errors.New("only Linux has an RS-485 mode; leave rs485 out")

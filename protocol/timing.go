@@ -24,9 +24,9 @@ func (s settings) timing(mode Mode) Timing {
 // counted as the RTU that a gateway sends on its serial side.
 func (t Timing) Frame(n int) time.Duration {
 	if t.Mode == ASCII {
-		return time.Duration(frameLength(ASCII, n)) * t.Character
+		return time.Duration(frameSize(ASCII, n)) * t.Character
 	}
-	return time.Duration(frameLength(RTU, n)) * t.Character
+	return time.Duration(frameSize(RTU, n)) * t.Character
 }
 
 // Silence returns the 3.5 characters that separate frames.
@@ -39,5 +39,5 @@ func (t Timing) Transaction(req Request, latency, gap time.Duration) time.Durati
 }
 
 func (t Timing) frames(req Request) time.Duration {
-	return t.Frame(req.length()) + t.Frame(req.replyLength())
+	return t.Frame(req.length()) + t.Frame(req.replyPDUSize())
 }
