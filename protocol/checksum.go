@@ -1,29 +1,42 @@
 package protocol
 
-// crcPolynomial is x^16 + x^15 + x^2 + 1, with its bits reversed.
-const crcPolynomial = 0xA001
+const (
+	// crcPolynomial is x^16 + x^15 + x^2 + 1, with its bits reversed.
+	crcPolynomial = 0xA001
+	crcInitial    = 0xFFFF
+)
 
-var crcTable = func() (table [256]uint16) {
-	for i := range table {
-		crc := uint16(i)
+// crcTable holds the CRC of each byte value, so that crc16 can take a byte at a time.
+var crcTable = makeCRCTable()
+
+func makeCRCTable() [256]uint16 {
+	var table [256]uint16
+	for value := range table {
+		crc := uint16(value)
 		for range 8 {
-			crc = crc>>1 ^ crcPolynomial*(crc&1)
+			lowBitIsSet := crc&1 != 0
+			crc >>= 1
+			if lowBitIsSet {
+				crc ^= crcPolynomial
+			}
 		}
-		table[i] = crc
+		table[value] = crc
 	}
 	return table
-}()
+}
 
-// crc16 is RTU's checksum. Over a frame with its own checksum it gives 0.
+// crc16 returns the checksum of RTU. Over a frame that ends in its own checksum, it gives 0.
 func crc16(data []byte) uint16 {
-	crc := uint16(0xFFFF)
+	crc := uint16(crcInitial)
 	for _, b := range data {
-		crc = crc>>8 ^ crcTable[byte(crc)^b]
+		index := byte(crc) ^ b
+		crc = (crc >> 8) ^ crcTable[index]
 	}
 	return crc
 }
 
-// lrc is ASCII's checksum. Over a frame with its own checksum it gives 0.
+// lrc returns the checksum of ASCII, which is the negated sum of the bytes. Over a frame that ends
+// in its own checksum, it gives 0.
 func lrc(data []byte) byte {
 	var sum byte
 	for _, b := range data {

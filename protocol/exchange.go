@@ -147,7 +147,7 @@ func (x *exchange) send() (time.Time, error) {
 	if err := x.conn.write(x.out); err != nil {
 		return time.Time{}, x.lost(err)
 	}
-	return time.Now().Add(c.bus.timeout + x.settings.timing(x.mode).frames(x.req)), nil
+	return time.Now().Add(c.bus.timeout + x.settings.timing(x.mode).wireTime(x.req)), nil
 }
 
 func (x *exchange) awaitReply(ctx context.Context, deadline time.Time) ([]byte, error) {

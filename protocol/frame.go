@@ -6,10 +6,38 @@ import (
 	"encoding/hex"
 )
 
+// The three framings wrap a PDU like this:
+//
+//	RTU    slave, PDU, CRC with its low byte first
+//	ASCII  ':', then slave, PDU and LRC as hexadecimal digits, then CR LF
+//	TCP    transaction ID, protocol ID (0), length, unit ID (the slave), PDU
+//
+// The four fields before the PDU in Modbus TCP are the MBAP header. Its length field counts the
+// bytes that follow that field, which are the unit ID and the PDU.
+
+// The sizes of the parts of a frame, in bytes.
 const (
 	maxPDU         = 253
-	mbapHeaderSize = 7
+	slaveSize      = 1
 	crcSize        = 2
+	lrcSize        = 1
+	mbapHeaderSize = 7
+)
+
+// The offsets of the fields in an MBAP header. The transaction ID is at 0.
+const (
+	mbapProtocolOffset = 2
+	mbapLengthOffset   = 4
+	mbapUnitOffset     = 6
+)
+
+// modbusProtocolID is the protocol ID of every valid MBAP header.
+const modbusProtocolID = 0
+
+// The delimiters of an ASCII frame.
+const (
+	asciiStart = ':'
+	asciiEnd   = "\r\n"
 )
 
 // Frame is one message, without its framing.
@@ -25,144 +53,102 @@ type Frame struct {
 func (f Frame) Append(dst []byte, mode Mode) []byte {
 	switch mode {
 	case TCP:
-		dst = binary.BigEndian.AppendUint16(dst, f.Transaction)
-		dst = append(dst, 0, 0)
-		dst = binary.BigEndian.AppendUint16(dst, uint16(1+len(f.PDU)))
-		return append(append(dst, f.Slave), f.PDU...)
+		length := uint16(slaveSize + len(f.PDU))
+		dst = appendWords(dst, f.Transaction, modbusProtocolID, length)
+		dst = append(dst, f.Slave)
+		return append(dst, f.PDU...)
+
 	case ASCII:
-		dst = appendHex(append(dst, ':'), f.Slave)
+		// The LRC is a negated sum, so subtracting the slave's address includes it.
+		checksum := lrc(f.PDU) - f.Slave
+		dst = append(dst, asciiStart)
+		dst = appendHex(dst, f.Slave)
 		dst = appendHex(dst, f.PDU...)
-		dst = appendHex(dst, lrc(f.PDU)-f.Slave)
-		return append(dst, '\r', '\n')
+		dst = appendHex(dst, checksum)
+		return append(dst, asciiEnd...)
+
 	default:
 		start := len(dst)
-		dst = append(append(dst, f.Slave), f.PDU...)
-		return binary.LittleEndian.AppendUint16(dst, crc16(dst[start:]))
+		dst = append(dst, f.Slave)
+		dst = append(dst, f.PDU...)
+		checksum := crc16(dst[start:])
+		return binary.LittleEndian.AppendUint16(dst, checksum)
 	}
 }
 
-// frameLength is the size on the wire of a PDU of n bytes.
-func frameSize(mode Mode, n int) int {
-	switch mode {
-	case TCP:
-		return mbapHeaderSize + n
-	case ASCII:
-		return 1 + 2*(n+2) + 2
-	default:
-		return n + 3
-	}
-}
-
-// ScanRequest finds the first request in buf, for programs that play a slave.
-// It returns the number of bytes that are done with, and whether they ended in
-// a request. The frame may point into buf.
-func ScanRequest(mode Mode, buf []byte) (f Frame, used int, ok bool) {
-	switch mode {
-	case TCP:
-		f, used, ok = parseTCP(buf)
-		if !ok {
-			return Frame{}, len(buf), false
-		}
-		return f, used, used > 0
-	case ASCII:
-		for !ok {
-			line, n := cutASCII(buf[used:])
-			if n == 0 {
-				return Frame{}, max(used, len(buf)-frameSize(ASCII, maxPDU)), false
-			}
-			used += n
-			f, ok = parseASCII(line)
-		}
-		return f, used, true
-	default:
-		for i := range buf {
-			if f, n := parseRTU(buf[i:], rtuRequestSize(buf[i:])); n > 0 {
-				return f, i + n, true
-			}
-		}
-		return Frame{}, max(0, len(buf)-frameSize(RTU, maxPDU)), false
-	}
-}
-
-// rtuRequestLength is the length of the request that buf would start, or 0 if that is not known.
-func rtuRequestSize(buf []byte) int {
-	if len(buf) < 2 {
-		return 0
-	}
-	switch function := Function(buf[1]); {
-	case function == ReadStatus || function == ReportID:
-		return 4
-	case function >= 1 && function <= WriteSingle:
-		return 8
-	case (function == 15 || function == WriteMultiple) && len(buf) > 6:
-		return 9 + int(buf[6])
-	}
-	return 0
-}
-
-// rtuReplyLength is the length of the reply that buf would start, or 0 if that is not known.
-func rtuReplySize(buf []byte) int {
-	if len(buf) < 3 {
-		return 0
-	}
-	switch function := Function(buf[1]); {
-	case function&exceptionBit != 0 || function == ReadStatus:
-		return 5
-	case function.readsRange() || function == ReportID:
-		return 5 + int(buf[2])
-	case function.writes():
-		return 8
-	}
-	return 0
-}
-
-// parseRTU returns the frame in buf[:n] and n, or 0 if it is incomplete or its CRC is wrong.
-func parseRTU(buf []byte, n int) (Frame, int) {
-	if n == 0 || n > len(buf) || crc16(buf[:n]) != 0 {
-		return Frame{}, 0
-	}
-	return Frame{Slave: buf[0], PDU: buf[1 : n-2]}, n
-}
-
-// cutASCII returns the first line of buf from its last colon on (nil if it has
-// none), and the length of the whole line (0 if it has not ended).
-func cutASCII(buf []byte) (line []byte, n int) {
-	n = bytes.IndexByte(buf, '\n') + 1
-	if start := bytes.LastIndexByte(buf[:n], ':'); start >= 0 {
-		line = buf[start:n]
-	}
-	return line, n
-}
-
-func parseASCII(line []byte) (Frame, bool) {
-	digits, ended := bytes.CutSuffix(bytes.TrimPrefix(line, []byte(":")), []byte("\r\n"))
-	raw, err := hex.AppendDecode(nil, digits)
-	if !ended || err != nil || len(raw) < 3 || lrc(raw) != 0 {
-		return Frame{}, false
-	}
-	return Frame{Slave: raw[0], PDU: raw[1 : len(raw)-1]}, true
-}
-
-// parseTCP returns the frame that starts buf and its length, which is 0 while
-// it is incomplete. It reports false if buf starts with no Modbus TCP header.
-func parseTCP(buf []byte) (f Frame, n int, ok bool) {
-	if len(buf) < mbapHeaderSize-1 {
-		return Frame{}, 0, true
-	}
-	length := int(binary.BigEndian.Uint16(buf[4:]))
-	if buf[2] != 0 || buf[3] != 0 || length < 2 || length > 1+maxPDU {
-		return Frame{}, 0, false
-	}
-	if n = mbapHeaderSize - 1 + length; n > len(buf) {
-		return Frame{}, 0, true
-	}
-	return Frame{binary.BigEndian.Uint16(buf), buf[6], buf[mbapHeaderSize:n]}, n, true
-}
-
+// appendHex appends two capital hexadecimal digits for each byte of data.
 func appendHex(dst []byte, data ...byte) []byte {
 	const digits = "0123456789ABCDEF"
 	for _, b := range data {
 		dst = append(dst, digits[b>>4], digits[b&0xF])
 	}
 	return dst
+}
+
+// frameSize returns the number of bytes on the wire for a PDU of the given size.
+func frameSize(mode Mode, pduSize int) int {
+	switch mode {
+	case TCP:
+		return mbapHeaderSize + pduSize
+	case ASCII:
+		const startSize = 1
+		digits := 2 * (slaveSize + pduSize + lrcSize)
+		return startSize + digits + len(asciiEnd)
+	default:
+		return slaveSize + pduSize + crcSize
+	}
+}
+
+// mbapHeader holds the three words at the start of a Modbus TCP frame.
+type mbapHeader struct {
+	transaction uint16
+	protocol    uint16
+	length      int
+}
+
+// parseMBAPHeader reads the start of buf, which must hold at least mbapUnitOffset bytes.
+func parseMBAPHeader(buf []byte) mbapHeader {
+	return mbapHeader{
+		transaction: binary.BigEndian.Uint16(buf),
+		protocol:    binary.BigEndian.Uint16(buf[mbapProtocolOffset:]),
+		length:      int(binary.BigEndian.Uint16(buf[mbapLengthOffset:])),
+	}
+}
+
+// parseRTU returns the frame in the first size bytes of buf. It reports false if size is 0, if buf
+// is shorter than that, or if the CRC is wrong. The frame points into buf.
+func parseRTU(buf []byte, size int) (Frame, bool) {
+	if size == 0 || size > len(buf) || crc16(buf[:size]) != 0 {
+		return Frame{}, false
+	}
+	return Frame{Slave: buf[0], PDU: buf[slaveSize : size-crcSize]}, true
+}
+
+// cutASCII looks at the first line of buf. It returns the part that could be a frame, which runs
+// from the last colon to the end of the line, and the size of the whole line. The candidate is nil
+// if the line has no colon, and lineSize is 0 if the line has not ended yet.
+func cutASCII(buf []byte) (candidate []byte, lineSize int) {
+	lineSize = bytes.IndexByte(buf, '\n') + 1
+	start := bytes.LastIndexByte(buf[:lineSize], asciiStart)
+	if start < 0 {
+		return nil, lineSize
+	}
+	return buf[start:lineSize], lineSize
+}
+
+// parseASCII decodes a candidate from [cutASCII]. It reports false unless that is a whole frame
+// with the right LRC.
+func parseASCII(candidate []byte) (Frame, bool) {
+	digits := bytes.TrimPrefix(candidate, []byte{asciiStart})
+	digits, hasEnd := bytes.CutSuffix(digits, []byte(asciiEnd))
+	if !hasEnd {
+		return Frame{}, false
+	}
+
+	const shortest = slaveSize + functionSize + lrcSize
+	decoded, err := hex.AppendDecode(nil, digits)
+	if err != nil || len(decoded) < shortest || lrc(decoded) != 0 {
+		return Frame{}, false
+	}
+	return Frame{Slave: decoded[0], PDU: decoded[slaveSize : len(decoded)-lrcSize]}, true
 }

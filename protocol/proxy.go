@@ -89,7 +89,7 @@ func (b *Bus) Pass(ctx context.Context, slave byte, req Request) ([]byte, error)
 		if err != nil {
 			return nil, c.fail(req, err)
 		}
-		attempt, leave, err := l.proxyGate.enter(ctx, c, s.timing(s.mode).frames(req))
+		attempt, leave, err := l.proxyGate.enter(ctx, c, s.timing(s.mode).wireTime(req))
 		if err != nil {
 			return nil, c.fail(req, err)
 		}

@@ -103,8 +103,8 @@ func (r *receiver) nextRTU() (Frame, bool) {
 			break
 		}
 		length := rtuReplySize(rest)
-		if f, n := parseRTU(rest, length); n > 0 {
-			r.skip(i, n)
+		if f, ok := parseRTU(rest, length); ok {
+			r.skip(i, length)
 			return f, true
 		}
 		if length == 0 || !r.awaited(rest) {
@@ -124,5 +124,21 @@ func (r *receiver) awaited(buf []byte) bool {
 	if buf[0] != r.slave || Function(buf[1]&^exceptionBit) != r.asked.function {
 		return false
 	}
-	return !Function(buf[1]).readsRange() || int(buf[2]) == r.asked.dataBytes()
+	return !Function(buf[1]).readsRange() || int(buf[2]) == r.asked.byteCount()
+}
+
+// rtuReplySize is the length of the reply that buf would start, or 0 if that is not known.
+func rtuReplySize(buf []byte) int {
+	if len(buf) < 3 {
+		return 0
+	}
+	switch function := Function(buf[1]); {
+	case function&exceptionBit != 0 || function == ReadStatus:
+		return 5
+	case function.readsRange() || function == ReportID:
+		return 5 + int(buf[2])
+	case function.writes():
+		return 8
+	}
+	return 0
 }

@@ -12,8 +12,31 @@ const MaxRegisters = 125
 const MaxBits = 2000
 
 const (
+	// maxWriteRegisters is the longest write that a Modbus frame can carry.
 	maxWriteRegisters = 123
-	exceptionBit      = 0x80
+	// addressSpace is the number of wire addresses.
+	addressSpace = 1 << 16
+	// registerSize is the number of bytes in a register.
+	registerSize = 2
+	// exceptionBit is set in the function code of a reply that is an exception.
+	exceptionBit = 0x80
+)
+
+// The sizes of PDUs and of their parts, in bytes.
+const (
+	functionSize  = 1
+	byteCountSize = 1
+	// exceptionPDUSize covers the function code and the exception code.
+	exceptionPDUSize = 2
+	// statusPDUSize covers the function code and the status byte of a reply to [ReadStatus].
+	statusPDUSize = 2
+	// countedHeaderSize covers the function code and the byte count that precede a reply's data.
+	countedHeaderSize = 2
+	// addressedPDUSize covers a function code, an address, and a count or value. The request of a
+	// read or of a single write has this form, and so has the reply to any write.
+	addressedPDUSize = 5
+	// usualIDSize is the size of the data in most replies to [ReportID].
+	usualIDSize = 4
 )
 
 // Function is a Modbus function code.
@@ -31,12 +54,20 @@ const (
 	ReportID      Function = 17
 )
 
+// writeCoils is never sent, but [ScanRequest] recognises it so that a server can refuse it.
+const writeCoils Function = 15
+
 func (f Function) readsRegisters() bool { return f == ReadHolding || f == ReadInput }
 func (f Function) readsBits() bool      { return f == ReadCoils || f == ReadDiscrete }
 func (f Function) readsRange() bool     { return f.readsRegisters() || f.readsBits() }
 func (f Function) writes() bool         { return f == WriteSingle || f == WriteMultiple }
 
-// Request is one question or order to a slave.
+// replyHasByteCount reports whether a byte count follows the function code in a normal reply.
+func (f Function) replyHasByteCount() bool {
+	return f.readsRange() || f == ReportID
+}
+
+// Request is one read or write for a slave.
 type Request struct {
 	Function Function
 	Address  uint16
@@ -49,37 +80,45 @@ type Request struct {
 	Static bool
 }
 
+// String describes the request for an error message.
 func (r Request) String() string {
-	count, verb := r.Count, "reading"
 	switch {
 	case r.Function.writes():
-		count, verb = len(r.Values), "writing"
-	case !r.Function.readsRegisters():
+		return "writing " + describeRegisters(r.Address, len(r.Values))
+	case r.Function.readsRegisters():
+		return "reading " + describeRegisters(r.Address, r.Count)
+	default:
 		return fmt.Sprintf("function %02d", r.Function)
 	}
-	if count == 1 {
-		return fmt.Sprintf("%s the register at wire address 0x%04X", verb, r.Address)
-	}
-	return fmt.Sprintf("%s %d registers at wire address 0x%04X", verb, count, r.Address)
 }
 
-// check refuses what no frame can carry.
+func describeRegisters(address uint16, count int) string {
+	if count == 1 {
+		return fmt.Sprintf("the register at wire address 0x%04X", address)
+	}
+	return fmt.Sprintf("%d registers at wire address 0x%04X", count, address)
+}
+
+// check refuses a request that no frame can carry.
 func (r Request) check() error {
-	count, limit := len(r.Values), 1
 	switch r.Function {
 	case ReadStatus, ReportID:
 		return nil
 	case ReadHolding, ReadInput:
-		count, limit = r.Count, MaxRegisters
+		return checkRange(r.Address, r.Count, MaxRegisters)
 	case ReadCoils, ReadDiscrete:
-		count, limit = r.Count, MaxBits
-	case WriteMultiple:
-		limit = maxWriteRegisters
+		return checkRange(r.Address, r.Count, MaxBits)
 	case WriteSingle:
+		return checkRange(r.Address, len(r.Values), 1)
+	case WriteMultiple:
+		return checkRange(r.Address, len(r.Values), maxWriteRegisters)
 	default:
 		return fmt.Errorf("%w: function %d is not supported", ErrInvalidRequest, r.Function)
 	}
-	if count < 1 || count > limit || int(r.Address)+count > 1<<16 {
+}
+
+func checkRange(address uint16, count, limit int) error {
+	if count < 1 || count > limit || int(address)+count > addressSpace {
 		return fmt.Errorf("%w: expected 1 to %d registers that end by 0xFFFF", ErrInvalidRequest, limit)
 	}
 	return nil
@@ -88,115 +127,52 @@ func (r Request) check() error {
 // AppendPDU appends the request's function code and data to dst.
 func (r Request) AppendPDU(dst []byte) []byte {
 	dst = append(dst, byte(r.Function))
-	switch {
-	case r.Function.readsRange():
-		dst = binary.BigEndian.AppendUint16(dst, r.Address)
-		dst = binary.BigEndian.AppendUint16(dst, uint16(r.Count))
-	case r.Function.writes():
-		dst = binary.BigEndian.AppendUint16(dst, r.Address)
-		if r.Function == WriteMultiple {
-			dst = binary.BigEndian.AppendUint16(dst, uint16(len(r.Values)))
-			dst = append(dst, byte(2*len(r.Values)))
-		}
-		for _, value := range r.Values {
-			dst = binary.BigEndian.AppendUint16(dst, value)
-		}
+	switch r.Function {
+	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
+		dst = appendWords(dst, r.Address, uint16(r.Count))
+	case WriteSingle:
+		dst = appendWords(dst, r.Address)
+		dst = appendWords(dst, r.Values...)
+	case WriteMultiple:
+		byteCount := byte(registerSize * len(r.Values))
+		dst = appendWords(dst, r.Address, uint16(len(r.Values)))
+		dst = append(dst, byteCount)
+		dst = appendWords(dst, r.Values...)
 	}
 	return dst
 }
 
-// length is the size of the request's PDU.
-func (r Request) length() int {
+// appendWords appends 16-bit words to dst, each with its high byte first.
+func appendWords(dst []byte, words ...uint16) []byte {
+	for _, word := range words {
+		dst = binary.BigEndian.AppendUint16(dst, word)
+	}
+	return dst
+}
+
+// pduSize returns the size of the request's PDU.
+func (r Request) pduSize() int {
 	switch r.Function {
 	case ReadStatus, ReportID:
-		return 1
+		return functionSize
 	case WriteMultiple:
-		return 6 + 2*len(r.Values)
+		return addressedPDUSize + byteCountSize + registerSize*len(r.Values)
 	default:
-		return 5
+		return addressedPDUSize
 	}
 }
 
-// replyLength is the size of the reply's PDU; for ReportID, the usual one.
+// replyPDUSize returns the size of the PDU of a normal reply. The replies to [ReportID] vary, so
+// for those it returns the usual size.
 func (r Request) replyPDUSize() int {
 	switch r.Function {
 	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
-		return 2 + r.requestKey().dataBytes()
+		return countedHeaderSize + r.requestKey().byteCount()
 	case ReadStatus:
-		return 2
+		return statusPDUSize
 	case ReportID:
-		return 6
+		return countedHeaderSize + usualIDSize
 	default:
-		return 5
+		return addressedPDUSize
 	}
-}
-
-// question identifies a request in a form that can be compared.
-type requestKey struct {
-	function Function
-	address  uint16
-	quantity uint16 // the number of registers; for WriteSingle, the value
-}
-
-func (r Request) requestKey() requestKey {
-	switch r.Function {
-	case WriteSingle:
-		return requestKey{r.Function, r.Address, r.Values[0]}
-	case WriteMultiple:
-		return requestKey{r.Function, r.Address, uint16(len(r.Values))}
-	default:
-		return requestKey{r.Function, r.Address, uint16(r.Count)}
-	}
-}
-
-// sameShape reports whether a reply to one question can pass for a reply to the other.
-func (q requestKey) sameShape(other requestKey) bool {
-	if q.function.writes() {
-		return q.function == other.function && q.address == other.address
-	}
-	return q.function == other.function && q.dataBytes() == other.dataBytes()
-}
-
-// dataBytes is the byte count of the reply to a read of a range.
-func (q requestKey) dataBytes() int {
-	if q.function.readsBits() {
-		return (int(q.quantity) + 7) / 8
-	}
-	return 2 * int(q.quantity)
-}
-
-// refusedBy reports whether pdu is an exception that could answer q.
-func (q requestKey) refusedBy(pdu []byte) bool {
-	return len(pdu) == 2 && pdu[0] == byte(q.function)|exceptionBit
-}
-
-// answeredBy reports whether pdu is a normal reply that could answer q.
-func (q requestKey) answeredBy(pdu []byte) bool {
-	if len(pdu) < 2 || pdu[0] != byte(q.function) {
-		return false
-	}
-	switch q.function {
-	case ReadStatus:
-		return len(pdu) == 2
-	case ReportID:
-		return len(pdu) == 2+int(pdu[1])
-	case ReadCoils, ReadDiscrete, ReadHolding, ReadInput:
-		return len(pdu) == 2+int(pdu[1]) && int(pdu[1]) == q.dataBytes()
-	}
-	if len(pdu) != 5 || binary.BigEndian.Uint16(pdu[1:]) != q.address {
-		return false
-	}
-	// In place of the register count, some devices echo the byte count, or 0.
-	echoed := binary.BigEndian.Uint16(pdu[3:])
-	return echoed == q.quantity || q.function == WriteMultiple && (echoed == 2*q.quantity || echoed == 0)
-}
-
-func (q requestKey) matches(pdu []byte) bool { return q.answeredBy(pdu) || q.refusedBy(pdu) }
-
-// payload returns the data of a reply that answers q.
-func (q requestKey) payload(pdu []byte) []byte {
-	if q.function.readsRange() || q.function == ReportID {
-		return pdu[2:]
-	}
-	return pdu[1:]
 }

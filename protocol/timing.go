@@ -2,7 +2,7 @@ package protocol
 
 import "time"
 
-// Timing works out how long frames occupy a line.
+// Timing works out how long frames occupy a serial line.
 type Timing struct {
 	Mode Mode
 	// Character is the time of one character with its start, parity and stop bits.
@@ -11,13 +11,25 @@ type Timing struct {
 	Pause time.Duration
 }
 
+// timing returns the timing of a serial line that has these settings and the given framing.
 func (s settings) timing(mode Mode) Timing {
-	bits := 1 + s.format.dataBits + s.format.stopBits
-	if s.format.parity != 'N' {
+	return Timing{
+		Mode:      mode,
+		Character: s.format.characterTime(),
+		Pause:     s.pauseBetweenRequests,
+	}
+}
+
+// characterTime returns the time of one character, rounded up to a nanosecond.
+func (f lineFormat) characterTime() time.Duration {
+	const startBits = 1
+	bits := startBits + f.dataBits + f.stopBits
+	if f.parity != 'N' {
 		bits++
 	}
-	baud := time.Duration(s.format.baud)
-	return Timing{mode, (time.Duration(bits)*time.Second + baud - 1) / baud, s.pauseBetweenRequests}
+
+	baud := time.Duration(f.baud)
+	return (time.Duration(bits)*time.Second + baud - 1) / baud
 }
 
 // Frame returns the wire time of a frame whose PDU has n bytes. Modbus TCP is
@@ -29,15 +41,18 @@ func (t Timing) Frame(n int) time.Duration {
 	return time.Duration(frameSize(RTU, n)) * t.Character
 }
 
-// Silence returns the 3.5 characters that separate frames.
-func (t Timing) Silence() time.Duration { return (t.Character*7 + 1) / 2 }
-
-// Transaction returns the time that one request takes from the line: both
-// frames, the slave's latency, and the silence, pause or slave's own gap after it.
-func (t Timing) Transaction(req Request, latency, gap time.Duration) time.Duration {
-	return t.frames(req) + latency + max(t.Silence(), t.Pause, gap)
+// Silence returns the time of the 3.5 characters that separate frames, rounded up.
+func (t Timing) Silence() time.Duration {
+	return (t.Character*7 + 1) / 2
 }
 
-func (t Timing) frames(req Request) time.Duration {
-	return t.Frame(req.length()) + t.Frame(req.replyPDUSize())
+// Transaction returns the time for which one request occupies the serial line. That covers both
+// frames, the slave's latency, and the longest of the silence, the pause and the slave's own gap.
+func (t Timing) Transaction(req Request, latency, gap time.Duration) time.Duration {
+	return t.wireTime(req) + latency + max(t.Silence(), t.Pause, gap)
+}
+
+// wireTime returns the time that a request and its normal reply spend on the wire.
+func (t Timing) wireTime(req Request) time.Duration {
+	return t.Frame(req.pduSize()) + t.Frame(req.replyPDUSize())
 }
