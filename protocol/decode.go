@@ -4,16 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"math/big"
-	"math/bits"
-	"strconv"
 	"strings"
 )
 
 // Type says how registers hold an integer. The high word comes first.
 type Type uint8
 
-// The types. In the unsigned ones, and in those with a sign bit, all bits set means "no value".
+// The types. In the unsigned ones and in SignMagnitude32, all bits set means "no value".
 const (
 	Uint16 Type = iota + 1
 	Int16
@@ -26,23 +23,41 @@ const (
 	// Flagged32 has the sign in bit 31 and the magnitude in bits 0 to 28. Bit 30
 	// is no part of the number, and bit 29 means "no value".
 	Flagged32
-	// EitherSign16 and EitherSign32 take both ways to write a sign, since no true magnitude reaches the second
-	// bit: top bits of 10 are sign and magnitude, and 11 two's complement. The top bit alone, or 01, is no value.
+	// EitherSign16 and EitherSign32 accept both ways to write a negative number. That is possible
+	// because no true magnitude reaches the second bit from the top. Top bits of 10 mean sign and
+	// magnitude, and 11 means two's complement. The top bit alone, or top bits of 01, mean
+	// "no value".
 	EitherSign16
 	EitherSign32
 	// Pair64 is two words of units, up to 999,999, and then two words of millions.
 	Pair64
 )
 
-var typeNames = [...]string{"", "UINT16", "INT16", "UINT32", "INT32", "UINT64", "INT64", "SIGN32", "FLAG32", "EITHER16", "EITHER32", "PAIR64"}
+var typeNames = [...]string{
+	Uint16:          "UINT16",
+	Int16:           "INT16",
+	Uint32:          "UINT32",
+	Int32:           "INT32",
+	Uint64:          "UINT64",
+	Int64:           "INT64",
+	SignMagnitude32: "SIGN32",
+	Flagged32:       "FLAG32",
+	EitherSign16:    "EITHER16",
+	EitherSign32:    "EITHER32",
+	Pair64:          "PAIR64",
+}
 
-func (t Type) String() string { return typeNames[t] }
+// String returns the type's name in capitals, such as "UINT32".
+func (t Type) String() string {
+	return typeNames[t]
+}
 
 // ParseType returns the plain integer type of that name, in any letter case.
 func ParseType(name string) (Type, error) {
-	for t := Uint16; t <= Int64; t++ {
-		if strings.EqualFold(strings.TrimSpace(name), t.String()) {
-			return t, nil
+	trimmed := strings.TrimSpace(name)
+	for plain := Uint16; plain <= Int64; plain++ {
+		if strings.EqualFold(trimmed, plain.String()) {
+			return plain, nil
 		}
 	}
 	return 0, fmt.Errorf("expected INT16, UINT16, INT32, UINT32, INT64 or UINT64, got %q", name)
@@ -62,9 +77,9 @@ func (t Type) Words() int {
 
 // Words returns the registers in a reply's data.
 func Words(data []byte) []uint16 {
-	words := make([]uint16, len(data)/2)
+	words := make([]uint16, len(data)/registerSize)
 	for i := range words {
-		words[i] = binary.BigEndian.Uint16(data[2*i:])
+		words[i] = binary.BigEndian.Uint16(data[registerSize*i:])
 	}
 	return words
 }
@@ -77,88 +92,94 @@ type Integer struct {
 
 // Decode reads the value at the start of data. It reports false if the device marks it as absent.
 func (t Type) Decode(data []byte) (Integer, bool) {
+	size := registerSize * t.Words()
 	var raw uint64
-	for _, b := range data[:2*t.Words()] {
+	for _, b := range data[:size] {
 		raw = raw<<8 | uint64(b)
 	}
-	width := 16 * t.Words()
-	allSet, negative := uint64(math.MaxUint64)>>(64-width), raw>>(width-1) == 1
+	width := 8 * size
+
 	switch t {
 	case Int16, Int32, Int64:
-		if negative {
-			raw = -raw & allSet
-		}
-		return Integer{raw, negative}, true
+		return decodeTwosComplement(raw, width), true
 	case SignMagnitude32:
-		return Integer{raw &^ (1 << 31), negative}, raw != allSet
+		return decodeSignMagnitude(raw, width), raw != lowBits(width)
 	case Flagged32:
-		return Integer{raw & (1<<29 - 1), negative}, raw&(1<<29) == 0
+		return decodeFlagged32(raw)
 	case EitherSign16, EitherSign32:
-		switch top := raw >> (width - 2); top {
-		case 0b11:
-			return Integer{-raw & allSet, true}, true
-		case 0b10:
-			return Integer{raw & (allSet >> 1), true}, raw&(allSet>>1) != 0
-		default:
-			return Integer{Magnitude: raw}, top == 0
-		}
+		return decodeEitherSign(raw, width)
 	case Pair64:
-		const million = 1_000_000
-		units, millions := raw>>32, raw&math.MaxUint32
-		return Integer{Magnitude: millions*million + units}, units < million && millions != math.MaxUint32
+		return decodePair64(raw)
 	default:
-		return Integer{Magnitude: raw}, raw != allSet
+		return Integer{Magnitude: raw}, raw != lowBits(width)
 	}
+}
+
+// lowBits returns a mask in which the lowest count bits are set.
+func lowBits(count int) uint64 {
+	return math.MaxUint64 >> (64 - count)
+}
+
+// hasSignBit reports whether the top bit is set in a number of width bits.
+func hasSignBit(raw uint64, width int) bool {
+	return raw>>(width-1) == 1
+}
+
+func decodeTwosComplement(raw uint64, width int) Integer {
+	if !hasSignBit(raw, width) {
+		return Integer{Magnitude: raw}
+	}
+	return Integer{Magnitude: -raw & lowBits(width), Negative: true}
+}
+
+func decodeSignMagnitude(raw uint64, width int) Integer {
+	return Integer{
+		Magnitude: raw & lowBits(width-1),
+		Negative:  hasSignBit(raw, width),
+	}
+}
+
+func decodeFlagged32(raw uint64) (n Integer, hasValue bool) {
+	const (
+		magnitudeBits = 29
+		noValueFlag   = 1 << 29
+	)
+	n = Integer{
+		Magnitude: raw & lowBits(magnitudeBits),
+		Negative:  hasSignBit(raw, 32),
+	}
+	return n, raw&noValueFlag == 0
+}
+
+// decodeEitherSign tells from the top two bits how the sign is written. See [EitherSign16].
+func decodeEitherSign(raw uint64, width int) (n Integer, hasValue bool) {
+	topBits := raw >> (width - 2)
+	switch topBits {
+	case 0b00:
+		return Integer{Magnitude: raw}, true
+	case 0b11:
+		return decodeTwosComplement(raw, width), true
+	case 0b10:
+		n = decodeSignMagnitude(raw, width)
+		return n, n.Magnitude != 0
+	default:
+		return Integer{Magnitude: raw}, false
+	}
+}
+
+func decodePair64(raw uint64) (n Integer, hasValue bool) {
+	const million = 1_000_000
+	units := raw >> 32
+	millions := raw & math.MaxUint32
+
+	hasValue = units < million && millions != math.MaxUint32
+	return Integer{Magnitude: millions*million + units}, hasValue
 }
 
 // WithSignWord applies a separate sign register, in which 0 is plus and 1 is
 // minus. It reports false for any other word.
 func (n Integer) WithSignWord(data []byte) (Integer, bool) {
-	return Integer{n.Magnitude, data[1] == 1}, data[0] == 0 && data[1] <= 1
-}
-
-// Scale is the exact decimal factor Digits x 10^Exponent.
-type Scale struct {
-	Digits   int64
-	Exponent int
-}
-
-// maxScaleExponent keeps every scaled value finite.
-const maxScaleExponent = 30
-
-// UnmarshalText reads a decimal number other than 0, such as 0.01 or 1e-3.
-func (s *Scale) UnmarshalText(text []byte) error {
-	f, err := strconv.ParseFloat(strings.ReplaceAll(string(text), "_", ""), 64)
-	if size := math.Abs(f); err != nil || !(size >= math.Pow10(-maxScaleExponent) && size <= math.Pow10(maxScaleExponent)) {
-		return fmt.Errorf("expected a number other than 0, such as 0.01, got %q", text)
-	}
-	// The shortest digits that give the float back are those that were written.
-	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(f, 'e', -1, 64), "e")
-	whole, fraction, _ := strings.Cut(mantissa, ".")
-	s.Digits, _ = strconv.ParseInt(whole+fraction, 10, 64)
-	s.Exponent, _ = strconv.Atoi(exponent)
-	s.Exponent -= len(fraction)
-	return nil
-}
-
-// Apply returns the float that is nearest to the exact product of n and the scale.
-func (s Scale) Apply(n Integer) float64 {
-	const exactIntegers, exactPowers = 1 << 53, 22
-	digits := uint64(max(s.Digits, -s.Digits))
-	var f float64
-	switch high, product := bits.Mul64(n.Magnitude, digits); {
-	case high == 0 && product == 0:
-		return 0 // never -0
-	case high != 0 || product > exactIntegers || max(s.Exponent, -s.Exponent) > exactPowers:
-		exact := new(big.Int).Mul(new(big.Int).SetUint64(n.Magnitude), new(big.Int).SetUint64(digits))
-		f, _ = strconv.ParseFloat(exact.String()+"e"+strconv.Itoa(s.Exponent), 64)
-	case s.Exponent < 0: // both operands are exact, so the result is rounded once
-		f = float64(product) / math.Pow10(-s.Exponent)
-	default:
-		f = float64(product) * math.Pow10(s.Exponent)
-	}
-	if n.Negative != (s.Digits < 0) {
-		return -f
-	}
-	return f
+	high, low := data[0], data[1]
+	n.Negative = low == 1
+	return n, high == 0 && low <= 1
 }

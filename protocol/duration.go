@@ -11,13 +11,17 @@ import (
 // unit ("250ms") or, as in Telegraf, as a number of seconds.
 type Duration time.Duration
 
-// UnmarshalText implements [encoding.TextUnmarshaler].
+// UnmarshalText implements [encoding.TextUnmarshaler]. It ignores spaces and letter case.
 func (d *Duration) UnmarshalText(text []byte) error {
-	s := strings.ToLower(strings.Join(strings.Fields(string(text)), ""))
-	if _, err := strconv.ParseFloat(s, 64); err == nil {
-		s += "s"
+	withoutSpaces := strings.Join(strings.Fields(string(text)), "")
+	normalised := strings.ToLower(withoutSpaces)
+
+	// A bare number counts seconds.
+	if _, err := strconv.ParseFloat(normalised, 64); err == nil {
+		normalised += "s"
 	}
-	parsed, err := time.ParseDuration(s)
+
+	parsed, err := time.ParseDuration(normalised)
 	if err != nil {
 		return fmt.Errorf(`expected a duration such as "500ms", "10s" or "1m", got %q`, text)
 	}
@@ -25,4 +29,7 @@ func (d *Duration) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func (d Duration) String() string { return time.Duration(d).String() }
+// String formats the duration as [time.Duration] does.
+func (d Duration) String() string {
+	return time.Duration(d).String()
+}

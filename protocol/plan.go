@@ -14,7 +14,9 @@ type Span struct {
 }
 
 // End is the first address after the span.
-func (s Span) End() int { return int(s.Address) + s.Count }
+func (s Span) End() int {
+	return int(s.Address) + s.Count
+}
 
 // Block is one read of a plan.
 type Block struct {
@@ -39,82 +41,122 @@ type Rules struct {
 // order of address. Each wanted span lies whole in the one block that lists it;
 // spans may overlap. It is an error if a span is empty or longer than the limit.
 func Plan(wanted []Span, rules Rules) ([]Block, error) {
-	for _, s := range wanted {
-		if s.Count < 1 || s.Count > rules.Limit || s.End() > 1<<16 {
-			return nil, fmt.Errorf("%w: %d registers at 0x%04X do not fit a read of at most %d", ErrInvalidRequest, s.Count, s.Address, rules.Limit)
-		}
-	}
-	items := outermost(wanted)
-	joinable := joinable(items, rules)
-
-	// Starts and ends both rise along items, so every block is a run of them.
-	// cost[j] is the least cost of items[:j]; its last block starts at first[j].
-	cost, first := make([]time.Duration, len(items)+1), make([]int, len(items)+1)
-	for j := 1; j <= len(items); j++ {
-		for i := j - 1; i >= 0; i-- {
-			count := items[j-1].End() - int(items[i].Address)
-			if count > rules.Limit {
-				break
-			}
-			if c := cost[i] + rules.PerRequest + time.Duration(count)*rules.PerRegister; i == j-1 || c < cost[j] {
-				cost[j], first[j] = c, i
-			}
-			if !joinable[i] {
-				break
-			}
+	for _, span := range wanted {
+		if span.Count < 1 || span.Count > rules.Limit || span.End() > addressSpace {
+			return nil, fmt.Errorf("%w: %d registers at 0x%04X do not fit a read of at most %d",
+				ErrInvalidRequest, span.Count, span.Address, rules.Limit)
 		}
 	}
 
+	// Both the starts and the ends rise along the items, so every read covers a run of them.
+	items := outermostSpans(wanted)
+	lastReadStart := findCheapestRuns(items, rules)
+
+	// Collect the reads from the last one back to the first.
 	var blocks []Block
-	for j := len(items); j > 0; j = first[j] {
-		start := items[first[j]].Address
-		block := Block{Span: Span{start, items[j-1].End() - int(start)}}
-		for _, item := range items[first[j]:j] {
-			block.Values = append(block.Values, item.Values...)
-		}
-		blocks = append(blocks, block)
+	for end := len(items); end > 0; {
+		start := lastReadStart[end]
+		blocks = append(blocks, joinItems(items[start:end]))
+		end = start
 	}
 	slices.Reverse(blocks)
 	return blocks, nil
 }
 
-// outermost returns a block for each span that lies inside no other, with the
-// spans inside it, in order of address.
-func outermost(spans []Span) []Block {
-	order := make([]int, len(spans))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(spans[a].Address, spans[b].Address), spans[b].Count-spans[a].Count)
-	})
-	var items []Block
-	for _, i := range order {
-		if len(items) == 0 || spans[i].End() > items[len(items)-1].End() {
-			items = append(items, Block{Span: spans[i]})
-		}
-		last := &items[len(items)-1]
-		last.Values = append(last.Values, i)
-	}
-	return items
-}
+// findCheapestRuns divides the items into reads by dynamic programming. In the cheapest plan for
+// items[:end], the last read covers items[lastReadStart[end]:end].
+func findCheapestRuns(items []Block, rules Rules) (lastReadStart []int) {
+	canJoinPrevious := findJoinableItems(items, rules)
+	leastCost := make([]time.Duration, len(items)+1) // leastCost[end] is the cost of items[:end].
+	lastReadStart = make([]int, len(items)+1)
 
-// joinable says of each item whether a read may reach it from the one before.
-func joinable(items []Block, rules Rules) []bool {
-	listed := outermost(rules.Listed)
-	result := make([]bool, len(items))
-	for i := 1; i < len(items); i++ {
-		at, end := items[i-1].End(), int(items[i].Address)
-		for len(listed) > 0 && listed[0].End() <= at {
-			listed = listed[1:]
-		}
-		for _, s := range listed {
-			if at >= end || int(s.Address)-at > rules.MaxGap {
+	for end := 1; end <= len(items); end++ {
+		// Let the last read start at one earlier item after another, as far as the rules allow.
+		for start := end - 1; start >= 0; start-- {
+			registers := items[end-1].End() - int(items[start].Address)
+			if registers > rules.Limit {
 				break
 			}
-			at = s.End()
+
+			cost := leastCost[start] + rules.PerRequest + time.Duration(registers)*rules.PerRegister
+			isFirstCandidate := start == end-1
+			if isFirstCandidate || cost < leastCost[end] {
+				leastCost[end] = cost
+				lastReadStart[end] = start
+			}
+
+			if !canJoinPrevious[start] {
+				break
+			}
 		}
-		result[i] = end-at <= rules.MaxGap
 	}
-	return result
+	return lastReadStart
+}
+
+// joinItems returns the one read that covers a run of items.
+func joinItems(items []Block) Block {
+	first, last := items[0], items[len(items)-1]
+	block := Block{Span: Span{Address: first.Address, Count: last.End() - int(first.Address)}}
+	for _, item := range items {
+		block.Values = append(block.Values, item.Values...)
+	}
+	return block
+}
+
+// outermostSpans returns a block for each span that lies inside no other, in order of address.
+// The block's Values are the indexes of that span and of the spans inside it.
+func outermostSpans(spans []Span) []Block {
+	// Sort by address. At the same address, the longer span comes first.
+	indexes := make([]int, len(spans))
+	for i := range indexes {
+		indexes[i] = i
+	}
+	slices.SortStableFunc(indexes, func(a, b int) int {
+		if spans[a].Address != spans[b].Address {
+			return cmp.Compare(spans[a].Address, spans[b].Address)
+		}
+		return spans[b].Count - spans[a].Count
+	})
+
+	var blocks []Block
+	for _, index := range indexes {
+		isInsideLast := len(blocks) > 0 && spans[index].End() <= blocks[len(blocks)-1].End()
+		if !isInsideLast {
+			blocks = append(blocks, Block{Span: spans[index]})
+		}
+		last := &blocks[len(blocks)-1]
+		last.Values = append(last.Values, index)
+	}
+	return blocks
+}
+
+// findJoinableItems says of each item whether one read may cover both it and the item before it.
+func findJoinableItems(items []Block, rules Rules) []bool {
+	listed := outermostSpans(rules.Listed)
+	canJoinPrevious := make([]bool, len(items))
+	for i := 1; i < len(items); i++ {
+		gapStart := items[i-1].End()
+		gapEnd := int(items[i].Address)
+
+		// Listed spans that end before this gap cannot help with a later gap either.
+		for len(listed) > 0 && listed[0].End() <= gapStart {
+			listed = listed[1:]
+		}
+		canJoinPrevious[i] = canReadAcross(gapStart, gapEnd, listed, rules.MaxGap)
+	}
+	return canJoinPrevious
+}
+
+// canReadAcross reports whether the addresses from start up to end hold no run of more than maxGap
+// unlisted registers. The listed spans must be in order of address, and must end after start.
+func canReadAcross(start, end int, listed []Block, maxGap int) bool {
+	reached := start
+	for _, span := range listed {
+		unlisted := int(span.Address) - reached
+		if reached >= end || unlisted > maxGap {
+			break
+		}
+		reached = span.End()
+	}
+	return end-reached <= maxGap
 }
