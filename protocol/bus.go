@@ -36,7 +36,11 @@ type Bus struct {
 // request does, and any later one reconnects. An invalid option, or one that
 // conflicts with another open handle on the same bus, gives an [*OptionError].
 func Open(o Options) (*Bus, error) {
-	target, s, err := o.check()
+	target, err := parseController(o.Controller)
+	if err != nil {
+		return nil, &OptionError{Key: "controller", Problem: err.Error()}
+	}
+	s, err := o.parseSettings(target)
 	if err != nil {
 		return nil, err
 	}

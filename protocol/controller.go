@@ -1,7 +1,6 @@
 package protocol
 
 import (
-	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -12,98 +11,159 @@ import (
 	"strings"
 )
 
-// controller is the parsed controller option.
+// controller is the parsed form of [Options.Controller]. It says where a bus is reached.
 type controller struct {
-	kind    controllerKind
-	address string // a device path, COMn, or host:port
+	kind controllerKind
+	// address is a device path, a name such as COM3, or host:port.
+	address string
 }
 
-// link is a kind of connection, named by its scheme.
+// controllerKind is a kind of connection. Its value is the scheme that selects it.
 type controllerKind string
 
 const (
 	kindSerial controllerKind = "file"
 	kindTCP    controllerKind = "tcp"
 	kindUDP    controllerKind = "udp"
+	// kindListen is a TCP connection that the device opens, by dialling in.
 	kindListen controllerKind = "listen"
 )
 
-var (
-	comPort = regexp.MustCompile(`(?i)^(?:\\\\\.\\|//\./|/)?(COM[0-9]+):?$`)
-	// misspelt matches what is meant as a socket: host:port, a dotted host alone, or either after a scheme that lacks its slashes.
-	misspelt = regexp.MustCompile(`(?i)^(?:(tcp|udp|listen)(?::[/\\]*|/+))?([\w.-]*:[0-9]+|\[[^/]+\](?::[0-9]+)?|[\w-]+(?:\.[\w-]+)+|localhost)$`)
-)
+const usualPortsHint = "Lovato's modules use port 1001, most gateways 502"
 
+// comPortPattern matches the spellings of a Windows port, such as COM3, com3: and \\.\COM3. Its
+// group is the bare name.
+var comPortPattern = regexp.MustCompile(`(?i)^(?:\\\\\.\\|//\./|/)?(COM[0-9]+):?$`)
+
+// misspeltSocketPattern matches text that is meant as a socket, but lacks a proper "scheme://". Its
+// groups are the scheme, which may be empty, and the address.
+var misspeltSocketPattern = regexp.MustCompile(`(?i)^` +
+	`(?:(tcp|udp|listen)(?::[/\\]*|/+))?` + // a scheme with the wrong punctuation
+	`(` +
+	`[\w.-]*:[0-9]+` + // host:port
+	`|\[[^/]+\](?::[0-9]+)?` + // an IPv6 address in brackets, with or without a port
+	`|[\w-]+(?:\.[\w-]+)+` + // a host with dots
+	`|localhost` +
+	`)$`)
+
+// parseController reads the controller option. Text without a scheme names a serial port.
 func parseController(text string) (controller, error) {
-	const expected = `expected a serial port such as "/dev/ttyUSB0" or "COM3", "tcp://host:port", "udp://host:port" or "listen://:port", got %q`
 	text = strings.TrimSpace(text)
-	scheme, rest, found := strings.Cut(text, "://")
-	if !found {
-		scheme, rest = string(kindSerial), text
+	scheme, address, hasScheme := strings.Cut(text, "://")
+	kind := controllerKind(strings.ToLower(scheme))
+	if !hasScheme {
+		kind, address = kindSerial, text
 	}
-	switch kind := controllerKind(strings.ToLower(scheme)); {
-	case rest == "":
-		return controller{}, fmt.Errorf(expected, text)
-	case kind == kindTCP, kind == kindUDP, kind == kindListen:
-		return parseSocket(kind, strings.TrimSuffix(rest, "/"))
-	case kind != kindSerial:
-		return controller{}, fmt.Errorf(expected, text)
+	if address == "" {
+		return controller{}, unknownControllerError(text)
 	}
-	if match := comPort.FindStringSubmatch(rest); match != nil {
-		rest = strings.ToUpper(match[1])
-	} else if meant := socketMeant(rest); meant != "" {
-		return controller{}, fmt.Errorf(`%q is no serial port; for a gateway write %q (%s)`, text, meant, usualPorts)
+
+	switch kind {
+	case kindSerial:
+		return parseSerialPort(address, text)
+	case kindTCP, kindUDP, kindListen:
+		return parseSocket(kind, strings.TrimSuffix(address, "/"))
+	default:
+		return controller{}, unknownControllerError(text)
 	}
-	return controller{kindSerial, rest}, nil
 }
 
-const usualPorts = "Lovato's modules use port 1001, most gateways 502"
+func unknownControllerError(text string) error {
+	return fmt.Errorf(`expected a serial port such as "/dev/ttyUSB0" or "COM3", `+
+		`"tcp://host:port", "udp://host:port" or "listen://:port", got %q`, text)
+}
 
-// socketMeant returns the right spelling of a name that no port has, or nothing.
-func socketMeant(name string) string {
-	if ip, err := netip.ParseAddr(name); err == nil && ip.Is6() {
+// parseSerialPort reads the name of a port. The error quotes option, which is the whole text.
+func parseSerialPort(name, option string) (controller, error) {
+	if match := comPortPattern.FindStringSubmatch(name); match != nil {
+		return controller{kind: kindSerial, address: strings.ToUpper(match[1])}, nil
+	}
+
+	if suggestion, ok := suggestSocket(name); ok {
+		return controller{}, fmt.Errorf(`%q is no serial port; for a gateway write %q (%s)`,
+			option, suggestion, usualPortsHint)
+	}
+	return controller{kind: kindSerial, address: name}, nil
+}
+
+// suggestSocket returns the right spelling of a name that looks like a socket. It reports false if
+// the name does not look like one, or if a file of that name exists.
+func suggestSocket(name string) (string, bool) {
+	ip, err := netip.ParseAddr(name)
+	if err == nil && ip.Is6() {
 		name = "[" + name + "]"
 	}
-	match := misspelt.FindStringSubmatch(name)
-	if _, err := os.Lstat(name); err == nil || match == nil {
-		return ""
+
+	match := misspeltSocketPattern.FindStringSubmatch(name)
+	if match == nil {
+		return "", false
 	}
-	if _, _, err := net.SplitHostPort(match[2]); err != nil {
-		match[2] += ":502"
+	if _, err := os.Lstat(name); err == nil {
+		return "", false
 	}
-	return cmp.Or(strings.ToLower(match[1]), string(kindTCP)) + "://" + match[2]
+
+	meant := controller{kind: controllerKind(strings.ToLower(match[1])), address: match[2]}
+	if meant.kind == "" {
+		meant.kind = kindTCP
+	}
+	if _, _, err := net.SplitHostPort(meant.address); err != nil {
+		meant.address += ":502"
+	}
+	return meant.String(), true
 }
 
+// parseSocket reads host:port. Only a listening socket may leave out the host.
 func parseSocket(kind controllerKind, address string) (controller, error) {
-	host, port, err := net.SplitHostPort(address)
-	number, portErr := strconv.ParseUint(port, 10, 16)
-	if err != nil || portErr != nil || number == 0 || host == "" && kind != kindListen || strings.ContainsAny(host, " /@") {
-		return controller{}, fmt.Errorf(`expected "%s://host:port" (%s), got "%[1]s://%[3]s"`, kind, usualPorts, address)
+	host, portText, splitErr := net.SplitHostPort(address)
+	port, portErr := strconv.ParseUint(portText, 10, 16)
+
+	portIsValid := portErr == nil && port != 0
+	hostIsMissing := host == "" && kind != kindListen
+	hostIsValid := !hostIsMissing && !strings.ContainsAny(host, " /@")
+	if splitErr != nil || !portIsValid || !hostIsValid {
+		return controller{}, fmt.Errorf(`expected "%s://host:port" (%s), got "%s://%s"`,
+			kind, usualPortsHint, kind, address)
 	}
-	return controller{kind, net.JoinHostPort(host, strconv.FormatUint(number, 10))}, nil
+
+	// Formatting the port again removes any leading zeros.
+	portText = strconv.FormatUint(port, 10)
+	return controller{kind: kind, address: net.JoinHostPort(host, portText)}, nil
 }
 
-// key is the same for all names that lead to one port or gateway at this moment.
+// key returns text that is the same for all names that lead to one port or gateway at this moment.
 func (c controller) key() string {
 	if c.kind == kindSerial {
-		path := c.address
-		if resolved, err := filepath.EvalSymlinks(path); err == nil {
-			path = resolved
-		}
-		if absolute, err := filepath.Abs(path); err == nil && !comPort.MatchString(path) {
-			return absolute
-		}
+		return canonicalPortPath(c.address)
+	}
+	canonical := controller{kind: c.kind, address: canonicalHostPort(c.address)}
+	return canonical.String()
+}
+
+// canonicalPortPath follows symbolic links and makes the path absolute, as far as it can.
+func canonicalPortPath(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+
+	absolute, err := filepath.Abs(path)
+	if err != nil || comPortPattern.MatchString(path) {
 		return path
 	}
-	host, port, _ := net.SplitHostPort(strings.ToLower(c.address))
+	return absolute
+}
+
+// canonicalHostPort gives the spellings of a host one form. It looks up no names.
+func canonicalHostPort(address string) string {
+	host, port, _ := net.SplitHostPort(strings.ToLower(address)) // parseSocket has checked it.
 	if host == "localhost" {
 		host = "127.0.0.1"
 	} else if ip, err := netip.ParseAddr(host); err == nil {
 		host = ip.Unmap().String()
 	}
-	return controller{c.kind, net.JoinHostPort(host, port)}.String()
+	return net.JoinHostPort(host, port)
 }
 
+// String returns the path of a serial port, or a socket as in tcp://host:port.
 func (c controller) String() string {
 	if c.kind == kindSerial {
 		return c.address

@@ -13,19 +13,22 @@ var (
 	ErrChecksum = errors.New("bad checksum")
 	// ErrConnect means that the port or socket could not be opened.
 	ErrConnect = errors.New("cannot connect")
-	// ErrInUse goes with [ErrConnect] if another process holds the serial port, or the port to listen on.
+	// ErrInUse goes with [ErrConnect] if another process holds the serial port, or the TCP port to
+	// listen on.
 	ErrInUse = errors.New("another process, such as Telegraf or a second wattline, is using it")
 	// ErrConnectionLost means that the port or socket failed while in use.
 	ErrConnectionLost = errors.New("connection lost")
-	// ErrUnconfirmed means that a write was sent and not answered: the slave may or may not have obeyed.
+	// ErrUnconfirmed means that a write was sent and not answered. The slave may or may not have
+	// carried it out.
 	ErrUnconfirmed = errors.New("outcome unknown")
 	// ErrInvalidRequest means that the request was not sent because it is malformed.
 	ErrInvalidRequest = errors.New("invalid request")
 	// ErrClosed means that the bus handle was closed.
 	ErrClosed = errors.New("bus closed")
-
-	errAmbiguous = errors.New("the reply could belong to an earlier request; is the timeout too short?")
 )
+
+// errAmbiguous means that the slave has replied, but that the reply cannot be tied to the request.
+var errAmbiguous = errors.New("the reply could belong to an earlier request; is the timeout too short?")
 
 // RequestError is the error of every failed request.
 type RequestError struct {
@@ -36,11 +39,15 @@ type RequestError struct {
 	Err error
 }
 
+// Error names the bus, the slave and the request, and then gives the cause.
 func (e *RequestError) Error() string {
 	return fmt.Sprintf("%s, slave %d, %v: %v", e.Bus, e.Slave, e.Request, e.Err)
 }
 
-func (e *RequestError) Unwrap() error { return e.Err }
+// Unwrap returns the cause.
+func (e *RequestError) Unwrap() error {
+	return e.Err
+}
 
 // Exception is a slave's or gateway's refusal of a request.
 type Exception byte
@@ -69,6 +76,7 @@ var exceptionMeanings = map[Exception]string{
 	GatewayNoReply:  "the gateway got no reply; check the slave address, the gateway's baud rate and the A/B wires",
 }
 
+// Error gives the code, and its meaning if that is known.
 func (e Exception) Error() string {
 	if meaning, ok := exceptionMeanings[e]; ok {
 		return fmt.Sprintf("exception %02X (%s)", byte(e), meaning)
@@ -77,7 +85,11 @@ func (e Exception) Error() string {
 }
 
 // FromGateway reports whether a gateway, not the slave, raised the exception.
-func (e Exception) FromGateway() bool { return e == GatewayNoPath || e == GatewayNoReply }
+func (e Exception) FromGateway() bool {
+	return e == GatewayNoPath || e == GatewayNoReply
+}
 
 // Transient reports whether the slave is only occupied, so that a read may be repeated.
-func (e Exception) Transient() bool { return e == DeviceBusy || e == Acknowledge }
+func (e Exception) Transient() bool {
+	return e == DeviceBusy || e == Acknowledge
+}

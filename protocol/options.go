@@ -1,11 +1,10 @@
 package protocol
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,8 +19,8 @@ type Options struct {
 	Controller string `toml:"controller"`
 	// TransmissionMode is "auto" or the name of a [Mode], in any letter case.
 	TransmissionMode string `toml:"transmission_mode"`
-	// BaudRate to StopBits describe the serial line. On tcp they describe the
-	// line behind the gateway, and serve only to work out wire time.
+	// BaudRate, DataBits, Parity and StopBits describe the serial line. On a socket they describe
+	// the serial line behind the gateway, and serve only to work out wire time.
 	BaudRate int    `toml:"baud_rate"`
 	DataBits int    `toml:"data_bits"`
 	Parity   string `toml:"parity"`
@@ -33,7 +32,7 @@ type Options struct {
 	Workarounds Workarounds `toml:"workarounds"`
 	// AllowFrom are the addresses and networks that may dial in.
 	AllowFrom []string `toml:"allow_from"`
-	// RS485 may be nil.
+	// RS485, unless it is nil, switches on the kernel's RS-485 mode of a serial port.
 	RS485 *RS485 `toml:"rs485"`
 
 	// Dial, if set, opens the socket of a tcp or udp controller, for instance through a tunnel.
@@ -68,166 +67,114 @@ func DefaultOptions() Options {
 // OptionError reports an option that cannot be used.
 type OptionError struct {
 	// Key is the option's path in a config file, such as "workarounds.max_gap" or "meter[2].name".
-	Key     string
+	Key string
+	// Problem says what is wrong with the option.
 	Problem string
 }
 
+// Error names the option by the last part of its key.
 func (e *OptionError) Error() string {
-	return e.Key[strings.LastIndexByte(e.Key, '.')+1:] + ": " + e.Problem
+	lastDot := strings.LastIndexByte(e.Key, '.')
+	name := e.Key[lastDot+1:]
+	return name + ": " + e.Problem
 }
 
-// Mode is a way of framing requests and replies.
-type Mode uint8
-
-// The framings. RTU and ASCII are the same on a serial port and on a socket.
-const (
-	Auto Mode = iota // RTU or TCP, not known yet
-	RTU
-	ASCII
-	TCP
-)
-
-func (m Mode) String() string { return [...]string{"auto", "RTU", "ASCII", "TCP"}[m] }
-
-// Option returns the mode as transmission_mode names it, on a serial port or on a socket.
-func (m Mode) Option(serial bool) string {
-	if !serial && (m == RTU || m == ASCII) {
-		return m.String() + "overTCP"
-	}
-	return m.String()
-}
-
-// settings are the checked options that every handle on a line must agree on.
-type settings struct {
-	mode    Mode
-	format  lineFormat
-	rs485   *RS485
-	allowed allow.List
-
-	pauseAfterConnect    time.Duration
-	pauseBetweenRequests time.Duration
-}
-
-// lineFormat is the speed and character format of a serial line.
-type lineFormat struct {
-	baud, dataBits, stopBits int
-	parity                   byte // 'N', 'E' or 'O'
-}
-
-func (f lineFormat) String() string {
-	return fmt.Sprintf("%d %d%c%d", f.baud, f.dataBits, f.parity, f.stopBits)
-}
-
-func (o *Options) check() (controller, settings, error) {
-	target, err := parseController(o.Controller)
+// parseSettings checks all options but Controller, which the caller has parsed into target. It
+// returns those that the handles on a bus must agree on, or an [*OptionError] for the first fault.
+func (o *Options) parseSettings(target controller) (settings, error) {
+	mode, err := parseModeFor(target.kind, o.TransmissionMode)
 	if err != nil {
-		return controller{}, settings{}, &OptionError{"controller", err.Error()}
+		return settings{}, &OptionError{Key: "transmission_mode", Problem: err.Error()}
 	}
-	mode, err := parseMode(o.TransmissionMode, target.kind)
+	parity, err := parseParity(o.Parity)
 	if err != nil {
-		return controller{}, settings{}, &OptionError{"transmission_mode", err.Error()}
+		return settings{}, &OptionError{Key: "parity", Problem: err.Error()}
 	}
-	parity := strings.ToUpper(strings.TrimSpace(o.Parity))
-	if !slices.Contains([]string{"N", "E", "O", "NONE", "EVEN", "ODD"}, parity) {
-		return controller{}, settings{}, &OptionError{"parity", fmt.Sprintf(`expected "N", "E" or "O", got %q`, o.Parity)}
+	if err := o.RS485.check(target); err != nil {
+		return settings{}, err
 	}
-	w := &o.Workarounds
-	const minute = Duration(time.Minute)
-	for _, err := range []error{
-		o.RS485.check(target),
-		inRange("baud_rate", o.BaudRate, 300, 4_000_000),
-		inRange("data_bits", o.DataBits, 7, 8),
-		inRange("stop_bits", o.StopBits, 1, 2),
-		inRange("timeout", o.Timeout, Duration(time.Millisecond), 5*minute),
-		inRange("retries", o.Retries, 0, 10),
-		inRange("workarounds.pause_after_connect", w.PauseAfterConnect, 0, minute),
-		inRange("workarounds.pause_between_requests", w.PauseBetweenRequests, 0, minute),
-		inRange("workarounds.max_registers_per_request", w.MaxRegistersPerRequest, 0, MaxRegisters),
-		inRange("workarounds.max_gap", w.MaxGap, 0, MaxRegisters),
-	} {
-		if err != nil {
-			return controller{}, settings{}, err
-		}
+	if err := o.checkRanges(); err != nil {
+		return settings{}, err
 	}
 	if o.DataBits == 7 && mode != ASCII {
-		return controller{}, settings{}, &OptionError{"data_bits", "7 bits can carry ASCII only; set transmission_mode to match"}
+		return settings{}, &OptionError{
+			Key:     "data_bits",
+			Problem: "7 bits can carry ASCII only; set transmission_mode to match",
+		}
 	}
-	allowed, err := allow.Parse(o.AllowFrom)
-	switch {
-	case err != nil:
-		return controller{}, settings{}, &OptionError{"allow_from", err.Error()}
-	case target.kind != kindListen:
-		allowed = nil
-	case allowed == nil:
-		return controller{}, settings{}, &OptionError{"allow_from", `listen:// needs the device's address, such as ["192.0.2.5"], or anybody could send readings`}
+	allowed, err := parseAllowFrom(target.kind, o.AllowFrom)
+	if err != nil {
+		return settings{}, &OptionError{Key: "allow_from", Problem: err.Error()}
 	}
-	return target, settings{
+
+	return settings{
+		mode:                 mode,
+		format:               lineFormat{baud: o.BaudRate, dataBits: o.DataBits, stopBits: o.StopBits, parity: parity},
 		rs485:                o.RS485,
 		allowed:              allowed,
-		mode:                 mode,
-		format:               lineFormat{o.BaudRate, o.DataBits, o.StopBits, parity[0]},
-		pauseAfterConnect:    time.Duration(w.PauseAfterConnect),
-		pauseBetweenRequests: time.Duration(w.PauseBetweenRequests),
+		pauseAfterConnect:    time.Duration(o.Workarounds.PauseAfterConnect),
+		pauseBetweenRequests: time.Duration(o.Workarounds.PauseBetweenRequests),
 	}, nil
 }
 
-func inRange[T int | Duration](key string, value, low, high T) error {
-	if value < low || value > high {
-		return &OptionError{key, fmt.Sprintf("expected %v to %v, got %v", low, high, value)}
+// checkRanges returns an error for the first number or duration that is out of its range.
+func (o *Options) checkRanges() error {
+	const minute = Duration(time.Minute)
+	workarounds := &o.Workarounds
+
+	return firstError(
+		checkOptionRange("baud_rate", o.BaudRate, 300, 4_000_000),
+		checkOptionRange("data_bits", o.DataBits, 7, 8),
+		checkOptionRange("stop_bits", o.StopBits, 1, 2),
+		checkOptionRange("timeout", o.Timeout, Duration(time.Millisecond), 5*minute),
+		checkOptionRange("retries", o.Retries, 0, 10),
+		checkOptionRange("workarounds.pause_after_connect", workarounds.PauseAfterConnect, 0, minute),
+		checkOptionRange("workarounds.pause_between_requests", workarounds.PauseBetweenRequests, 0, minute),
+		checkOptionRange("workarounds.max_registers_per_request", workarounds.MaxRegistersPerRequest, 0, MaxRegisters),
+		checkOptionRange("workarounds.max_gap", workarounds.MaxGap, 0, MaxRegisters),
+	)
+}
+
+func checkOptionRange[T int | Duration](key string, value, lowest, highest T) error {
+	if value < lowest || value > highest {
+		return &OptionError{Key: key, Problem: fmt.Sprintf("expected %v to %v, got %v", lowest, highest, value)}
 	}
 	return nil
 }
 
-// ParseMode reads any name that transmission_mode takes, in any letter case.
-func ParseMode(name string) (Mode, error) {
-	mode, ok := map[string]Mode{
-		"auto": Auto, "tcp": TCP, "udp": TCP, "rtu": RTU, "rtuovertcp": RTU, "rtuoverudp": RTU, "ascii": ASCII, "asciiovertcp": ASCII, "asciioverudp": ASCII,
-	}[strings.ToLower(strings.TrimSpace(name))]
-	if !ok {
-		return Auto, fmt.Errorf("expected auto, RTU, ASCII, TCP, RTUoverTCP or ASCIIoverTCP, got %q", name)
+func firstError(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
 	}
-	return mode, nil
+	return nil
 }
 
-func parseMode(name string, kind controllerKind) (Mode, error) {
-	mode, err := ParseMode(name)
-	forSockets := strings.HasSuffix(strings.ToLower(strings.TrimSpace(name)), "p")
-	switch {
-	case kind == kindSerial && (err != nil || forSockets):
-		return Auto, fmt.Errorf(`expected "auto", "RTU" or "ASCII" for a serial port, got %q`, name)
-	case kind == kindSerial:
-		return cmp.Or(mode, RTU), nil
-	case err != nil || mode != Auto && !forSockets:
-		return Auto, fmt.Errorf(`expected "auto", "TCP", "RTUoverTCP" or "ASCIIoverTCP" for a socket, got %q`, name)
+// parseParity returns 'N', 'E' or 'O' for that letter or its whole word, in any letter case.
+func parseParity(text string) (byte, error) {
+	name := strings.ToUpper(strings.TrimSpace(text))
+	switch name {
+	case "N", "NONE", "E", "EVEN", "O", "ODD":
+		return name[0], nil
+	default:
+		return 0, fmt.Errorf(`expected "N", "E" or "O", got %q`, text)
 	}
-	return mode, nil
 }
 
-// merge combines the settings of two handles on one line.
-func (s settings) merge(other settings, bus string) (settings, error) {
-	conflict := func(key string, first, second fmt.Stringer) error {
-		return &OptionError{key, fmt.Sprintf("conflicting line settings on %s: %v here, but %v in another block", bus, second, first)}
+// parseAllowFrom returns the networks that may dial in. A listening socket must have some. For any
+// other controller the list is checked, and then ignored.
+func parseAllowFrom(kind controllerKind, networks []string) (allow.List, error) {
+	allowed, err := allow.Parse(networks)
+	if err != nil {
+		return nil, err
 	}
-	switch a, b := s.format, other.format; {
-	case a.baud != b.baud:
-		return s, conflict("baud_rate", a, b)
-	case a.parity != b.parity:
-		return s, conflict("parity", a, b)
-	case a.stopBits != b.stopBits:
-		return s, conflict("stop_bits", a, b)
-	case a.dataBits != b.dataBits:
-		return s, conflict("data_bits", a, b)
-	case s.rs485 != nil && other.rs485 != nil && *s.rs485 != *other.rs485:
-		return s, &OptionError{"rs485", "another block on " + bus + " has other settings"}
-	case !slices.Equal(s.allowed, other.allowed):
-		return s, &OptionError{"allow_from", "another block on " + bus + " allows other addresses"}
-	case s.mode == Auto:
-		s.mode = other.mode
-	case other.mode != Auto && other.mode != s.mode:
-		return s, conflict("transmission_mode", s.mode, other.mode)
+	if kind != kindListen {
+		return nil, nil
 	}
-	s.rs485 = cmp.Or(s.rs485, other.rs485)
-	s.pauseAfterConnect = max(s.pauseAfterConnect, other.pauseAfterConnect)
-	s.pauseBetweenRequests = max(s.pauseBetweenRequests, other.pauseBetweenRequests)
-	return s, nil
+	if len(allowed) == 0 {
+		return nil, errors.New(`listen:// needs the device's address, such as ["192.0.2.5"], ` +
+			`or anybody could send readings`)
+	}
+	return allowed, nil
 }

@@ -1,12 +1,10 @@
 package protocol
 
-import (
-	"cmp"
-	"time"
-)
+import "time"
 
-// RS485 switches on the kernel's RS-485 mode of a serial port, in which the driver turns the
-// transceiver by RTS. Only Linux has it. The names are those of Telegraf's inputs.modbus.
+// RS485 switches on the kernel's RS-485 mode of a serial port, in which the driver uses RTS to
+// switch the transceiver between sending and receiving. Only Linux has it. The names are those of
+// Telegraf's inputs.modbus.
 type RS485 struct {
 	DelayRTSBeforeSend Duration `toml:"delay_rts_before_send"`
 	DelayRTSAfterSend  Duration `toml:"delay_rts_after_send"`
@@ -15,13 +13,19 @@ type RS485 struct {
 	RxDuringTx         bool     `toml:"rx_during_tx"`
 }
 
+// maxRTSDelay is the kernel's limit on both delays.
+const maxRTSDelay = Duration(100 * time.Millisecond)
+
+// check returns an [*OptionError] if the options cannot be used on target. Nil options are valid.
 func (r *RS485) check(target controller) error {
-	const longest = Duration(100 * time.Millisecond) // the kernel's limit
-	switch {
-	case r == nil:
+	if r == nil {
 		return nil
-	case target.kind != kindSerial:
-		return &OptionError{"rs485", "only a serial port has this mode"}
 	}
-	return cmp.Or(inRange("rs485.delay_rts_before_send", r.DelayRTSBeforeSend, 0, longest), inRange("rs485.delay_rts_after_send", r.DelayRTSAfterSend, 0, longest))
+	if target.kind != kindSerial {
+		return &OptionError{Key: "rs485", Problem: "only a serial port has this mode"}
+	}
+	return firstError(
+		checkOptionRange("rs485.delay_rts_before_send", r.DelayRTSBeforeSend, 0, maxRTSDelay),
+		checkOptionRange("rs485.delay_rts_after_send", r.DelayRTSAfterSend, 0, maxRTSDelay),
+	)
 }
