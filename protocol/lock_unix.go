@@ -13,10 +13,9 @@ import (
 // that the serial library waits with.
 const highestPortDescriptor = 1000
 
-// portLock is a descriptor of a port, beside that of the serial library.
+// portLock is a second file descriptor of a serial port, beside that of the serial library. It
+// holds the lock, and serves for the system calls that the library does not offer.
 type portLock int
-
-func (p portLock) unlock() { _ = unix.Close(int(p)) }
 
 // lockPort takes the advisory lock that terminal programs use too. The
 // exclusive mode that the serial library sets does not hold against root.
@@ -29,13 +28,22 @@ func lockPort(name string) (portLock, error) {
 		return 0, fmt.Errorf("open %s: %w", name, err)
 	}
 	lock := portLock(fd)
+
 	if fd > highestPortDescriptor {
 		lock.unlock()
 		return 0, errors.New("too many files are open to use a serial port; poll it from a process of its own")
 	}
-	if err := unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+
+	// Only a lock that somebody else holds is an error. A port that cannot be locked is still used.
+	err = unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		lock.unlock()
 		return 0, errPortLocked
 	}
 	return lock, nil
+}
+
+// unlock closes the descriptor, which releases the lock.
+func (p portLock) unlock() {
+	_ = unix.Close(int(p)) // Nothing was written through it.
 }

@@ -12,57 +12,83 @@ import (
 	"go.bug.st/serial"
 )
 
-var errPortLocked = fmt.Errorf("the port is locked: %w. To write to a meter, logging must be stopped; to read one beside it, set share in its block, and use --config FILE --meter NAME", ErrInUse)
+var errPortLocked = fmt.Errorf("the port is locked: %w. To write to a meter, logging must be stopped; "+
+	"to read one beside it, set share in its block, and use --config FILE --meter NAME", ErrInUse)
 
+// serialPort is a [transport] on a serial port.
 type serialPort struct {
 	port serial.Port
 	lock portLock
-	// opened is how the port was set.
-	opened portSettings
+	// initial holds the driver's settings as they were just after the port was opened.
+	initial portSettings
 }
 
+// openSerial locks and opens a port. Unless rs485 is nil, it switches on the RS-485 mode too.
 func openSerial(name string, format lineFormat, rs485 *RS485) (*serialPort, error) {
-	// The lock comes first: opening a port changes the settings of whoever has it.
+	// The lock comes first, because opening a port changes the settings of whoever has it.
 	lock, err := lockPort(name)
 	if err != nil {
 		return nil, explainPortError(err)
 	}
-	port, err := serial.Open(name, &serial.Mode{
-		BaudRate: format.baud,
-		DataBits: format.dataBits,
-		Parity:   map[byte]serial.Parity{'N': serial.NoParity, 'E': serial.EvenParity, 'O': serial.OddParity}[format.parity],
-		StopBits: map[int]serial.StopBits{1: serial.OneStopBit, 2: serial.TwoStopBits}[format.stopBits],
-	})
+
+	port, err := serial.Open(name, format.serialMode())
 	if err != nil {
 		lock.unlock()
 		return nil, explainPortError(err)
 	}
-	s := &serialPort{port, lock, lock.state()}
+	opened := &serialPort{port: port, lock: lock, initial: lock.readSettings()}
+
 	if rs485 != nil {
 		if err := lock.setRS485(rs485); err != nil {
-			s.close()
+			opened.close()
 			return nil, err
 		}
 	}
-	return s, nil
+	return opened, nil
 }
 
-func explainPortError(err error) error {
-	portErr, _ := errors.AsType[*serial.PortError](err)
-	is := func(code serial.PortErrorCode) bool { return portErr != nil && portErr.Code() == code }
-	switch {
-	case is(serial.PortBusy):
-		return errPortLocked
-	case is(serial.PermissionDenied) || errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("%w; add this user to the dialout group and log in again", err)
-	case is(serial.PortNotFound) || errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("%w; is the adapter plugged in?", err)
+// serialMode returns the format in the terms of the serial library.
+func (f lineFormat) serialMode() *serial.Mode {
+	mode := &serial.Mode{
+		BaudRate: f.baud,
+		DataBits: f.dataBits,
+		Parity:   serial.NoParity,
+		StopBits: serial.OneStopBit,
 	}
-	return err
+	switch f.parity {
+	case 'E':
+		mode.Parity = serial.EvenParity
+	case 'O':
+		mode.Parity = serial.OddParity
+	}
+	if f.stopBits == 2 {
+		mode.StopBits = serial.TwoStopBits
+	}
+	return mode
 }
 
-// shortestWait is that of a read. Windows counts in whole ms, and refuses 0 in the mode that the serial library uses.
-func shortestWait(system string) time.Duration {
+// explainPortError adds advice to the common errors of opening a port.
+func explainPortError(err error) error {
+	switch {
+	case hasPortErrorCode(err, serial.PortBusy):
+		return errPortLocked
+	case hasPortErrorCode(err, serial.PermissionDenied) || errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%w; add this user to the dialout group and log in again", err)
+	case hasPortErrorCode(err, serial.PortNotFound) || errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%w; is the adapter plugged in?", err)
+	default:
+		return err
+	}
+}
+
+func hasPortErrorCode(err error, code serial.PortErrorCode) bool {
+	portErr, ok := errors.AsType[*serial.PortError](err)
+	return ok && portErr.Code() == code
+}
+
+// shortestReadTimeout returns the least timeout that a port takes on an operating system. Windows
+// counts in whole milliseconds, and refuses 0 in the mode that the serial library uses.
+func shortestReadTimeout(system string) time.Duration {
 	if system == "windows" {
 		return time.Millisecond
 	}
@@ -70,36 +96,42 @@ func shortestWait(system string) time.Duration {
 }
 
 func (s *serialPort) read(buf []byte, deadline time.Time) (int, error) {
-	if err := s.port.SetReadTimeout(max(shortestWait(runtime.GOOS), time.Until(deadline))); err != nil {
+	timeout := max(time.Until(deadline), shortestReadTimeout(runtime.GOOS))
+	if err := s.port.SetReadTimeout(timeout); err != nil {
 		return 0, err
 	}
 	return s.port.Read(buf)
 }
 
-// write runs apart because the port's own Write has no deadline. After a
-// timeout, emptying the output queue ends it.
+// write sends a frame from a goroutine, because the port's own Write has no deadline.
 func (s *serialPort) write(frame []byte) error {
-	frame = bytes.Clone(frame)
+	// The goroutine may outlive this call, and the caller reuses its buffer.
+	copied := bytes.Clone(frame)
 	done := make(chan error, 1)
-	go func() {
-		n, err := s.port.Write(frame)
-		if err == nil && n < len(frame) {
-			err = io.ErrShortWrite
-		}
-		done <- err
-	}()
+	go func() { done <- s.writeWithoutDeadline(copied) }()
+
 	timer := time.NewTimer(writeTimeout)
 	defer timer.Stop()
 	select {
 	case err := <-done:
 		return err
 	case <-timer.C:
-		_ = s.port.ResetOutputBuffer() // the port is about to be closed either way
+		// Emptying the output queue ends the goroutine. If that fails, so be it: the port is about
+		// to be closed either way.
+		_ = s.port.ResetOutputBuffer()
 		return errors.New("the port takes no data")
 	}
 }
 
+func (s *serialPort) writeWithoutDeadline(frame []byte) error {
+	n, err := s.port.Write(frame)
+	if err == nil && n < len(frame) {
+		return io.ErrShortWrite
+	}
+	return err
+}
+
 func (s *serialPort) close() {
-	_ = s.port.Close() // an unplugged port fails to close, and is gone all the same
+	_ = s.port.Close() // An unplugged port fails to close, and is gone all the same.
 	s.lock.unlock()
 }

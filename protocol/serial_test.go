@@ -14,6 +14,6 @@ func TestPermissionDeniedNamesTheGroup(t *testing.T) {
 }
 
 func TestWindowsGetsNoWaitUnderAMillisecond(t *testing.T) {
-	require.EqualValues(t, 1, shortestWait("windows").Milliseconds())
-	require.Zero(t, shortestWait("linux"))
+	require.EqualValues(t, 1, shortestReadTimeout("windows").Milliseconds())
+	require.Zero(t, shortestReadTimeout("linux"))
 }

@@ -141,8 +141,8 @@ func (l *sharedBus) open(ctx context.Context, b *Bus) (transport, error) {
 		if err != nil {
 			return nil, err
 		}
-		if l.driverFault = ""; port.opened.format(wanted) != wanted {
-			l.driverFault = fmt.Sprintf("the port runs at %v, since its driver does not take the parity, bits or speed of %v; change the meters' setting, or the adapter", port.opened.format(wanted), wanted)
+		if l.driverFault = ""; port.initial.format(wanted) != wanted {
+			l.driverFault = fmt.Sprintf("the port runs at %v, since its driver does not take the parity, bits or speed of %v; change the meters' setting, or the adapter", port.initial.format(wanted), wanted)
 			b.warnOnce(l, l.driverFault)
 		}
 		return port, nil
@@ -158,8 +158,8 @@ func (l *sharedBus) open(ctx context.Context, b *Bus) (transport, error) {
 
 // restoreSettings has a port opened again if another program has changed its settings.
 func (l *sharedBus) restoreSettings(b *Bus) {
-	if port, ok := l.conn.(*serialPort); ok && port.lock.state() != port.opened {
-		b.warnOnce(l, fmt.Sprintf("another program has changed the port's line settings, now %v; they are set to %v again", port.lock.state().format(l.settings.format), l.settings.format))
+	if port, ok := l.conn.(*serialPort); ok && port.lock.readSettings() != port.initial {
+		b.warnOnce(l, fmt.Sprintf("another program has changed the port's line settings, now %v; they are set to %v again", port.lock.readSettings().format(l.settings.format), l.settings.format))
 		l.drop()
 	}
 }

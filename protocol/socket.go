@@ -12,35 +12,42 @@ import (
 const (
 	// minDialTimeout keeps a short reply timeout from cutting off a name lookup.
 	minDialTimeout = time.Second
-	// minSocketWait exists because a read whose deadline has passed returns nothing, even if bytes are waiting.
+	// minSocketWait is the least time that a read waits. A socket whose deadline has passed returns
+	// nothing, even if bytes are waiting.
 	minSocketWait = 500 * time.Microsecond
 )
 
-type socket struct{ conn net.Conn }
+// socket is a [transport] on a TCP or UDP connection.
+type socket struct {
+	conn net.Conn
+}
 
-func dialSocket(ctx context.Context, b *Bus) (transport, error) {
-	ctx, cancel := context.WithTimeout(ctx, max(b.timeout, minDialTimeout))
+// dialSocket connects to the gateway of a tcp or udp controller.
+func dialSocket(ctx context.Context, handle *Bus) (transport, error) {
+	ctx, cancel := context.WithTimeout(ctx, max(handle.timeout, minDialTimeout))
 	defer cancel()
+
 	var conn net.Conn
 	var err error
-	if b.dial != nil {
-		conn, err = b.dial(ctx, b.target.address)
+	if handle.dial != nil {
+		conn, err = handle.dial(ctx, handle.target.address)
 	} else {
-		conn, err = new(net.Dialer).DialContext(ctx, string(b.target.kind), b.target.address)
+		network := string(handle.target.kind)
+		conn, err = new(net.Dialer).DialContext(ctx, network, handle.target.address)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w; check the gateway's address and port, and that no other program holds its only connection", err)
+		return nil, fmt.Errorf("%w; check the gateway's address and port, "+
+			"and that no other program holds its only connection", err)
 	}
-	return socket{conn}, nil
+	return socket{conn: conn}, nil
 }
 
 func (s socket) read(buf []byte, deadline time.Time) (int, error) {
-	if earliest := time.Now().Add(minSocketWait); deadline.Before(earliest) {
-		deadline = earliest
-	}
+	deadline = later(deadline, time.Now().Add(minSocketWait))
 	if err := s.conn.SetReadDeadline(deadline); err != nil {
 		return 0, err
 	}
+
 	n, err := s.conn.Read(buf)
 	if n > 0 || errors.Is(err, os.ErrDeadlineExceeded) {
 		return n, nil
@@ -56,4 +63,6 @@ func (s socket) write(frame []byte) error {
 	return err
 }
 
-func (s socket) close() { _ = s.conn.Close() } // nothing is buffered that an error could lose
+func (s socket) close() {
+	_ = s.conn.Close() // Nothing is buffered that an error could lose.
+}

@@ -8,47 +8,87 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// portState is what decides how a port frames and passes bytes. The zero value is not known.
-type portSettings struct{ input, output, control, local uint32 }
+// portSettings are the termios flags, which decide how a port frames and passes bytes. The zero
+// value means that they are not known.
+type portSettings struct {
+	input   uint32
+	output  uint32
+	control uint32
+	local   uint32
+}
 
-func (p portLock) state() portSettings {
-	t, err := unix.IoctlGetTermios(int(p), unix.TCGETS)
+// readSettings asks the driver for the port's settings. It returns the zero value if that fails.
+func (p portLock) readSettings() portSettings {
+	termios, err := unix.IoctlGetTermios(int(p), unix.TCGETS)
 	if err != nil {
 		return portSettings{}
 	}
-	return portSettings{t.Iflag, t.Oflag, t.Cflag, t.Lflag}
+	return portSettings{
+		input:   termios.Iflag,
+		output:  termios.Oflag,
+		control: termios.Cflag,
+		local:   termios.Lflag,
+	}
 }
 
-var speeds = map[uint32]int{
-	unix.B300: 300, unix.B600: 600, unix.B1200: 1200, unix.B2400: 2400, unix.B4800: 4800, unix.B9600: 9600,
-	unix.B19200: 19200, unix.B38400: 38400, unix.B57600: 57600, unix.B115200: 115200, unix.B230400: 230400,
+var baudRateByFlag = map[uint32]int{
+	unix.B300:    300,
+	unix.B600:    600,
+	unix.B1200:   1200,
+	unix.B2400:   2400,
+	unix.B4800:   4800,
+	unix.B9600:   9600,
+	unix.B19200:  19200,
+	unix.B38400:  38400,
+	unix.B57600:  57600,
+	unix.B115200: 115200,
+	unix.B230400: 230400,
 }
 
-// format returns the port's own. For what it cannot tell, such as an unusual speed, it keeps the wanted one.
+var dataBitsByFlag = map[uint32]int{unix.CS5: 5, unix.CS6: 6, unix.CS7: 7, unix.CS8: 8}
+
+// format returns the format at which the port really runs. What the settings do not show, such as
+// an unusual speed, is taken from wanted.
 func (s portSettings) format(wanted lineFormat) lineFormat {
 	if s == (portSettings{}) {
 		return wanted
 	}
-	f := lineFormat{wanted.baud, map[uint32]int{unix.CS5: 5, unix.CS6: 6, unix.CS7: 7, unix.CS8: 8}[s.control&unix.CSIZE], 1, 'N'}
-	if baud := speeds[s.control&unix.CBAUD]; baud != 0 {
-		f.baud = baud
+
+	actual := lineFormat{
+		baud:     wanted.baud,
+		dataBits: dataBitsByFlag[s.control&unix.CSIZE],
+		stopBits: 1,
+		parity:   s.parity(),
+	}
+	if baud, ok := baudRateByFlag[s.control&unix.CBAUD]; ok {
+		actual.baud = baud
 	}
 	if s.control&unix.CSTOPB != 0 {
-		f.stopBits = 2
+		actual.stopBits = 2
 	}
-	if s.control&unix.PARENB != 0 {
-		f.parity = map[bool]byte{false: 'E', true: 'O'}[s.control&unix.PARODD != 0]
-	}
-	return f
+	return actual
 }
 
-// serialRS485 is the kernel's struct serial_rs485. Its delays are in ms.
-type serialRS485 struct {
-	flags, delayBefore, delayAfter uint32
-	_                              [5]uint32
+func (s portSettings) parity() byte {
+	switch {
+	case s.control&unix.PARENB == 0:
+		return 'N'
+	case s.control&unix.PARODD != 0:
+		return 'O'
+	default:
+		return 'E'
+	}
 }
 
-// The flags of linux/serial.h.
+// kernelRS485 is the kernel's struct serial_rs485.
+type kernelRS485 struct {
+	flags             uint32
+	delayBeforeSendMS uint32
+	delayAfterSendMS  uint32
+	_                 [5]uint32
+}
+
+// The flags of kernelRS485, from linux/serial.h.
 const (
 	rs485Enabled      = 1 << 0
 	rs485RTSOnSend    = 1 << 1
@@ -56,21 +96,36 @@ const (
 	rs485RxDuringTx   = 1 << 4
 )
 
-func (r *RS485) kernel() serialRS485 {
-	ms := func(d Duration) uint32 { return uint32((time.Duration(d) + time.Millisecond - 1).Milliseconds()) }
-	k := serialRS485{flags: rs485Enabled, delayBefore: ms(r.DelayRTSBeforeSend), delayAfter: ms(r.DelayRTSAfterSend)}
-	for flag, set := range map[uint32]bool{rs485RTSOnSend: r.RTSHighDuringSend, rs485RTSAfterSend: r.RTSHighAfterSend, rs485RxDuringTx: r.RxDuringTx} {
-		if set {
-			k.flags |= flag
-		}
+// toKernel returns the options as the kernel takes them.
+func (r *RS485) toKernel() kernelRS485 {
+	config := kernelRS485{
+		flags:             rs485Enabled,
+		delayBeforeSendMS: millisecondsRoundedUp(r.DelayRTSBeforeSend),
+		delayAfterSendMS:  millisecondsRoundedUp(r.DelayRTSAfterSend),
 	}
-	return k
+	if r.RTSHighDuringSend {
+		config.flags |= rs485RTSOnSend
+	}
+	if r.RTSHighAfterSend {
+		config.flags |= rs485RTSAfterSend
+	}
+	if r.RxDuringTx {
+		config.flags |= rs485RxDuringTx
+	}
+	return config
 }
 
-func (p portLock) setRS485(r *RS485) error {
-	k := r.kernel()
-	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(p), unix.TIOCSRS485, uintptr(unsafe.Pointer(&k))); errno != 0 {
-		return fmt.Errorf("the port has no RS-485 mode (%w); most USB adapters turn by themselves, so leave rs485 out", errno)
+func millisecondsRoundedUp(d Duration) uint32 {
+	return uint32((time.Duration(d) + time.Millisecond - 1) / time.Millisecond)
+}
+
+// setRS485 switches on the kernel's RS-485 mode of the port.
+func (p portLock) setRS485(options *RS485) error {
+	config := options.toKernel()
+	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(p), unix.TIOCSRS485, uintptr(unsafe.Pointer(&config)))
+	if errno != 0 {
+		return fmt.Errorf("the port has no RS-485 mode (%w); "+
+			"most USB adapters turn by themselves, so leave rs485 out", errno)
 	}
 	return nil
 }

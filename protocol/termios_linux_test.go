@@ -27,7 +27,7 @@ func TestRS485IsTheKernelsStruct(t *testing.T) {
 		require.NoError(t, err, "%s", out)
 		want, err := exec.CommandContext(t.Context(), program).Output()
 		require.NoError(t, err)
-		got, err := binary.Append(nil, binary.NativeEndian, options.kernel())
+		got, err := binary.Append(nil, binary.NativeEndian, options.toKernel())
 		require.NoError(t, err)
 		require.Equal(t, want, got)
 	}

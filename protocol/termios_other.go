@@ -4,12 +4,17 @@ package protocol
 
 import "errors"
 
-// portState is empty: the settings are read back on Linux only.
+// portSettings is empty, because a port's settings are read back on Linux only.
 type portSettings struct{}
 
-func (portLock) state() portSettings { return portSettings{} }
+func (portLock) readSettings() portSettings {
+	return portSettings{}
+}
 
-func (portSettings) format(wanted lineFormat) lineFormat { return wanted }
+// format assumes that the port runs at the wanted format.
+func (portSettings) format(wanted lineFormat) lineFormat {
+	return wanted
+}
 
 func (portLock) setRS485(*RS485) error {
 	return errors.New("only Linux has an RS-485 mode; leave rs485 out")

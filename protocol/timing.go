@@ -56,3 +56,10 @@ func (t Timing) Transaction(req Request, latency, gap time.Duration) time.Durati
 func (t Timing) wireTime(req Request) time.Duration {
 	return t.Frame(req.pduSize()) + t.Frame(req.replyPDUSize())
 }
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
