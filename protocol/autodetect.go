@@ -4,60 +4,109 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
+	"strings"
 )
 
-// read does a read on a line whose framing may not be known yet. It then tries one, and after that the other.
-func (c *Client) read(ctx context.Context, l *sharedBus, dst []byte, req Request) ([]byte, error) {
-	if !l.modeKnown() && c.slave == 0 && l.mode != TCP {
-		l.switchFraming()
+// With transmission_mode "auto", a socket may carry Modbus TCP or RTU. The bus guesses one, tries
+// the other if nothing answers, and keeps the one in which a reply comes.
+
+// firstGuessRetries is the most retries in the guessed framing, before the other is tried.
+const firstGuessRetries = 1
+
+// guessMode returns the framing to try first. Port 1001 is customary for RTU over TCP.
+func guessMode(target controller) Mode {
+	if strings.HasSuffix(target.address, ":1001") {
+		return RTU
 	}
-	if l.modeKnown() || c.slave == 0 { // in RTU, that would be a broadcast
-		return c.retry(ctx, l, dst, req, c.Retries)
+	return TCP
+}
+
+// detectedMode returns the framing that replies have shown, or Auto. It does not need the turn.
+func (s *sharedBus) detectedMode() Mode {
+	return Mode(s.detected.Load())
+}
+
+// modeIsKnown reports whether the options or a reply have settled the framing.
+func (s *sharedBus) modeIsKnown() bool {
+	return s.settings.mode != Auto || s.detectedMode() != Auto
+}
+
+// switchFraming changes between RTU and Modbus TCP. It has the next request use a new socket, since
+// the peer may be stuck in the middle of what it took for a frame.
+func (s *sharedBus) switchFraming() {
+	s.hangUp()
+	s.receiver.clear()
+
+	// A peer that has hung up on the wrong framing is not at fault, so no reconnect is counted.
+	if s.connState == connBroken {
+		s.connState = connClosed
 	}
-	state := l.slave(c.slave)
-	before, pending := c.stats, slices.Clone(state.pending)
-	data, firstErr := c.retry(ctx, l, dst, req, min(c.Retries, 1))
-	switch {
-	case firstErr == nil || ctx.Err() != nil || errors.Is(firstErr, ErrConnect):
+
+	if s.mode == TCP {
+		s.mode = RTU
+	} else {
+		s.mode = TCP
+	}
+}
+
+// read does a read with its retries, and appends the data to dst. It detects the framing first, if
+// that is not known.
+func (c *call) read(ctx context.Context, dst []byte, req Request) ([]byte, error) {
+	if c.shared.modeIsKnown() {
+		return c.readWithRetries(ctx, dst, req, c.client.Retries)
+	}
+
+	// Slave 0 is tried in Modbus TCP only, because in RTU the request would be a broadcast.
+	if c.client.slave == broadcastAddress {
+		if c.shared.mode != TCP {
+			c.shared.switchFraming()
+		}
+		return c.readWithRetries(ctx, dst, req, c.client.Retries)
+	}
+
+	return c.readAndDetectFraming(ctx, dst, req)
+}
+
+// readAndDetectFraming tries a read in the guessed framing, and then in the other one.
+func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request) ([]byte, error) {
+	statsBefore := c.client.stats
+	pendingBefore := slices.Clone(c.slave.outstanding.pending)
+
+	data, firstErr := c.readWithRetries(ctx, dst, req, min(c.client.Retries, firstGuessRetries))
+	if firstErr == nil || ctx.Err() != nil || errors.Is(firstErr, ErrConnect) {
 		return data, firstErr
-	case l.modeKnown() && c.Retries > 1 && !final(firstErr):
-		return c.retry(ctx, l, dst, req, c.Retries-2)
-	case l.modeKnown():
+	}
+
+	// If a reply came, the guess was right although the read failed. It gets its remaining attempts.
+	if c.shared.modeIsKnown() {
+		attemptsLeft := c.client.Retries - firstGuessRetries
+		if attemptsLeft <= 0 || classifyFailure(firstErr).isFinal() {
+			return nil, firstErr
+		}
+		return c.readWithRetries(ctx, dst, req, attemptsLeft-1)
+	}
+
+	// A wrong guess is no fault of the slave's, so only its requests are counted. The slave has not
+	// understood those requests either, so they are not pending.
+	statsBefore.Requests = c.client.stats.Requests
+	c.client.stats = statsBefore
+	pendingAfterGuess := c.slave.outstanding.pending
+	c.slave.outstanding.pending = pendingBefore
+
+	c.shared.switchFraming()
+	data, err := c.readWithRetries(ctx, dst, req, c.client.Retries)
+	if err == nil || c.shared.modeIsKnown() {
+		return data, err
+	}
+
+	// Neither framing got a reply. Either may be the right one, so the requests of both are pending.
+	pendingNow := c.slave.outstanding.pending
+	addedBySecondTry := pendingNow[min(len(pendingBefore), len(pendingNow)):]
+	c.slave.outstanding.pending = append(pendingAfterGuess, addedBySecondTry...)
+
+	// Report the error that tells more.
+	if ctx.Err() == nil && evidenceOf(firstErr) > evidenceOf(err) {
 		return nil, firstErr
 	}
-
-	// A wrong guess is no fault of the slave's, so only its requests are counted.
-	before.Requests = c.stats.Requests
-	c.stats = before
-	guessed := state.pending
-	state.pending = pending
-	l.switchFraming()
-	data, err := c.retry(ctx, l, dst, req, c.Retries)
-	if err != nil && !l.modeKnown() {
-		state.pending = append(guessed, state.pending[min(len(pending), len(state.pending)):]...)
-		if ctx.Err() == nil && evidenceOf(firstErr) > evidenceOf(err) {
-			err = firstErr
-		}
-	}
-	return data, err
-}
-
-// switchFraming changes between RTU and Modbus TCP, on a new socket, since the
-// peer may be stuck in the middle of what it took for a frame.
-func (l *sharedBus) switchFraming() {
-	l.hangUp()
-	l.broken, l.in.pending = false, nil
-	if l.mode == TCP {
-		l.mode = RTU
-	} else {
-		l.mode = TCP
-	}
-}
-
-// confirmFraming notes that a reply has come in the line's framing.
-func (l *sharedBus) confirmFraming() {
-	l.replies++
-	l.doubted, l.opened = false, time.Time{}
-	l.detected.Store(uint32(l.mode))
+	return nil, err
 }

@@ -5,25 +5,24 @@ import (
 	"errors"
 	"fmt"
 	"time"
-
-	"github.com/wattline/wattline/internal/shared/sleep"
 )
 
-// retryPause is the time given to a busy slave, or to a gateway that has just
-// refused a connection.
-const retryPause = 50 * time.Millisecond
+// broadcastAddress addresses all slaves in RTU and ASCII. In Modbus TCP it is an ordinary unit ID.
+const broadcastAddress = 0
 
-// Client talks to one slave. It is not safe for concurrent use, but clients on one bus are.
+// Client talks to one slave. It is not safe for concurrent use, but several clients on one bus may
+// be used at the same time.
 type Client struct {
-	// Gap is the quiet that the slave needs before a request and after its reply.
+	// Gap is the quiet time that the slave needs before a request and after its reply.
 	Gap time.Duration
-	// Retries starts as [Options.Retries].
+	// Retries is how often a failed read is repeated. It starts as [Options.Retries].
 	Retries int
 
-	bus     *Bus
-	slave   byte
-	stats   Stats
-	epoch   uint64
+	bus   *Bus
+	slave byte
+	stats Stats
+	epoch uint64
+	// isProxy is set in the client that [Bus.Pass] makes for another master's request.
 	isProxy bool
 }
 
@@ -31,7 +30,7 @@ type Client struct {
 type Stats struct {
 	// Requests counts the frames sent, retries included.
 	Requests int64
-	// Errors counts the failed attempts, of which the next three are kinds.
+	// Errors counts the failed attempts. Timeouts, ChecksumErrors and Exceptions are part of it.
 	Errors         int64
 	Timeouts       int64
 	ChecksumErrors int64
@@ -40,14 +39,16 @@ type Stats struct {
 	Reconnects int64
 }
 
-func (s *Stats) count(err error) {
+// countError counts the outcome of an exchange. A cancelled exchange is no error.
+func (s *Stats) countError(err error) {
 	if err == nil || errors.Is(err, context.Canceled) {
 		return
 	}
 	s.Errors++
-	_, refused := errors.AsType[Exception](err)
+
+	_, isException := errors.AsType[Exception](err)
 	switch {
-	case refused:
+	case isException:
 		s.Exceptions++
 	case errors.Is(err, ErrTimeout):
 		s.Timeouts++
@@ -56,42 +57,44 @@ func (s *Stats) count(err error) {
 	}
 }
 
-// Client returns a client for the slave at the given address. In Modbus TCP that may be 0.
-func (b *Bus) Client(slave byte) *Client {
-	return &Client{Retries: b.retries, bus: b, slave: slave}
+// Stats returns the counts so far.
+func (c *Client) Stats() Stats {
+	return c.stats
 }
 
-// Stats returns the counts so far.
-func (c *Client) Stats() Stats { return c.stats }
-
-// Epoch differs after a request from its earlier value if the connection
-// broke in between. The slave may then be another device.
-func (c *Client) Epoch() uint64 { return c.epoch }
+// Epoch identifies the connection as of the client's last request. If it differs from its value
+// after an earlier request, the connection broke in between, and the slave may be another device.
+func (c *Client) Epoch() uint64 {
+	return c.epoch
+}
 
 // Heard reports whether the slave has ever sent a valid frame on this bus, even a late one.
 func (c *Client) Heard(ctx context.Context) bool {
-	l, err := c.bus.acquire(ctx)
+	shared, err := c.bus.takeTurn(ctx)
 	if err != nil {
 		return false
 	}
-	defer l.release()
-	return l.slave(c.slave).heard
+	defer shared.endTurn()
+
+	return shared.slaveState(c.slave).wasHeard
 }
 
 // Read sends a request that changes nothing, retries it if need be, and appends
 // the reply's data to dst. Its error is a [*RequestError].
 func (c *Client) Read(ctx context.Context, dst []byte, req Request) ([]byte, error) {
 	if req.Function.writes() {
-		return dst, c.fail(req, fmt.Errorf("%w: it is no read", ErrInvalidRequest))
+		return dst, c.requestError(req, fmt.Errorf("%w: it is no read", ErrInvalidRequest))
 	}
-	l, err := c.begin(ctx, req)
+
+	call, err := c.beginCall(ctx, req)
 	if err != nil {
-		return dst, c.fail(req, err)
+		return dst, c.requestError(req, err)
 	}
-	defer l.release()
-	data, err := c.read(ctx, l, dst, req)
+	defer call.shared.endTurn()
+
+	data, err := call.read(ctx, dst, req)
 	if err != nil {
-		return dst, c.fail(req, err)
+		return dst, c.requestError(req, err)
 	}
 	return data, nil
 }
@@ -100,128 +103,98 @@ func (c *Client) Read(ctx context.Context, dst []byte, req Request) ([]byte, err
 // [ErrUnconfirmed] if the request went out and no answer came.
 func (c *Client) Write(ctx context.Context, req Request) error {
 	if !req.Function.writes() {
-		return c.fail(req, fmt.Errorf("%w: it is no write", ErrInvalidRequest))
+		return c.requestError(req, fmt.Errorf("%w: it is no write", ErrInvalidRequest))
 	}
-	l, err := c.begin(ctx, req)
+
+	call, err := c.beginCall(ctx, req)
 	if err != nil {
-		return c.fail(req, err)
+		return c.requestError(req, err)
 	}
-	defer l.release()
-	if err := c.write(ctx, l, req); err != nil {
-		return c.fail(req, err)
-	}
-	return nil
-}
+	defer call.shared.endTurn()
 
-func (c *Client) fail(req Request, err error) error {
-	return &RequestError{Bus: c.bus.String(), Slave: c.slave, Request: req, Err: err}
-}
-
-// CheckSlave refuses the address 0 unless the framing is Modbus TCP, or may turn out to be.
-func (b *Bus) CheckSlave(slave byte) error {
-	if slave == 0 {
-		if mode := b.Timing().Mode; mode != TCP && mode != Auto {
-			return fmt.Errorf("in %v, slave 0 is the broadcast address, which no meter answers; only Modbus TCP allows it", mode)
-		}
+	if err := call.write(ctx, req); err != nil {
+		return c.requestError(req, err)
 	}
 	return nil
 }
 
-// begin takes the line for one call.
-func (c *Client) begin(ctx context.Context, req Request) (*sharedBus, error) {
+func (c *Client) requestError(req Request, cause error) error {
+	return &RequestError{Bus: c.bus.String(), Slave: c.slave, Request: req, Err: cause}
+}
+
+// call is one [Client.Read] or [Client.Write], with all its retries and resync probes. It holds the
+// turn of the shared bus from start to end.
+type call struct {
+	client *Client
+	shared *sharedBus
+	slave  *slaveState
+	// id tells the call's own pending requests from those that earlier calls have left. A late
+	// reply to one of its own attempts is as good as the reply to the latest.
+	id uint64
+}
+
+// beginCall checks the request, and waits for the bus. Unless it fails, the caller must end the
+// turn of the call's shared bus.
+func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 	if err := c.bus.CheckSlave(c.slave); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrInvalidRequest, err)
+		return call{}, fmt.Errorf("%w: %w", ErrInvalidRequest, err)
 	}
 	if err := req.check(); err != nil {
-		return nil, err
+		return call{}, err
 	}
-	l, err := c.bus.acquire(ctx)
+
+	shared, err := c.bus.takeTurn(ctx)
 	if err != nil {
-		return nil, err
+		return call{}, err
 	}
-	l.calls++
-	state := l.slave(c.slave)
+	slave := shared.slaveState(c.slave)
+
+	// Another master cannot say what gap the slave needs, so it keeps that of our own client.
 	if c.isProxy {
-		c.Gap = state.gap
+		c.Gap = slave.gap
+	} else {
+		slave.gap = c.Gap
 	}
-	if state.gap = c.Gap; len(state.pending)+len(state.abandoned) > 0 {
-		state.forgetOld(time.Now())
+
+	// The test saves a look at the clock on a sound bus.
+	if !slave.outstanding.isEmpty() {
+		slave.outstanding.forgetOld(time.Now())
 	}
-	return l, nil
+	return call{client: c, shared: shared, slave: slave, id: shared.newCallID()}, nil
 }
 
-// final reports whether a read was refused for good.
-func final(err error) bool {
-	code, refused := errors.AsType[Exception](err)
-	return refused && !code.Transient()
-}
-
-// retry holds the retry policy.
-func (c *Client) retry(ctx context.Context, l *sharedBus, dst []byte, req Request, retries int) ([]byte, error) {
-	for resynced := false; ; {
-		data, err := c.attempt(ctx, l, dst, req)
-		if err == nil {
-			return data, nil
-		}
-		_, refused := errors.AsType[Exception](err)
-		switch {
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
-		case final(err):
-			return nil, err
-		case errors.Is(err, errAmbiguous) && !resynced:
-			// The slave is there, so this costs no retry. If the marker fails, so will the next attempt.
-			resynced = true
-			_ = c.probe(ctx, l, req, len(l.slave(c.slave).pending), requestKey{})
-			continue
-		case retries <= 0:
-			if !refused {
-				l.unanswered(c.slave)
-			}
-			return nil, err
-		case refused || errors.Is(err, ErrConnect):
-			if err := sleep.For(ctx, retryPause); err != nil {
-				return nil, err
-			}
-		}
-		retries--
-	}
-}
-
-func (c *Client) write(ctx context.Context, l *sharedBus, req Request) error {
-	// Only a read may be repeated to find the framing, and only a read shows
-	// whether the line echoes.
-	if !l.modeKnown() || l.mode != TCP && l.echo == echoUnknown {
-		if _, err := c.read(ctx, l, nil, l.slave(c.slave).chooseProbe(req, 0)); !answered(err) {
+// write sends a write exactly once, after any reads that are needed to understand its reply.
+func (c *call) write(ctx context.Context, req Request) error {
+	// Only a read may be repeated to find the framing, and only a read shows whether the bus echoes.
+	mustLearnEcho := c.shared.mode != TCP && c.shared.echo == echoUnknown
+	if !c.shared.modeIsKnown() || mustLearnEcho {
+		probe := c.slave.chooseProbe(req, nil)
+		_, err := c.read(ctx, nil, probe)
+		if !slaveReplied(err) {
 			return err
 		}
-		l.calls++
+		// What that read has left pending does not belong to the write.
+		c.id = c.shared.newCallID()
 	}
-	if err := c.resync(ctx, l, req); err != nil {
+
+	if err := c.resync(ctx, req); err != nil {
 		return err
 	}
-	x := exchange{sharedBus: l, client: c, req: req}
-	_, err := x.run(ctx)
-	if x.sent && !answered(err) && !errors.Is(err, GatewayNoPath) {
+
+	result, err := c.exchange(ctx, req)
+	mayHaveReachedSlave := result.wasSent && !errors.Is(err, GatewayNoPath)
+	if mayHaveReachedSlave && !slaveReplied(err) {
 		return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
 	}
 	return err
 }
 
-// answered reports whether the slave itself replied, with data or with an exception.
-func answered(err error) bool {
-	code, refused := errors.AsType[Exception](err)
-	return err == nil || refused && !code.FromGateway()
-}
-
-// unanswered notes a call that failed for good.
-func (l *sharedBus) unanswered(slave byte) {
-	state := l.slave(slave)
-	if state.repliesAtSilence != l.replies {
-		state.silentCalls, state.repliesAtSilence = 0, l.replies
+// slaveReplied reports whether the outcome of a request means that the slave itself replied, with
+// data or with an exception.
+func slaveReplied(err error) bool {
+	if err == nil {
+		return true
 	}
-	state.silentCalls++
-	if l.doubted { // the gateway may have come back with another setting
-		l.detected.Store(uint32(Auto))
-	}
+	code, isException := errors.AsType[Exception](err)
+	return isException && !code.FromGateway()
 }

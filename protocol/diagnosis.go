@@ -1,90 +1,173 @@
 package protocol
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
 )
 
-// evidence ranks what came in place of a reply, by how much it tells.
+// evidence ranks what came in place of a reply, by how much it tells about the fault.
 type evidence uint8
 
 const (
-	nothingCame evidence = iota
-	noiseCame
-	wrongFrame
+	evidenceNone evidence = iota
+	evidenceNoise
+	evidenceWrongFrame
 )
 
-// noReplyError is an [ErrTimeout] with its likely cause.
+// noReplyError is an [ErrTimeout] whose text names its likely cause.
 type noReplyError struct {
-	evidence
-	text string
+	evidence evidence
+	text     string
 }
 
 func (e *noReplyError) Error() string { return e.text }
 func (e *noReplyError) Unwrap() error { return ErrTimeout }
 
-func noReply(e evidence, format string, args ...any) error {
-	return &noReplyError{e, fmt.Sprintf(format, args...)}
+func noReplyErrorf(rank evidence, format string, args ...any) error {
+	return &noReplyError{evidence: rank, text: fmt.Sprintf(format, args...)}
 }
 
+// evidenceOf returns the rank of what came in place of a reply, for the error of any request.
 func evidenceOf(err error) evidence {
-	if e, ok := errors.AsType[*noReplyError](err); ok {
-		return e.evidence
+	if noReply, ok := errors.AsType[*noReplyError](err); ok {
+		return noReply.evidence
 	}
 	if errors.Is(err, ErrChecksum) {
-		return wrongFrame
+		return evidenceWrongFrame
 	}
-	return nothingCame
+	return evidenceNone
+}
+
+// Garbled reports whether a request failed although something came, so that its error tells more
+// than silence does.
+func Garbled(err error) bool {
+	return evidenceOf(err) != evidenceNone
 }
 
 const noReplyHint = "check the slave address, the baud rate and the A/B wires"
 
-// diagnose says why no reply was found, and what the likely cause is.
-func (x *exchange) diagnose() error {
-	r, port := &x.in, x.client.bus.target.kind == kindSerial
-	noise := r.stray + len(r.pending)
-	sample := slices.Concat(r.sample, r.pending[:min(len(r.pending), sampleSize-len(r.sample))])
-	switch other := r.otherFraming(); {
-	case x.driverFault != "":
-		return noReply(wrongFrame, "timeout: no valid reply, and %s", x.driverFault)
-	case other != Auto:
-		return noReply(wrongFrame, "a reply came in another framing than %s; set transmission_mode to %q", r.mode.Option(port), other.Option(port))
-	case r.mode != TCP && !r.arriving && (r.damaged || noise == frameSize(r.mode, x.req.replyPDUSize()) && (r.mode == ASCII || !isText(sample))):
-		return fmt.Errorf("%w; check the termination and shielding, and that no two devices share the address", ErrChecksum)
-	case r.arriving:
-		return noReply(noiseCame, "timeout: the reply broke off; check the wiring, or raise the timeout")
-	case x.otherFrames > 0:
-		return noReply(wrongFrame, "timeout: only replies to other requests came; raise the timeout, and check for a second master")
-	case noise > 0 && r.mode == TCP && len(sample) > mbapHeaderSize && bytes.HasPrefix(sample, x.out[:2]):
-		return noReply(wrongFrame, "the reply's Modbus TCP header is wrong: it has the protocol ID %d and the length %d before % X, where 0 and %d were expected",
-			Words(sample)[1], Words(sample)[2], sample[mbapHeaderSize-1:], 1+x.req.replyPDUSize())
-	case noise > 0 && !port && isText(sample):
-		return noReply(noiseCame, "no reply, but the text %q came, such as a gateway's greeting or heartbeat; check the slave address, and that this is its Modbus port", sample)
-	case noise > 0:
-		return noReply(noiseCame, "timeout: %d bytes came that form no reply (% X); check the baud rate, parity and transmission mode", noise, sample)
-	case r.echoed:
-		return noReply(nothingCame, "timeout: only the adapter's echo of the request came back; %s", noReplyHint)
+// diagnosisFacts is what diagnose needs to know besides what the receiver holds.
+type diagnosisFacts struct {
+	isSerial bool
+	// driverFault says how the serial port's settings differ from the wanted ones, if they do.
+	driverFault string
+	// replyPDUSize is the size of the PDU that was expected.
+	replyPDUSize int
+	// otherFrames counts the valid frames that came, none of which was the reply.
+	otherFrames int
+}
+
+// diagnose returns the error of an exchange that has timed out. The error says what came in place
+// of the reply, and what the likely cause is. The most telling signs are tested first. It does no
+// I/O, and leaves the receiver as it is.
+func diagnose(r *receiver, facts diagnosisFacts) error {
+	if facts.driverFault != "" {
+		return noReplyErrorf(evidenceWrongFrame, "timeout: no valid reply, and %s", facts.driverFault)
 	}
-	return noReply(nothingCame, "timeout: no reply; %s", noReplyHint)
+	if other, found := r.findOtherFraming(); found {
+		return noReplyErrorf(evidenceWrongFrame, "a reply came in another framing than %s; set transmission_mode to %q",
+			r.mode.Option(facts.isSerial), other.Option(facts.isSerial))
+	}
+	if r.seen.partialReply {
+		return noReplyErrorf(evidenceNoise, "timeout: the reply broke off; check the wiring, or raise the timeout")
+	}
+
+	noise := r.noise()
+	if r.seen.damagedReply || noise.looksLikeDamagedReply(r.mode, facts.replyPDUSize) {
+		return fmt.Errorf("%w; check the termination and shielding, and that no two devices share the address",
+			ErrChecksum)
+	}
+	if facts.otherFrames > 0 {
+		return noReplyErrorf(evidenceWrongFrame,
+			"timeout: only replies to other requests came; raise the timeout, and check for a second master")
+	}
+	if noise.size > 0 {
+		return diagnoseNoise(noise, r, facts)
+	}
+	if r.seen.echo {
+		return noReplyErrorf(evidenceNone, "timeout: only the adapter's echo of the request came back; %s", noReplyHint)
+	}
+	return noReplyErrorf(evidenceNone, "timeout: no reply; %s", noReplyHint)
 }
 
-func isText(data []byte) bool {
-	return !bytes.ContainsFunc(data, func(r rune) bool { return r > '~' || r < ' ' && r != '\r' && r != '\n' && r != '\t' })
-}
-
-// otherFraming returns the framing in which the bytes that are left hold a frame, or Auto.
-func (r *receiver) otherFraming() Mode {
-	for _, mode := range []Mode{RTU, ASCII, TCP} {
-		if mode != r.mode && len(r.pending) > 0 {
-			if _, found := (&receiver{mode: mode, pending: r.pending}).next(); found {
-				return mode
-			}
+// diagnoseNoise returns the error of an exchange in which bytes came that form no frame.
+func diagnoseNoise(noise noise, r *receiver, facts diagnosisFacts) error {
+	if r.mode == TCP && len(noise.sample) > mbapHeaderSize {
+		header := parseMBAPHeader(noise.sample)
+		if header.transaction == r.awaited.transaction {
+			return noReplyErrorf(evidenceWrongFrame,
+				"the reply's Modbus TCP header is wrong: it has the protocol ID %d and the length %d before % X, "+
+					"where 0 and %d were expected",
+				header.protocol, header.length, noise.sample[mbapUnitOffset:], slaveSize+facts.replyPDUSize)
 		}
 	}
-	return Auto
+
+	if !facts.isSerial && isText(noise.sample) {
+		return noReplyErrorf(evidenceNoise,
+			"no reply, but the text %q came, such as a gateway's greeting or heartbeat; "+
+				"check the slave address, and that this is its Modbus port",
+			noise.sample)
+	}
+	return noReplyErrorf(evidenceNoise,
+		"timeout: %d bytes came that form no reply (% X); check the baud rate, parity and transmission mode",
+		noise.size, noise.sample)
 }
 
-// Garbled reports whether a request failed although something came, so that its error tells more than silence does.
-func Garbled(err error) bool { return evidenceOf(err) != nothingCame }
+// noise is all the bytes of an exchange that were part of no frame.
+type noise struct {
+	size int
+	// sample holds the first of them.
+	sample []byte
+}
+
+// noise returns the stray bytes together with those that are still unparsed.
+func (r *receiver) noise() noise {
+	room := sampleSize - len(r.seen.straySample)
+	unparsedSample := r.unparsed[:min(len(r.unparsed), room)]
+	return noise{
+		size:   r.seen.strayBytes + len(r.unparsed),
+		sample: slices.Concat(r.seen.straySample, unparsedSample),
+	}
+}
+
+// looksLikeDamagedReply reports whether the noise has just the size of the awaited reply. It is then
+// taken for that reply, damaged in the first bytes by which the receiver would have known it.
+func (n noise) looksLikeDamagedReply(mode Mode, replyPDUSize int) bool {
+	// Modbus TCP has no checksum that could be bad.
+	if mode == TCP || n.size != frameSize(mode, replyPDUSize) {
+		return false
+	}
+	// In RTU, text is more likely a gateway's greeting.
+	return mode == ASCII || !isText(n.sample)
+}
+
+// isText reports whether data holds only printable ASCII characters, tabs and line ends.
+func isText(data []byte) bool {
+	for _, b := range data {
+		isPrintable := b >= ' ' && b <= '~'
+		isSpacing := b == '\r' || b == '\n' || b == '\t'
+		if !isPrintable && !isSpacing {
+			return false
+		}
+	}
+	return true
+}
+
+// findOtherFraming looks for a framing, other than its own, in which the receiver's unparsed bytes
+// hold a frame.
+func (r *receiver) findOtherFraming() (mode Mode, found bool) {
+	if len(r.unparsed) == 0 {
+		return Auto, false
+	}
+	for _, mode := range []Mode{RTU, ASCII, TCP} {
+		if mode == r.mode {
+			continue
+		}
+		trial := receiver{mode: mode, unparsed: r.unparsed}
+		if _, found := trial.next(); found {
+			return mode, true
+		}
+	}
+	return Auto, false
+}

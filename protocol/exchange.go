@@ -9,278 +9,337 @@ import (
 	"github.com/wattline/wattline/internal/shared/sleep"
 )
 
+// This file holds the loop of an exchange, and the work of each phase. The states and transitions
+// are in exchange_state.go, and the actions in exchange_actions.go.
+
 const (
-	// cancelCheck is the longest that one read blocks, and so the time that a cancellation takes.
-	cancelCheck = 100 * time.Millisecond
-	// damageGrace is the quiet after a damaged reply that ends the wait for a sound one.
-	damageGrace = 50 * time.Millisecond
+	// longestRead is the longest that one read blocks, and so the time that a cancellation takes.
+	longestRead = 100 * time.Millisecond
+	// quietAfterDamage is the quiet time after a damaged reply that ends the wait for a sound one.
+	quietAfterDamage = 50 * time.Millisecond
 )
 
-// exchange is one request and the wait for its reply.
+// exchange is one request on the wire, and the wait for its reply. It runs within a call, and so
+// holds the turn of the shared bus.
 type exchange struct {
-	*sharedBus
-	client *Client
-	req    Request
-	// marking is set when the reply serves only to settle the ledger.
+	// These say what to send, and do not change while the exchange runs.
+	client  *Client
+	shared  *sharedBus
+	slave   *slaveState
+	callID  uint64
+	request Request
+	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
 	isProbe bool
-	// suspect, if set, is an answered read; sawSuspect says that a second reply fitted it.
-	suspect    requestKey
-	sawSuspect bool
+	// suspect is the key of a read whose reply this probe has to confirm, or the zero key.
+	suspect requestKey
 
-	sent           bool
-	otherFrames    int
-	ambiguous      bool // an exception came that may belong to another request
-	repeated       bool // the reply may be the last one over again
-	headerMismatch headerMismatch
+	// These are what the work of a phase leaves for the actions and for later phases.
+
+	// connWasOpen is set if the exchange found the connection open, and did not open it itself.
+	connWasOpen   bool
+	replyDeadline time.Time
+	// frame is the frame that the latest event is about.
+	frame Frame
+	// mismatch describes the frame of the latest eventHeaderMismatch.
+	mismatch headerMismatch
+	// recordedFrames counts the valid frames since the request was sent.
+	recordedFrames int
+
+	result exchangeResult
+	err    error
 }
 
-// run does the exchange, and returns the reply's PDU, which is valid until the
-// line is read again. If a connection that was already open turns out dead, as
-// when a gateway closes idle sockets, it dials again at once.
-func (x *exchange) run(ctx context.Context) ([]byte, error) {
-	reused := x.conn != nil
-	pdu, err := x.once(ctx)
-	if reused && errors.Is(err, ErrConnectionLost) && (!x.sent || !x.req.Function.writes()) {
-		pdu, err = x.once(ctx)
-	}
-	x.client.stats.count(err)
-	x.client.epoch = x.epoch
-	if record := x.client.bus.record; record != nil && !x.isProbe && answered(err) {
-		record(x.pdu, pdu)
-	}
-	return pdu, err
+// exchangeResult is what an exchange has found out. It is valid even if the exchange has failed.
+type exchangeResult struct {
+	// pdu is the reply. It is valid until the next exchange on the bus.
+	pdu []byte
+	// wasSent is set if the request has gone out, or may have.
+	wasSent bool
+	// mayBeReplay is set if the reply may be a gateway's previous reply over again.
+	mayBeReplay bool
+	// sawSuspectReply is set if a further reply to the suspect read has come.
+	sawSuspectReply bool
 }
 
-func (x *exchange) once(ctx context.Context) ([]byte, error) {
+func (c *call) newExchange(req Request) exchange {
+	return exchange{client: c.client, shared: c.shared, slave: c.slave, callID: c.id, request: req}
+}
+
+// exchange sends a request that is not a probe, and waits for its reply.
+func (c *call) exchange(ctx context.Context, req Request) (exchangeResult, error) {
+	x := c.newExchange(req)
+	return x.run(ctx)
+}
+
+// run drives the state machine until the exchange is done.
+func (x *exchange) run(ctx context.Context) (exchangeResult, error) {
+	var state exchangeState
+	for state.phase != phaseDone {
+		event := x.work(ctx, state.phase)
+		next, action := state.next(event)
+		x.perform(action)
+
+		if state.phase.awaitsReply() && !next.phase.awaitsReply() {
+			x.startSlaveGap()
+		}
+		state = next
+	}
+
+	x.report()
+	return x.result, x.err
+}
+
+// work does the work of one phase, and returns the event in which it ends.
+func (x *exchange) work(ctx context.Context, phase exchangePhase) exchangeEvent {
+	switch phase {
+	case phaseConnecting:
+		return x.connect(ctx)
+	case phaseAwaitingQuiet:
+		return x.awaitQuiet(ctx)
+	case phaseSending:
+		return x.send()
+	case phaseReceiving:
+		return x.receiveReply(ctx)
+	default:
+		return x.matchReply()
+	}
+}
+
+// connect is the work of phaseConnecting.
+func (x *exchange) connect(ctx context.Context) exchangeEvent {
+	x.connWasOpen = x.shared.conn != nil
+	wasBroken := x.shared.connState == connBroken
+
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return x.abort(err)
 	}
-	if err := x.connect(ctx, x.client); err != nil {
-		return nil, err
+	if err := x.shared.connect(ctx, x.client.bus); err != nil {
+		return x.abort(err)
 	}
-	x.in.mode, x.in.listening = x.mode, listening{}
-	if err := x.awaitQuiet(ctx); err != nil {
-		return nil, err
+
+	if wasBroken {
+		x.client.stats.Reconnects++
 	}
-	deadline, err := x.send()
-	if err != nil {
-		return nil, err
-	}
-	pdu, err := x.awaitReply(ctx, deadline)
-	if err != nil {
-		x.lastActivity = time.Now()
-	}
-	x.holdUntil(x.lastActivity.Add(x.client.Gap))
-	return pdu, err
+	x.err = nil // The error of a stale connection no longer counts.
+	return eventConnected
 }
 
-// receive reads once, until the deadline at most, and reports whether anything came.
-func (x *exchange) receive(ctx context.Context, deadline time.Time) (bool, error) {
+// awaitQuiet is the work of phaseAwaitingQuiet.
+func (x *exchange) awaitQuiet(ctx context.Context) exchangeEvent {
+	x.shared.receiver.reset(x.shared.mode, awaitedReply{})
+	readyAt := x.shared.readyAt(x.client.Gap)
+
+	// Transaction IDs make old frames harmless, so a read need not look for them. Before a write it
+	// still pays to look: a closed socket that is found now does not leave the outcome unknown.
+	if !x.shared.repliesAreNumbered() || x.request.Function.writes() {
+		return x.drainUntilQuiet(ctx, readyAt)
+	}
+
+	if err := sleep.For(ctx, time.Until(readyAt)); err != nil {
+		return x.abort(err)
+	}
+	return eventQuiet
+}
+
+// drainUntilQuiet reads until readyAt, and records the frames that come. Any byte that comes starts
+// the pause afresh.
+func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) exchangeEvent {
+	// After the pause, leave time for one late reply of the greatest length.
+	pause := max(0, time.Until(readyAt))
+	giveUpAt := time.Now().Add(pause + x.client.bus.timeout + x.shared.timing().Frame(maxPDU))
+
+	for {
+		received, err := x.readOnce(ctx, readyAt)
+		if err != nil {
+			return x.failIO(err)
+		}
+		x.recordAllFrames()
+
+		now := time.Now()
+		if received == 0 && !now.Before(readyAt) {
+			x.shared.receiver.clear()
+			return eventQuiet
+		}
+		if now.After(giveUpAt) {
+			return eventNeverQuiet
+		}
+		readyAt = x.shared.readyAt(x.client.Gap)
+	}
+}
+
+// recordAllFrames records every frame that the receiver holds.
+func (x *exchange) recordAllFrames() {
+	for {
+		frame, ok := x.shared.receiver.next()
+		if !ok {
+			return
+		}
+		x.recordReply(frame)
+	}
+}
+
+// send is the work of phaseSending.
+func (x *exchange) send() exchangeEvent {
+	shared := x.shared
+	timeout := x.client.bus.timeout
+	key := x.request.requestKey()
+
+	frame := Frame{Transaction: shared.nextTransaction(), Slave: x.client.slave}
+	shared.sentPDU = x.request.AppendPDU(shared.sentPDU[:0])
+	frame.PDU = shared.sentPDU
+	shared.sentFrame = frame.Append(shared.sentFrame[:0], shared.mode)
+
+	shared.receiver.reset(shared.mode, awaitedReply{transaction: frame.Transaction, slave: frame.Slave, key: key})
+	if x.shouldSkipEcho() {
+		shared.receiver.echo = shared.sentFrame
+	}
+
+	// Count the request before writing it, because a write that fails may still have sent it.
+	x.slave.outstanding.add(pendingRequest{key: key, callID: x.callID, sentAt: time.Now(), timeout: timeout})
+	x.result.wasSent = true
+	x.recordedFrames = 0
+	x.client.stats.Requests++
+	shared.connRequests++
+
+	x.trace(">", shared.sentFrame)
+	if err := shared.conn.write(shared.sentFrame); err != nil {
+		return x.failIO(connectionLostError(err))
+	}
+
+	x.replyDeadline = time.Now().Add(timeout + shared.timing().wireTime(x.request))
+	return eventSent
+}
+
+// shouldSkipEcho reports whether a copy of the request is to be passed over as an echo.
+func (x *exchange) shouldSkipEcho() bool {
+	if x.request.Function.replyHasByteCount() {
+		return true
+	}
+	// The reply to a write or a status request can equal the request, or its start. So a copy counts
+	// as an echo only on a bus that may have one.
+	return x.shared.mode != TCP && x.shared.echo != echoAbsent
+}
+
+// receiveReply is the work of phaseReceiving.
+func (x *exchange) receiveReply(ctx context.Context) exchangeEvent {
+	deadline := x.replyDeadline
+	seen := &x.shared.receiver.seen
+	if seen.damagedReply && !seen.partialReply {
+		deadline = earlier(deadline, x.shared.lastActivity.Add(quietAfterDamage))
+	}
+	if !time.Now().Before(deadline) {
+		return eventTimeout
+	}
+
+	if _, err := x.readOnce(ctx, deadline); err != nil {
+		return x.failIO(err)
+	}
+	return eventReceived
+}
+
+// matchReply is the work of phaseMatching. It leaves the frame in x.frame.
+func (x *exchange) matchReply() exchangeEvent {
+	frame, ok := x.shared.receiver.next()
+	if !ok {
+		return eventNoFrame
+	}
+	x.frame = frame
+
+	if x.shared.mode == TCP {
+		isMismatch := x.repairHeader()
+		if isMismatch {
+			return eventHeaderMismatch
+		}
+	}
+
+	return classifyFrame(x.frame, x.shared.receiver.awaited, frameFacts{
+		mode:               x.shared.mode,
+		repliesAreNumbered: x.shared.repliesAreNumbered(),
+		isProbe:            x.isProbe,
+		ownsExceptions:     x.slave.outstanding.ownsExceptions(x.request, x.callID),
+	})
+}
+
+// readOnce reads from the connection into the receiver, and returns the number of bytes. It waits
+// until the deadline at most, and may return earlier with none.
+func (x *exchange) readOnce(ctx context.Context, deadline time.Time) (int, error) {
 	if err := ctx.Err(); err != nil {
-		return false, err
+		return 0, err
 	}
-	if limit := time.Now().Add(cancelCheck); limit.Before(deadline) {
-		deadline = limit
+	deadline = earlier(deadline, time.Now().Add(longestRead))
+	receiver := &x.shared.receiver
+
+	// Modbus TCP has no checksum that would expose a frame pieced together from two datagrams.
+	if x.shared.mode == TCP && x.client.bus.target.kind == kindUDP {
+		receiver.discardStray(len(receiver.unparsed))
 	}
-	if x.mode == TCP && x.client.bus.target.kind == kindUDP { // with no checksum, two must not be joined
-		x.in.skip(len(x.in.pending), 0)
-	}
-	buf := x.in.space()
-	n, err := x.conn.read(buf, deadline)
+
+	buf := receiver.space()
+	n, err := x.shared.conn.read(buf, deadline)
 	if err != nil {
-		return false, x.lost(err)
+		return 0, connectionLostError(err)
 	}
 	if n > 0 {
-		x.lastActivity = time.Now()
-		x.in.add(n)
-		x.log("<", buf[:n])
+		x.shared.lastActivity = time.Now()
+		receiver.add(n)
+		x.trace("<", buf[:n])
 	}
-	return n > 0, nil
+	return n, nil
 }
 
-// awaitQuiet waits out the pauses, and discards what arrives meanwhile.
-func (x *exchange) awaitQuiet(ctx context.Context) error {
-	ready := x.readyAt(x.client.Gap)
-	// Transaction IDs make old frames harmless. Before a write it still pays to
-	// look: a closed socket found now does not leave the outcome unknown.
-	if x.numbered() && !x.req.Function.writes() {
-		return sleep.For(ctx, time.Until(ready))
-	}
-	patience := max(0, time.Until(ready)) + x.client.bus.timeout + x.settings.timing(x.mode).Frame(maxPDU)
-	for giveUp := time.Now().Add(patience); ; {
-		got, err := x.receive(ctx, ready)
-		if err != nil {
-			return err
-		}
-		for f, ok := x.in.next(); ok; f, ok = x.in.next() {
-			x.recordReply(f)
-		}
-		switch now := time.Now(); {
-		case !got && !now.Before(ready):
-			x.in.pending = nil
-			return nil
-		case now.After(giveUp):
-			x.dropSocket()
-			return fmt.Errorf("%w: the line is never quiet; check for a second master or a faulty device", ErrTimeout)
-		}
-		ready = x.readyAt(x.client.Gap)
-	}
+func connectionLostError(cause error) error {
+	return fmt.Errorf("%w: %w", ErrConnectionLost, cause)
 }
 
-// send writes the request, and returns the deadline of its reply.
-func (x *exchange) send() (time.Time, error) {
-	c, function := x.client, x.req.Function
-	x.transaction = max(1, x.transaction+1)
-	x.asked++
-	x.pdu = x.req.AppendPDU(x.pdu[:0])
-	x.out = Frame{x.transaction, c.slave, x.pdu}.Append(x.out[:0], x.mode)
-	x.in.listening = listening{transaction: x.transaction, slave: c.slave, asked: x.req.requestKey()}
-	// The reply to a write or status request can equal the request or its start.
-	if x.mode != TCP && x.echo != echoAbsent || function.readsRange() || function == ReportID {
-		x.in.echo = x.out
-	}
-	now := time.Now()
-	x.slave(c.slave).add(pendingRequest{requestKey: x.req.requestKey(), call: x.calls, sent: now, timeout: c.bus.timeout})
-	x.sent, x.otherFrames = true, 0
-	c.stats.Requests++
-	x.log(">", x.out)
-	if err := x.conn.write(x.out); err != nil {
-		return time.Time{}, x.lost(err)
-	}
-	return time.Now().Add(c.bus.timeout + x.settings.timing(x.mode).wireTime(x.req)), nil
+// abort keeps err as the exchange's error, and returns eventAborted.
+func (x *exchange) abort(err error) exchangeEvent {
+	x.err = err
+	return eventAborted
 }
 
-func (x *exchange) awaitReply(ctx context.Context, deadline time.Time) ([]byte, error) {
-	for {
-		until := deadline
-		if early := x.lastActivity.Add(damageGrace); x.in.damaged && !x.in.arriving && early.Before(until) {
-			until = early
-		}
-		if !time.Now().Before(until) {
-			return nil, x.handleTimeout()
-		}
-		if _, err := x.receive(ctx, until); err != nil {
-			return nil, err
-		}
-		for f, ok := x.in.next(); ok; f, ok = x.in.next() {
-			if done, err := x.matchReply(f); done {
-				return f.PDU, err
-			}
-		}
+// failIO keeps the error of a read or write as the exchange's error, and returns the event for it.
+func (x *exchange) failIO(err error) exchangeEvent {
+	if !errors.Is(err, ErrConnectionLost) {
+		return x.abort(err)
+	}
+
+	x.err = err
+	return classifyLoss(lossFacts{
+		connWasOpen: x.connWasOpen,
+		isWrite:     x.request.Function.writes(),
+		wasSent:     x.result.wasSent,
+	})
+}
+
+// startSlaveGap keeps the bus quiet for the slave's gap, once the wait for its reply has ended.
+// After a failure the gap counts from now, and otherwise from the reply's last byte.
+func (x *exchange) startSlaveGap() {
+	if x.err != nil {
+		x.shared.lastActivity = time.Now()
+	}
+	x.shared.holdUntil(x.shared.lastActivity.Add(x.client.Gap))
+}
+
+// report passes the outcome of a finished exchange to the client's counts and to the recorder.
+func (x *exchange) report() {
+	x.client.stats.countError(x.err)
+	x.client.epoch = x.shared.epoch
+
+	record := x.client.bus.record
+	if record != nil && !x.isProbe && slaveReplied(x.err) {
+		record(x.shared.sentPDU, x.result.pdu)
 	}
 }
 
-// consider reports whether f ends the exchange, and with which error.
-func (x *exchange) matchReply(f Frame) (bool, error) {
-	asked, state := x.req.requestKey(), x.slave(x.client.slave)
-	if x.mode == TCP {
-		x.repairHeader(&f)
-	}
-	if f.Slave != x.client.slave || !asked.matches(f.PDU) || x.mode == TCP && f.Transaction != x.transaction {
-		x.recordReply(f)
-		return false, nil
-	}
-	x.confirmFraming()
-	x.learnEcho()
-	if asked.answeredBy(f.PDU) {
-		x.recordReply(f)
-		state.answered(x.req)
-		x.repeated = !x.req.Function.writes() && x.repeats(f.PDU)
-		return true, nil
-	}
-	code := Exception(f.PDU[1])
-	if code.FromGateway() {
-		return true, code // the slave still owes its reply
-	}
-	own := state.ownsExceptions(x.req, x.calls)
-	x.recordReply(f)
-	switch {
-	case own || x.isProbe:
-		return true, code
-	case x.numbered():
-		return true, errAmbiguous
-	}
-	x.ambiguous = true
-	return false, nil
-}
-
-// book enters a valid frame in its slave's ledger.
-func (x *exchange) recordReply(f Frame) {
-	x.otherFrames++
-	state := x.slaves[f.Slave]
-	if state == nil {
+// trace logs bytes that were sent (">") or received ("<"), if the handle has a trace function.
+func (x *exchange) trace(direction string, data []byte) {
+	handle := x.client.bus
+	if handle.trace == nil {
 		return
 	}
-	state.heard = state.heard || len(f.PDU) != 2 || f.PDU[0]&exceptionBit == 0 || !Exception(f.PDU[1]).FromGateway()
-	if !x.numbered() || f.Transaction == x.transaction && x.sent {
-		x.sawSuspect = x.sawSuspect || f.Slave == x.client.slave && x.suspect.answeredBy(f.PDU)
-		state.settle(f.PDU)
-	}
-}
-
-// learnEcho concludes from an answered read whether the line echoes. One echo
-// decides for good, since a write that is confirmed by its echo is the worse mistake.
-func (x *exchange) learnEcho() {
-	const shortestRequest = 4
-	switch {
-	case x.req.Function.writes() || x.req.Function == ReadStatus:
-	case x.in.echoed:
-		x.echo = echoPresent
-	case x.echo == echoUnknown && x.in.stray < shortestRequest:
-		x.echo = echoAbsent
-	}
-}
-
-// expire ends an exchange that got no reply.
-func (x *exchange) handleTimeout() error {
-	x.cautious = true
-	x.restoreSettings(x.client.bus)
-	switch {
-	case x.ambiguous:
-		return errAmbiguous
-	case x.headerMismatch.field != "":
-		return x.resolveMismatch()
-	case x.otherFrames == 0:
-		x.overdue = x.transaction
-	}
-	err := x.diagnose()
-	switch {
-	case x.mode == TCP && (x.otherFrames > 0 || x.in.arriving), x.in.stray > receiverSize:
-		x.dropSocket()
-	case errors.Is(err, ErrTimeout) && x.modeKnown() && !x.warmingUp() && x.hangs():
-		x.dropSocket()
-	}
-	if x.mode == TCP {
-		x.in.pending = nil
-	}
-	return err
-}
-
-// hangs reports whether the connection, rather than the slave, seems to be dead:
-// nobody has answered on it since this slave last failed.
-func (x *exchange) hangs() bool {
-	const silentCallsIfNeverHeard = 3 // fewer would redial at every address of a scan
-	state := x.slave(x.client.slave)
-	silentCalls := 0
-	if state.repliesAtSilence == x.replies {
-		silentCalls = state.silentCalls
-	}
-	return silentCalls >= silentCallsIfNeverHeard || state.heard && (silentCalls > 0 || len(x.slaves) == 1)
-}
-
-// dropSocket has the next request dial again. That mends nothing on a serial port, and cannot be done to a device that dials in.
-func (x *exchange) dropSocket() {
-	if kind := x.client.bus.target.kind; kind == kindTCP || kind == kindUDP {
-		x.drop()
-	}
-}
-
-func (x *exchange) log(direction string, data []byte) {
-	switch b := x.client.bus; {
-	case b.trace == nil:
-	case x.mode == ASCII:
-		b.trace(fmt.Sprintf("%v %s %q", b, direction, data))
-	default:
-		b.trace(fmt.Sprintf("%v %s % X", b, direction, data))
+	if x.shared.mode == ASCII {
+		handle.trace(fmt.Sprintf("%v %s %q", handle, direction, data))
+	} else {
+		handle.trace(fmt.Sprintf("%v %s % X", handle, direction, data))
 	}
 }

@@ -8,8 +8,8 @@ import (
 )
 
 // receive feeds data to a receiver in pieces, and returns the frames that it finds.
-func receive(mode Mode, awaited listening, data []byte, piece int) (frames []Frame) {
-	r := receiver{mode: mode, listening: awaited}
+func receive(mode Mode, awaited awaitedReply, echo, data []byte, piece int) (frames []Frame) {
+	r := receiver{mode: mode, awaited: awaited, echo: echo}
 	for len(data) > 0 {
 		n := copy(r.space(), data[:min(piece, len(data))])
 		r.add(n)
@@ -23,7 +23,7 @@ func receive(mode Mode, awaited listening, data []byte, piece int) (frames []Fra
 
 // Receive lets the external tests reach the receiver.
 func Receive(mode Mode, slave byte, req Request, data []byte, piece int) []Frame {
-	return receive(mode, listening{slave: slave, asked: req.requestKey()}, data, piece)
+	return receive(mode, awaitedReply{slave: slave, key: req.requestKey()}, nil, data, piece)
 }
 
 // fuzzParser holds that a parser finds only frames that are in its input, as replies and as requests.
@@ -34,7 +34,7 @@ func fuzzParser(f *testing.F, mode Mode) {
 		f.Add(seed, uint8(3))
 	}
 	f.Fuzz(func(t *testing.T, data []byte, piece uint8) {
-		frames := receive(mode, listening{slave: 1, asked: req.requestKey(), echo: request}, data, 1+int(piece))
+		frames := receive(mode, awaitedReply{slave: 1, key: req.requestKey()}, request, data, 1+int(piece))
 		frame, used, ok := ScanRequest(mode, data)
 		require.LessOrEqual(t, used, len(data))
 		if ok {

@@ -12,86 +12,125 @@ import (
 	"github.com/wattline/wattline/internal/shared/allow"
 )
 
-// dialInWait is the least time that a device gets to dial in, once listening has begun or its connection has broken.
+// dialInWait is the least time that a device gets to dial in, once listening has begun or its
+// connection has broken.
 const dialInWait = 5 * time.Second
 
-// listener takes the connections of a device that dials in. Each replaces the one before, which may be dead without a sign.
+// listener accepts the connections of a device that dials in. Each connection replaces the one
+// before it, because that one may be dead without any sign.
 type listener struct {
-	net.Listener
+	socket net.Listener
+	warn   func(message string)
+	// accepting waits for the goroutine that runs acceptAll.
 	accepting sync.WaitGroup
-	// newest holds the connection that has not been taken yet.
-	newest chan net.Conn
-	// since is the start of the wait for one.
-	since time.Time
+	// offered holds the newest connection until the bus takes it.
+	offered chan net.Conn
+
+	// newest is the connection that was accepted last, or nil. Only acceptAll's goroutine uses it.
+	newest net.Conn
+	// waitingSince is the start of the wait for a connection. It is guarded by the bus's turn.
+	waitingSince time.Time
 }
 
-// Listen starts to take the connections of a listen:// controller before the first request does. On any other it does nothing.
+// Listen starts to accept the connections of a listen:// controller before the first request does.
+// On any other controller it does nothing.
 func (b *Bus) Listen(ctx context.Context) error {
 	if b.target.kind != kindListen {
 		return nil
 	}
-	l, err := b.acquire(ctx)
+
+	shared, err := b.takeTurn(ctx)
 	if err != nil {
 		return err
 	}
-	defer l.release()
-	return l.listen(ctx, b)
+	defer shared.endTurn()
+
+	return shared.listen(ctx, b)
 }
 
-func (l *sharedBus) listen(ctx context.Context, b *Bus) error {
-	if l.listener != nil {
+// listen starts the bus's listener, unless it is running already.
+func (s *sharedBus) listen(ctx context.Context, handle *Bus) error {
+	if s.listener != nil {
 		return nil
 	}
-	socket, err := new(net.ListenConfig).Listen(ctx, "tcp", b.target.address)
+
+	socket, err := new(net.ListenConfig).Listen(ctx, "tcp", handle.target.address)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("%w: %w", err, ErrInUse)
+	}
 	if err != nil {
-		if errors.Is(err, syscall.EADDRINUSE) {
-			err = fmt.Errorf("%w: %w", err, ErrInUse)
-		}
 		return err
 	}
-	in, allowed := &listener{Listener: socket, newest: make(chan net.Conn, 1), since: time.Now()}, l.settings.allowed
-	var last net.Conn
-	replace := func(conn net.Conn) {
-		if last != nil {
-			if before, now := allow.Peer(last), allow.Peer(conn); before != now {
-				b.warnOnce(l, fmt.Sprintf("a connection from %v replaces that from %v; two devices need a port each", now, before))
-			}
-		}
-		select {
-		case <-in.newest:
-		default:
-		}
-		if in.newest <- conn; last != nil {
-			_ = last.Close() // a request that waits on it goes on with the new one
-		}
-		last = conn
+
+	started := &listener{
+		socket:       socket,
+		warn:         func(message string) { handle.warnOnce(s, message) },
+		offered:      make(chan net.Conn, 1),
+		waitingSince: time.Now(),
 	}
-	l.listener = in
-	in.accepting.Go(func() {
-		allowed.Accept(socket, replace, func(message string) { b.warnOnce(l, message) })
-		if last != nil {
-			_ = last.Close()
-		}
-	})
+	allowed := s.settings.allowed
+	started.accepting.Go(func() { started.acceptAll(allowed) })
+	s.listener = started
 	return nil
 }
 
-// next returns the newest connection. It waits only while one is to be expected, so that an absent device costs no time.
-func (in *listener) next(ctx context.Context, timeout time.Duration) (transport, error) {
-	if len(in.newest) == 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, in.since.Add(max(timeout, dialInWait)))
-		defer cancel()
-	}
-	select {
-	case conn := <-in.newest:
-		return socket{conn}, nil
-	case <-ctx.Done():
-		return nil, errors.New("nothing has dialled in; check the device's client mode, its remote address and port, and allow_from")
+// acceptAll offers each allowed connection to the bus, until the listener is closed.
+func (l *listener) acceptAll(allowed allow.List) {
+	allowed.Accept(l.socket, l.replaceConnection, l.warn)
+	if l.newest != nil {
+		_ = l.newest.Close() // The bus may have closed it already.
 	}
 }
 
-func (in *listener) close() {
-	_ = in.Close() // it holds nothing to lose
-	in.accepting.Wait()
+// replaceConnection offers conn to the bus, and closes the connection before it.
+func (l *listener) replaceConnection(conn net.Conn) {
+	previous := l.newest
+	l.newest = conn
+	if previous == nil {
+		l.offered <- conn
+		return
+	}
+
+	previousPeer := allow.Peer(previous)
+	newPeer := allow.Peer(conn)
+	if newPeer != previousPeer {
+		l.warn(fmt.Sprintf("a connection from %v replaces that from %v; two devices need a port each",
+			newPeer, previousPeer))
+	}
+
+	// Withdraw the previous connection if the bus has not taken it.
+	select {
+	case <-l.offered:
+	default:
+	}
+
+	// Offer before closing, so that a request that waits on the old connection finds the new one.
+	l.offered <- conn
+	_ = previous.Close() // The bus may have closed it already.
+}
+
+// awaitConnection returns the newest connection. If there is none, it waits only while one is to be
+// expected, so that an absent device costs no time.
+func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (transport, error) {
+	// The deadline may have passed long ago, so it must not compete with a connection that is there.
+	if len(l.offered) == 0 {
+		deadline := l.waitingSince.Add(max(timeout, dialInWait))
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, deadline)
+		defer cancel()
+	}
+
+	select {
+	case conn := <-l.offered:
+		return socket{conn: conn}, nil
+	case <-ctx.Done():
+		return nil, errors.New("nothing has dialled in; " +
+			"check the device's client mode, its remote address and port, and allow_from")
+	}
+}
+
+// close stops listening, and waits until the newest connection is closed too.
+func (l *listener) close() {
+	_ = l.socket.Close() // It holds nothing to lose.
+	l.accepting.Wait()
 }

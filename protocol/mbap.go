@@ -1,108 +1,236 @@
 package protocol
 
-import (
-	"bytes"
-	"encoding/binary"
-)
+// A gateway should copy the transaction ID and the unit ID from the MBAP header of a request into
+// that of its reply. Many do not. A wrong header is repaired if that cannot make one reply pass for
+// another. Any other wrong header is an MBAP header mismatch, and the reply's data is never used.
 
-// nextTCP finds a Modbus TCP frame by a header that agrees with the reply's own byte count, so that it gets past a gateway's
-// greeting or heartbeat. In the awaited reply the header's length may be wrong, since all else in it is then known.
-func (r *receiver) nextTCP() (Frame, bool) {
-	r.arriving = false
-	start := []byte{byte(r.transaction >> 8), byte(r.transaction), 0, 0}
-	for i := 0; i < len(r.pending); i++ {
-		rest := r.pending[i:]
-		if r.echo != nil && bytes.HasPrefix(rest, r.echo) {
-			r.skip(i, len(r.echo))
-			r.echo, r.echoed, i = nil, true, -1
-			continue
-		}
-		ours := bytes.HasPrefix(start, rest[:min(len(rest), len(start))])
-		if len(rest) < frameSize(TCP, 2) || bytes.HasPrefix(r.echo, rest) {
-			if r.arriving = ours && (i == 0 || len(rest) >= len(start)); r.arriving {
-				break
-			}
-			continue
-		}
-		body, stated := rest[mbapHeaderSize-1:], int(binary.BigEndian.Uint16(rest[4:]))
-		size := rtuReplySize(body) - crcSize
-		// If the header says less, what follows could be other bytes behind a reply that was cut short.
-		mislabelled := ours && r.awaited(body) && (stated > size || len(body) <= size)
-		if size < 0 || rest[2] != 0 || rest[3] != 0 || stated != size && !mislabelled {
-			continue
-		}
-		if r.arriving = len(body) < size; r.arriving {
-			break
-		}
-		r.skip(i, mbapHeaderSize-1+size)
-		return Frame{binary.BigEndian.Uint16(rest), body[0], body[1:size]}, true
-	}
-	return Frame{}, false
-}
-
-// numbered reports whether a reply names its request.
-func (l *sharedBus) numbered() bool { return l.mode == TCP && l.numbering != unnumbered }
-
-// numbering says whether a gateway copies the transaction ID. No request has the ID 0, so no stale reply has either.
-type numbering uint8
+// numberingState says whether a gateway copies the transaction ID. It starts as numberingUnknown.
+// A normal reply with the right header always leads to numberingSound. Only numberingUnknown can
+// lead to numberingAbsent, through a reply with the ID 0 that nothing better follows.
+type numberingState uint8
 
 const (
-	numberingUnknown numbering = iota
+	numberingUnknown numberingState = iota
 	numberingSound
-	// unnumbered replies all have the ID 0. The ledger tells them apart, as it does those of RTU.
-	unnumbered
+	// numberingAbsent means that all replies have the ID 0. The list of outstanding requests tells
+	// them apart, as it does those of RTU.
+	numberingAbsent
 )
 
-// misfit is the header of a reply that would answer the request, but for one field.
+// noTransaction is an ID that no request has, so that no late reply has it either.
+const noTransaction = 0
+
+// nextTransaction returns the ID for a new request.
+func (s *sharedBus) nextTransaction() uint16 {
+	s.transaction++
+	if s.transaction == noTransaction {
+		s.transaction++
+	}
+	return s.transaction
+}
+
+// repliesAreNumbered reports whether a reply names its request, by its transaction ID.
+func (s *sharedBus) repliesAreNumbered() bool {
+	return s.mode == TCP && s.numbering != numberingAbsent
+}
+
+// isGatewayUnit reports whether a unit ID is one of the two that stand for a gateway itself.
+func isGatewayUnit(unit byte) bool {
+	return unit == 0 || unit == 0xFF
+}
+
+// headerFacts is what checkHeader needs to know besides the frame and the awaited reply.
+type headerFacts struct {
+	numbering numberingState
+	// overdueTransaction is the ID of the last request after which nothing came, or noTransaction.
+	overdueTransaction uint16
+	// unitIsInUse is set if a client has addressed the frame's unit ID as a slave.
+	unitIsInUse bool
+}
+
+// headerVerdict is what checkHeader finds.
+type headerVerdict uint8
+
+const (
+	// headerUnremarkable means that the frame is to be taken as it is.
+	headerUnremarkable headerVerdict = iota
+	// headerProvesNumbering is a normal reply with the right header.
+	headerProvesNumbering
+	// headerRepairUnit is the reply, with the gateway's own unit ID in place of the slave's.
+	headerRepairUnit
+	// headerRepairTransaction is the reply, with the transaction ID 0.
+	headerRepairTransaction
+	// headerWrongUnit is a mismatch in the unit ID.
+	headerWrongUnit
+	// headerWrongTransaction is a mismatch in the transaction ID.
+	headerWrongTransaction
+)
+
+// checkHeader compares the MBAP header of a frame with that of the awaited reply. It does no I/O.
+func checkHeader(frame Frame, awaited awaitedReply, facts headerFacts) headerVerdict {
+	if !awaited.key.matches(frame.PDU) {
+		return headerUnremarkable
+	}
+	transactionIsRight := frame.Transaction == awaited.transaction
+	unitIsRight := frame.Slave == awaited.slave
+	isException := exceptionIn(frame.PDU) != noException
+
+	switch {
+	case transactionIsRight && unitIsRight:
+		// Some gateways treat the headers of exceptions differently, so those prove nothing.
+		if isException {
+			return headerUnremarkable
+		}
+		return headerProvesNumbering
+
+	case transactionIsRight:
+		if isGatewayUnit(frame.Slave) && !facts.unitIsInUse {
+			return headerRepairUnit
+		}
+		return headerWrongUnit
+
+	case unitIsRight && frame.Transaction == noTransaction:
+		// An exception holds no value that could be wrong.
+		if isException || facts.numbering == numberingAbsent {
+			return headerRepairTransaction
+		}
+		return headerWrongTransaction
+
+	case unitIsRight && frame.Transaction != facts.overdueTransaction:
+		return headerWrongTransaction
+
+	default:
+		// It is the late reply to the overdue request, or has nothing to do with this one.
+		return headerUnremarkable
+	}
+}
+
+// The fields of an MBAP header that can mismatch, as error messages name them.
+const (
+	transactionField = "transaction ID"
+	unitField        = "unit ID"
+)
+
+// headerMismatch describes a frame that would be the reply, but for one field of its MBAP header.
 type headerMismatch struct {
 	field     string
 	got, want int
-	// refusal is 0 unless the reply is an exception.
-	refusal Exception
+	// exception is noException unless the frame is an exception.
+	exception Exception
 }
 
-const transactionField, unitField = "transaction ID", "unit ID"
+// repairHeader applies the verdict of checkHeader to x.frame. If the header is wrong and cannot be
+// repaired, it describes that in x.mismatch and reports true.
+func (x *exchange) repairHeader() (isMismatch bool) {
+	frame := &x.frame
+	awaited := x.shared.receiver.awaited
+	verdict := checkHeader(*frame, awaited, headerFacts{
+		numbering:          x.shared.numbering,
+		overdueTransaction: x.shared.overdueTransaction,
+		unitIsInUse:        x.shared.slaves[frame.Slave] != nil,
+	})
 
-// relabel puts right a header that is wrong in a way which cannot pass off one reply as another, and notes any other.
-func (x *exchange) repairHeader(f *Frame) {
-	if !x.req.requestKey().matches(f.PDU) {
-		return
+	switch verdict {
+	case headerProvesNumbering:
+		x.shared.numbering = numberingSound
+	case headerRepairUnit:
+		frame.Slave = awaited.slave
+	case headerRepairTransaction:
+		frame.Transaction = awaited.transaction
+	case headerWrongUnit:
+		x.noteMismatch(unitField, int(frame.Slave), int(awaited.slave))
+		return true
+	case headerWrongTransaction:
+		x.noteMismatch(transactionField, int(frame.Transaction), int(awaited.transaction))
+		return true
 	}
-	var refusal Exception
-	if f.PDU[0]&exceptionBit != 0 {
-		refusal = Exception(f.PDU[1])
-	}
-	switch rightID, rightUnit := f.Transaction == x.transaction, f.Slave == x.client.slave; {
-	case rightID && rightUnit && refusal == 0:
-		x.numbering = numberingSound
-	case rightID && (f.Slave == 0 || f.Slave == 0xFF) && x.slaves[f.Slave] == nil: // both stand for the gateway itself
-		f.Slave = x.client.slave
-	case rightID && !rightUnit:
-		x.headerMismatch = headerMismatch{unitField, int(f.Slave), int(x.client.slave), refusal}
-	case rightUnit && f.Transaction == 0 && (refusal != 0 || x.numbering == unnumbered):
-		f.Transaction = x.transaction
-	case rightUnit && !rightID && (f.Transaction != x.overdue || x.overdue == 0):
-		x.headerMismatch = headerMismatch{transactionField, int(f.Transaction), int(x.transaction), refusal}
-	}
+	return false
 }
 
-// settleForMisfit decides what a wrong header means, now that nothing better has come.
+func (x *exchange) noteMismatch(field string, got, want int) {
+	x.mismatch = headerMismatch{field: field, got: got, want: want, exception: exceptionIn(x.frame.PDU)}
+}
+
+// mismatchFacts is what judgeMismatch needs to know besides the mismatch.
+type mismatchFacts struct {
+	numbering numberingState
+	isWrite   bool
+	// ownsExceptions is set if no other pending request could be the cause of an exception.
+	ownsExceptions bool
+}
+
+// mismatchVerdict is what a header mismatch means, when the time is up and nothing better has come.
+type mismatchVerdict uint8
+
+const (
+	// mismatchIsFault means that the gateway cannot be trusted.
+	mismatchIsFault mismatchVerdict = iota
+	// mismatchIsException means that the frame is the exception to this request after all.
+	mismatchIsException
+	// mismatchIsUnnumbered means that the gateway gives all its replies the transaction ID 0.
+	mismatchIsUnnumbered
+)
+
+// judgeMismatch decides what a header mismatch means. It does no I/O.
+func judgeMismatch(mismatch headerMismatch, facts mismatchFacts) mismatchVerdict {
+	// The exception to a read holds no value, so believing it cannot give a wrong number.
+	isException := mismatch.exception != noException
+	if isException && facts.ownsExceptions && !facts.isWrite {
+		return mismatchIsException
+	}
+
+	lacksTransaction := mismatch.field == transactionField && mismatch.got == noTransaction
+	if lacksTransaction && facts.numbering == numberingUnknown {
+		return mismatchIsUnnumbered
+	}
+	return mismatchIsFault
+}
+
+// resolveMismatch ends an exchange that has timed out after a header mismatch. It applies the
+// verdict of judgeMismatch, and returns the exchange's error.
+//
+// The frame itself has left the receiver by now, so a PDU of its shape settles the request.
 func (x *exchange) resolveMismatch() error {
-	m := x.headerMismatch
-	switch state := x.slave(x.client.slave); {
-	case m.refusal != 0 && state.ownsExceptions(x.req, x.calls) && !x.req.Function.writes(): // it holds no value
-		x.confirmFraming()
-		if !m.refusal.FromGateway() {
-			state.settle([]byte{byte(x.req.Function) | exceptionBit, byte(m.refusal)})
+	mismatch := x.mismatch
+	verdict := judgeMismatch(mismatch, mismatchFacts{
+		numbering:      x.shared.numbering,
+		isWrite:        x.request.Function.writes(),
+		ownsExceptions: x.slave.outstanding.ownsExceptions(x.request, x.callID),
+	})
+
+	switch verdict {
+	case mismatchIsException:
+		x.shared.noteReply()
+		if !mismatch.exception.FromGateway() {
+			x.slave.outstanding.settle(exceptionPDU(x.request.Function, mismatch.exception))
 		}
-		return m.refusal
-	case m.field == transactionField && m.got == 0 && x.numbering == numberingUnknown:
-		x.confirmFraming()
-		x.numbering = unnumbered
-		state.settle(append([]byte{byte(x.req.Function), byte(x.req.replyPDUSize() - 2)}, make([]byte, x.req.replyPDUSize()-2)...))
+		return mismatch.exception
+
+	case mismatchIsUnnumbered:
+		// This reply was not checked as an unnumbered one must be, so the read has to be repeated.
+		x.shared.noteReply()
+		x.shared.numbering = numberingAbsent
+		x.slave.outstanding.settle(blankReplyPDU(x.request))
 		return errAmbiguous
+
+	default:
+		x.dropSocket()
+		return noReplyErrorf(evidenceWrongFrame,
+			"the reply's Modbus TCP header has the %s %d, where %d was expected, so it may answer another request; "+
+				"look for a firmware update of the gateway, or set it to transparent mode and use RTUoverTCP",
+			mismatch.field, mismatch.got, mismatch.want)
 	}
-	x.dropSocket()
-	return noReply(wrongFrame, "the reply's Modbus TCP header has the %s %d, where %d was expected, so it may answer another request; "+
-		"look for a firmware update of the gateway, or set it to transparent mode and use RTUoverTCP", m.field, m.got, m.want)
+}
+
+func exceptionPDU(function Function, code Exception) []byte {
+	return []byte{byte(function) | exceptionBit, byte(code)}
+}
+
+// blankReplyPDU returns a PDU with the function code and byte count of the reply to a read, and
+// zeros for data.
+func blankReplyPDU(req Request) []byte {
+	pdu := make([]byte, req.replyPDUSize())
+	pdu[0] = byte(req.Function)
+	pdu[1] = byte(len(pdu) - countedHeaderSize)
+	return pdu
 }

@@ -5,96 +5,133 @@ import (
 	"time"
 )
 
-// ledger lists, in order, the replies that one slave may still send.
+// outstandingRequests lists the requests that one slave may still reply to.
 //
-// RTU and ASCII replies do not name their request, but a slave answers in
-// order. So a reply pays the oldest debt that it fits, and writes off every
-// debt before that one. When in doubt the ledger keeps a debt: it may list too
-// much, never too little.
+// RTU and ASCII replies do not name their request, but a slave answers in order. So a reply settles
+// the oldest pending request that it matches, and those before that one are abandoned. When in
+// doubt, a request stays pending: the list may hold too much, but never too little.
 type outstandingRequests struct {
+	// pending holds the requests that have had no reply, oldest first.
 	pending []pendingRequest
-	// writtenOff holds reads that were never answered. A gateway that reorders
-	// replies could still deliver them, so they are watched for a while.
+	// abandoned holds the reads that the slave has skipped. A gateway that reorders replies could
+	// still deliver theirs, so they are remembered for a while.
 	abandoned []pendingRequest
 }
 
+// pendingRequest is a request that was sent, once or several times in a row, and not replied to.
 type pendingRequest struct {
-	requestKey
-	call    uint64 // the same for a request and its retries
-	count   int
-	sent    time.Time
+	key requestKey
+	// callID is the same for a request and its retries.
+	callID uint64
+	// count is the number of replies that may still come.
+	count int
+	// sentAt is when it was last sent.
+	sentAt time.Time
+	// timeout is that of the handle which sent it.
 	timeout time.Duration
 }
 
-// A reply is expected for this many timeouts, and at least for these times.
+// A request is remembered for lifetimeInTimeouts times its timeout, and at least for the minimum
+// of the list that it is in.
 const (
-	patienceInTimeouts = 10
-	minPatienceOwed    = time.Minute
-	minPatienceWatched = 5 * time.Second
+	lifetimeInTimeouts   = 10
+	minPendingLifetime   = time.Minute
+	minAbandonedLifetime = 5 * time.Second
 )
 
-func (l *outstandingRequests) forgetOld(now time.Time) {
-	older := func(least time.Duration) func(pendingRequest) bool {
-		return func(d pendingRequest) bool { return now.Sub(d.sent) > max(least, patienceInTimeouts*d.timeout) }
-	}
-	l.pending = slices.DeleteFunc(l.pending, older(minPatienceOwed))
-	l.abandoned = slices.DeleteFunc(l.abandoned, older(minPatienceWatched))
+func (o *outstandingRequests) isEmpty() bool {
+	return len(o.pending) == 0 && len(o.abandoned) == 0
 }
 
-// add records a request that is being sent.
-func (l *outstandingRequests) add(d pendingRequest) {
-	// Merging keeps the list short for a dead slave. It keeps the older call,
-	// which errs towards distrust.
-	if n := len(l.pending); n > 0 && l.pending[n-1].requestKey == d.requestKey {
-		last := &l.pending[n-1]
-		last.count, last.sent = last.count+1, d.sent
-		return
-	}
-	d.count = 1
-	l.pending = append(l.pending, d)
+// forgetOld removes the requests that were sent so long ago that no reply can be expected.
+func (o *outstandingRequests) forgetOld(now time.Time) {
+	o.pending = withoutExpired(o.pending, now, minPendingLifetime)
+	o.abandoned = withoutExpired(o.abandoned, now, minAbandonedLifetime)
 }
 
-// settle books a reply from the slave.
-func (l *outstandingRequests) settle(pdu []byte) {
-	i := slices.IndexFunc(l.pending, func(d pendingRequest) bool { return d.matches(pdu) })
-	if i < 0 {
-		return
-	}
-	for _, skipped := range l.pending[:i] {
-		if skipped.function.readsRange() {
-			l.abandoned = append(l.abandoned, skipped)
-		}
-	}
-	if l.pending[i].count--; l.pending[i].count == 0 {
-		i++
-	}
-	l.pending = slices.Delete(l.pending, 0, i)
-}
-
-// foreign reports whether d is owed to something other than the given call.
-func (d pendingRequest) foreign(req Request, call uint64) bool {
-	return d.requestKey != req.requestKey() || d.call != call && !req.Static
-}
-
-// lastConflict returns the index of the last debt whose reply could pass for
-// the answer to req, or -1.
-func (l *outstandingRequests) lastConflict(req Request, call uint64) int {
-	for i, d := range slices.Backward(l.pending) {
-		if d.sameShape(req.requestKey()) && d.foreign(req, call) {
-			return i
-		}
-	}
-	return -1
-}
-
-// ownsExceptions reports whether an exception of req's function can only be the answer to req.
-func (l *outstandingRequests) ownsExceptions(req Request, call uint64) bool {
-	return !slices.ContainsFunc(l.pending, func(d pendingRequest) bool { return d.function == req.Function && d.foreign(req, call) })
-}
-
-// watches reports whether a written-off reply could pass for the answer to req.
-func (l *outstandingRequests) watches(req Request) bool {
-	return slices.ContainsFunc(l.abandoned, func(d pendingRequest) bool {
-		return d.sameShape(req.requestKey()) && (!req.Static || d.requestKey != req.requestKey())
+func withoutExpired(requests []pendingRequest, now time.Time, minLifetime time.Duration) []pendingRequest {
+	return slices.DeleteFunc(requests, func(request pendingRequest) bool {
+		lifetime := max(minLifetime, lifetimeInTimeouts*request.timeout)
+		return now.Sub(request.sentAt) > lifetime
 	})
+}
+
+// add records a request that is being sent. It sets the request's count.
+func (o *outstandingRequests) add(request pendingRequest) {
+	// Merging equal requests keeps the list short for a dead slave. The entry keeps its older call
+	// ID, which errs towards distrust.
+	if len(o.pending) > 0 {
+		last := &o.pending[len(o.pending)-1]
+		if last.key == request.key {
+			last.count++
+			last.sentAt = request.sentAt
+			return
+		}
+	}
+
+	request.count = 1
+	o.pending = append(o.pending, request)
+}
+
+// settle takes in a reply from the slave. It ignores one that matches no pending request.
+func (o *outstandingRequests) settle(pdu []byte) {
+	oldest := slices.IndexFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
+	if oldest < 0 {
+		return
+	}
+
+	for _, skipped := range o.pending[:oldest] {
+		if skipped.key.function.readsRange() {
+			o.abandoned = append(o.abandoned, skipped)
+		}
+	}
+
+	// Remove the skipped requests, and the matched one too unless it may get more replies.
+	finished := oldest
+	o.pending[oldest].count--
+	if o.pending[oldest].count == 0 {
+		finished++
+	}
+	o.pending = slices.Delete(o.pending, 0, finished)
+}
+
+// canStandInFor reports whether a reply to p is as good as a reply to req in the given call. It is
+// if p is the same request, and either belongs to that call or reads a value that never changes.
+func (p pendingRequest) canStandInFor(req Request, callID uint64) bool {
+	return p.key == req.requestKey() && (p.callID == callID || req.Static)
+}
+
+// mustSettleBefore returns the pending requests up to the last one whose reply could be mistaken
+// for the reply to req. If the result is empty, req may be sent.
+func (o *outstandingRequests) mustSettleBefore(req Request, callID uint64) []pendingRequest {
+	for i, request := range slices.Backward(o.pending) {
+		if request.key.sameShape(req.requestKey()) && !request.canStandInFor(req, callID) {
+			return o.pending[:i+1]
+		}
+	}
+	return nil
+}
+
+// ownsExceptions reports whether an exception with req's function can only be the reply to req. An
+// exception has no length to go by, so it matches every pending request of its function.
+func (o *outstandingRequests) ownsExceptions(req Request, callID uint64) bool {
+	for _, request := range o.pending {
+		if request.key.function == req.Function && !request.canStandInFor(req, callID) {
+			return false
+		}
+	}
+	return true
+}
+
+// conflictsWithAbandoned reports whether the reply to an abandoned request could be mistaken for
+// the reply to req.
+func (o *outstandingRequests) conflictsWithAbandoned(req Request) bool {
+	key := req.requestKey()
+	for _, request := range o.abandoned {
+		isHarmless := req.Static && request.key == key
+		if request.key.sameShape(key) && !isHarmless {
+			return true
+		}
+	}
+	return false
 }

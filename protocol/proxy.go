@@ -7,109 +7,159 @@ import (
 	"time"
 )
 
-// gate lets the reads of other masters onto a line only while nobody has reserved it.
-type proxyGate struct {
-	mu      sync.Mutex
-	holders int
-	// freed is closed when the last holder leaves.
-	freed chan struct{}
-	// began is the start of the last reservation, and period its distance from the one before.
-	began  time.Time
-	period time.Duration
-	// guests are the reads under way, with the time at which each has had its time on the wire.
-	proxied map[*Client]proxiedRequest
-}
+// A proxied request is a read that this process does for another Modbus master. Our own polls come
+// first: they reserve the bus, which keeps proxied requests waiting, and cuts short any that is
+// under way.
 
-type proxiedRequest struct {
-	sent   time.Time
-	cancel context.CancelFunc
-}
+// maxProxyGrace is the most time that the slave of a proxied request gets to answer, once the bus
+// has been reserved. With frequent reservations it gets less. See proxyGate.reserve.
+const maxProxyGrace = 300 * time.Millisecond
 
-// guestGrace is the most that a guest's slave may take to answer once the line is wanted. A quarter of the period between reservations may be less.
-const proxyGrace = 300 * time.Millisecond
-
-// Reserve keeps [Bus.Pass] off the bus until release is called, so that a round of polls runs at its own pace.
+// Reserve keeps [Bus.Pass] off the bus until release is called, so that a round of polls runs at
+// its own pace.
 func (b *Bus) Reserve() (release func()) {
-	l, _, err := b.current()
+	shared, _, err := b.resolve()
 	if err != nil {
 		return func() {}
 	}
-	g := &l.proxyGate
+	shared.proxyGate.reserve()
+	return shared.proxyGate.release
+}
+
+// Pass does a read for another master, with no retry, and returns the reply's PDU. It waits while
+// the bus is reserved. If a reservation cuts the read short, it is sent again afterwards, until the
+// slave has had a whole timeout. Its errors are those of [Client.Read].
+func (b *Bus) Pass(ctx context.Context, slave byte, req Request) ([]byte, error) {
+	client := &Client{bus: b, slave: slave, isProxy: true}
+
+	timeLeft := b.timeout
+	for timeLeft > 0 {
+		shared, agreed, err := b.resolve()
+		if err != nil {
+			return nil, client.requestError(req, err)
+		}
+
+		wireTime := agreed.timing(agreed.mode).wireTime(req)
+		attemptCtx, err := shared.proxyGate.enter(ctx, client, wireTime)
+		if err != nil {
+			return nil, client.requestError(req, err)
+		}
+		started := time.Now()
+		pdu, err := client.readPDU(attemptCtx, req)
+		shared.proxyGate.leave(client)
+
+		wasCutShort := errors.Is(err, context.Canceled) && ctx.Err() == nil
+		if !wasCutShort {
+			return pdu, err
+		}
+		timeLeft -= time.Since(started)
+	}
+	return nil, client.requestError(req, ErrTimeout)
+}
+
+// readPDU is like Read, but puts the function code and the byte count back in front of the data.
+func (c *Client) readPDU(ctx context.Context, req Request) ([]byte, error) {
+	header := []byte{byte(req.Function), 0}
+	hasByteCount := req.Function.replyHasByteCount()
+	if !hasByteCount {
+		header = header[:functionSize]
+	}
+
+	pdu, err := c.Read(ctx, header, req)
+	if err != nil {
+		return nil, err
+	}
+	if hasByteCount {
+		pdu[1] = byte(len(pdu) - countedHeaderSize)
+	}
+	return pdu, nil
+}
+
+// proxyGate lets proxied requests onto a bus only while nobody has reserved it. It is open while
+// reservations is 0, and shut otherwise. It is safe for concurrent use.
+type proxyGate struct {
+	// mu guards all other fields.
+	mu           sync.Mutex
+	reservations int
+	// reopened is made when the gate shuts, and closed when the gate opens again.
+	reopened chan struct{}
+	// lastShut is when the gate last went from open to shut.
+	lastShut time.Time
+	// admitted holds the requests that have entered and not left, by the client that sends them.
+	admitted map[*Client]proxiedRequest
+}
+
+// proxiedRequest is a read for another master that is under way.
+type proxiedRequest struct {
+	// wireTimeEnd is when the request and its reply will have had their time on the wire.
+	wireTimeEnd time.Time
+	cancel      context.CancelFunc
+}
+
+// reserve adds a reservation. The first one shuts the gate, and has the admitted requests cancelled
+// after a grace time. That is at most a quarter of the time since the gate last shut, so that a
+// silent slave cannot take much from a quick round of polls.
+func (g *proxyGate) reserve() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.holders++; g.holders == 1 {
-		now := time.Now()
-		g.freed, g.began, g.period = make(chan struct{}), now, now.Sub(g.began)
-		for _, waiting := range g.proxied {
-			time.AfterFunc(waiting.sent.Sub(now)+min(proxyGrace, g.period/4), waiting.cancel)
-		}
+
+	g.reservations++
+	if g.reservations != 1 {
+		return
 	}
-	return func() {
-		g.mu.Lock()
-		defer g.mu.Unlock()
-		if g.holders--; g.holders == 0 {
-			close(g.freed)
-		}
+
+	now := time.Now()
+	period := now.Sub(g.lastShut)
+	g.lastShut = now
+	g.reopened = make(chan struct{})
+
+	grace := min(maxProxyGrace, period/4)
+	for _, request := range g.admitted {
+		wireTimeLeft := request.wireTimeEnd.Sub(now)
+		time.AfterFunc(wireTimeLeft+grace, request.cancel)
 	}
 }
 
-// enter waits until the line is free, and returns a context that a reservation ends.
-func (g *proxyGate) enter(ctx context.Context, c *Client, wire time.Duration) (_ context.Context, leave func(), _ error) {
+// release ends a reservation. The last one opens the gate.
+func (g *proxyGate) release() {
 	g.mu.Lock()
-	for g.holders > 0 {
-		freed := g.freed
+	defer g.mu.Unlock()
+
+	g.reservations--
+	if g.reservations == 0 {
+		close(g.reopened)
+	}
+}
+
+// enter waits until the gate is open, and admits the client's request. It returns a context that
+// the next reservation cancels. Unless enter fails, the caller must call leave.
+func (g *proxyGate) enter(ctx context.Context, client *Client, wireTime time.Duration) (context.Context, error) {
+	g.mu.Lock()
+	for g.reservations > 0 {
+		reopened := g.reopened
 		g.mu.Unlock()
 		select {
-		case <-freed:
+		case <-reopened:
 		case <-ctx.Done():
-			return nil, nil, ctx.Err()
+			return nil, ctx.Err()
 		}
 		g.mu.Lock()
 	}
 	defer g.mu.Unlock()
-	ctx, cancel := context.WithCancel(ctx)
-	if g.proxied == nil {
-		g.proxied = map[*Client]proxiedRequest{}
+
+	if g.admitted == nil {
+		g.admitted = map[*Client]proxiedRequest{}
 	}
-	g.proxied[c] = proxiedRequest{time.Now().Add(wire), cancel}
-	return ctx, func() {
-		cancel()
-		g.mu.Lock()
-		defer g.mu.Unlock()
-		delete(g.proxied, c)
-	}, nil
+	ctx, cancel := context.WithCancel(ctx)
+	g.admitted[client] = proxiedRequest{wireTimeEnd: time.Now().Add(wireTime), cancel: cancel}
+	return ctx, nil
 }
 
-// Pass does a read for another master, with no retry, and returns the reply's PDU. It waits while the bus is reserved. If a reservation
-// cuts it short, it is sent again afterwards, until the slave has had a whole timeout. Its errors are those of [Client.Read].
-func (b *Bus) Pass(ctx context.Context, slave byte, req Request) ([]byte, error) {
-	c := &Client{bus: b, slave: slave, isProxy: true}
-	for patience := b.timeout; patience > 0; {
-		l, s, err := b.current()
-		if err != nil {
-			return nil, c.fail(req, err)
-		}
-		attempt, leave, err := l.proxyGate.enter(ctx, c, s.timing(s.mode).wireTime(req))
-		if err != nil {
-			return nil, c.fail(req, err)
-		}
-		began, head := time.Now(), []byte{byte(req.Function), 0}
-		if req.Function == ReadStatus {
-			head = head[:1]
-		}
-		pdu, err := c.Read(attempt, head, req)
-		leave()
-		switch {
-		case errors.Is(err, context.Canceled) && ctx.Err() == nil:
-			patience -= time.Since(began)
-		case err != nil:
-			return nil, err
-		default:
-			if req.Function != ReadStatus {
-				pdu[1] = byte(len(pdu) - 2)
-			}
-			return pdu, nil
-		}
-	}
-	return nil, c.fail(req, ErrTimeout)
+// leave ends the request that enter has admitted for the client.
+func (g *proxyGate) leave(client *Client) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+
+	g.admitted[client].cancel()
+	delete(g.admitted, client)
 }

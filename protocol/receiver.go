@@ -2,56 +2,117 @@ package protocol
 
 import (
 	"bytes"
+	"encoding/binary"
 )
 
-// receiverSize holds two of the longest ASCII frames.
-const receiverSize = 1040
+const (
+	// receiverSize is the size of the receive buffer, which holds two of the longest ASCII frames.
+	receiverSize = 1040
+	// sampleSize is how many stray bytes an error message shows.
+	sampleSize = 24
+)
 
-// sampleSize is how many stray bytes an error shows.
-const sampleSize = 24
-
-// receiver finds replies in a stream of bytes by their length and checksum,
-// never by silence. Its memory is fixed, whatever the peer sends.
+// receiver finds replies in a stream of bytes by their length and checksum, never by silence. Its
+// memory is fixed, whatever the peer sends.
+//
+// To use it, read into the slice from space, call add, and then call next until it reports false.
 type receiver struct {
-	store   [receiverSize]byte
-	pending []byte
+	buffer [receiverSize]byte
+	// unparsed is the part of the buffer that has been neither returned as a frame nor discarded.
+	unparsed []byte
+
 	mode    Mode
-	listening
+	awaited awaitedReply
+	// echo is the frame of the request, for as long as an echo of it may still come.
+	echo []byte
+	seen observations
 }
 
-// listening is what a receiver waits for in one exchange, and what else it has met.
-type listening struct {
+// awaitedReply describes the reply to the request that has just been sent.
+type awaitedReply struct {
 	transaction uint16
 	slave       byte
-	asked       requestKey
-	echo        []byte // the request's frame, while an echo of it may still come
-
-	echoed   bool
-	stray    int    // bytes that were part of no frame
-	damaged  bool   // the awaited reply came with a bad checksum
-	arriving bool   // the awaited reply has begun
-	sample   []byte // the first of the stray bytes
+	key         requestKey
 }
 
-// space returns the buffer for the next read, and invalidates earlier frames.
+// observations are what a receiver has met besides valid frames since it was last reset.
+type observations struct {
+	// echo is set once the request itself has come back.
+	echo bool
+	// damagedReply is set once the awaited reply has come with a bad checksum.
+	damagedReply bool
+	// partialReply is set while the awaited reply has begun and not ended.
+	partialReply bool
+	// strayBytes counts the bytes that were part of no frame, and straySample holds the first ones.
+	strayBytes  int
+	straySample []byte
+}
+
+// reset sets the reply to wait for, and forgets the echo and the observations. It keeps the
+// unparsed bytes.
+func (r *receiver) reset(mode Mode, awaited awaitedReply) {
+	r.mode = mode
+	r.awaited = awaited
+	r.echo = nil
+	r.seen = observations{}
+}
+
+// space returns the free part of the buffer, for the next read. It overwrites the frames that next
+// has returned so far.
 func (r *receiver) space() []byte {
-	if excess := len(r.pending) - receiverSize/2; excess > 0 {
-		r.skip(excess, 0)
+	// Half the buffer holds any frame, so older bytes cannot be the start of one that is arriving.
+	excess := len(r.unparsed) - receiverSize/2
+	if excess > 0 {
+		r.discardStray(excess)
 	}
-	r.pending = r.store[:copy(r.store[:], r.pending)]
-	return r.store[len(r.pending):]
+
+	kept := copy(r.buffer[:], r.unparsed)
+	r.unparsed = r.buffer[:kept]
+	return r.buffer[kept:]
 }
 
-// add takes in n bytes that were read into space.
-func (r *receiver) add(n int) { r.pending = r.pending[:len(r.pending)+n] }
-
-func (r *receiver) skip(stray, used int) {
-	r.stray += stray
-	r.sample = append(r.sample, r.pending[:min(stray, sampleSize-len(r.sample))]...)
-	r.pending = r.pending[stray+used:]
+// add takes in n bytes that were read into the slice from space.
+func (r *receiver) add(n int) {
+	r.unparsed = r.unparsed[:len(r.unparsed)+n]
 }
 
-// next returns the next valid frame, from any slave.
+// clear drops the unparsed bytes without counting them as stray.
+func (r *receiver) clear() {
+	r.unparsed = nil
+}
+
+// discardStray drops the first n unparsed bytes, and counts them as stray.
+func (r *receiver) discardStray(n int) {
+	sampled := min(n, sampleSize-len(r.seen.straySample))
+	r.seen.straySample = append(r.seen.straySample, r.unparsed[:sampled]...)
+	r.seen.strayBytes += n
+	r.unparsed = r.unparsed[n:]
+}
+
+// consume drops a frame of the given size at offset, and the stray bytes before it.
+func (r *receiver) consume(offset, size int) {
+	r.discardStray(offset)
+	r.unparsed = r.unparsed[size:]
+}
+
+// consumeEcho drops the echo at offset, and the stray bytes before it. A request echoes only once.
+func (r *receiver) consumeEcho(offset int) {
+	r.consume(offset, len(r.echo))
+	r.echo = nil
+	r.seen.echo = true
+}
+
+// startsWithEcho reports whether buf starts with the whole echo of the request.
+func (r *receiver) startsWithEcho(buf []byte) bool {
+	return r.echo != nil && bytes.HasPrefix(buf, r.echo)
+}
+
+// mayBecomeEcho reports whether buf, which is not empty, could be an echo that is still arriving.
+func (r *receiver) mayBecomeEcho(buf []byte) bool {
+	return bytes.HasPrefix(r.echo, buf)
+}
+
+// next returns the next valid frame, from any slave. It reports false if more bytes are needed.
 func (r *receiver) next() (Frame, bool) {
 	switch r.mode {
 	case TCP:
@@ -63,82 +124,199 @@ func (r *receiver) next() (Frame, bool) {
 	}
 }
 
+// nextASCII passes over lines until one holds a valid frame.
 func (r *receiver) nextASCII() (Frame, bool) {
 	for {
-		line, n := cutASCII(r.pending)
-		if n == 0 {
-			r.arriving = r.awaitedASCII(r.pending[max(0, bytes.LastIndexByte(r.pending, ':')):])
+		candidate, lineSize := cutASCII(r.unparsed)
+		if lineSize == 0 {
+			lastColon := bytes.LastIndexByte(r.unparsed, asciiStart)
+			r.seen.partialReply = lastColon >= 0 && r.awaited.startsASCII(r.unparsed[lastColon:])
 			return Frame{}, false
 		}
-		if r.echo != nil && bytes.Equal(line, r.echo) {
-			r.echo, r.echoed = nil, true
-			r.skip(n-len(line), len(line))
+		offset := lineSize - len(candidate)
+
+		if r.echo != nil && bytes.Equal(candidate, r.echo) {
+			r.consumeEcho(offset)
 			continue
 		}
-		if f, ok := parseASCII(line); ok {
-			r.skip(n-len(line), len(line))
-			return f, true
+		if frame, ok := parseASCII(candidate); ok {
+			r.consume(offset, len(candidate))
+			return frame, true
 		}
-		r.damaged = r.damaged || r.awaitedASCII(line)
-		r.skip(n, 0)
+
+		if r.awaited.startsASCII(candidate) {
+			r.seen.damagedReply = true
+		}
+		r.discardStray(lineSize)
 	}
 }
 
-// awaitedASCII reports whether a line starts with the awaited slave's address, as a gateway's greeting does not.
-func (r *receiver) awaitedASCII(line []byte) bool {
-	return len(line) >= 3 && bytes.EqualFold(line[:3], appendHex([]byte{':'}, r.slave))
-}
-
+// nextRTU tries each offset of the unparsed bytes as the start of a frame.
 func (r *receiver) nextRTU() (Frame, bool) {
-	r.arriving = false
-	for i := 0; i < len(r.pending); i++ {
-		rest := r.pending[i:]
-		// The echo goes first: with one zero byte after it, it can be a valid reply.
-		if r.echo != nil && bytes.HasPrefix(rest, r.echo) {
-			r.skip(i, len(r.echo))
-			r.echo, r.echoed, i = nil, true, -1
-			continue
+	r.seen.partialReply = false
+	for offset := range r.unparsed {
+		rest := r.unparsed[offset:]
+
+		// Look for the echo first: with one zero byte after it, it can be a valid reply.
+		if r.startsWithEcho(rest) {
+			r.consumeEcho(offset)
+			return r.nextRTU()
 		}
-		if bytes.HasPrefix(r.echo, rest) {
+		if r.mayBecomeEcho(rest) {
 			break
 		}
-		length := rtuReplySize(rest)
-		if f, ok := parseRTU(rest, length); ok {
-			r.skip(i, length)
-			return f, true
+
+		size := rtuReplySize(rest)
+		if frame, ok := parseRTU(rest, size); ok {
+			r.consume(offset, size)
+			return frame, true
 		}
-		if length == 0 || !r.awaited(rest) {
+		if size == 0 || !r.awaited.starts(rest) {
 			continue
 		}
-		// Look no further into a reply that is under way: its data may resemble a frame.
-		if r.arriving = length > len(rest); r.arriving {
+
+		// Look no further into a reply that is under way, since its data may resemble a frame.
+		if size > len(rest) {
+			r.seen.partialReply = true
 			break
 		}
-		r.damaged = true
+		r.seen.damagedReply = true
 	}
 	return Frame{}, false
 }
 
-// awaited reports whether the first three bytes of buf are those of the awaited reply.
-func (r *receiver) awaited(buf []byte) bool {
-	if buf[0] != r.slave || Function(buf[1]&^exceptionBit) != r.asked.function {
-		return false
+// nextTCP tries each offset of the unparsed bytes as the start of a frame, so that it gets past a
+// gateway's greeting or heartbeat.
+func (r *receiver) nextTCP() (Frame, bool) {
+	r.seen.partialReply = false
+	for offset := range r.unparsed {
+		rest := r.unparsed[offset:]
+		if r.startsWithEcho(rest) {
+			r.consumeEcho(offset)
+			return r.nextTCP()
+		}
+
+		needsMoreBytes := len(rest) < frameSize(TCP, exceptionPDUSize) || r.mayBecomeEcho(rest)
+		if needsMoreBytes {
+			// After stray bytes, it takes both IDs to make the start of the awaited reply likely.
+			isEnoughToJudge := offset == 0 || len(rest) >= mbapLengthOffset
+			if isEnoughToJudge && r.awaited.agreesWithIDs(rest) {
+				r.seen.partialReply = true
+				break
+			}
+			continue
+		}
+
+		size := r.awaited.tcpReplySize(rest)
+		if size == 0 {
+			continue
+		}
+		if size > len(rest) {
+			r.seen.partialReply = true
+			break
+		}
+
+		r.consume(offset, size)
+		return Frame{
+			Transaction: binary.BigEndian.Uint16(rest),
+			Slave:       rest[mbapUnitOffset],
+			PDU:         rest[mbapHeaderSize:size],
+		}, true
 	}
-	return !Function(buf[1]).readsRange() || int(buf[2]) == r.asked.byteCount()
+	return Frame{}, false
 }
 
-// rtuReplySize is the length of the reply that buf would start, or 0 if that is not known.
-func rtuReplySize(buf []byte) int {
-	if len(buf) < 3 {
+// tcpReplySize returns the size of the Modbus TCP reply that would begin at the start of buf, or 0
+// if none can. Buf must be at least as long as the shortest reply.
+//
+// With no checksum to go by, a reply is recognised by a header whose length agrees with the PDU's
+// own function and byte count. In the awaited reply that length may be wrong, since all else in it
+// is known.
+func (a awaitedReply) tcpReplySize(buf []byte) int {
+	header := parseMBAPHeader(buf)
+	body := buf[mbapUnitOffset:] // The unit ID and the PDU are laid out as in RTU.
+	pduSize := statedPDUSize(body)
+	if pduSize == 0 || header.protocol != modbusProtocolID {
 		return 0
 	}
-	switch function := Function(buf[1]); {
-	case function&exceptionBit != 0 || function == ReadStatus:
-		return 5
-	case function.readsRange() || function == ReportID:
-		return 5 + int(buf[2])
-	case function.writes():
-		return 8
+
+	bodySize := slaveSize + pduSize
+	if header.length == bodySize {
+		return frameSize(TCP, pduSize)
+	}
+
+	// If the header states less than the PDU needs, and more has come than the PDU needs, then the
+	// reply may have been cut short, with other bytes behind it.
+	mayBeCutShort := header.length < bodySize && len(body) > bodySize
+	isAwaited := header.transaction == a.transaction && a.starts(body)
+	if isAwaited && !mayBeCutShort {
+		return frameSize(TCP, pduSize)
 	}
 	return 0
+}
+
+// rtuReplySize returns the size of the RTU reply that would begin at the start of buf. It returns 0
+// if the function is unknown, or if buf is too short to tell.
+func rtuReplySize(buf []byte) int {
+	pduSize := statedPDUSize(buf)
+	if pduSize == 0 {
+		return 0
+	}
+	return frameSize(RTU, pduSize)
+}
+
+// statedPDUSize returns the size that a reply's PDU has, going by its function code and byte count.
+// The body is the slave's address and what follows it. The size is 0 if the function is unknown, or
+// if the body is too short to tell.
+func statedPDUSize(body []byte) int {
+	if len(body) < slaveSize+countedHeaderSize {
+		return 0
+	}
+
+	function := Function(body[1])
+	switch {
+	case function&exceptionBit != 0:
+		return exceptionPDUSize
+	case function == ReadStatus:
+		return statusPDUSize
+	case function.replyHasByteCount():
+		return countedHeaderSize + int(body[2])
+	case function.writes():
+		return addressedPDUSize
+	default:
+		return 0
+	}
+}
+
+// starts reports whether the first three bytes of body are the slave's address, the function code
+// and the byte count of the awaited reply, or the start of an exception in its place.
+func (a awaitedReply) starts(body []byte) bool {
+	slave := body[0]
+	function := Function(body[1])
+	if slave != a.slave || function&^exceptionBit != a.key.function {
+		return false
+	}
+
+	// Only the normal reply to a read of a range has a byte count that is known in advance.
+	if !function.readsRange() {
+		return true
+	}
+	return int(body[2]) == a.key.byteCount()
+}
+
+// startsASCII reports whether text starts with a colon and the awaited slave's address. That tells
+// a reply from a gateway's greeting.
+func (a awaitedReply) startsASCII(text []byte) bool {
+	start := appendHex([]byte{asciiStart}, a.slave)
+	return len(text) >= len(start) && bytes.EqualFold(text[:len(start)], start)
+}
+
+// agreesWithIDs reports whether buf, as far as it goes, has the transaction ID and the protocol ID
+// of the awaited reply.
+func (a awaitedReply) agreesWithIDs(buf []byte) bool {
+	var ids [mbapLengthOffset]byte // The protocol ID stays 0.
+	binary.BigEndian.PutUint16(ids[:], a.transaction)
+
+	compared := min(len(buf), len(ids))
+	return bytes.Equal(buf[:compared], ids[:compared])
 }

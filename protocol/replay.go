@@ -5,33 +5,64 @@ import (
 	"slices"
 )
 
-// A gateway may repeat its last reply under the header of the next request. So a reply that equals the one before it, to another
-// request, is doubted. One that is also what its own request gave last time is not, so that equal registers cost nothing.
+// Some gateways replay their previous reply under the header of the next request. So a reply is
+// suspect if it has the same bytes as the one before it, although the requests differ.
+//
+// Two registers can truly be equal, though. So a reply is not suspect if its own request got the
+// same bytes last time, and equal registers cost an extra read only once.
 
-// remembered is a reply, by its digest.
-type replyFingerprint struct {
-	requestKey
-	digest uint64
-}
+// maxRememberedReplies bounds slaveState.lastReplies. It is more than any poll has requests.
+const maxRememberedReplies = 64
 
 var digestSeed = maphash.MakeSeed()
 
-// repeats takes in the answer to a read, and reports whether it may be the line's last reply over again.
-func (x *exchange) repeats(pdu []byte) bool {
-	const mostRemembered = 64 // more than any poll has requests
-	state, reply := x.slave(x.client.slave), replyFingerprint{x.req.requestKey(), maphash.Bytes(digestSeed, pdu)}
-	doubted := reply.digest == x.lastReply.digest && (reply.requestKey != x.lastReply.requestKey || x.client.slave != x.lastSlave)
-	x.lastReply, x.lastSlave = reply, x.client.slave
-	i := slices.IndexFunc(state.replies, func(r replyFingerprint) bool { return r.requestKey == reply.requestKey })
-	switch {
-	case i >= 0 && doubted:
-		return state.replies[i] != reply
-	case i >= 0:
-		state.replies[i] = reply
-	case doubted && slices.ContainsFunc(reply.payload(pdu), func(b byte) bool { return b != 0 }): // unused registers are all alike
-		return true
-	default:
-		state.replies = append(state.replies[:min(len(state.replies), mostRemembered-1)], reply)
+// replyFingerprint identifies the normal reply to a read, without keeping its bytes.
+type replyFingerprint struct {
+	slave  byte
+	key    requestKey
+	digest uint64
+}
+
+func fingerprintOf(slave byte, key requestKey, pdu []byte) replyFingerprint {
+	return replyFingerprint{slave: slave, key: key, digest: maphash.Bytes(digestSeed, pdu)}
+}
+
+// duplicates reports whether f has the same bytes as previous, although it answers another request.
+func (f replyFingerprint) duplicates(previous replyFingerprint) bool {
+	isSameRequest := f.slave == previous.slave && f.key == previous.key
+	return f.digest == previous.digest && !isSameRequest
+}
+
+// checkForReplay reports whether the slave's reply to a read may be a replay of previous, which is
+// the reply before it on the bus. If not, it remembers the reply as the last one to that read.
+func (s *slaveState) checkForReplay(reply, previous replyFingerprint, payload []byte) (mayBeReplay bool) {
+	isDuplicate := reply.duplicates(previous)
+
+	index := slices.IndexFunc(s.lastReplies, func(last replyFingerprint) bool { return last.key == reply.key })
+	if index >= 0 {
+		if isDuplicate && s.lastReplies[index] != reply {
+			return true
+		}
+		s.lastReplies[index] = reply
+		return false
 	}
+
+	// This read has no earlier reply. Zeros are believed, since unused registers are all alike.
+	if isDuplicate && !isAllZero(payload) {
+		return true
+	}
+	if len(s.lastReplies) == maxRememberedReplies {
+		s.lastReplies = s.lastReplies[:maxRememberedReplies-1]
+	}
+	s.lastReplies = append(s.lastReplies, reply)
 	return false
+}
+
+func isAllZero(data []byte) bool {
+	for _, b := range data {
+		if b != 0 {
+			return false
+		}
+	}
+	return true
 }

@@ -1,69 +1,128 @@
 package protocol
 
-import (
-	"cmp"
-	"context"
-)
+import "context"
 
-// maxMarkers bounds the marker requests before one read. Each settles at least
-// one debt, so a later call finishes the work.
+// This file applies rules 2 to 4 of the package comment. Rule 1 is in outstanding.go.
+
+// maxResyncProbes bounds the probes before one request. Each settles at least one pending request,
+// so a later call finishes the work.
 const maxResyncProbes = 3
 
-// attempt sends a read once, at a moment when no other reply can pass for its answer.
-func (c *Client) attempt(ctx context.Context, l *sharedBus, dst []byte, req Request) ([]byte, error) {
-	if err := c.resync(ctx, l, req); err != nil {
+// attemptRead reads once, in such a way that no other reply can pass for the answer. It appends the
+// data to dst.
+func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte, error) {
+	if err := c.resync(ctx, req); err != nil {
 		return nil, err
 	}
-	watched := !l.numbered() && l.slave(c.slave).watches(req)
-	x := exchange{sharedBus: l, client: c, req: req}
-	pdu, err := x.run(ctx)
+
+	// Decide this before sending, because the reply may make more requests abandoned.
+	needsConfirmation := !c.shared.repliesAreNumbered() && c.slave.outstanding.conflictsWithAbandoned(req)
+
+	result, err := c.exchange(ctx, req)
 	if err != nil {
 		return nil, err
 	}
-	if x.repeated {
-		// After a reply of another length, a repeat cannot fit.
-		if err := c.probe(ctx, l, req, len(l.slave(c.slave).pending), requestKey{}); err != nil {
+	if result.mayBeReplay {
+		result, err = c.readAgainAfterProbe(ctx, req)
+		if err != nil {
 			return nil, err
 		}
-		x = exchange{sharedBus: l, client: c, req: req}
-		if pdu, err = x.run(ctx); err != nil || x.repeated {
-			return nil, cmp.Or(err, errAmbiguous)
-		}
 	}
-	dst = append(dst, req.requestKey().payload(pdu)...)
-	if watched {
-		// If that was a written-off reply, the true one comes before the marker's.
-		if err := c.probe(ctx, l, req, len(l.slave(c.slave).pending), req.requestKey()); err != nil {
+
+	// Copy the data before any further exchange overwrites it.
+	dst = append(dst, req.requestKey().payload(result.pdu)...)
+
+	if needsConfirmation {
+		if err := c.confirmReply(ctx, req); err != nil {
 			return nil, err
 		}
 	}
 	return dst, nil
 }
 
-// resync settles every debt whose reply could pass for the answer to req.
-func (c *Client) resync(ctx context.Context, l *sharedBus, req Request) error {
-	for probes := 0; ; probes++ {
-		conflict := l.slave(c.slave).lastConflict(req, l.calls)
-		if conflict < 0 {
+// resync sends probes until no pending request is left whose reply could pass for the reply to req.
+func (c *call) resync(ctx context.Context, req Request) error {
+	for probesSent := 0; ; probesSent++ {
+		toSettle := c.slave.outstanding.mustSettleBefore(req, c.id)
+		switch decideResync(len(toSettle), probesSent) {
+		case resyncDone:
 			return nil
-		}
-		if probes == maxResyncProbes {
+		case resyncFailed:
 			return errAmbiguous
-		}
-		if err := c.probe(ctx, l, req, conflict+1, requestKey{}); err != nil {
-			return err
+		case resyncSendProbe:
+			probe := c.slave.chooseProbe(req, toSettle)
+			if err := c.sendProbe(ctx, probe, requestKey{}); err != nil {
+				return err
+			}
 		}
 	}
 }
 
-// mark sends a marker that settles the first n debts. It fails if the slave does
-// not answer, or if a reply to suspect comes meanwhile.
-func (c *Client) probe(ctx context.Context, l *sharedBus, req Request, n int, suspect requestKey) error {
-	x := exchange{sharedBus: l, client: c, req: l.slave(c.slave).chooseProbe(req, n), isProbe: true, suspect: suspect}
-	if _, err := x.run(ctx); !answered(err) {
+// resyncStep is what a call has to do next before it may send its request.
+type resyncStep uint8
+
+const (
+	resyncDone resyncStep = iota
+	resyncSendProbe
+	resyncFailed
+)
+
+// decideResync returns the next step, given how many pending requests are still in the way and how
+// many probes have been sent. It does no I/O.
+func decideResync(unsettled, probesSent int) resyncStep {
+	switch {
+	case unsettled == 0:
+		return resyncDone
+	case probesSent < maxResyncProbes:
+		return resyncSendProbe
+	default:
+		return resyncFailed
+	}
+}
+
+// readAgainAfterProbe repeats a read whose reply may have been a replay. After the probe, the
+// gateway's previous reply has another shape, so a second replay cannot match the read.
+func (c *call) readAgainAfterProbe(ctx context.Context, req Request) (exchangeResult, error) {
+	if err := c.probeAll(ctx, req); err != nil {
+		return exchangeResult{}, err
+	}
+
+	result, err := c.exchange(ctx, req)
+	if err != nil {
+		return exchangeResult{}, err
+	}
+	if result.mayBeReplay {
+		return exchangeResult{}, errAmbiguous
+	}
+	return result, nil
+}
+
+// confirmReply checks that the reply which req has just got was not that of an abandoned request.
+// If it was, the true reply is still on its way, and comes before the reply to a probe.
+func (c *call) confirmReply(ctx context.Context, req Request) error {
+	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
+	return c.sendProbe(ctx, probe, req.requestKey())
+}
+
+// probeAll sends a probe that settles all pending requests, and whose reply differs from that to req.
+func (c *call) probeAll(ctx context.Context, req Request) error {
+	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
+	return c.sendProbe(ctx, probe, requestKey{})
+}
+
+// sendProbe does the exchange of a resync probe. Any reply from the slave will do, even an
+// exception. It returns errAmbiguous if a reply to the suspect read comes meanwhile. The zero key
+// stands for no suspect.
+func (c *call) sendProbe(ctx context.Context, probe Request, suspect requestKey) error {
+	x := c.newExchange(probe)
+	x.isProbe = true
+	x.suspect = suspect
+
+	result, err := x.run(ctx)
+	if !slaveReplied(err) {
 		return err
 	}
-	if x.sawSuspect {
+	if result.sawSuspectReply {
 		return errAmbiguous
 	}
 	return nil

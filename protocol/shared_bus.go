@@ -1,27 +1,96 @@
 package protocol
 
 import (
-	"context"
-	"fmt"
-	"strings"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 )
 
-// transport is an open port or socket.
-type transport interface {
-	// read waits for bytes until the deadline, and returns 0 and no error if
-	// none came. After the deadline it still returns what has already arrived.
-	read(buf []byte, deadline time.Time) (int, error)
-	write(frame []byte) error
-	close()
+// sharedBus is what all handles on one port or gateway have in common: the connection, and all that
+// has been learned about it and about its slaves.
+//
+// The first handle creates it and puts it in the registry. The last handle to leave takes it out
+// and retires it, after which it is never used again.
+//
+// Its fields fall into three groups, by how they are locked. A goroutine that holds the turn may
+// take the mutex of warnings. Nobody waits for the turn while holding any of the mutexes.
+type sharedBus struct {
+	// The first group is guarded by registry.mu.
+
+	handles []*Bus
+	// agreed holds the merged settings of all handles that have joined.
+	agreed settings
+
+	// The second group never changes, or does its own locking.
+
+	// key is the bus's key in the registry.
+	key string
+	// detected is the Mode in which the last reply came, or Auto if that is not known. Only the
+	// holder of the turn writes it. It is atomic so that Bus.Timing need not wait for the turn.
+	detected  atomic.Uint32
+	proxyGate proxyGate
+	warnings  warningSet
+	// turn is a lock whose wait can be cancelled: whoever has put a value in it holds it. A call
+	// holds it through all its retries and probes, so only one request is ever in flight.
+	turn chan struct{}
+
+	// The third group, which is all that follows, is guarded by turn.
+
+	// isRetired tells those who were still waiting for the turn that the last handle has left.
+	isRetired bool
+	// settings is the copy of agreed that was made at the start of this turn.
+	settings settings
+
+	// conn is the open port or socket. It is nil in the states connClosed and connBroken.
+	conn      transport
+	connState connectionState
+	// connOpenedAt is when conn was opened, and connRequests counts the requests sent on it.
+	connOpenedAt time.Time
+	connRequests int
+	// epoch changes whenever the connection breaks. See Client.Epoch.
+	epoch uint64
+	// listener is nil unless the bus is listening for a device that dials in.
+	listener *listener
+	// driverFault says how a serial port's settings differ from the wanted ones, if they do.
+	driverFault string
+
+	// mode is the framing of the next request. It is only a guess until modeIsKnown reports true.
+	mode Mode
+	// peerMayHaveRestarted is set if the peer has closed or refused a connection since its last
+	// reply. If a call then goes unanswered, the framing is detected again.
+	peerMayHaveRestarted bool
+	echo                 echoState
+	numbering            numberingState
+
+	// lastActivity is when bytes last came, or when the wait for a reply last failed.
+	lastActivity time.Time
+	// notBefore is the end of the pause after connecting, or of the last slave's gap.
+	notBefore time.Time
+	// hasTimedOut is set for good once a request has gone unanswered. See fixedSilence.
+	hasTimedOut bool
+
+	// lastCallID is the number of the latest call.
+	lastCallID uint64
+	// replyCount counts the replies from all slaves that matched the request in flight.
+	replyCount uint64
+	// transaction is the ID of the latest request. It is 0 only before the first one.
+	transaction uint16
+	// overdueTransaction is the ID of the last request after which no frame came at all, or 0.
+	overdueTransaction uint16
+	// lastReply is the latest normal reply to a read, from any slave.
+	lastReply replyFingerprint
+	// slaves has an entry for each address that a client has used. Entries are never removed.
+	slaves map[byte]*slaveState
+
+	receiver receiver
+	// sentPDU and sentFrame hold the latest request. Their memory is reused for the next one.
+	sentPDU   []byte
+	sentFrame []byte
 }
 
-// writeTimeout bounds a write, which blocks only if the peer has stopped reading.
-const writeTimeout = 500 * time.Millisecond
-
-// echoState says whether a line returns what is sent on it.
+// echoState says whether the bus returns what is sent on it, as some RS-485 adapters do. It moves
+// only downwards in this list. See exchange.learnEcho.
 type echoState uint8
 
 const (
@@ -30,199 +99,115 @@ const (
 	echoPresent
 )
 
-// epochs numbers the stretches in which a line worked without a break.
-var epochs atomic.Uint64
-
-// line is the state that all handles on one port or gateway share.
-type sharedBus struct {
-	key       string
-	handles   []*Bus        // guarded by lines
-	agreed    settings      // guarded by lines
-	detected  atomic.Uint32 // the Mode that auto has found
-	proxyGate proxyGate
-	warned    struct {
-		sync.Mutex
-		messages []string
-	}
-
-	// turn is full while a request is in flight, and guards all that follows.
-	turn     chan struct{}
-	retired  bool
-	settings settings
-	mode     Mode
-	conn     transport
-	epoch    uint64
-	broken   bool // the last connection was not closed by choice
-	doubted  bool // the peer has closed or refused a connection since its last reply
-	echo     echoState
-	listener *listener
-	// opened is when the connection began, or zero once a reply has come on it. asked counts its requests.
-	opened time.Time
-	asked  int
-	// driverFault says how a port's settings differ from those that were asked for.
-	driverFault string
-
-	lastActivity time.Time
-	notBefore    time.Time // the end of the pause after connecting, or of the last slave's gap
-	cautious     bool      // a request has gone unanswered
-
-	calls       uint64
-	replies     uint64
-	transaction uint16
-	overdue     uint16 // the last transaction to which nothing came
-	numbering   numbering
-	lastReply   replyFingerprint
-	lastSlave   byte
-	slaves      map[byte]*slaveState
-	in          receiver
-	pdu, out    []byte
-}
-
-func newSharedBus(key string, s settings) *sharedBus {
-	return &sharedBus{key: key, agreed: s, turn: make(chan struct{}, 1), epoch: epochs.Add(1), slaves: map[byte]*slaveState{}}
-}
-
-func (l *sharedBus) release() { <-l.turn }
-
-// apply takes over the settings that the handles agree on.
-func (l *sharedBus) apply(s settings, target controller) {
-	l.settings = s
-	switch {
-	case s.mode != Auto:
-		l.mode = s.mode
-	case l.mode != Auto:
-	case strings.HasSuffix(target.address, ":1001"): // customary for RTU over TCP
-		l.mode = RTU
-	default:
-		l.mode = TCP
+func newSharedBus(key string, first settings) *sharedBus {
+	return &sharedBus{
+		key:    key,
+		agreed: first,
+		turn:   make(chan struct{}, 1),
+		epoch:  newEpoch(),
+		slaves: map[byte]*slaveState{},
 	}
 }
 
-func (l *sharedBus) modeKnown() bool {
-	return l.settings.mode != Auto || l.detected.Load() != uint32(Auto)
+// endTurn lets the next caller of Bus.takeTurn have the bus.
+func (s *sharedBus) endTurn() {
+	<-s.turn
 }
 
-func (l *sharedBus) slave(id byte) *slaveState {
-	s := l.slaves[id]
-	if s == nil {
-		s = &slaveState{}
-		l.slaves[id] = s
-	}
-	return s
-}
+// retire closes the connection and the listener for good. It waits for a request in flight, which
+// ends by its own deadline.
+func (s *sharedBus) retire() {
+	s.turn <- struct{}{}
+	defer s.endTurn()
 
-// connect opens the connection unless it is open.
-func (l *sharedBus) connect(ctx context.Context, c *Client) error {
-	if l.conn != nil {
-		return nil
-	}
-	conn, err := l.open(ctx, c.bus)
-	if err != nil {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		l.doubted = true
-		return fmt.Errorf("%w: %w", ErrConnect, err)
-	}
-	if l.broken {
-		l.broken = false
-		c.stats.Reconnects++
-	}
-	l.conn, l.in.pending, l.asked, l.opened = conn, nil, 0, time.Now()
-	l.holdUntil(time.Now().Add(l.settings.pauseAfterConnect))
-	return nil
-}
-
-func (l *sharedBus) open(ctx context.Context, b *Bus) (transport, error) {
-	switch b.target.kind {
-	case kindSerial:
-		wanted := l.settings.format
-		port, err := openSerial(b.target.address, wanted, l.settings.rs485)
-		if err != nil {
-			return nil, err
-		}
-		if l.driverFault = ""; port.initial.format(wanted) != wanted {
-			l.driverFault = fmt.Sprintf("the port runs at %v, since its driver does not take the parity, bits or speed of %v; change the meters' setting, or the adapter", port.initial.format(wanted), wanted)
-			b.warnOnce(l, l.driverFault)
-		}
-		return port, nil
-	case kindListen:
-		if err := l.listen(ctx, b); err != nil {
-			return nil, err
-		}
-		return l.listener.next(ctx, b.timeout)
-	default:
-		return dialSocket(ctx, b)
+	s.dropConnection()
+	s.isRetired = true
+	if s.listener != nil {
+		s.listener.close()
 	}
 }
 
-// restoreSettings has a port opened again if another program has changed its settings.
-func (l *sharedBus) restoreSettings(b *Bus) {
-	if port, ok := l.conn.(*serialPort); ok && port.lock.readSettings() != port.initial {
-		b.warnOnce(l, fmt.Sprintf("another program has changed the port's line settings, now %v; they are set to %v again", port.lock.readSettings().format(l.settings.format), l.settings.format))
-		l.drop()
+// applySettings takes over the settings that the handles agree on, at the start of a turn.
+func (s *sharedBus) applySettings(agreed settings, target controller) {
+	s.settings = agreed
+	if agreed.mode != Auto {
+		s.mode = agreed.mode
+	} else if s.mode == Auto {
+		s.mode = guessMode(target)
 	}
 }
 
-// Some devices ignore the start of each connection, so one that has never answered gets this many requests and this long.
-const (
-	triesOnNewConnection = 2
-	timeOnNewConnection  = time.Second
-)
-
-func (l *sharedBus) warmingUp() bool {
-	return !l.opened.IsZero() && (l.asked < triesOnNewConnection || time.Since(l.opened) < timeOnNewConnection)
+// slaveState returns what is known about the slave at an address, and creates it if need be.
+func (s *sharedBus) slaveState(address byte) *slaveState {
+	state := s.slaves[address]
+	if state == nil {
+		state = &slaveState{}
+		s.slaves[address] = state
+	}
+	return state
 }
 
-func (l *sharedBus) holdUntil(t time.Time) {
-	if t.After(l.notBefore) {
-		l.notBefore = t
+// newCallID returns a number that no earlier call on this bus has had.
+func (s *sharedBus) newCallID() uint64 {
+	s.lastCallID++
+	return s.lastCallID
+}
+
+// noteReply records that a reply has matched the request in flight. That shows that the connection
+// works, and that the framing is right.
+func (s *sharedBus) noteReply() {
+	s.replyCount++
+	s.peerMayHaveRestarted = false
+	s.detected.Store(uint32(s.mode))
+	if s.connState == connUnproven {
+		s.connState = connProven
 	}
 }
 
-// hangUp closes the connection by choice, unless only the peer can make another. The ledgers
-// stay, since a transparent gateway passes a late reply on to the next socket.
-func (l *sharedBus) hangUp() {
-	if l.conn != nil && l.listener == nil {
-		l.conn.close()
-		l.conn = nil
-	}
-}
-
-// drop closes a connection that cannot be trusted any more.
-func (l *sharedBus) drop() {
-	if l.conn != nil {
-		l.conn.close()
-	}
-	if l.listener != nil {
-		l.listener.since = time.Now()
-	}
-	l.conn, l.broken, l.epoch = nil, true, epochs.Add(1)
-}
-
-// lost drops the connection after an I/O error.
-func (l *sharedBus) lost(err error) error {
-	l.drop()
-	l.doubted = true
-	return fmt.Errorf("%w: %w", ErrConnectionLost, err)
-}
-
-// fixedSilence is what the Modbus standard sets in place of 3.5 characters above
-// 19200 baud. The meters' manuals keep to 3.5 characters, so a line falls back
-// to it only once a request has gone unanswered.
+// fixedSilence is what the Modbus standard sets in place of 3.5 characters above 19200 baud. The
+// meters' manuals keep to 3.5 characters, so a bus falls back to the fixed time only once a request
+// has gone unanswered.
 const fixedSilence = 1750 * time.Microsecond
 
 // readyAt returns the earliest time for a request to a slave that needs the given gap.
-func (l *sharedBus) readyAt(gap time.Duration) time.Time {
-	gap = max(gap, l.settings.pauseBetweenRequests)
-	if l.mode != TCP {
-		gap = max(gap, l.settings.timing(l.mode).Silence())
-		if l.cautious {
-			gap = max(gap, fixedSilence)
+func (s *sharedBus) readyAt(slaveGap time.Duration) time.Time {
+	quiet := max(slaveGap, s.settings.pauseBetweenRequests)
+	if s.mode != TCP {
+		quiet = max(quiet, s.timing().Silence())
+		if s.hasTimedOut {
+			quiet = max(quiet, fixedSilence)
 		}
 	}
-	if ready := l.lastActivity.Add(gap); ready.After(l.notBefore) {
-		return ready
+	return later(s.lastActivity.Add(quiet), s.notBefore)
+}
+
+// holdUntil keeps requests off the bus until t at least.
+func (s *sharedBus) holdUntil(t time.Time) {
+	s.notBefore = later(t, s.notBefore)
+}
+
+// timing returns the timing of the serial line in the framing that is in use.
+func (s *sharedBus) timing() Timing {
+	return s.settings.timing(s.mode)
+}
+
+// maxWarnings bounds the memory of a warningSet, and the log.
+const maxWarnings = 200
+
+// warningSet remembers the warnings that have been given. It is safe for concurrent use.
+type warningSet struct {
+	mu       sync.Mutex
+	messages []string
+}
+
+// add remembers a message. It reports false if the message is known, or if the set is full.
+func (w *warningSet) add(message string) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+
+	if len(w.messages) >= maxWarnings || slices.Contains(w.messages, message) {
+		return false
 	}
-	return l.notBefore
+	w.messages = append(w.messages, message)
+	return true
 }

@@ -5,53 +5,112 @@ import (
 	"time"
 )
 
-// slaveState is what a line remembers of one slave.
+// slaveState is what a shared bus remembers of one slave. It is guarded by the bus's turn.
 type slaveState struct {
-	outstandingRequests
-	// markers are the two shortest reads, of different shapes, that the slave has answered.
+	outstanding outstandingRequests
+	// probes are the shortest reads, of different shapes, that the slave has answered. The shortest
+	// comes first.
 	probes []Request
-	// replies are the last to each read.
-	replies []replyFingerprint
-	// gap is the last that a client of our own kept, which guests then keep too.
-	gap   time.Duration
-	heard bool // a valid frame came from it, in time or not
+	// lastReplies holds the last reply to each read.
+	lastReplies []replyFingerprint
+	// gap is the Gap of the last client of our own, which proxied requests then keep too.
+	gap time.Duration
+	// wasHeard is set once a valid frame has come from the slave, in time or not.
+	wasHeard bool
 
-	// silentCalls counts its calls that failed since the line had had repliesAtSilence replies.
-	silentCalls      int
-	repliesAtSilence uint64
+	// silentCalls counts the slave's unanswered calls during which the bus's replyCount stood still
+	// at silentAtReplyCount.
+	silentCalls        int
+	silentAtReplyCount uint64
 }
 
-// answered remembers req as a possible marker.
-func (s *slaveState) answered(req Request) {
-	if req.Function.writes() || slices.ContainsFunc(s.probes, func(m Request) bool { return m.requestKey().sameShape(req.requestKey()) }) {
-		return
+// addSilentCall counts an unanswered call, given the bus's current replyCount.
+func (s *slaveState) addSilentCall(replyCount uint64) {
+	s.silentCalls = s.silentCallsSinceLastReply(replyCount) + 1
+	s.silentAtReplyCount = replyCount
+}
+
+// silentCallsSinceLastReply returns how many of the slave's calls have gone unanswered since any
+// slave last replied, given the bus's current replyCount.
+func (s *slaveState) silentCallsSinceLastReply(replyCount uint64) int {
+	if s.silentAtReplyCount != replyCount {
+		return 0
 	}
-	if len(s.probes) == 2 && req.replyPDUSize() >= s.probes[1].replyPDUSize() {
-		return
+	return s.silentCalls
+}
+
+// maxRememberedProbes is two, so that one is left when the other has the shape of the request.
+const maxRememberedProbes = 2
+
+// rememberAsProbe keeps a read that the slave has answered, if it makes a good resync probe.
+func (s *slaveState) rememberAsProbe(read Request) {
+	key := read.requestKey()
+	for _, probe := range s.probes {
+		if probe.requestKey().sameShape(key) {
+			return
+		}
 	}
-	s.probes = append(s.probes[:min(len(s.probes), 1)], req)
+
+	if len(s.probes) == maxRememberedProbes {
+		longest := len(s.probes) - 1
+		if read.replyPDUSize() >= s.probes[longest].replyPDUSize() {
+			return
+		}
+		s.probes = s.probes[:longest]
+	}
+	s.probes = append(s.probes, read)
 	slices.SortStableFunc(s.probes, func(a, b Request) int { return a.replyPDUSize() - b.replyPDUSize() })
 }
 
-// marker chooses a read whose reply differs in shape from the reply to req and,
-// if it can, from the first n debts. Once it is answered, those are settled.
-func (s *slaveState) chooseProbe(req Request, n int) Request {
-	candidates := slices.Clone(s.probes)
-	if req.Function.readsRegisters() {
-		// Part of the same read, for a slave that has answered nothing else yet.
-		for _, count := range []int{2, 4, 1, 3} {
-			if count < req.Count || req.Count == 1 && count == 2 {
-				candidates = append(candidates, Request{Function: req.Function, Address: min(req.Address, 0xFFFE), Count: count})
-			}
-		}
-	} else {
-		candidates = append(candidates, Request{Function: ReportID}, Request{Function: ReadInput, Count: 1})
-	}
-	candidates = slices.DeleteFunc(candidates, func(c Request) bool { return c.requestKey().sameShape(req.requestKey()) })
-	for _, c := range candidates {
-		if !slices.ContainsFunc(s.pending[:n], func(d pendingRequest) bool { return d.sameShape(c.requestKey()) }) {
-			return c
+// chooseProbe returns a read whose reply differs in shape from the reply to req. If it can, it
+// picks one that differs from all of toSettle too, since the reply then settles them all at once.
+func (s *slaveState) chooseProbe(req Request, toSettle []pendingRequest) Request {
+	candidates := make([]Request, 0, maxRememberedProbes+maxFallbackProbes)
+	candidates = append(candidates, s.probes...)
+	candidates = appendFallbackProbes(candidates, req)
+	candidates = slices.DeleteFunc(candidates, func(probe Request) bool {
+		return probe.requestKey().sameShape(req.requestKey())
+	})
+
+	for _, probe := range candidates {
+		if !anyHasShape(toSettle, probe.requestKey()) {
+			return probe
 		}
 	}
 	return candidates[0]
+}
+
+// maxFallbackProbes is the most that appendFallbackProbes appends.
+const maxFallbackProbes = 4
+
+// appendFallbackProbes appends probes for a slave that has not answered enough reads yet, best
+// first. At least one of them differs in shape from req.
+func appendFallbackProbes(probes []Request, req Request) []Request {
+	if !req.Function.readsRegisters() {
+		return append(probes, Request{Function: ReportID}, Request{Function: ReadInput, Count: 1})
+	}
+
+	// A read of one register has no shorter part, so the probe reads two.
+	if req.Count == 1 {
+		const lastPairAddress = addressSpace - 2
+		address := min(req.Address, lastPairAddress)
+		return append(probes, Request{Function: req.Function, Address: address, Count: 2})
+	}
+
+	// Read the start of the same registers. Even counts come first, as most values take two.
+	for _, count := range [maxFallbackProbes]int{2, 4, 1, 3} {
+		if count < req.Count {
+			probes = append(probes, Request{Function: req.Function, Address: req.Address, Count: count})
+		}
+	}
+	return probes
+}
+
+func anyHasShape(requests []pendingRequest, key requestKey) bool {
+	for _, request := range requests {
+		if request.key.sameShape(key) {
+			return true
+		}
+	}
+	return false
 }

@@ -1,0 +1,191 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+)
+
+var (
+	errNeverQuiet = fmt.Errorf("%w: the line is never quiet; check for a second master or a faulty device",
+		ErrTimeout)
+	errUnexpectedEvent = errors.New("internal error: an event came that cannot occur in this phase of the exchange")
+)
+
+// perform carries out an action that exchangeState.next has chosen.
+func (x *exchange) perform(action exchangeAction) {
+	switch action {
+	case actionNone:
+		return
+	case actionDropConnection:
+		x.shared.dropConnection()
+		x.shared.peerMayHaveRestarted = true
+	case actionFailNeverQuiet:
+		x.dropSocket()
+		x.err = errNeverQuiet
+
+	case actionRecordFrame:
+		x.recordReply(x.frame)
+	case actionAcceptAnswer:
+		x.recordMatchingReply()
+		x.acceptAnswer()
+	case actionAcceptException:
+		x.recordMatchingReply()
+		x.acceptException()
+	case actionAcceptGatewayException:
+		// The frame is not recorded, because the slave itself may still reply.
+		x.learnFromReply()
+		x.acceptException()
+	case actionRecordException:
+		x.recordMatchingReply()
+	case actionRejectException:
+		x.recordMatchingReply()
+		x.err = errAmbiguous
+
+	case actionTimeOut:
+		x.noteTimeout()
+		x.err = x.handleTimeout()
+	case actionTimeOutWithMismatch:
+		x.noteTimeout()
+		x.err = x.resolveMismatch()
+	case actionTimeOutAmbiguous:
+		x.noteTimeout()
+		x.err = errAmbiguous
+
+	case actionFailUnexpected:
+		x.err = errUnexpectedEvent
+	}
+}
+
+// recordReply takes in a valid frame from any slave, and lets it settle the pending request that it
+// answers. Every frame passes through here, except a gateway's exception to the request in flight.
+func (x *exchange) recordReply(frame Frame) {
+	x.recordedFrames++
+
+	sender := x.shared.slaves[frame.Slave]
+	if sender == nil {
+		return
+	}
+	if !exceptionIn(frame.PDU).FromGateway() {
+		sender.wasHeard = true
+	}
+
+	// Where replies are numbered, only the one to the request in flight settles anything.
+	isCurrentTransaction := x.result.wasSent && frame.Transaction == x.shared.transaction
+	if x.shared.repliesAreNumbered() && !isCurrentTransaction {
+		return
+	}
+
+	if frame.Slave == x.client.slave && x.suspect.answeredBy(frame.PDU) {
+		x.result.sawSuspectReply = true
+	}
+	sender.outstanding.settle(frame.PDU)
+}
+
+// recordMatchingReply takes in x.frame, which comes from the slave and matches the request.
+func (x *exchange) recordMatchingReply() {
+	x.learnFromReply()
+	x.recordReply(x.frame)
+}
+
+// learnFromReply notes what a frame that matches the request shows about the bus.
+func (x *exchange) learnFromReply() {
+	x.shared.noteReply()
+	x.learnEcho()
+}
+
+// learnEcho concludes from a request that got a reply whether the bus echoes. One echo decides for
+// good, since taking a write's echo for its confirmation is the worse mistake.
+func (x *exchange) learnEcho() {
+	// The reply to a write or a status request can look like an echo, so it shows nothing.
+	if !x.request.Function.replyHasByteCount() {
+		return
+	}
+
+	seen := &x.shared.receiver.seen
+	if seen.echo {
+		x.shared.echo = echoPresent
+		return
+	}
+
+	// As many stray bytes as the shortest request has could be a damaged echo.
+	mayHaveEchoed := seen.strayBytes >= frameSize(RTU, functionSize)
+	if x.shared.echo == echoUnknown && !mayHaveEchoed {
+		x.shared.echo = echoAbsent
+	}
+}
+
+// acceptAnswer makes the normal reply in x.frame the result. For a read, it also remembers the
+// request as a possible probe, and checks the reply for a replay.
+func (x *exchange) acceptAnswer() {
+	pdu := x.frame.PDU
+	x.result.pdu = pdu
+	if x.request.Function.writes() {
+		return
+	}
+
+	x.slave.rememberAsProbe(x.request)
+
+	key := x.request.requestKey()
+	reply := fingerprintOf(x.client.slave, key, pdu)
+	x.result.mayBeReplay = x.slave.checkForReplay(reply, x.shared.lastReply, key.payload(pdu))
+	x.shared.lastReply = reply
+}
+
+// acceptException makes the exception in x.frame the result.
+func (x *exchange) acceptException() {
+	x.result.pdu = x.frame.PDU
+	x.err = exceptionIn(x.frame.PDU)
+}
+
+// noteTimeout takes the precautions that follow every timeout, whatever came before it.
+func (x *exchange) noteTimeout() {
+	x.shared.hasTimedOut = true
+	x.shared.dropPortIfChanged(x.client.bus)
+}
+
+// handleTimeout ends an exchange in which nothing like the reply came. It drops the socket if that
+// seems to be at fault, and returns an error that names the likely cause.
+func (x *exchange) handleTimeout() error {
+	shared := x.shared
+	if x.recordedFrames == 0 {
+		shared.overdueTransaction = shared.transaction
+	}
+
+	err := diagnose(&shared.receiver, diagnosisFacts{
+		isSerial:     x.client.bus.Serial(),
+		driverFault:  shared.driverFault,
+		replyPDUSize: x.request.replyPDUSize(),
+		otherFrames:  x.recordedFrames,
+	})
+
+	facts := timeoutFacts{
+		mode:          shared.mode,
+		modeIsKnown:   shared.modeIsKnown(),
+		otherFrames:   x.recordedFrames,
+		partialReply:  shared.receiver.seen.partialReply,
+		strayBytes:    shared.receiver.seen.strayBytes,
+		badChecksum:   errors.Is(err, ErrChecksum),
+		isWarmingUp:   shared.isWarmingUp(),
+		slaveWasHeard: x.slave.wasHeard,
+		isOnlySlave:   len(shared.slaves) == 1,
+		silentCalls:   x.slave.silentCallsSinceLastReply(shared.replyCount),
+	}
+	if shouldRedial(facts) {
+		x.dropSocket()
+	}
+
+	// With no checksum, the start of this reply must not be joined to the bytes that come next.
+	if shared.mode == TCP {
+		shared.receiver.clear()
+	}
+	return err
+}
+
+// dropSocket has the next request dial again. It leaves a serial port open, since reopening mends
+// nothing there. It also leaves the connection of a device that dials in, which cannot be dialled.
+func (x *exchange) dropSocket() {
+	kind := x.client.bus.target.kind
+	if kind == kindTCP || kind == kindUDP {
+		x.shared.dropConnection()
+	}
+}
