@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"math"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -30,7 +29,7 @@ func (x *excerpt) addTo(s *Supply, slots []calendar.Slot, findings []result.Find
 	s.Readings = append(s.Readings, x.readings()...)
 	discardsMatter := x.discardsMatter()
 	for i := range x.profile.Findings {
-		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) && (f.Kind != validate.Standstill || f.Lasting) {
+		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) && (f.Kind != result.StandstillFinding || f.Lasting) {
 			found := x.describe(f)
 			found.Doubtful = found.Doubtful || f.Unseen > 0 && discardsMatter
 			findings = append(findings, found)
@@ -73,31 +72,25 @@ func (x *excerpt) finding(kind result.FindingKind, from, to int64) result.Findin
 	}
 }
 
-// describe gives a counter's finding its quantity and marks on this statement.
+// describe gives a counter's finding its name, its quantity and its marks on this statement.
 func (x *excerpt) describe(f *validate.Finding) result.Finding {
-	d := x.finding(result.FindingKind(f.Kind), f.From, f.To)
-	d.Before, d.After, d.Counted, d.Models, d.Times, d.Merged = f.Before.Decimal(), f.After.Decimal(), f.Counted.Decimal(), f.Models, f.Times, f.Merged
-	if slices.ContainsFunc(x.rows, func(c allocate.Cell) bool { return c.Open.At <= f.From && c.Open.At < f.To && f.To <= c.Close.At }) {
-		d.Quantity = f.LeftOut.Decimal()
-	}
+	d := f.Finding
+	d.Series, d.Description, d.Unit, d.Subtracted = x.blank.Series, x.blank.Description, x.blank.Unit, x.blank.Percent.IsNegative()
+	start, end := f.Start.UnixNano(), f.End.UnixNano()
+	d.Start, d.End = x.setup.TimeOf(start), x.setup.TimeOf(end)
 	switch f.Kind {
-	case validate.Impossible:
-		if !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0) {
-			d.After = decimal.NewFromFloat(f.Value)
+	case result.DeadFinding, result.CacheFinding, result.ScaleFinding:
+		from, to := max(start, x.from), min(end, x.to)
+		part := func(c decimal.Decimal) decimal.Decimal {
+			return c.Mul(decimal.NewFromInt(to-from)).DivRound(decimal.NewFromInt(end-start), 3)
 		}
-	case validate.Reset, validate.Replacement, validate.Jump, validate.Loan:
-		d.Incomplete = true
-	case validate.Dead, validate.Cache, validate.Scale:
-		from, to := max(f.From, x.from), min(f.To, x.to)
-		part := func(c validate.Count) decimal.Decimal {
-			return c.Decimal().Mul(decimal.NewFromInt(to-from)).DivRound(decimal.NewFromInt(f.To-f.From), 3)
-		}
-		d.Start, d.End, d.Quantity, d.Counted, d.Doubtful = x.setup.TimeOf(from), x.setup.TimeOf(to), part(f.Suggested), part(f.Counted), true
-	case validate.Surge, validate.Conflict:
-		d.Doubtful = true
-	case validate.Standstill: // if a submeter is broken, another account pays for its use
+		d.Start, d.End, d.Quantity, d.Counted = x.setup.TimeOf(from), x.setup.TimeOf(to), part(f.Quantity), part(f.Counted)
+	case result.StandstillFinding: // if a submeter is broken, another account pays for its use
 		d.Doubtful = d.Subtracted && !f.Idle
 	default:
+		if !slices.ContainsFunc(x.rows, func(c allocate.Cell) bool { return c.Open.At <= start && c.Open.At < end && end <= c.Close.At }) {
+			d.Quantity = decimal.Decimal{}
+		}
 	}
 	return d
 }

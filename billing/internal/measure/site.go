@@ -10,7 +10,7 @@ import (
 	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
-	"github.com/wattline/wattline/billing/internal/validate"
+	"github.com/wattline/wattline/billing/result"
 )
 
 // Site is what the meters show as a whole, for the landlord's part of the report.
@@ -42,10 +42,10 @@ func (r *Reader) advise(series history.Series, p *allocate.Profile, billed bool)
 		r.advice = append(r.advice, name+" has no data in this range")
 	}
 	for _, f := range p.Findings {
-		switch from, to := calendar.FormatMinute(r.setup.TimeOf(f.From)), calendar.FormatMinute(r.setup.TimeOf(min(f.To, r.setup.Range.To.UnixNano()))); {
-		case f.Kind == validate.Standstill && billed:
+		switch from, to := calendar.FormatMinute(r.setup.TimeOf(f.Start.UnixNano())), calendar.FormatMinute(r.setup.TimeOf(min(f.End.UnixNano(), r.setup.Range.To.UnixNano()))); {
+		case f.Kind == result.StandstillFinding && billed:
 			r.advice = append(r.advice, fmt.Sprintf("%s stands still from %s to %s; check that nothing was used then", name, from, to))
-		case f.Kind == validate.Outranked && time.Duration(f.To-f.From) > 24*time.Hour:
+		case f.Kind == result.OutrankedFinding && f.End.Sub(f.Start) > 24*time.Hour:
 			r.advice = append(r.advice, fmt.Sprintf("a declared reading of %s contradicts those logged from %s to %s; check it", name, from, to))
 		}
 	}

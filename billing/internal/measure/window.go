@@ -45,7 +45,7 @@ func (w window) trimmed(logged history.History, series history.Series) validate.
 				continue
 			case s.Compare(last) < 0:
 				err = history.ErrOrder
-			case !last.Time.IsZero() && !overwrites(&s, &last) && !t.add(validate.Sample(last)):
+			case !last.Time.IsZero() && !overwrites(&s, &last) && !t.add(last):
 				return
 			}
 			if last = s; err != nil {
@@ -53,7 +53,7 @@ func (w window) trimmed(logged history.History, series history.Series) validate.
 				return
 			}
 		}
-		if last.Time.IsZero() || t.add(validate.Sample(last)) {
+		if last.Time.IsZero() || t.add(last) {
 			t.release()
 		}
 	}

@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // lookahead is how many later readings a step can see. If a reading comes each second, that is four
 // minutes of them.
 const lookahead = 240
@@ -69,7 +71,7 @@ func (c *stepClassifier) classifyOldest() {
 		c.previousRate = from.rateTo(s.to)
 	}
 
-	if class.kind == Reset {
+	if class.kind == result.ResetFinding {
 		c.valueBeforeReset = from.value
 	} else if treatmentOf(class.kind) == leaveOut {
 		c.valueBeforeReset = 0

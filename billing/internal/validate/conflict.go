@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // Glitches are rare, so a log with many contradictions probably holds two meters under one name.
 // The false samples must exceed both of these limits.
 const (
@@ -33,6 +35,8 @@ func (d *conflictDetector) addFalse(r *reading) {
 func (d *conflictDetector) report(findings *findingLog) {
 	allowed := max(maxGlitches, d.trueSamples/trueSamplesPerGlitch)
 	if d.falseSamples > allowed {
-		findings.add(Finding{Kind: Conflict, From: d.from, To: d.to, Times: d.falseSamples})
+		finding := newFinding(result.ConflictFinding, d.from, d.to)
+		finding.Times = d.falseSamples
+		findings.add(&finding)
 	}
 }

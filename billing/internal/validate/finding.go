@@ -1,95 +1,92 @@
 package validate
 
-// Kind names a finding. The names are public.
-type Kind string
+import (
+	"math"
+	"time"
 
-// The kinds of reading that are not used.
-const (
-	Impossible Kind = "impossible"
-	Outranked  Kind = "outranked"
-	Zero       Kind = "zero"
-	Spike      Kind = "spike"
-	Dropout    Kind = "dropout"
-	Dip        Kind = "dip"
+	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
-// The kinds of step that are not counted.
-const (
-	Swap        Kind = "swap"
-	Reset       Kind = "reset"
-	Replacement Kind = "replacement"
-	Jump        Kind = "jump"
-	Loan        Kind = "loan"
-)
-
-// The kinds of step that are counted.
-const (
-	Wrap  Kind = "wrap"
-	Gap   Kind = "gap"
-	Stall Kind = "stall"
-	Stale Kind = "stale"
-	Clock Kind = "clock"
-	Surge Kind = "surge"
-)
-
-// The kinds that question a counter over some time.
-const (
-	Dead       Kind = "dead"
-	Cache      Kind = "cache"
-	Scale      Kind = "scale"
-	Conflict   Kind = "conflict"
-	Standstill Kind = "standstill"
-)
-
-// Finding is something that happened to a counter.
+// Finding is a finding about a counter, with the evidence that a statement needs to weigh it.
+//
+// Validation does not know which counter it checks, or for which account. So it leaves the series,
+// the description, the unit and Subtracted empty, and gives the times in UTC. Quantity and Counted
+// are for the whole time of the finding, even if a statement covers only a part of it.
 type Finding struct {
-	Kind Kind
-	// From and To are in Unix nanoseconds. They are equal for something that took no time.
-	From, To int64
-	// Times is the number of samples for a kind that is about samples, and otherwise of events.
-	Times int
-	// Merged is set if the finding sums up several, and so has no readings.
-	Merged bool
-	// Before and After are the readings around the finding. A false reading is After.
-	Before, After Count
-	// Value is the value of an [Impossible] sample.
-	Value float64
-	// Models are the models before and after a [Replacement], if they differ.
-	Models [2]string
-	// LeftOut is how much more the readings move than is counted.
-	LeftOut Count
-	// Counted is the usage from From to To.
-	Counted Count
-	// Suggested is the usage that the power points to, in place of what is counted.
-	Suggested Count
+	result.Finding
+
 	// Unseen is the usage that is lost if false readings are true after all.
 	Unseen Count
-	// Lasting is set on a [Standstill] that has lasted for a [Week] when the range ends.
+	// Lasting is set on a standstill that has lasted for a [Week] when the range ends.
 	Lasting bool
-	// Idle is set on a [Standstill] if the power confirms that nothing was used.
+	// Idle is set on a standstill if the power confirms that nothing was used.
 	Idle bool
+
+	// counted stands in for Counted while findings are still being merged. A log may have a gap
+	// before every sample, and a sum of decimals would allocate for each of them.
+	counted Count
 }
 
-// Overlaps reports whether the finding concerns the time between from and to. A finding with a
-// duration does not if it only touches that time, but a finding at one moment does.
+// newFinding returns a finding about one sample or event, between two times in Unix nanoseconds.
+func newFinding(kind result.FindingKind, from, to int64) Finding {
+	return Finding{
+		Finding: result.Finding{
+			Kind:    kind,
+			Start:   time.Unix(0, from).UTC(),
+			End:     time.Unix(0, to).UTC(),
+			Times:   1,
+			Quality: qualityOf(kind),
+		},
+	}
+}
+
+// qualityOf returns the quality flags that a kind of finding puts on every statement that shows it.
+func qualityOf(kind result.FindingKind) result.Quality {
+	switch kind {
+	case result.ResetFinding, result.ReplacementFinding, result.JumpFinding, result.LoanFinding:
+		return result.Quality{Incomplete: true}
+	case result.SurgeFinding, result.DeadFinding, result.CacheFinding, result.ScaleFinding, result.ConflictFinding:
+		return result.Quality{Doubtful: true}
+	default:
+		return result.Quality{}
+	}
+}
+
+// Overlaps reports whether the finding concerns the time between from and to, in Unix nanoseconds.
+// A finding with a duration does not if it only touches that time, but a finding at one moment does.
 func (f *Finding) Overlaps(from, to int64) bool {
-	if f.From == f.To {
-		return f.From >= from && f.From <= to
+	start := f.Start.UnixNano()
+	end := f.End.UnixNano()
+	if start == end {
+		return start >= from && start <= to
 	}
-	return f.To > from && f.From < to
+	return end > from && start < to
 }
 
-// Merge makes f the sum of itself and a later finding of the same kind.
-func (f *Finding) Merge(later *Finding) {
-	*f = Finding{
-		Kind:      f.Kind,
-		From:      f.From,
-		To:        max(f.To, later.To),
-		Times:     f.Times + later.Times,
-		Merged:    true,
-		LeftOut:   f.LeftOut + later.LeftOut,
-		Counted:   f.Counted + later.Counted,
-		Suggested: f.Suggested + later.Suggested,
-		Unseen:    f.Unseen + later.Unseen,
+// merge makes f the sum of itself and a later finding of the same kind. A sum has no readings.
+func (f *Finding) merge(later *Finding) {
+	end := max(f.End.UnixNano(), later.End.UnixNano())
+
+	sum := newFinding(f.Kind, f.Start.UnixNano(), end)
+	sum.Merged = true
+	sum.Times = f.Times + later.Times
+	sum.Unseen = f.Unseen + later.Unseen
+	sum.counted = f.counted + later.counted
+
+	// Most findings have no quantity, and even adding a zero would allocate.
+	sum.Quantity = f.Quantity
+	if !later.Quantity.IsZero() {
+		sum.Quantity = f.Quantity.Add(later.Quantity)
 	}
+	*f = sum
+}
+
+// decimalOrZero returns a sample's value as a decimal, or zero if the value is not a finite number.
+func decimalOrZero(value float64) decimal.Decimal {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return decimal.Decimal{}
+	}
+	return decimal.NewFromFloat(value)
 }

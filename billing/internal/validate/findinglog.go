@@ -1,8 +1,9 @@
 package validate
 
 import (
-	"cmp"
 	"slices"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 // maxSeparateFindings is how many findings of one kind are kept apart. Beyond that number, those
@@ -13,7 +14,7 @@ const maxSeparateFindings = 100
 type findingLog struct {
 	from, to int64
 	findings []Finding
-	byKind   map[Kind]kindEntries
+	byKind   map[result.FindingKind]kindEntries
 }
 
 // kindEntries describes the findings of one kind in a log.
@@ -23,46 +24,69 @@ type kindEntries struct {
 	latest int
 }
 
-// add keeps a finding, merges it into the latest of its kind, or drops it if it is out of range.
-func (l *findingLog) add(finding Finding) {
+// add keeps a copy of a finding, merges it into the latest of its kind, or drops it if it is out of
+// range. It returns the copy, which is valid until the next call, or nil if it has made none.
+func (l *findingLog) add(finding *Finding) *Finding {
 	if !finding.Overlaps(l.from, l.to) {
-		return
+		return nil
 	}
 
 	entries := l.byKind[finding.Kind]
 	if entries.count > 0 {
 		latest := &l.findings[entries.latest]
-		if shouldMerge(latest, &finding, entries.count) {
-			latest.Merge(&finding)
-			return
+		if shouldMerge(latest, finding, entries.count) {
+			latest.merge(finding)
+			return nil
 		}
 	}
 
 	if l.byKind == nil {
-		l.byKind = map[Kind]kindEntries{}
+		l.byKind = map[result.FindingKind]kindEntries{}
 	}
-	l.byKind[finding.Kind] = kindEntries{count: entries.count + 1, latest: len(l.findings)}
-	l.findings = append(l.findings, finding)
+	index := len(l.findings)
+	l.byKind[finding.Kind] = kindEntries{count: entries.count + 1, latest: index}
+	l.findings = append(l.findings, *finding)
+	return &l.findings[index]
+}
+
+// addWithReadings adds a finding that has the readings before and after it. Making a decimal
+// allocates, so the readings are filled in only if the finding is neither dropped nor merged.
+func (l *findingLog) addWithReadings(finding *Finding, before, after Count) {
+	kept := l.add(finding)
+	if kept != nil {
+		kept.Before = before.Decimal()
+		kept.After = after.Decimal()
+	}
 }
 
 // shouldMerge reports whether next is merged into latest, which is the last of count findings of
 // the same kind.
 func shouldMerge(latest, next *Finding, count int) bool {
 	// Outranked samples are reported one by one, and only their extent matters.
-	if next.Kind == Outranked {
-		return next.From-latest.To < day
+	if next.Kind == result.OutrankedFinding {
+		return next.Start.UnixNano()-latest.End.UnixNano() < day
 	}
 
-	// A step that is left out belongs to exactly one statement, and a merged finding might span two.
-	// A lasting standstill is shown on statements, and other standstills are not.
-	if next.LeftOut != 0 || next.Lasting {
+	// A quantity that is left out belongs to exactly one statement, and a merged finding might span two.
+	isLeftOut := treatmentOf(next.Kind) == leaveOut || next.Kind == result.WrapFinding
+	if isLeftOut && !next.Quantity.IsZero() {
 		return false
 	}
-	return count > maxSeparateFindings && next.To-latest.From < day
+
+	// A lasting standstill is shown on statements, and other standstills are not.
+	if next.Lasting {
+		return false
+	}
+	return count > maxSeparateFindings && next.End.UnixNano()-latest.Start.UnixNano() < day
 }
 
-// sorted returns the findings in the order of their start.
-func (l *findingLog) sorted() []Finding {
-	slices.SortStableFunc(l.findings, func(a, b Finding) int { return cmp.Compare(a.From, b.From) })
+// finish completes the findings, and returns them in the order of their start.
+func (l *findingLog) finish() []Finding {
+	for i := range l.findings {
+		finding := &l.findings[i]
+		finding.Counted = finding.counted.Decimal()
+	}
+
+	slices.SortStableFunc(l.findings, func(a, b Finding) int { return a.Start.Compare(b.Start) })
 	return l.findings
 }

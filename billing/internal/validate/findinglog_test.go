@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 func TestFindingsOutsideRangeAreDropped(t *testing.T) {
@@ -12,9 +14,9 @@ func TestFindingsOutsideRangeAreDropped(t *testing.T) {
 	counter.From = atHour(1)
 	counter.To = atHour(2)
 
-	_, result := mustValidate(t, counter)
+	_, got := mustValidate(t, counter)
 
-	require.Equal(t, []Kind{Zero, Zero}, kindsOf(result.Findings))
+	require.Equal(t, []result.FindingKind{result.ZeroFinding, result.ZeroFinding}, kindsOf(got.Findings))
 }
 
 func TestManyFindingsOfOneKindAreMerged(t *testing.T) {
@@ -25,18 +27,18 @@ func TestManyFindingsOfOneKindAreMerged(t *testing.T) {
 		log.isOffline(2, 1.75).draws(2, 0.25)
 	}
 
-	_, result := mustValidate(t, log.counter())
+	_, got := mustValidate(t, log.counter())
 
 	// The last 11 gaps take 22 hours, which is within one day.
-	require.Len(t, result.Findings, maxSeparateFindings+1)
-	require.False(t, result.Findings[maxSeparateFindings-1].Merged)
+	require.Len(t, got.Findings, maxSeparateFindings+1)
+	require.False(t, got.Findings[maxSeparateFindings-1].Merged)
 
-	merged := result.Findings[maxSeparateFindings]
+	merged := got.Findings[maxSeparateFindings]
 	require.True(t, merged.Merged)
 	require.Equal(t, 11, merged.Times)
-	require.Equal(t, 11*4*OneUnit, merged.Counted)
-	require.Equal(t, atHour(2*maxSeparateFindings), merged.From)
-	require.Equal(t, atHour(2*gaps), merged.To)
+	require.Equal(t, "44", merged.Counted.String())
+	require.Equal(t, atHour(2*maxSeparateFindings), merged.Start.UnixNano())
+	require.Equal(t, atHour(2*gaps), merged.End.UnixNano())
 }
 
 func TestStepsThatAreLeftOutAreNeverMerged(t *testing.T) {
@@ -48,7 +50,7 @@ func TestStepsThatAreLeftOutAreNeverMerged(t *testing.T) {
 	}
 	log.draws(2, 0.5)
 
-	_, result := mustValidate(t, log.counter())
+	_, got := mustValidate(t, log.counter())
 
-	require.Len(t, result.Findings, jumps)
+	require.Len(t, got.Findings, jumps)
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 // logStart is the time of the first sample of every test.
@@ -160,9 +162,9 @@ func mustValidate(t *testing.T, counter *Counter) ([]Stretch, Result) {
 	t.Helper()
 
 	var stretches []Stretch
-	result, err := counter.Validate(t.Context(), func(s *Stretch) { stretches = append(stretches, *s) })
+	got, err := counter.Validate(t.Context(), func(s *Stretch) { stretches = append(stretches, *s) })
 	require.NoError(t, err)
-	return stretches, result
+	return stretches, got
 }
 
 // scenario is a log, and what validation must make of it. The expected figures are from arithmetic.
@@ -178,7 +180,7 @@ type scenario struct {
 	// wantPeak is the highest rate of a stretch that may set a peak, in kW. If it is 0, it is not checked.
 	wantPeak float64
 	// wantKinds are the kinds of the findings, in order.
-	wantKinds []Kind
+	wantKinds []result.FindingKind
 }
 
 // runScenarios runs each scenario as a subtest.
@@ -199,17 +201,17 @@ func (s scenario) run(t *testing.T) {
 		counter.Role = *s.role
 	}
 
-	stretches, result := mustValidate(t, counter)
+	stretches, got := mustValidate(t, counter)
 
-	require.Equal(t, s.wantKinds, kindsOf(result.Findings))
+	require.Equal(t, s.wantKinds, kindsOf(got.Findings))
 	require.InDelta(t, s.wantUsage, usageOf(stretches), 1e-6)
 	if s.wantPeak != 0 {
 		require.InDelta(t, s.wantPeak, peakOf(stretches), 1e-6)
 	}
 }
 
-func kindsOf(findings []Finding) []Kind {
-	var kinds []Kind
+func kindsOf(findings []Finding) []result.FindingKind {
+	var kinds []result.FindingKind
 	for i := range findings {
 		kinds = append(kinds, findings[i].Kind)
 	}

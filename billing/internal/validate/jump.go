@@ -1,10 +1,12 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // This file deals with rises that no load explains. Such a rise is left out if it is impossible, or
 // if it has another explanation. Otherwise it is counted, and reported for a person to check.
 
 // findFalseRise checks whether the rise is no usage at all, and returns the kind of its finding.
-func (s *step) findFalseRise() (kind Kind, found bool) {
+func (s *step) findFalseRise() (kind result.FindingKind, found bool) {
 	// From one declared reading to another, the user vouches for the rise.
 	isVouchedFor := s.from.origin != originLogged && s.to.origin != originLogged
 	if isVouchedFor {
@@ -16,13 +18,13 @@ func (s *step) findFalseRise() (kind Kind, found bool) {
 
 	switch {
 	case isFarAbove && s.isTakenBack():
-		return Loan, true
+		return result.LoanFinding, true
 	case isFarAbove && s.wraps(): // It is a drop that only looks like a wrap.
-		return Reset, true
+		return result.ResetFinding, true
 	case isFarAbove && returnsToOldCourse:
-		return Jump, true
+		return result.JumpFinding, true
 	case s.exceedsMaxPower(s.from, s.to): // For example 10, 11, 70000, 70001.
-		return Jump, true
+		return result.JumpFinding, true
 	default:
 		return ordinaryStep, false
 	}

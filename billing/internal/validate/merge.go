@@ -3,6 +3,8 @@ package validate
 import (
 	"context"
 	"math"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 // samplesPerContextCheck is how many samples are read between two checks for cancellation. A check
@@ -57,7 +59,7 @@ func (m *inputMerger) addSample(sample Sample) {
 
 	isPossible := sample.Value >= 0 && sample.Value <= LargestReading // This is false for NaN too.
 	if !isPossible {
-		m.findings.add(Finding{Kind: Impossible, From: at, To: at, Value: sample.Value, Times: 1})
+		m.reportImpossible(at, sample.Value)
 		return
 	}
 
@@ -72,7 +74,8 @@ func (m *inputMerger) addSample(sample Sample) {
 		r.origin = originBracketed
 	}
 	if m.declared.contradicts(&r) {
-		m.findings.add(Finding{Kind: Outranked, From: at, To: at, After: r.value, Times: 1})
+		finding := newFinding(result.OutrankedFinding, at, at)
+		m.findings.addWithReadings(&finding, 0, r.value)
 		return
 	}
 
@@ -81,6 +84,15 @@ func (m *inputMerger) addSample(sample Sample) {
 		r.firstAt = max(at, m.current.lastAt+1)
 	}
 	m.addReading(&r)
+}
+
+// reportImpossible adds the finding for a value that no counter can show.
+func (m *inputMerger) reportImpossible(at int64, value float64) {
+	finding := newFinding(result.ImpossibleFinding, at, at)
+	kept := m.findings.add(&finding)
+	if kept != nil {
+		kept.After = decimalOrZero(value)
+	}
 }
 
 // addDeclaredUpTo adds the declared readings at or before a time that have not been added yet.

@@ -3,6 +3,8 @@ package validate
 import (
 	"testing"
 	"time"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 func TestStaleValue(t *testing.T) {
@@ -11,19 +13,19 @@ func TestStaleValue(t *testing.T) {
 			log:       logWithBaseline().isOffline(2, 100).stalls(2, 0.25).draws(2, 2).withoutPower(),
 			wantUsage: 480 + 204.5,
 			wantPeak:  2,
-			wantKinds: []Kind{Stale},
+			wantKinds: []result.FindingKind{result.StaleFinding},
 		},
 		"a fresh value is none": {
 			log:       logWithBaseline().isOffline(2, 100).draws(2, 2).withoutPower(),
 			wantUsage: 480 + 204,
 			wantPeak:  2,
-			wantKinds: []Kind{Gap},
+			wantKinds: []result.FindingKind{result.GapFinding},
 		},
 		"the same value after a power cut is none": {
 			log:       logWithBaseline().isOffline(0, 100).draws(0, 0.25).draws(2, 2).withoutPower(),
 			wantUsage: 480 + 4,
 			wantPeak:  2,
-			wantKinds: []Kind{Gap},
+			wantKinds: []result.FindingKind{result.GapFinding},
 		},
 	})
 }
@@ -43,14 +45,14 @@ func TestWrongClock(t *testing.T) {
 			log:       log,
 			wantUsage: 240,
 			wantPeak:  10,
-			wantKinds: []Kind{Clock},
+			wantKinds: []result.FindingKind{result.ClockFinding},
 		},
 		"beyond max_power": {
 			log:       log,
 			maxPower:  50,
 			wantUsage: 240,
 			wantPeak:  10,
-			wantKinds: []Kind{Clock},
+			wantKinds: []result.FindingKind{result.ClockFinding},
 		},
 	})
 }

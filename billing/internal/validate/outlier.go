@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // recentRateDecay is the factor by which the recent rate fades with each step, so that it reflects
 // the last few dozen steps.
 const recentRateDecay = 0.9
@@ -176,54 +178,48 @@ func (f *outlierFilter) advanceTo(r *reading) {
 // reportFalse adds the finding for a false reading, and remembers what later ones need of it.
 func (f *outlierFilter) reportFalse(r *reading) {
 	kind := f.kindOfFalse(r)
-	finding := Finding{
-		Kind:   kind,
-		From:   r.firstAt,
-		To:     r.lastAt,
-		Times:  r.samples,
-		Before: f.lastTrue.value,
-		After:  r.value,
-	}
-	if kind != Zero {
+	finding := newFinding(kind, r.firstAt, r.lastAt)
+	finding.Times = r.samples
+	if kind != result.ZeroFinding {
 		finding.Unseen = f.unseenUsage(r, kind)
 		f.lastFalse = *r
 	}
-	f.findings.add(finding)
+	f.findings.addWithReadings(&finding, f.lastTrue.value, r.value)
 
-	if kind == Dip && f.state != stateInDip {
+	if kind == result.DipFinding && f.state != stateInDip {
 		f.state = stateInDip
 		f.dipStart = r.firstAt
 	}
 
-	mayBeAnotherMeter := kind == Spike || kind == Dropout
+	mayBeAnotherMeter := kind == result.SpikeFinding || kind == result.DropoutFinding
 	if mayBeAnotherMeter && finding.Overlaps(f.counter.From, f.counter.To) {
 		f.conflicts.addFalse(r)
 	}
 }
 
 // kindOfFalse names a false reading by where it lies, whichever check has found it.
-func (f *outlierFilter) kindOfFalse(r *reading) Kind {
+func (f *outlierFilter) kindOfFalse(r *reading) result.FindingKind {
 	switch {
 	case r.value == 0:
-		return Zero
+		return result.ZeroFinding
 	case f.state != stateStarting && isSmallDrop(&f.lastTrue, r):
-		return Dip
+		return result.DipFinding
 	case r.value < f.lastTrue.value:
-		return Dropout
+		return result.DropoutFinding
 	default:
-		return Spike
+		return result.SpikeFinding
 	}
 }
 
 // unseenUsage returns the usage that is lost if a false reading is true after all.
-func (f *outlierFilter) unseenUsage(r *reading, kind Kind) Count {
+func (f *outlierFilter) unseenUsage(r *reading, kind result.FindingKind) Count {
 	// False readings that count up among themselves may be those of another meter that stood in.
 	if f.lastFalse.exists() && f.counter.canFollow(&f.lastFalse, r) {
 		return f.lastFalse.riseTo(r)
 	}
 
 	// A dip that is repeated may be a counter that was really set back.
-	if kind == Dip && r.samples > 1 {
+	if kind == result.DipFinding && r.samples > 1 {
 		return f.lastTrue.value - r.value
 	}
 	return 0

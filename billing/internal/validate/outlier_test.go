@@ -4,27 +4,29 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 func TestDipThatLastsTwoDaysIsReset(t *testing.T) {
 	// The counter falls by 50 kWh, and then counts 0.1 kWh in each quarter hour for three days.
 	log := logFrom(10_000).reads(10_001).setTo(9951).draws(0.4, 72).withoutPower()
 
-	stretches, result := mustValidate(t, log.counter())
+	stretches, got := mustValidate(t, log.counter())
 
 	// The dip starts at 0.5 hours, so the reading at 48.5 hours is the first that is believed.
-	last := result.Findings[len(result.Findings)-1]
-	require.Equal(t, Reset, last.Kind)
-	require.Equal(t, atHour(48.5), last.To)
+	last := got.Findings[len(got.Findings)-1]
+	require.Equal(t, result.ResetFinding, last.Kind)
+	require.Equal(t, atHour(48.5), last.End.UnixNano())
 	require.InDelta(t, 1+0.4*(72.25-48.5), usageOf(stretches), 1e-6)
 }
 
 func TestFalseReadingsThatCountUpAreUnseenUsage(t *testing.T) {
-	_, result := mustValidate(t, logFrom(100).reads(101, 20, 60, 102, 103).counter())
+	_, got := mustValidate(t, logFrom(100).reads(101, 20, 60, 102, 103).counter())
 
-	require.Equal(t, []Kind{Dropout, Dropout}, kindsOf(result.Findings))
-	require.Zero(t, result.Findings[0].Unseen)
-	require.Equal(t, (60-20)*OneUnit, result.Findings[1].Unseen)
+	require.Equal(t, []result.FindingKind{result.DropoutFinding, result.DropoutFinding}, kindsOf(got.Findings))
+	require.Zero(t, got.Findings[0].Unseen)
+	require.Equal(t, (60-20)*OneUnit, got.Findings[1].Unseen)
 }
 
 func TestManyContradictionsAreConflict(t *testing.T) {
@@ -39,8 +41,8 @@ func TestManyContradictionsAreConflict(t *testing.T) {
 	}
 
 	_, few := mustValidate(t, logWithStrangers(16).counter())
-	require.NotContains(t, kindsOf(few.Findings), Conflict)
+	require.NotContains(t, kindsOf(few.Findings), result.ConflictFinding)
 
 	_, many := mustValidate(t, logWithStrangers(17).counter())
-	require.Contains(t, kindsOf(many.Findings), Conflict)
+	require.Contains(t, kindsOf(many.Findings), result.ConflictFinding)
 }

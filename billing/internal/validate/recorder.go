@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // treatment says what becomes of the rise of a step.
 type treatment uint8
 
@@ -16,13 +18,13 @@ const (
 )
 
 // treatmentOf returns the treatment of a kind of step.
-func treatmentOf(kind Kind) treatment {
+func treatmentOf(kind result.FindingKind) treatment {
 	switch kind {
-	case Swap, Replacement, Reset, Jump, Loan:
+	case result.SwapFinding, result.ReplacementFinding, result.ResetFinding, result.JumpFinding, result.LoanFinding:
 		return leaveOut
-	case Gap, Stale, Clock:
+	case result.GapFinding, result.StaleFinding, result.ClockFinding:
 		return spreadOverGap
-	case Stall:
+	case result.StallFinding:
 		return spreadOverStandstill
 	default: // An ordinary step, or a surge.
 		return countAsLogged
@@ -47,7 +49,7 @@ type usageRecorder struct {
 
 // recordStep records a step, and the standstill before it. It reports whether the counter ran
 // soundly, which means that the step is ordinary and that the counter was not dead before it.
-func (u *usageRecorder) recordStep(s *step, kind Kind) (isSound bool) {
+func (u *usageRecorder) recordStep(s *step, kind result.FindingKind) (isSound bool) {
 	treatment := treatmentOf(kind)
 
 	// The standstill of a stall is a part of the step itself.
@@ -80,28 +82,21 @@ func (u *usageRecorder) finish(allPower powerSum) {
 }
 
 // recordLeftOut adds the finding for a step that is not counted.
-func (u *usageRecorder) recordLeftOut(s *step, kind Kind) {
-	finding := Finding{
-		Kind:   kind,
-		From:   s.from.lastAt,
-		To:     s.to.firstAt,
-		Times:  1,
-		Before: s.from.value,
-		After:  s.to.value,
-	}
+func (u *usageRecorder) recordLeftOut(s *step, kind result.FindingKind) {
+	finding := newFinding(kind, s.from.lastAt, s.to.firstAt)
 
 	// A statement shows the readings of both meters of a swap, so a swap leaves nothing to explain.
-	if kind != Swap {
-		finding.LeftOut = s.to.value - s.from.value
+	if kind != result.SwapFinding {
+		finding.Quantity = (s.to.value - s.from.value).Decimal()
 	}
 	if !s.from.isSameMeter(s.to) {
 		finding.Models = [2]string{s.from.model.Name, s.to.model.Name}
 	}
-	u.findings.add(finding)
+	u.findings.addWithReadings(&finding, s.from.value, s.to.value)
 }
 
 // recordCounted emits the stretch of a step that is counted, and adds its findings.
-func (u *usageRecorder) recordCounted(s *step, kind Kind, treatment treatment) {
+func (u *usageRecorder) recordCounted(s *step, kind result.FindingKind, treatment treatment) {
 	stretch := Stretch{
 		From:    s.from.lastAt,
 		To:      s.to.firstAt,
@@ -118,7 +113,7 @@ func (u *usageRecorder) recordCounted(s *step, kind Kind, treatment treatment) {
 	if kind != ordinaryStep {
 		u.reportCounted(s, kind, &stretch)
 		if stretch.Spread && s.mayHideAnotherMeter(&stretch) {
-			u.reportCounted(s, Surge, &stretch)
+			u.reportCounted(s, result.SurgeFinding, &stretch)
 		}
 	}
 	if s.wraps() {
@@ -129,31 +124,19 @@ func (u *usageRecorder) recordCounted(s *step, kind Kind, treatment treatment) {
 }
 
 // reportCounted adds a finding about a step whose rise is counted over that stretch.
-func (u *usageRecorder) reportCounted(s *step, kind Kind, stretch *Stretch) {
-	u.findings.add(Finding{
-		Kind:    kind,
-		From:    stretch.From,
-		To:      stretch.To,
-		Times:   1,
-		Before:  s.from.value,
-		After:   s.to.value,
-		Counted: s.rise,
-	})
+func (u *usageRecorder) reportCounted(s *step, kind result.FindingKind, stretch *Stretch) {
+	finding := newFinding(kind, stretch.From, stretch.To)
+	finding.counted = s.rise
+	u.findings.addWithReadings(&finding, s.from.value, s.to.value)
 }
 
 // reportWrap adds the finding for a wrap, at the moment at which the counter passes through zero.
 func (u *usageRecorder) reportWrap(s *step, stretch *Stretch) {
 	at := stretch.wrapTime()
-	u.findings.add(Finding{
-		Kind:    Wrap,
-		From:    at,
-		To:      at,
-		Times:   1,
-		Before:  s.from.value,
-		After:   s.to.value,
-		Counted: s.rise,
-		LeftOut: -stretch.Wrap,
-	})
+	finding := newFinding(result.WrapFinding, at, at)
+	finding.counted = s.rise
+	finding.Quantity = (-stretch.Wrap).Decimal()
+	u.findings.addWithReadings(&finding, s.from.value, s.to.value)
 }
 
 // emit hands a stretch to the caller of [Counter.Validate], unless it has no duration.

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 func TestReset(t *testing.T) {
@@ -11,23 +13,23 @@ func TestReset(t *testing.T) {
 		"a drop": {
 			log:       logFrom(50_000).reads(50_001, 12, 13),
 			wantUsage: 2,
-			wantKinds: []Kind{Reset},
+			wantKinds: []result.FindingKind{result.ResetFinding},
 		},
 		"another model": {
 			log:       logFrom(9).withModel("a").reads(10, 11).withModel("b").reads(12, 13),
 			wantUsage: 3,
-			wantKinds: []Kind{Replacement},
+			wantKinds: []result.FindingKind{result.ReplacementFinding},
 		},
 		"a wrap is none": {
 			log:       logFrom(999_999.94).withModel("conto").reads(999_999.97, 0.05, 0.10),
 			wantUsage: 0.16,
-			wantKinds: []Kind{Wrap},
+			wantKinds: []result.FindingKind{result.WrapFinding},
 		},
 		"and then a jump back to the old course": {
 			log:       logWithBaseline().setTo(3).draws(2, 24).setTo(1530).draws(2, 24),
 			wantUsage: 480 + 2*47.5,
 			wantPeak:  2,
-			wantKinds: []Kind{Reset, Jump},
+			wantKinds: []result.FindingKind{result.ResetFinding, result.JumpFinding},
 		},
 	})
 }
@@ -38,13 +40,13 @@ func TestGap(t *testing.T) {
 			log:       logWithBaseline().isOffline(2, 24).draws(2, 1),
 			wantUsage: 530,
 			wantPeak:  2,
-			wantKinds: []Kind{Gap},
+			wantKinds: []result.FindingKind{result.GapFinding},
 		},
 		"with an undeclared spare meter": {
 			log:       logFrom(100).reads(101, 102).isOffline(0, 24).reads(4000, 4001),
 			wantUsage: 3901,
 			wantPeak:  4,
-			wantKinds: []Kind{Gap, Surge},
+			wantKinds: []result.FindingKind{result.GapFinding, result.SurgeFinding},
 		},
 		"an hour is none": {
 			log:       logWithBaseline().isOffline(2, 0.75).draws(2, 1),
@@ -83,9 +85,9 @@ func TestStepFarAboveOthersIsLoneUnlessPowerExplainsIt(t *testing.T) {
 func TestReplacementNamesBothModels(t *testing.T) {
 	log := logFrom(9).withModel("a").reads(10, 11).withModel("b").reads(50, 51)
 
-	_, result := mustValidate(t, log.counter())
+	_, got := mustValidate(t, log.counter())
 
-	require.Equal(t, []Kind{Replacement}, kindsOf(result.Findings))
-	require.Equal(t, [2]string{"a", "b"}, result.Findings[0].Models)
-	require.Equal(t, (50-11)*OneUnit, result.Findings[0].LeftOut)
+	require.Equal(t, []result.FindingKind{result.ReplacementFinding}, kindsOf(got.Findings))
+	require.Equal(t, [2]string{"a", "b"}, got.Findings[0].Models)
+	require.Equal(t, "39", got.Findings[0].Quantity.String())
 }

@@ -1,40 +1,20 @@
 package validate
 
 import (
-	"cmp"
 	"iter"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing/history"
 )
 
 // Sample is one logged value of a counter, in the counter's unit, or of power, in W.
-type Sample struct {
-	Time  time.Time
-	Value float64
-	// Model is the type of meter that the sample was read from. It may be empty.
-	Model string
-}
+type Sample = history.Sample
 
-// Compare orders samples by time. Value and model break a tie, so that the order in which samples
-// arrive never matters.
-func (s Sample) Compare(other Sample) int {
-	byTime := s.Time.Compare(other.Time)
-	if byTime != 0 {
-		return byTime
-	}
-
-	byValue := cmp.Compare(s.Value, other.Value)
-	if byValue != 0 {
-		return byValue
-	}
-	return strings.Compare(s.Model, other.Model)
-}
-
-// Samples yields samples in the order of [Sample.Compare], without repeats. It must yield the same
-// ones each time that it is ranged over.
+// Samples yields samples in the order of [history.Sample.Compare], without repeats. It must yield
+// the same ones each time that it is ranged over.
 type Samples = iter.Seq2[Sample, error]
 
 // Count is a counter's value, or a rise of it, in thousandths of the counter's unit.

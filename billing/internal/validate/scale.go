@@ -1,6 +1,10 @@
 package validate
 
-import "math"
+import (
+	"math"
+
+	"github.com/wattline/wattline/billing/result"
+)
 
 const (
 	// scaleFactor is how many times apart the counter and the power must be. A wrong scale is a
@@ -65,14 +69,11 @@ func (d *scaleDetector) report(findings *findingLog, allPower powerSum) {
 		if !m.isSignificant(allPower) {
 			continue
 		}
-		findings.add(Finding{
-			Kind:      Scale,
-			From:      m.from,
-			To:        m.to,
-			Times:     1,
-			Counted:   CountOf(m.counted),
-			Suggested: CountOf(m.suggested),
-		})
+
+		finding := newFinding(result.ScaleFinding, m.from, m.to)
+		finding.counted = CountOf(m.counted)
+		finding.Quantity = CountOf(m.suggested).Decimal()
+		findings.add(&finding)
 	}
 }
 

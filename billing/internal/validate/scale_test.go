@@ -1,6 +1,10 @@
 package validate
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/wattline/wattline/billing/result"
+)
 
 func TestScale(t *testing.T) {
 	withPowerTimes := func(factor float64) *meterLog {
@@ -15,12 +19,12 @@ func TestScale(t *testing.T) {
 		"the counter counts ten times the power": {
 			log:       withPowerTimes(0.1),
 			wantUsage: 480,
-			wantKinds: []Kind{Scale},
+			wantKinds: []result.FindingKind{result.ScaleFinding},
 		},
 		"the counter counts a tenth of the power": {
 			log:       withPowerTimes(10),
 			wantUsage: 480,
-			wantKinds: []Kind{Scale},
+			wantKinds: []result.FindingKind{result.ScaleFinding},
 		},
 		"a factor of two may be chance": {
 			log:       withPowerTimes(2),

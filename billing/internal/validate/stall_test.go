@@ -1,6 +1,10 @@
 package validate
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/wattline/wattline/billing/result"
+)
 
 func TestStall(t *testing.T) {
 	// stalled is a counter that stands for five hours under a load of 2 kW, and then catches up.
@@ -13,26 +17,26 @@ func TestStall(t *testing.T) {
 			log:       stalled(""),
 			wantUsage: 13.5,
 			wantPeak:  4,
-			wantKinds: []Kind{Stall},
+			wantKinds: []result.FindingKind{result.StallFinding},
 		},
 		"shown by the counter alone": {
 			log:       stalled("").withoutPower(),
 			wantUsage: 13.5,
 			wantPeak:  4,
-			wantKinds: []Kind{Stall},
+			wantKinds: []result.FindingKind{result.StallFinding},
 		},
 		"with a step beyond max_power": {
 			log:       stalled("").withoutPower(),
 			maxPower:  15,
 			wantUsage: 13.5,
 			wantPeak:  4,
-			wantKinds: []Kind{Stall},
+			wantKinds: []result.FindingKind{result.StallFinding},
 		},
 		"on a model with a coarse resolution": {
 			log:       stalled("nemo").withoutPower(),
 			wantUsage: 13.5,
 			wantPeak:  4,
-			wantKinds: []Kind{Stall},
+			wantKinds: []result.FindingKind{result.StallFinding},
 		},
 		"a car that starts to charge is none": {
 			log:       logFrom(534.633).draws(0, 18).reads(536.018, 536.119, 536.121).withoutPower(),

@@ -1,6 +1,10 @@
 package validate
 
-import "math"
+import (
+	"math"
+
+	"github.com/wattline/wattline/billing/result"
+)
 
 const (
 	// leastMissedUsage is the least usage that the power must show before a counter is said to have
@@ -32,15 +36,15 @@ func (u *usageRecorder) recordStandstill(r, next *reading) standstillResult {
 	u.emit(Stretch{From: r.firstAt, To: r.lastAt, Reading: r.value})
 
 	power := r.powerDuring()
-	result := standstillResult{isDead: u.isDead(r, power)}
-	if result.isDead {
+	checked := standstillResult{isDead: u.isDead(r, power)}
+	if checked.isDead {
 		u.reportDead(r, power)
 	}
 
 	// Other counters may rest for any length of time, and so may one that has never counted.
 	countsConsumption := u.counter.Role == Import || u.counter.Role == Pulses
 	if !countsConsumption || r.value == 0 {
-		return result
+		return checked
 	}
 
 	// Without power to go by, a dead counter looks like an empty flat. So a long standstill is only
@@ -49,23 +53,17 @@ func (u *usageRecorder) recordStandstill(r, next *reading) standstillResult {
 	isLasting := u.lastsToEndOfRange(r, next)
 	isUnusual := false
 	if !isLasting && !hasPower && r.duration() >= shortestSuspectStandstill {
-		result.baseline = u.stats.baselineAt(r.firstAt)
-		isUnusual = result.baseline.isUnusualStandstill(r.duration())
+		checked.baseline = u.stats.baselineAt(r.firstAt)
+		isUnusual = checked.baseline.isUnusualStandstill(r.duration())
 	}
 
 	if isLasting || isUnusual {
-		u.findings.add(Finding{
-			Kind:    Standstill,
-			From:    r.unchangedSince,
-			To:      r.lastAt,
-			Times:   1,
-			Before:  r.value,
-			After:   r.value,
-			Lasting: isLasting,
-			Idle:    hasPower && !result.isDead,
-		})
+		finding := newFinding(result.StandstillFinding, r.unchangedSince, r.lastAt)
+		finding.Lasting = isLasting
+		finding.Idle = hasPower && !checked.isDead
+		u.findings.addWithReadings(&finding, r.value, r.value)
 	}
-	return result
+	return checked
 }
 
 // isDead reports whether the counter stood at r although that much power was logged meanwhile.
@@ -78,20 +76,14 @@ func (u *usageRecorder) isDead(r *reading, power powerSum) bool {
 // reportDead adds the finding for a counter that stood at r while power flowed. If the power stood
 // still too, the likely cause is a gateway that repeats one reply from its cache.
 func (u *usageRecorder) reportDead(r *reading, power powerSum) {
-	kind := Dead
+	kind := result.DeadFinding
 	if power.changes == 0 {
-		kind = Cache
+		kind = result.CacheFinding
 	}
 
-	u.findings.add(Finding{
-		Kind:      kind,
-		From:      r.firstAt,
-		To:        r.lastAt,
-		Times:     1,
-		Before:    r.value,
-		After:     r.value,
-		Suggested: CountOf(power.energy),
-	})
+	finding := newFinding(kind, r.firstAt, r.lastAt)
+	finding.Quantity = CountOf(power.energy).Decimal()
+	u.findings.addWithReadings(&finding, r.value, r.value)
 }
 
 // lastsToEndOfRange reports whether r is the last reading in the range, and the counter has stood

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 func TestStandstill(t *testing.T) {
@@ -17,12 +19,12 @@ func TestStandstill(t *testing.T) {
 		"power flows": {
 			log:       logWithBaseline().failsToCount(2, 48),
 			wantUsage: 480,
-			wantKinds: []Kind{Dead},
+			wantKinds: []result.FindingKind{result.DeadFinding},
 		},
 		"the power stands too": {
 			log:       cached,
 			wantUsage: 480,
-			wantKinds: []Kind{Cache},
+			wantKinds: []result.FindingKind{result.CacheFinding},
 		},
 		"no power flows": {
 			log:       logWithBaseline().draws(0, 48),
@@ -31,12 +33,12 @@ func TestStandstill(t *testing.T) {
 		"no power is logged": {
 			log:       logWithBaseline().draws(0, 48).withoutPower(),
 			wantUsage: 480,
-			wantKinds: []Kind{Standstill},
+			wantKinds: []result.FindingKind{result.StandstillFinding},
 		},
 		"a week, whatever the power": {
 			log:       logWithBaseline().draws(0, 170),
 			wantUsage: 480,
-			wantKinds: []Kind{Standstill},
+			wantKinds: []result.FindingKind{result.StandstillFinding},
 		},
 		"an export counter at rest": {
 			log:       logWithBaseline().failsToCount(2, 200),
@@ -47,9 +49,9 @@ func TestStandstill(t *testing.T) {
 }
 
 func TestDeadCounterSuggestsEnergyOfItsPower(t *testing.T) {
-	_, result := mustValidate(t, logWithBaseline().failsToCount(2, 48).counter())
+	_, got := mustValidate(t, logWithBaseline().failsToCount(2, 48).counter())
 
-	require.InDelta(t, 2*48, result.Findings[0].Suggested.units(), 0.01)
+	require.InDelta(t, 2*48, got.Findings[0].Quantity.InexactFloat64(), 0.01)
 }
 
 func TestLastingStandstillIsIdleOnlyIfPowerConfirmsIt(t *testing.T) {

@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/billing/result"
+
 // step is the change from one true reading to the next, with all the evidence by which it is
 // classified. The examples in the comments of its methods are the values of readings in a row.
 type step struct {
@@ -27,12 +29,12 @@ type step struct {
 }
 
 // ordinaryStep is the kind of a step that is counted as it is, and gets no finding.
-const ordinaryStep Kind = ""
+const ordinaryStep result.FindingKind = ""
 
 // stepClass is the result of classifying a step.
 type stepClass struct {
 	// kind is the finding that the step gets, or ordinaryStep.
-	kind Kind
+	kind result.FindingKind
 	// end is the index, in step.ahead, of the reading at which the rise really ends. It is 0 unless
 	// readings were logged with an old value or a wrong time. Those before it are not used.
 	end int
@@ -47,24 +49,24 @@ func classifyStep(s *step) stepClass {
 
 	// The counter did not run on from one reading to the other.
 	if s.to.origin == originInstalled {
-		return stepClass{kind: Swap}
+		return stepClass{kind: result.SwapFinding}
 	}
 	if s.spansSwapWithoutReadings() || !s.from.isSameMeter(s.to) {
-		return stepClass{kind: Replacement}
+		return stepClass{kind: result.ReplacementFinding}
 	}
 	if s.rise < 0 { // For example 50000, 50001, 12, 13.
-		return stepClass{kind: Reset}
+		return stepClass{kind: result.ResetFinding}
 	}
 
 	// The rise is real, but it was logged at the wrong time.
 	if end, found := s.findEndOfStaleValues(); found {
-		return stepClass{kind: Stale, end: end}
+		return stepClass{kind: result.StaleFinding, end: end}
 	}
 	if s.isStall() {
-		return stepClass{kind: Stall}
+		return stepClass{kind: result.StallFinding}
 	}
 	if end, found := s.findClockCorrection(); found {
-		return stepClass{kind: Clock, end: end}
+		return stepClass{kind: result.ClockFinding, end: end}
 	}
 
 	// No load explains the rise.
@@ -72,11 +74,11 @@ func classifyStep(s *step) stepClass {
 		return stepClass{kind: kind}
 	}
 	if s.isSurge() {
-		return stepClass{kind: Surge}
+		return stepClass{kind: result.SurgeFinding}
 	}
 
 	if s.spansGap() {
-		return stepClass{kind: Gap}
+		return stepClass{kind: result.GapFinding}
 	}
 	return stepClass{kind: ordinaryStep}
 }

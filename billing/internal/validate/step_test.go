@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/billing/result"
 )
 
 // unknownModel is the model of the readings that name none.
@@ -72,12 +74,12 @@ var classifyStepCases = map[string]struct {
 	"a declared swap": {
 		readings: []reading{logged(100, 0), logged(12, 0)},
 		adjust:   func(s *step) { s.to.origin = originInstalled },
-		want:     stepClass{kind: Swap},
+		want:     stepClass{kind: result.SwapFinding},
 	},
 	"a swap that is declared for another counter": {
 		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
 		adjust:   func(s *step) { s.counter.Replaced = []int64{atHour(0.1)} },
-		want:     stepClass{kind: Replacement},
+		want:     stepClass{kind: result.ReplacementFinding},
 	},
 	"another model": {
 		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
@@ -85,37 +87,37 @@ var classifyStepCases = map[string]struct {
 			s.from.model = &Model{Name: "a"}
 			s.to.model = &Model{Name: "b"}
 		},
-		want: stepClass{kind: Replacement},
+		want: stepClass{kind: result.ReplacementFinding},
 	},
 	"a drop": {
 		readings: []reading{logged(50_001, 0), logged(12, 0.25)},
-		want:     stepClass{kind: Reset},
+		want:     stepClass{kind: result.ResetFinding},
 	},
 	"a wrap that is far too fast": {
 		readings: []reading{logged(950, 0), logged(12, 0.25)},
 		adjust:   func(s *step) { s.from.model = &Model{Wrap: 1000 * OneUnit} },
-		want:     stepClass{kind: Reset},
+		want:     stepClass{kind: result.ResetFinding},
 	},
 	"an old value after a gap": {
 		readings: []reading{logged(15, 0), logged(15, 128), logged(271, 128.25)},
-		want:     stepClass{kind: Stale, end: 1},
+		want:     stepClass{kind: result.StaleFinding, end: 1},
 	},
 	"an old value after a gap, and then a step that is only fast for that time": {
 		readings: []reading{logged(15, 0), logged(15, 8), logged(16, 8.25), logged(16.05, 8.5)},
 		adjust:   func(s *step) { s.previousRate = 0.2 },
-		want:     stepClass{kind: Stale, end: 1},
+		want:     stepClass{kind: result.StaleFinding, end: 1},
 	},
 	"the first use after a power cut": {
 		readings: []reading{logged(15, 0), logged(15, 128), logged(15.5, 128.25)},
-		want:     stepClass{kind: Gap},
+		want:     stepClass{kind: result.GapFinding},
 	},
 	"a standstill, and then all of its usage": {
 		readings: []reading{standing(101, 0, 5), logged(111.5, 5.25)},
-		want:     stepClass{kind: Stall},
+		want:     stepClass{kind: result.StallFinding},
 	},
 	"a standstill that is unusual, and then a little usage": {
 		readings: []reading{standing(101, 0, 1), logged(102, 1.25)},
-		want:     stepClass{kind: Stall},
+		want:     stepClass{kind: result.StallFinding},
 	},
 	"a standstill of a tariff register": {
 		readings: []reading{standing(101, 0, 5), logged(111.5, 5.25)},
@@ -131,27 +133,27 @@ var classifyStepCases = map[string]struct {
 	},
 	"six hours of usage in a quarter hour, and then six hours without": {
 		readings: []reading{logged(100, 0), logged(112.5, 0.25), logged(113, 6.5)},
-		want:     stepClass{kind: Clock, end: 1},
+		want:     stepClass{kind: result.ClockFinding, end: 1},
 	},
 	"a rise beyond max_power": {
 		readings: []reading{logged(11, 0), logged(70_000, 0.25)},
-		want:     stepClass{kind: Jump},
+		want:     stepClass{kind: result.JumpFinding},
 	},
 	"a rise back to the course before a reset": {
 		readings: []reading{logged(13, 0), logged(502, 0.25)},
 		adjust:   func(s *step) { s.valueBeforeReset = 500 * OneUnit },
-		want:     stepClass{kind: Jump},
+		want:     stepClass{kind: result.JumpFinding},
 	},
 	"a rise that is taken back the next day": {
 		readings: []reading{logged(101, 0), logged(302, 0.25)},
 		adjust: func(s *step) {
 			s.baseline.days = []dayStats{{lastDropAt: atHour(24), lastDropTo: 149 * OneUnit}}
 		},
-		want: stepClass{kind: Loan},
+		want: stepClass{kind: result.LoanFinding},
 	},
 	"a rise that nothing explains": {
 		readings: []reading{logged(101, 0), logged(302, 0.25)},
-		want:     stepClass{kind: Surge},
+		want:     stepClass{kind: result.SurgeFinding},
 	},
 	"a rise that the power explains": {
 		readings: []reading{logged(101, 0), logged(302, 0.25)},
@@ -164,11 +166,11 @@ var classifyStepCases = map[string]struct {
 			s.from.origin = originBracketed
 			s.to.origin = originBracketed
 		},
-		want: stepClass{kind: Surge},
+		want: stepClass{kind: result.SurgeFinding},
 	},
 	"two hours without a sample": {
 		readings: []reading{logged(15, 0), logged(19, 2)},
-		want:     stepClass{kind: Gap},
+		want:     stepClass{kind: result.GapFinding},
 	},
 	"an hour and a few seconds without a sample": {
 		readings: []reading{logged(15, 0), logged(17, 1.01)},

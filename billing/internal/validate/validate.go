@@ -36,7 +36,7 @@ func (c *Counter) Validate(ctx context.Context, use func(*Stretch)) (Result, err
 	classifier.finish()
 	recorder.finish(power.total)
 
-	return Result{Findings: findings.sorted(), Tick: stats.tick}, nil
+	return Result{Findings: findings.finish(), Tick: stats.tick}, nil
 }
 
 // runBaselinePass reads the samples a first time, to learn what is usual for this counter. It needs

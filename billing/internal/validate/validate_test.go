@@ -54,10 +54,10 @@ func TestNoSamplesGiveNothing(t *testing.T) {
 	counter := logFrom(100).counter()
 	counter.Samples = samplesOf(nil)
 
-	stretches, result := mustValidate(t, counter)
+	stretches, got := mustValidate(t, counter)
 
 	require.Empty(t, stretches)
-	require.Empty(t, result.Findings)
+	require.Empty(t, got.Findings)
 }
 
 func TestTick(t *testing.T) {
@@ -77,9 +77,9 @@ func TestTick(t *testing.T) {
 			counter := tc.log.counter()
 			counter.Role = tc.role
 
-			_, result := mustValidate(t, counter)
+			_, got := mustValidate(t, counter)
 
-			require.Equal(t, CountOf(tc.want), result.Tick)
+			require.Equal(t, CountOf(tc.want), got.Tick)
 		})
 	}
 }
