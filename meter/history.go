@@ -21,7 +21,7 @@ const (
 
 // history is what a reader remembers of one meter's values. It outlasts an outage.
 type history struct {
-	last witness
+	last plausibilitySample
 	// totals are those that have been above zero.
 	totals []total
 	// supply is the frequency and the voltages, which have been the same in repeats polls since changed.
@@ -39,8 +39,8 @@ type total struct {
 	zeroSince time.Time
 }
 
-// bootZero takes in a total, and reports whether it is a zero that must be left out.
-func (p *poll) bootZero(field string, number float64) bool {
+// isBootZero takes in a total, and reports whether it is a zero that must be left out.
+func (p *poll) isBootZero(field string, number float64) bool {
 	totals := &p.history.totals
 	i := slices.IndexFunc(*totals, func(t total) bool { return t.field == field })
 	switch {
@@ -60,7 +60,7 @@ func (p *poll) bootZero(field string, number float64) bool {
 }
 
 // remember takes in the witnesses of a poll that counts.
-func (p *poll) remember(seen *witness) {
+func (p *poll) remember(seen *plausibilitySample) {
 	h := &p.history
 	if seen[atEnergy] == 0 { // energy may be read less often than the rest
 		seen[atEnergy] = h.last[atEnergy]

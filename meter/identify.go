@@ -34,8 +34,8 @@ const (
 
 var noIdentity = Identity{Code: -1}
 
-// recognition is what a reader believes about the meter at its address.
-type recognition struct {
+// identityRecord is what a reader believes about the meter at its address.
+type identityRecord struct {
 	standing standing
 	model    *Model
 	// identity is the last that it gave. A meter that has given one is not trusted without: on a noisy line, silence would let another model pass.
@@ -45,19 +45,19 @@ type recognition struct {
 	shifts     Shifts
 
 	// The rest is of the moment when it was last asked. polls is 0 during the poll that did so.
-	epoch   uint64
-	trouble int64
-	at      time.Time
-	polls   int
+	epoch           uint64
+	unansweredCount int64
+	at              time.Time
+	polls           int
 }
 
-func (k *recognition) up() bool { return k.standing == identified || k.standing == trusted }
+func (k *identityRecord) up() bool { return k.standing == identified || k.standing == trusted }
 
-func (k *recognition) justAsked() bool { return k.up() && k.polls == 0 }
+func (k *identityRecord) justAsked() bool { return k.up() && k.polls == 0 }
 
-func (k *recognition) neverNamed() bool { return k.identity.Code < 0 }
+func (k *identityRecord) neverNamed() bool { return k.identity.Code < 0 }
 
-func (k *recognition) due(now time.Time) bool {
+func (k *identityRecord) due(now time.Time) bool {
 	if k.unanswered != nil {
 		return now.Sub(k.at) >= unansweredLife
 	}
@@ -76,9 +76,9 @@ func (r *Reader) identify(ctx context.Context, now time.Time) (changed bool, err
 		r.history = history{}
 	}
 	k.model, k.standing, k.at, k.polls = model, standing, now, 0
-	k.epoch, k.trouble = r.client.Epoch(), r.trouble()
+	k.epoch, k.unansweredCount = r.client.Epoch(), r.unansweredCount()
 	r.setGap()
-	if err := r.replan(); err != nil || !r.plan.scaled {
+	if err := r.ensurePlan(); err != nil || !r.plan.scaled {
 		return changed, err
 	}
 	rescaled, err := r.readScale(ctx)
@@ -202,17 +202,17 @@ func (r *Reader) setGap() {
 // readScale reads the registers that the scale depends on, and reports whether it has changed.
 func (r *Reader) readScale(ctx context.Context) (changed bool, err error) {
 	var shifts Shifts
-	if s := r.known.model.Scaling; r.learned.scale != scaleLacking {
+	if s := r.known.model.Scaling; r.learned.scale != scaleAbsent {
 		data, err := r.request(ctx, s.Function, s.Address, s.Count)
 		switch code := Refusal(err); {
-		case (code == protocol.IllegalAddress || code == protocol.IllegalFunction) && s.Optional && r.learned.scale != scaleGiven:
-			r.learned.scale = scaleLacking
+		case (code == protocol.IllegalAddress || code == protocol.IllegalFunction) && s.Optional && r.learned.scale != scalePresent:
+			r.learned.scale = scaleAbsent
 		case code != 0:
 			shifts = Shifts{NoPower: true, NoEnergy: !s.Optional, Reason: fmt.Sprintf("the meter refuses its scale at 0x%04X with %v", s.Address, code)}
 		case err != nil:
 			return false, err
 		default:
-			shifts, r.learned.scale = s.Shifts(protocol.Words(data)), scaleGiven
+			shifts, r.learned.scale = s.Shifts(protocol.Words(data)), scalePresent
 		}
 	}
 	changed, r.known.shifts = shifts != r.known.shifts, shifts

@@ -10,40 +10,40 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// lessonLife is how long refusals are remembered, since a meter may also refuse
+// learnedLifetime is how long refusals are remembered, since a meter may also refuse
 // for a while only, as when it starts up.
-const lessonLife = time.Hour
+const learnedLifetime = time.Hour
 
-// lessons are what one meter's refusals have shown.
-type lessons struct {
+// learnedLimits are what one meter's refusals have shown.
+type learnedLimits struct {
 	refused []protocol.Span
 	// cuts are addresses that no read may reach from below.
 	cuts  []uint16
-	scale scaleAnswer
+	scale scaleSupport
 	since time.Time
 }
 
-// scaleAnswer says whether the meter has the registers of its model's Scaling.
-type scaleAnswer uint8
+// scaleSupport says whether the meter has the registers of its model's Scaling.
+type scaleSupport uint8
 
 const (
-	scaleUnasked scaleAnswer = iota
-	scaleGiven
-	scaleLacking
+	scaleUnasked scaleSupport = iota
+	scalePresent
+	scaleAbsent
 )
 
-func (l *lessons) empty() bool { return len(l.refused)+len(l.cuts) == 0 }
+func (l *learnedLimits) empty() bool { return len(l.refused)+len(l.cuts) == 0 }
 
-func (l *lessons) refuses(row *Row) bool {
+func (l *learnedLimits) refuses(row *Row) bool {
 	return slices.Contains(l.refused, protocol.Span{Address: row.Address, Count: row.words()})
 }
 
-func (l *lessons) separates(lower, upper uint16) bool {
+func (l *learnedLimits) separates(lower, upper uint16) bool {
 	return slices.ContainsFunc(l.cuts, func(cut uint16) bool { return lower < cut && cut <= upper })
 }
 
-// narrowable reports whether a shorter read might be answered.
-func narrowable(err error) bool {
+// canNarrow reports whether a shorter read might be answered.
+func canNarrow(err error) bool {
 	code := Refusal(err)
 	return code == protocol.IllegalAddress || code == protocol.IllegalValue
 }
@@ -52,7 +52,7 @@ func narrowable(err error) bool {
 // one read, and notes why.
 func (p *poll) narrow(ctx context.Context, first, end int) error {
 	slots, learned := p.plan.slots, &p.learned
-	p.taught = true
+	p.hasLearned = true
 	if end-first == 1 {
 		return p.giveUp(ctx, first)
 	}
@@ -60,7 +60,7 @@ func (p *poll) narrow(ctx context.Context, first, end int) error {
 	refusedBefore := len(learned.refused)
 	for _, half := range [][2]int{{first, middle}, {middle, end}} {
 		err := p.fetch(ctx, half[0], half[1])
-		if narrowable(err) {
+		if canNarrow(err) {
 			err = p.narrow(ctx, half[0], half[1])
 		}
 		if err != nil {
@@ -86,7 +86,7 @@ func (p *poll) giveUp(ctx context.Context, i int) error {
 	row := &p.plan.slots[i].Row
 	p.learned.refuse(row)
 	if older := row.OnOlderFirmware(); older != nil {
-		if err := p.fetchOlder(ctx, i, newSlot(p.known.model, *older)); !narrowable(err) {
+		if err := p.fetchOlder(ctx, i, newSlot(p.known.model, *older)); !canNarrow(err) {
 			return err
 		}
 		p.learned.refuse(older)
@@ -121,13 +121,13 @@ func (p *poll) fetchOlder(ctx context.Context, i int, older slot) error {
 	return err
 }
 
-func (l *lessons) refuse(row *Row) {
+func (l *learnedLimits) refuse(row *Row) {
 	l.refused = append(l.refused, protocol.Span{Address: row.Address, Count: row.words()})
 	l.cuts = append(l.cuts, row.Address)
 }
 
-// warnOfLessons says once what narrowing has found.
-func (p *poll) warnOfLessons() {
+// warnOfRefusals says once what narrowing has found.
+func (p *poll) warnOfRefusals() {
 	const named = 6
 	var lost []string
 	for _, field := range p.lost {

@@ -15,8 +15,8 @@ import (
 // only whether a few unwanted registers are cheaper than another request.
 const typicalLatency = 20 * time.Millisecond
 
-// demand is all that a plan depends on, but for what was learned from one meter.
-type demand struct {
+// planKey is all that a plan depends on, but for what was learned from one meter.
+type planKey struct {
 	vendor    *Vendor
 	model     *Model
 	groups    [Custom]bool
@@ -31,8 +31,8 @@ type demand struct {
 type plan struct {
 	slots []slot
 	reads []read
-	// ownWitness is set if a register of the user's stands for one of the witnessFields, in whatever unit.
-	ownWitness bool
+	// hasCustomSampleField is set if a register of the user's stands for one of the sampleFields, in whatever unit.
+	hasCustomSampleField bool
 	// units holds the interval of each set of slow reads that fall due together.
 	units []time.Duration
 	// scaled is set if any slot depends on the model's Scaling.
@@ -44,7 +44,7 @@ type slot struct {
 	Row
 	class   scaleClass
 	void    int // the slot of the Void word, or -1
-	witness int // the place in witnessFields, or -1
+	witness int // the place in sampleFields, or -1
 	// total is set on a counter that is not reset in normal use.
 	total bool
 }
@@ -70,24 +70,24 @@ type read struct {
 
 var plans = struct {
 	sync.Mutex
-	byDemand map[demand]*plan
-}{byDemand: map[demand]*plan{}}
+	byKey map[planKey]*plan
+}{byKey: map[planKey]*plan{}}
 
 // sharedPlan returns the plan for a meter that has refused nothing.
-func sharedPlan(d demand, custom []Row) (*plan, error) {
+func sharedPlan(d planKey, custom []Row) (*plan, error) {
 	plans.Lock()
 	defer plans.Unlock()
-	if p := plans.byDemand[d]; p != nil {
+	if p := plans.byKey[d]; p != nil {
 		return p, nil
 	}
-	p, err := newPlan(d, custom, &lessons{})
+	p, err := newPlan(d, custom, &learnedLimits{})
 	if err == nil {
-		plans.byDemand[d] = p
+		plans.byKey[d] = p
 	}
 	return p, err
 }
 
-func newPlan(d demand, custom []Row, learned *lessons) (*plan, error) {
+func newPlan(d planKey, custom []Row, learned *learnedLimits) (*plan, error) {
 	p := &plan{slots: d.slots(custom, learned)}
 	for first := 0; first < len(p.slots); {
 		end := first + 1
@@ -101,13 +101,13 @@ func newPlan(d demand, custom []Row, learned *lessons) (*plan, error) {
 		first = end
 	}
 	p.link()
-	p.ownWitness = slices.ContainsFunc(custom, func(r Row) bool { return slices.Contains(witnessFields[:atEnergy], r.Field) })
+	p.hasCustomSampleField = slices.ContainsFunc(custom, func(r Row) bool { return slices.Contains(sampleFields[:atEnergy], r.Field) })
 	p.addUnits(d)
 	return p, nil
 }
 
 // slots returns the wanted values, by pace and then in the planner's order.
-func (d demand) slots(custom []Row, learned *lessons) []slot {
+func (d planKey) slots(custom []Row, learned *learnedLimits) []slot {
 	var slots []slot
 	add := func(row Row) {
 		if older := row.OnOlderFirmware(); older != nil && learned.refuses(&row) {
@@ -141,7 +141,7 @@ func (d demand) slots(custom []Row, learned *lessons) []slot {
 
 func newSlot(model *Model, row Row) slot {
 	f := ParseField(row.Field)
-	s := slot{Row: row, class: scaleClasses[f.Unit], witness: slices.Index(witnessFields[:], row.Field)}
+	s := slot{Row: row, class: scaleClasses[f.Unit], witness: slices.Index(sampleFields[:], row.Field)}
 	s.total = row.Group == Energy || s.class == energyScale && !strings.HasSuffix(f.Variant, "partial")
 	if model.Scaling == nil || row.Unscaled {
 		s.class = fixedScale
@@ -149,9 +149,9 @@ func newSlot(model *Model, row Row) slot {
 	return s
 }
 
-func (d demand) pace(s slot) time.Duration { return d.intervals[s.Group] }
+func (d planKey) pace(s slot) time.Duration { return d.intervals[s.Group] }
 
-func (d demand) rules(function protocol.Function) protocol.Rules {
+func (d planKey) rules(function protocol.Function) protocol.Rules {
 	m := d.model
 	limit := m.ReadLimit(d.timing.Mode)
 	if d.limit != 0 && (d.limit < limit || m.LimitGuessed) {
@@ -206,7 +206,7 @@ func (p *plan) link() {
 }
 
 // addUnits gives each slow read its own turn, except that values and their Void words share one.
-func (p *plan) addUnits(d demand) {
+func (p *plan) addUnits(d planKey) {
 	guarded := map[time.Duration]int{}
 	for i := range p.reads {
 		r := &p.reads[i]

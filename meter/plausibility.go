@@ -9,13 +9,13 @@ import (
 )
 
 // A meter that is swapped, rescaled or misnamed gives no sign of it but its values. These are watched.
-var witnessFields = [...]string{
+var sampleFields = [...]string{
 	"frequency", "voltage_l1", "voltage_l2", "voltage_l3", "voltage_l1_l2", "voltage_l2_l3", "voltage_l3_l1",
 	"current_l1", "current_l2", "current_l3", "apparent_power_l1", "apparent_power_l2", "apparent_power_l3",
 	"active_power_l1", "active_power_l2", "active_power_l3", "active_energy_import",
 }
 
-// The places in witnessFields. Those with phases are of L1.
+// The places in sampleFields. Those with phases are of L1.
 const (
 	atFrequency = 0
 	atVoltage   = 1
@@ -25,13 +25,13 @@ const (
 	atEnergy    = 16
 )
 
-// witness holds a poll's values of witnessFields, with 0 for those it lacks.
-type witness [len(witnessFields)]float64
+// plausibilitySample holds a poll's values of sampleFields, with 0 for those it lacks.
+type plausibilitySample [len(sampleFields)]float64
 
-func (w *witness) voltages() []float64 { return w[atVoltage:atCurrent] }
+func (w *plausibilitySample) voltages() []float64 { return w[atVoltage:atCurrent] }
 
 // powerRatio is S / (V x I), which is near 1 while the power scale is right, or 0.
-func (w *witness) powerRatio() float64 {
+func (w *plausibilitySample) powerRatio() float64 {
 	if w[atVoltage]*w[atCurrent] == 0 {
 		return 0
 	}
@@ -39,7 +39,7 @@ func (w *witness) powerRatio() float64 {
 }
 
 // jumpedFrom reports whether the identity should be checked at once.
-func (w *witness) jumpedFrom(last *witness) bool {
+func (w *plausibilitySample) jumpedFrom(last *plausibilitySample) bool {
 	const (
 		suspectFactor = 3    // a wrong scale is a factor of 10 or more
 		suspectEnergy = 1000 // kWh between two reads
@@ -60,7 +60,7 @@ const (
 )
 
 // impossibleVoltage describes voltages that no supply has, or that are those of the mains with their words swapped.
-func (w *witness) impossibleVoltage() string {
+func (w *plausibilitySample) impossibleVoltage() string {
 	highest := slices.Max(w.voltages())
 	swapped := !slices.ContainsFunc(w.voltages(), func(volts float64) bool {
 		return float64(bits.RotateLeft32(uint32(math.Round(volts*1000)), 16)) > 700e3 // mV
@@ -72,7 +72,7 @@ func (w *witness) impossibleVoltage() string {
 }
 
 // impossibleScale describes a frequency that no live supply has, or a power that is far from V x I on every loaded phase.
-func (w *witness) impossibleScale() string {
+func (w *plausibilitySample) impossibleScale() string {
 	if f := w[atFrequency]; slices.Max(w.voltages()) > liveVoltage && f > 0 && (f < lowestFrequency || f > highestFrequency) {
 		return fmt.Sprintf("%v Hz", f)
 	}
@@ -91,17 +91,17 @@ func (w *witness) impossibleScale() string {
 	return found
 }
 
-// checkSupply refuses a reading that no supply can give, from a meter whose identity does not settle its scales.
-func (p *poll) checkSupply(ctx context.Context, seen witness) (err error) {
+// checkPlausibility refuses a reading that no supply can give, from a meter whose identity does not settle its scales.
+func (p *poll) checkPlausibility(ctx context.Context, seen plausibilitySample) (err error) {
 	model, byName := p.known.model, p.known.standing == trusted
 	if p.known.shifts.Sibling {
 		return fmt.Errorf("%w: %s", ErrImplausible, p.known.shifts.Reason)
 	}
-	if !byName && !model.WordOrder || p.plan.ownWitness {
+	if !byName && !model.WordOrder || p.plan.hasCustomSampleField {
 		return nil
 	}
 	if !p.sawSupply && p.known.justAsked() {
-		if seen, err = p.sampleSupply(ctx); err != nil {
+		if seen, err = p.readSample(ctx); err != nil {
 			return err
 		}
 	}
@@ -116,9 +116,9 @@ func (p *poll) checkSupply(ctx context.Context, seen witness) (err error) {
 		"or its word order is not set to high word first", ErrImplausible, model.Name, found)
 }
 
-// sampleSupply reads the instant values for a poll that has none.
-func (p *poll) sampleSupply(ctx context.Context) (seen witness, err error) {
-	d := p.demand
+// readSample reads the instant values for a poll that has none.
+func (p *poll) readSample(ctx context.Context) (seen plausibilitySample, err error) {
+	d := p.planKey
 	d.model, d.groups, d.custom = p.known.model, [Custom]bool{Instant: true}, ""
 	sample := poll{Reader: &Reader{client: p.client, vendor: p.vendor, known: p.known}}
 	if sample.plan, err = sharedPlan(d, nil); err != nil {

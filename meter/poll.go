@@ -16,12 +16,12 @@ type poll struct {
 	raw    []rawValue // one for each slot of the plan
 	values []Value
 
-	sawSupply bool // the values hold a voltage
-	answered  bool
-	refusal   error // the last one
-	taught    bool
-	shortened bool
-	lost      []string
+	sawSupply  bool // the values hold a voltage
+	answered   bool
+	refusal    error // the last one
+	hasLearned bool
+	shortened  bool
+	lost       []string
 }
 
 type rawValue struct {
@@ -53,7 +53,7 @@ func (p *poll) run(ctx context.Context) error {
 	seen := p.decode()
 
 	// A meter may have been swapped during any silence, so values count only once it has said who it is again.
-	doubt := p.trouble() != p.known.trouble || p.client.Epoch() != p.known.epoch
+	doubt := p.unansweredCount() != p.known.unansweredCount || p.client.Epoch() != p.known.epoch
 	var err error
 	switch last := &p.history.last; {
 	case !p.known.up():
@@ -67,7 +67,7 @@ func (p *poll) run(ctx context.Context) error {
 		err = unsteadyIf(p.readScale(ctx))
 	}
 	if err == nil {
-		err = p.checkSupply(ctx, seen)
+		err = p.checkPlausibility(ctx, seen)
 	}
 	if err == nil {
 		p.remember(&seen)
@@ -75,8 +75,8 @@ func (p *poll) run(ctx context.Context) error {
 	return err
 }
 
-// trouble counts the requests that the meter has left unanswered.
-func (r *Reader) trouble() int64 {
+// unansweredCount counts the requests that the meter has left unanswered.
+func (r *Reader) unansweredCount() int64 {
 	stats := r.client.Stats()
 	return stats.Errors - stats.Exceptions - stats.ChecksumErrors
 }
@@ -90,14 +90,14 @@ func unsteadyIf(changed bool, err error) error {
 
 // prepare makes sure of the model, its scale and the plan.
 func (p *poll) prepare(ctx context.Context) error {
-	if !p.learned.empty() && p.now.Sub(p.learned.since) >= lessonLife {
+	if !p.learned.empty() && p.now.Sub(p.learned.since) >= learnedLifetime {
 		p.forget()
 	}
 	var err error
 	switch k := &p.known; {
 	case !k.up() && k.neverNamed() && p.options.Model != nil: // its first read shows whether it is there, and then it is asked
 		k.model = p.options.Model
-		err = p.replan()
+		err = p.ensurePlan()
 	case !k.up() || p.plan == nil || k.due(p.now):
 		_, err = p.identify(ctx, p.now)
 	case p.plan.scaled && k.model.Scaling.EveryPoll:
@@ -124,7 +124,7 @@ func (p *poll) fetchDue(ctx context.Context) error {
 				return err
 			}
 		}
-		if narrowable(err) {
+		if canNarrow(err) {
 			p.refusal = err
 			// Another model would refuse too, and there would be nothing to learn from that.
 			if !p.known.justAsked() {
@@ -172,7 +172,7 @@ func (p *poll) fetch(ctx context.Context, first, end int) error {
 }
 
 // decode turns the raw values into p.values.
-func (p *poll) decode() (seen witness) {
+func (p *poll) decode() (seen plausibilitySample) {
 	shifts := &p.known.shifts
 	for i := range p.plan.slots {
 		s, raw := &p.plan.slots[i], p.raw[i]
@@ -209,7 +209,7 @@ func (p *poll) decode() (seen witness) {
 		if s.witness >= 0 {
 			seen[s.witness], p.sawSupply = value.Number, p.sawSupply || s.witness == atVoltage
 		}
-		if !s.total || !p.bootZero(s.Field, value.Number) {
+		if !s.total || !p.isBootZero(s.Field, value.Number) {
 			p.values = append(p.values, value)
 		}
 	}

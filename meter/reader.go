@@ -55,12 +55,12 @@ type Reader struct {
 	client  *protocol.Client
 	vendor  *Vendor
 	options Options
-	demand  demand
+	planKey planKey
 
 	position, neighbours int
 
-	known    recognition
-	learned  lessons
+	known    identityRecord
+	learned  learnedLimits
 	plan     *plan // nil until the model is known
 	schedule schedule
 	history  history
@@ -78,7 +78,7 @@ func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (
 	if options.Model == Generic && len(options.Custom) == 0 {
 		return nil, errors.New("the generic model has no registers of its own: add at least one")
 	}
-	d := demand{vendor: vendor, limit: options.MaxRegisters, maxGap: options.MaxGap, timing: bus.Timing()}
+	d := planKey{vendor: vendor, limit: options.MaxRegisters, maxGap: options.MaxGap, timing: bus.Timing()}
 	if len(options.Groups) == 0 {
 		options.Groups = []Group{Instant, Energy}
 	}
@@ -93,7 +93,7 @@ func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (
 	if len(options.Custom) > 0 {
 		d.custom = fmt.Sprintf("%#v", options.Custom)
 	}
-	r := &Reader{bus: bus, slave: slave, client: bus.Client(slave), known: recognition{identity: noIdentity}, vendor: vendor, options: options, demand: d, neighbours: 1}
+	r := &Reader{bus: bus, slave: slave, client: bus.Client(slave), known: identityRecord{identity: noIdentity}, vendor: vendor, options: options, planKey: d, neighbours: 1}
 	r.setGap()
 	if options.Model != nil {
 		if _, err := r.Requests(options.Model); err != nil {
@@ -164,9 +164,9 @@ func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading,
 // fail starts an outage, after which nothing that was known counts.
 func (r *Reader) fail(ctx context.Context, p *poll, err error, now time.Time, took time.Duration) {
 	// What a poll had time to learn is kept, or a noisy line might never let it finish.
-	if p.taught && !errors.Is(err, ErrNoValues) {
+	if p.hasLearned && !errors.Is(err, ErrNoValues) {
 		r.learned.since, r.plan = now, nil
-		p.warnOfLessons()
+		p.warnOfRefusals()
 	} else {
 		r.forget()
 	}
@@ -185,10 +185,10 @@ func (p *poll) finish() {
 	p.backoff = backoff{}
 	p.known.polls++
 	p.setGap()
-	if p.taught {
+	if p.hasLearned {
 		p.learned.since, p.plan, p.schedule = p.now, nil, nil
-		p.warnOfLessons()
-		if p.replan() != nil {
+		p.warnOfRefusals()
+		if p.ensurePlan() != nil {
 			return // the next poll plans again, and reports it
 		}
 	}
@@ -199,10 +199,10 @@ func (p *poll) finish() {
 }
 
 // forget drops what was learned.
-func (r *Reader) forget() { r.learned, r.plan, r.schedule = lessons{}, nil, nil }
+func (r *Reader) forget() { r.learned, r.plan, r.schedule = learnedLimits{}, nil, nil }
 
-func (r *Reader) replan() (err error) {
-	d := r.demand
+func (r *Reader) ensurePlan() (err error) {
+	d := r.planKey
 	d.model = r.known.model
 	switch {
 	case r.plan != nil:

@@ -21,7 +21,7 @@ type Request struct {
 
 // Requests returns the reads that the reader makes of the given model, if the meter refuses none.
 func (r *Reader) Requests(model *Model) ([]Request, error) {
-	d := r.demand
+	d := r.planKey
 	d.model = model
 	p, err := sharedPlan(d, r.options.Custom)
 	if err != nil {
