@@ -8,27 +8,48 @@ import (
 )
 
 const (
+	// failuresBeforeBackoff is the number of failed polls in a row from which a meter counts as dead.
 	failuresBeforeBackoff = 3
-	firstPause            = time.Second
+
+	// firstPause is the first pause of a dead meter. Each further pause is twice as long.
+	firstPause = time.Second
+
+	// quickFailure is the time within which a failure to connect costs the other meters nothing.
+	quickFailure = 250 * time.Millisecond
 )
 
-// backoff keeps a dead meter from using up the time of its bus.
+// backoff keeps a dead meter from using up the time of its bus, by pausing its polls for longer
+// and longer. The zero value is that of a meter whose last poll succeeded.
 type backoff struct {
-	failures int
-	pause    time.Duration
-	until    time.Time
+	failures    int           // The number of failed polls in a row.
+	pause       time.Duration // The length of the latest pause.
+	pausedUntil time.Time
 }
 
-func (b *backoff) active() bool { return b.failures >= failuresBeforeBackoff }
+// isActive reports whether the meter counts as dead.
+func (b *backoff) isActive() bool {
+	return b.failures >= failuresBeforeBackoff
+}
 
-// failed notes a poll that began at now, took the given time, and ended in err.
-func (b *backoff) failed(err error, now time.Time, took, longest time.Duration) {
+// isPaused reports whether a poll at the given time is to be skipped.
+func (b *backoff) isPaused(now time.Time) bool {
+	return now.Before(b.pausedUntil)
+}
+
+// recordFailure counts a poll that began at start, took the given time, and ended in err. If the
+// meter counts as dead, a pause of at most maxPause begins at the end of that poll.
+func (b *backoff) recordFailure(err error, start time.Time, took, maxPause time.Duration) {
 	b.failures++
-	// A port that is absent, or a gateway that refuses at once, costs nobody any time.
-	const cheap = 250 * time.Millisecond
-	if !b.active() || errors.Is(err, protocol.ErrConnect) && took < cheap {
+	if !b.isActive() {
 		return
 	}
-	b.pause = min(max(2*b.pause, firstPause), longest)
-	b.until = now.Add(took + b.pause)
+
+	// A port that is absent, or a gateway that refuses at once, takes no time from anybody.
+	if errors.Is(err, protocol.ErrConnect) && took < quickFailure {
+		return
+	}
+
+	b.pause = max(2*b.pause, firstPause)
+	b.pause = min(b.pause, maxPause)
+	b.pausedUntil = start.Add(took + b.pause)
 }

@@ -7,33 +7,58 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Errors of [Reader.Read], besides a [*protocol.RequestError] and a [*MismatchError].
+// These are the errors of [Reader.Read], besides a [*protocol.RequestError] and a
+// [*MismatchError]. Test for them with [errors.Is].
 var (
-	// ErrUnknownModel means that the meter answers, but not as a known model, and none was configured.
+	// ErrUnknownModel means that the meter answers, but not as a known model, and that no model
+	// was configured.
 	ErrUnknownModel = errors.New("unknown model")
+
 	// ErrPaused means that the meter has failed so often that this poll was skipped.
 	ErrPaused = errors.New("not tried in this poll")
+
 	// ErrNoValues means that the meter refuses every register that was asked for.
 	ErrNoValues = errors.New("the meter refuses every register")
-	// ErrImplausible means that no supply can give what was read, so the model or the word order is wrong.
-	ErrImplausible = errors.New("implausible reading")
 
-	errUnsteady = errors.New("the meter's identity or scale keeps changing; do two devices share the address?")
+	// ErrImplausible means that no power supply can give what was read, so the model or the word
+	// order is wrong.
+	ErrImplausible = errors.New("implausible reading")
 )
 
-// MismatchError means that the meter is another known model than the configured one.
-type MismatchError struct{ Configured, Reported *Model }
+// errMeterChanged means that the meter's identity or scale changed during a poll, so its values
+// cannot be decoded. The poll is then repeated, and the user sees this error only if that fails
+// in the same way.
+var errMeterChanged = errors.New("the meter's identity or scale keeps changing; do two devices share the address?")
 
-func (e *MismatchError) Error() string {
-	return fmt.Sprintf("the model is set to %s, but the meter reports %s; correct the model, or leave it out", e.Configured.Name, e.Reported.Name)
+// MismatchError means that the meter reports a known model other than the configured one.
+type MismatchError struct {
+	Configured *Model
+	Reported   *Model
 }
 
-// Refusal returns the exception with which the meter itself turned a request down, or 0.
-// A busy meter has not.
+// Error names both models, and says what to do.
+func (e *MismatchError) Error() string {
+	return fmt.Sprintf("the model is set to %s, but the meter reports %s; correct the model, or leave it out",
+		e.Configured.Name, e.Reported.Name)
+}
+
+// Refusal returns the exception with which the meter itself turned a request down, or 0 if err is
+// anything else. An exception from a gateway is no refusal, and nor is that of a busy meter.
 func Refusal(err error) protocol.Exception {
 	code, _ := errors.AsType[protocol.Exception](err)
 	if code.FromGateway() || code.Transient() {
 		return 0
 	}
 	return code
+}
+
+// isRefusal reports whether err is a [Refusal].
+func isRefusal(err error) bool {
+	return Refusal(err) != 0
+}
+
+// meterAnswered reports whether the meter replied to the request that ended in err, either with
+// data or with a refusal. Both show that it is there.
+func meterAnswered(err error) bool {
+	return err == nil || isRefusal(err)
 }

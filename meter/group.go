@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Group is a set of fields that are asked for together.
+// Group is a set of fields that a user asks for together.
 type Group uint8
 
 // The groups, in the order of the documentation.
@@ -25,39 +25,60 @@ const (
 	Counters
 	Hours
 	IO
-	// Custom holds the user's own registers, which are always read.
+	// Custom holds the user's own registers. They are always read, so it cannot be asked for.
 	Custom
 )
 
 var groupNames = [...]string{
-	"instant", "energy", "partial", "phase_energy", "tariffs", "max", "min", "average",
-	"max_demand", "thd", "harmonics", "counters", "hours", "io", "custom",
+	Instant:     "instant",
+	Energy:      "energy",
+	Partial:     "partial",
+	PhaseEnergy: "phase_energy",
+	Tariffs:     "tariffs",
+	Max:         "max",
+	Min:         "min",
+	Average:     "average",
+	MaxDemand:   "max_demand",
+	THD:         "thd",
+	Harmonics:   "harmonics",
+	Counters:    "counters",
+	Hours:       "hours",
+	IO:          "io",
+	Custom:      "custom",
 }
 
-func (g Group) String() string { return groupNames[g] }
+// String returns the name of the group as a config has it.
+func (g Group) String() string {
+	return groupNames[g]
+}
 
-// AllGroups returns every group that can be asked for by name.
+// AllGroups returns every group that can be asked for by name, which is all but [Custom].
 func AllGroups() []Group {
-	groups := make([]Group, Custom)
-	for i := range groups {
-		groups[i] = Group(i)
+	groups := make([]Group, 0, Custom)
+	for group := range Custom {
+		groups = append(groups, group)
 	}
 	return groups
 }
 
-// ParseGroups reads group names in any letter case. "all" stands for every group.
+// ParseGroups returns the groups with the given names, in any letter case. The name "all" stands
+// for [AllGroups].
 func ParseGroups(names ...string) ([]Group, error) {
+	validNames := groupNames[:Custom]
+
 	var groups []Group
 	for _, name := range names {
-		folded := strings.ToLower(strings.TrimSpace(name))
-		switch i := slices.Index(groupNames[:Custom], folded); {
-		case folded == "all":
+		normalised := strings.ToLower(strings.TrimSpace(name))
+		if normalised == "all" {
 			groups = append(groups, AllGroups()...)
-		case i < 0:
-			return nil, fmt.Errorf("unknown group %q; expected all, %s", name, strings.Join(groupNames[:Custom], ", "))
-		default:
-			groups = append(groups, Group(i))
+			continue
 		}
+
+		index := slices.Index(validNames, normalised)
+		if index < 0 {
+			return nil, fmt.Errorf("unknown group %q; expected all, %s", name, strings.Join(validNames, ", "))
+		}
+		groups = append(groups, Group(index))
 	}
 	return groups, nil
 }

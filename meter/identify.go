@@ -32,8 +32,6 @@ const (
 	unansweredLife = 10 * time.Minute
 )
 
-var noIdentity = Identity{Code: -1}
-
 // identityRecord is what a reader believes about the meter at its address.
 type identityRecord struct {
 	standing standing
@@ -140,7 +138,7 @@ func (r *Reader) identityRetries() int {
 // explain tells a meter that is not there from one whose identity does not get through.
 func (r *Reader) explain(ctx context.Context, failure error) error {
 	k, refused := &r.known, Refusal(failure) != 0
-	worthARead := k.neverNamed() && (refused || k.standing == unknown || k.unanswered != nil || r.backoff.active())
+	worthARead := k.neverNamed() && (refused || k.standing == unknown || k.unanswered != nil || r.backoff.isActive())
 	if k.unanswered = nil; worthARead && r.vendor.Identity.Function == protocol.ReportID {
 		if err := r.readOnce(ctx, r.cheapestRead()); err == nil || !refused && Refusal(err) != 0 {
 			k.unanswered = failure
@@ -167,7 +165,7 @@ func (r *Reader) cheapestRead() protocol.Request {
 	} else if m != nil {
 		rows = m.Rows
 	}
-	return r.vendor.read(rows[0].Function, rows[0].Address, rows[0].words())
+	return r.vendor.readRequest(rows[0].Function, protocol.Span{Address: rows[0].Address, Count: rows[0].registers().Count})
 }
 
 func (r *Reader) readOnce(ctx context.Context, req protocol.Request) error {

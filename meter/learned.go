@@ -35,7 +35,7 @@ const (
 func (l *learnedLimits) empty() bool { return len(l.refused)+len(l.cuts) == 0 }
 
 func (l *learnedLimits) refuses(row *Row) bool {
-	return slices.Contains(l.refused, protocol.Span{Address: row.Address, Count: row.words()})
+	return slices.Contains(l.refused, protocol.Span{Address: row.Address, Count: row.registers().Count})
 }
 
 func (l *learnedLimits) separates(lower, upper uint16) bool {
@@ -104,7 +104,7 @@ func (p *poll) fetchOlder(ctx context.Context, i int, older slot) error {
 				last = row
 			}
 		}
-		if _, err := p.request(ctx, last.Function, last.Address, last.words()); err != nil {
+		if _, err := p.request(ctx, last.Function, last.Address, last.registers().Count); err != nil {
 			return err
 		}
 	}
@@ -113,7 +113,7 @@ func (p *poll) fetchOlder(ctx context.Context, i int, older slot) error {
 			return err
 		}
 	}
-	data, err := p.request(ctx, older.Function, older.Address, older.words())
+	data, err := p.request(ctx, older.Function, older.Address, older.registers().Count)
 	if err == nil {
 		p.raw[i], p.answered = decodeRow(&older.Row, data), true
 		p.raw[i].instead = &older
@@ -122,7 +122,7 @@ func (p *poll) fetchOlder(ctx context.Context, i int, older slot) error {
 }
 
 func (l *learnedLimits) refuse(row *Row) {
-	l.refused = append(l.refused, protocol.Span{Address: row.Address, Count: row.words()})
+	l.refused = append(l.refused, protocol.Span{Address: row.Address, Count: row.registers().Count})
 	l.cuts = append(l.cuts, row.Address)
 }
 

@@ -2,47 +2,67 @@ package meter
 
 import (
 	"math"
+	"strings"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
 )
 
-// Model describes one type of meter. Its addresses are those that the manual
-// prints. Models are shared: do not change one.
+// Model describes one type of meter. Its addresses are those that the manual prints. Models are
+// shared between readers, so do not change one.
 type Model struct {
 	Name    string
 	Aliases []string
-	// Code is the type that the meter reports as its identity, or 0 if that is not known.
+
+	// Code is the type code that the meter reports as its identity, or 0 if that is not known.
 	Code uint16
-	// ByName are those of its names whose type is not known, so that only the user can give them.
+
+	// ByName lists those of the model's names whose type code is not known. Such a meter is read
+	// only if the user names it.
 	ByName []string
+
 	// WordOrder is set if the order of a value's words is a setting on the meter.
 	WordOrder bool
-	// Limit is the most registers in one read, and ASCIILimit the same in ASCII, if that is less.
-	Limit, ASCIILimit int
-	// LimitGuessed is set if no document gives Limit, so that a user may raise it.
+
+	// Limit is the largest number of registers in one read.
+	Limit int
+
+	// ASCIILimit replaces Limit in ASCII framing, if it is lower and not 0.
+	ASCIILimit int
+
+	// LimitGuessed is set if no document gives Limit. A user may then raise it.
 	LimitGuessed bool
-	// Gap is the quiet that the meter needs between requests.
-	Gap  time.Duration
+
+	// Gap is the quiet time that the meter needs between requests.
+	Gap time.Duration
+
+	// Rows is the register table.
 	Rows []Row
-	// Spare are registers that exist and hold no field. A read may span them.
+
+	// Spare lists registers that exist but hold no field. A read may span them.
 	Spare []protocol.Span
-	// Scaling is nil if the rows' exponents always hold.
+
+	// Scaling describes registers that change the rows' exponents. It is nil if there are none.
 	Scaling *Scaling
+
 	// Wrap is the reading at which the counters start again from zero, or 0 if none is known.
 	Wrap float64
-	// Resolution is the coarsest step of the energy counters, in kWh, if scaling can make it coarser than their rows say.
+
+	// Resolution is the coarsest step of the energy counters, in kWh. It is set only if Scaling
+	// can make that step coarser than the rows say.
 	Resolution float64
 
-	// HasStatus is set if the meter answers function 07.
+	// HasStatus is set if the meter answers function 07 with its fault flags.
 	HasStatus bool
-	// SerialNumber is the address of two words that hold it, or 0.
+
+	// SerialNumber is the address of two words that hold the serial number, or 0.
 	SerialNumber uint16
-	Commands     []Command
-	Setup        Setup
+
+	Commands []Command
+	Setup    Setup
 }
 
-// ReadLimit returns the most registers in one read in the given framing.
+// ReadLimit returns the largest number of registers in one read in the given framing.
 func (m *Model) ReadLimit(mode protocol.Mode) int {
 	if mode == protocol.ASCII && m.ASCIILimit != 0 {
 		return min(m.Limit, m.ASCIILimit)
@@ -50,27 +70,49 @@ func (m *Model) ReadLimit(mode protocol.Mode) int {
 	return m.Limit
 }
 
-// CoarsestStep returns the largest step by which a counter can move, or 0 if the model lacks the field.
+// CoarsestStep returns the largest step by which the counter in the given field can move, or 0 if
+// the model lacks the field.
 func (m *Model) CoarsestStep(field string) float64 {
-	for _, row := range m.Rows {
-		if row.Field == field {
-			return max(m.Resolution, math.Pow10(row.Exponent))
-		}
+	row := findRow(m.Rows, field)
+	if row == nil {
+		return 0
 	}
-	return 0
+	return max(m.Resolution, math.Pow10(row.Exponent))
 }
 
-// Source says what a row's address and scale rest on.
+// isCalled reports whether name is the model's name or one of its aliases, in any letter case.
+func (m *Model) isCalled(name string) bool {
+	if strings.EqualFold(name, m.Name) {
+		return true
+	}
+	for _, alias := range m.Aliases {
+		if strings.EqualFold(name, alias) {
+			return true
+		}
+	}
+	return false
+}
+
+// Source says what the address and the scale of a row rest on.
 type Source uint8
 
-// The sources, from the firmest down.
+// The sources, from the most reliable to the least.
 const (
-	Documented  Source = iota // a vendor's document
-	Transcribed               // public transcriptions and drivers
-	Inferred
+	Documented  Source = iota // A document of the vendor gives the row.
+	Transcribed               // Public transcriptions and drivers give the row.
+	Inferred                  // The row is concluded from similar rows or models.
 )
 
-func (s Source) String() string { return [...]string{"vendor", "transcription", "inference"}[s] }
+var sourceNames = [...]string{
+	Documented:  "vendor",
+	Transcribed: "transcription",
+	Inferred:    "inference",
+}
+
+// String returns the word that the documentation uses for the source.
+func (s Source) String() string {
+	return sourceNames[s]
+}
 
 // Row is one value of a register table. Its number is the raw integer x Factor x 10^Exponent.
 type Row struct {
@@ -81,72 +123,112 @@ type Row struct {
 	Group    Group
 	Source   Source
 
-	// Factor is 0 where it would be 1.
+	// Factor multiplies the raw integer. A Factor of 0 stands for 1.
 	Factor int64
+
 	// Mask, if not 0, makes the field a flag that is true when any of these bits is set.
 	Mask uint16
-	// Bound, if not 0, is the largest magnitude that makes sense.
+
+	// Bound, if not 0, is the largest magnitude that makes sense. A larger value is left out.
 	Bound float64
+
 	// Sign is the address of a separate sign word after the value, or 0.
 	Sign uint16
+
 	// Void is the address of a word that is not zero while the value means nothing, or 0.
 	Void uint16
-	// Fallback is where older firmware, which refuses Address, keeps the value as a Uint32, or 0.
+
+	// Fallback is the address at which older firmware, which refuses Address, keeps the value as a
+	// Uint32. It is 0 if there is none.
 	Fallback uint16
-	// Older takes the place of Fallback where that firmware has the value in another unit too.
+
+	// Older takes the place of Fallback where older firmware also has the value in another unit.
 	Older *Row
-	// Function is 0 where it is the vendor's.
+
+	// Function reads the row. A Function of 0 stands for that of the vendor.
 	Function protocol.Function
-	// Unscaled is set if the model's Scaling does not apply.
+
+	// Unscaled is set if the model's Scaling does not apply to the row.
 	Unscaled bool
 }
 
-// AnyBit is the Mask of a flag that is true unless it is zero.
+// AnyBit is the Mask of a flag that is true unless its value is zero.
 const AnyBit = 0xFFFF
 
-// OnOlderFirmware returns the row as firmware that refuses it has the value, or nil.
+// OnOlderFirmware returns the row to read in place of r on firmware that refuses r, or nil if
+// there is none.
 func (r *Row) OnOlderFirmware() *Row {
-	older := *r
-	switch {
-	case r.Older != nil:
-		older = *r.Older
+	if r.Older != nil {
+		older := *r.Older
 		older.Group = r.Group
-	case r.Fallback != 0:
-		older.Address, older.Type, older.Fallback = r.Fallback, protocol.Uint32, 0
-	default:
-		return nil
+		return &older
 	}
-	return &older
+
+	if r.Fallback != 0 {
+		older := *r
+		older.Address = r.Fallback
+		older.Type = protocol.Uint32
+		older.Fallback = 0
+		return &older
+	}
+
+	return nil
 }
 
-// words is the length of the read that holds the value and its sign.
-func (r *Row) words() int {
+// registers returns the registers that one read must cover to get the value with its sign word.
+func (r *Row) registers() protocol.Span {
+	count := r.Type.Words()
 	if r.Sign != 0 {
-		return int(r.Sign-r.Address) + 1
+		count = int(r.Sign-r.Address) + 1
 	}
-	return r.Type.Words()
+	return protocol.Span{Address: r.Address, Count: count}
 }
 
-// Scaling describes registers on which the unit of powers or energies depends.
+// findRow returns the first of the rows that gives the field, or nil.
+func findRow(rows []Row, field string) *Row {
+	for i := range rows {
+		if rows[i].Field == field {
+			return &rows[i]
+		}
+	}
+	return nil
+}
+
+// Scaling describes the scale registers of a model: those on which the unit of its powers or
+// energies depends, such as a transformer ratio.
 type Scaling struct {
-	// Function is 0 where it is the vendor's.
+	// Function reads the registers. A Function of 0 stands for that of the vendor.
 	Function protocol.Function
 	Address  uint16
 	Count    int
-	// Shifts reads the registers.
+
+	// Shifts works out the scale from the contents of the registers.
 	Shifts func(words []uint16) Shifts
-	// Optional is set if firmware that refuses the registers has no shifts.
+
+	// Optional is set if some firmware lacks the registers, and then needs no shifts.
 	Optional bool
-	// EveryPoll is set if a change would not show in the readings themselves.
+
+	// EveryPoll is set if the registers must be read in every poll, because a change of scale
+	// would not show in the readings themselves.
 	EveryPoll bool
 }
 
-// Shifts are added to the exponents of powers and of energies.
+// registers returns the scale registers.
+func (s *Scaling) registers() protocol.Span {
+	return protocol.Span{Address: s.Address, Count: s.Count}
+}
+
+// Shifts is the scale that a meter's scale registers give.
 type Shifts struct {
+	// Power and Energy are added to the exponents of the powers and of the energies.
 	Power, Energy int
-	// NoPower and NoEnergy are set, with a Reason, when that scale is not known.
+
+	// NoPower and NoEnergy are set if that scale is not known. Its values are then left out.
 	NoPower, NoEnergy bool
-	// Sibling is set, with a Reason, when the registers show the meter to be another model.
+
+	// Sibling is set if the registers show that the meter is another model.
 	Sibling bool
-	Reason  string
+
+	// Reason explains NoPower, NoEnergy or Sibling to the user.
+	Reason string
 }

@@ -62,6 +62,9 @@ var scaleClasses = map[string]scaleClass{
 	"kWh": energyScale, "kvarh": energyScale, "kVAh": energyScale,
 }
 
+// noTimer is the timer of a read that is made in every poll.
+const noTimer = -1
+
 // read is one request, for slots[first:end].
 type read struct {
 	first, end int
@@ -134,7 +137,7 @@ func (d planKey) slots(custom []Row, learned *learnedLimits) []slot {
 		add(row)
 	}
 	slices.SortStableFunc(slots, func(a, b slot) int {
-		return cmp.Or(cmp.Compare(d.pace(a), d.pace(b)), cmp.Compare(a.Function, b.Function), cmp.Compare(a.Address, b.Address), b.words()-a.words())
+		return cmp.Or(cmp.Compare(d.pace(a), d.pace(b)), cmp.Compare(a.Function, b.Function), cmp.Compare(a.Address, b.Address), b.registers().Count-a.registers().Count)
 	})
 	return slots
 }
@@ -163,7 +166,7 @@ func (d planKey) rules(function protocol.Function) protocol.Rules {
 	}
 	for _, row := range m.Rows {
 		if row.Function == function {
-			listed = append(listed, protocol.Span{Address: row.Address, Count: row.words()})
+			listed = append(listed, protocol.Span{Address: row.Address, Count: row.registers().Count})
 		}
 	}
 	return protocol.Rules{
@@ -177,13 +180,13 @@ func (d planKey) rules(function protocol.Function) protocol.Rules {
 func (p *plan) addReads(first, end int, rules protocol.Rules) error {
 	wanted := make([]protocol.Span, 0, end-first)
 	for _, s := range p.slots[first:end] {
-		if s.words() > rules.Limit {
+		if s.registers().Count > rules.Limit {
 			return &protocol.OptionError{
 				Key:     "workarounds.max_registers_per_request",
-				Problem: fmt.Sprintf("%s needs %d registers in one read, but the limit is %d", s.Field, s.words(), rules.Limit),
+				Problem: fmt.Sprintf("%s needs %d registers in one read, but the limit is %d", s.Field, s.registers().Count, rules.Limit),
 			}
 		}
-		wanted = append(wanted, protocol.Span{Address: s.Address, Count: s.words()})
+		wanted = append(wanted, protocol.Span{Address: s.Address, Count: s.registers().Count})
 	}
 	blocks, err := protocol.Plan(wanted, rules)
 	for _, b := range blocks {
@@ -230,7 +233,7 @@ func (p *plan) addUnits(d planKey) {
 func span(slots []slot) (address uint16, count int) {
 	address = slots[0].Address
 	for i := range slots {
-		count = max(count, int(slots[i].Address-address)+slots[i].words())
+		count = max(count, int(slots[i].Address-address)+slots[i].registers().Count)
 	}
 	return address, count
 }

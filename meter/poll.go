@@ -39,7 +39,7 @@ func decodeRow(row *Row, data []byte) rawValue {
 	return rawValue{Integer: n, ok: ok}
 }
 
-// run fills p.values. It returns errUnsteady if the meter turned out to be
+// run fills p.values. It returns errMeterChanged if the meter turned out to be
 // another than it was read as.
 func (p *poll) run(ctx context.Context) error {
 	if err := p.prepare(ctx); err != nil {
@@ -83,7 +83,7 @@ func (r *Reader) unansweredCount() int64 {
 
 func unsteadyIf(changed bool, err error) error {
 	if changed && err == nil {
-		return errUnsteady
+		return errMeterChanged
 	}
 	return err
 }
@@ -114,7 +114,7 @@ func (p *poll) confirm(ctx context.Context) error {
 func (p *poll) fetchDue(ctx context.Context) error {
 	asked := false
 	for _, r := range p.plan.reads {
-		if !p.schedule.due(r, p.now) {
+		if !p.schedule.isDue(r.unit, p.now) {
 			continue
 		}
 		asked = true

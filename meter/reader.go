@@ -128,7 +128,7 @@ var rawValues = sync.Pool{New: func() any { return new([]rawValue) }}
 //
 // A poll ends at its first failed request, and then gives no values at all.
 func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading, error) {
-	if now.Before(r.backoff.until) {
+	if r.backoff.isPaused(now) {
 		return Reading{Values: dst}, ErrPaused
 	}
 	scratch, _ := rawValues.Get().(*[]rawValue)
@@ -140,13 +140,13 @@ func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading,
 		return p.run(ctx)
 	}
 	var err error
-	if r.backoff.active() {
+	if r.backoff.isActive() {
 		err = r.revive(ctx)
 	}
 	if err == nil {
 		err = run()
 	}
-	if errors.Is(err, errUnsteady) || errors.Is(err, ErrImplausible) { // a load that switches between two requests can look so
+	if errors.Is(err, errMeterChanged) || errors.Is(err, ErrImplausible) { // a load that switches between two requests can look so
 		err = run()
 	}
 	rawValues.Put(scratch)
@@ -176,7 +176,7 @@ func (r *Reader) fail(ctx context.Context, p *poll, err error, now time.Time, to
 	r.known.standing, r.schedule = down, nil
 	r.setGap()
 	if ctx.Err() == nil {
-		r.backoff.failed(err, now, took, r.options.MaxBackoff)
+		r.backoff.recordFailure(err, now, took, r.options.MaxBackoff)
 	}
 }
 
@@ -216,7 +216,7 @@ func (r *Reader) ensurePlan() (err error) {
 
 // request reads registers at a printed address. The data is valid until the next request.
 func (r *Reader) request(ctx context.Context, function protocol.Function, address uint16, count int) (data []byte, err error) {
-	r.buffer, err = r.client.Read(ctx, r.buffer[:0], r.vendor.read(function, address, count))
+	r.buffer, err = r.client.Read(ctx, r.buffer[:0], r.vendor.readRequest(function, protocol.Span{Address: address, Count: count}))
 	return r.buffer, err
 }
 

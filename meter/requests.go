@@ -30,12 +30,12 @@ func (r *Reader) Requests(model *Model) ([]Request, error) {
 	var requests []Request
 	witnessed := slices.ContainsFunc(p.slots, func(s slot) bool { return s.witness == atApparent && d.pace(s) == 0 })
 	if s := model.Scaling; p.scaled && (s.EveryPoll || !witnessed) {
-		requests = append(requests, Request{Request: r.vendor.read(s.Function, s.Address, s.Count)})
+		requests = append(requests, Request{Request: r.vendor.readRequest(s.Function, protocol.Span{Address: s.Address, Count: s.Count})})
 	}
 	for _, read := range p.reads {
 		slots := p.slots[read.first:read.end]
 		address, count := span(slots)
-		request := Request{Request: r.vendor.read(slots[0].Function, address, count), Interval: d.pace(slots[0])}
+		request := Request{Request: r.vendor.readRequest(slots[0].Function, protocol.Span{Address: address, Count: count}), Interval: d.pace(slots[0])}
 		for _, s := range slots {
 			if s.Field != "" {
 				request.Fields = append(request.Fields, s.Field)

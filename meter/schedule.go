@@ -2,42 +2,64 @@ package meter
 
 import "time"
 
-// scheduleSlack is the share of an interval by which a read falls due early, so
-// that jitter in the polls does not put it off by a whole poll. An odd figure
-// keeps the due times off the polls' own grid.
+// scheduleSlack is the fraction of its interval by which a timer falls due early, so that jitter
+// in the polls does not put a read off by a whole poll. It is an odd figure so that the due times
+// do not coincide with the times of the polls.
 const scheduleSlack = 0.0381
 
-// schedule holds the time at which each unit of a plan is next due. While it is nil, all are.
+// schedule says when the slow blocks of a plan are read next. It holds the next due time of each
+// of the plan's timers. In a nil schedule, as before the first poll, every timer is due.
 type schedule []time.Time
 
-func (s schedule) due(r read, now time.Time) bool {
-	return s == nil || r.unit < 0 || !now.Before(s[r.unit])
+// newSchedule starts the timers, which have the given intervals, for the meter at position among
+// meterCount meters on one bus.
+//
+// All timers of one interval, on all those meters, are spread evenly over that interval, so that
+// no poll has many more slow blocks to read than another.
+func newSchedule(intervals []time.Duration, position, meterCount int, now time.Time) schedule {
+	timersPerMeter := map[time.Duration]int{}
+	for _, interval := range intervals {
+		timersPerMeter[interval]++
+	}
+
+	dueTimes := make(schedule, len(intervals))
+	started := map[time.Duration]int{}
+	for timer, interval := range intervals {
+		started[interval]++
+
+		// The timers of the meters before this one come first. Ranks count from 1.
+		rank := position*timersPerMeter[interval] + started[interval]
+		timersOnBus := meterCount * timersPerMeter[interval]
+		fraction := float64(rank) / float64(timersOnBus)
+
+		delay := time.Duration(float64(interval) * (fraction - scheduleSlack))
+		due := now.Add(delay)
+		if !due.After(now) {
+			due = due.Add(interval)
+		}
+		dueTimes[timer] = due
+	}
+	return dueTimes
 }
 
-// newSchedule spreads the units of the meter at position, of count on its bus,
-// over their intervals, so that no poll has many more of them than another.
-func newSchedule(units []time.Duration, position, count int, now time.Time) schedule {
-	s := make(schedule, len(units))
-	alike, seen := map[time.Duration]int{}, map[time.Duration]int{}
-	for _, interval := range units {
-		alike[interval]++
+// isDue reports whether the blocks that follow the given timer are to be read now.
+func (s schedule) isDue(timer int, now time.Time) bool {
+	if s == nil || timer == noTimer {
+		return true
 	}
-	for i, interval := range units {
-		seen[interval]++
-		phase := float64(position*alike[interval]+seen[interval]) / float64(count*alike[interval])
-		s[i] = now.Add(time.Duration(float64(interval) * (phase - scheduleSlack)))
-		if !s[i].After(now) {
-			s[i] = s[i].Add(interval)
-		}
-	}
-	return s
+	return !now.Before(s[timer])
 }
 
-// advance moves on the units that were due, and keeps their phase.
-func (s schedule) advance(units []time.Duration, now time.Time) {
-	for i, interval := range units {
-		if late := now.Sub(s[i]); late >= 0 {
-			s[i] = s[i].Add(late.Truncate(interval) + interval)
+// advance moves each timer that was due to its next due time after now. A timer moves by whole
+// intervals, so it keeps its place among the others even if polls were missed.
+func (s schedule) advance(intervals []time.Duration, now time.Time) {
+	for timer, interval := range intervals {
+		overdue := now.Sub(s[timer])
+		if overdue < 0 {
+			continue
 		}
+
+		missed := overdue.Truncate(interval)
+		s[timer] = s[timer].Add(missed + interval)
 	}
 }
