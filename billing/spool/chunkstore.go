@@ -6,60 +6,96 @@ import (
 	"os"
 )
 
-// heldChunks stay in memory before they are written together, so that a small report needs no file.
-const heldChunks = 1024
+const (
+	// chunkSize is the length of a chunk in bytes. A chunk holds records of one series.
+	chunkSize       = recordsPerChunk * recordSize
+	recordsPerChunk = 120
 
-// chunkFile stores chunks by number.
-type chunkFile struct {
-	file    *os.File
-	linked  bool // the file still has its name
-	written uint32
-	held    []byte
+	// chunksPerWrite is how many chunks stay in memory before they are written together.
+	// A small report never has that many, so it needs no file.
+	chunksPerWrite = 1024
+)
+
+// chunkStore stores chunks, and numbers them from 0 in the order of their arrival.
+// The older chunks are in a temporary file, and the newest are in memory.
+type chunkStore struct {
+	// file is nil until the first write.
+	file *os.File
+	// fileHasName is set if the file could not be removed while it was open, as on Windows.
+	fileHasName bool
+	// inFile is the number of chunks that the file holds.
+	inFile uint32
+	// inMemory holds the chunks that follow those in the file.
+	inMemory []byte
 }
 
-func (f *chunkFile) put(chunk []byte) (number uint32, err error) {
-	if len(f.held) == heldChunks*chunkSize {
-		if err := f.flush(); err != nil {
+// put stores a copy of a chunk, and returns its number.
+func (s *chunkStore) put(chunk []byte) (uint32, error) {
+	if len(s.inMemory) == chunksPerWrite*chunkSize {
+		if err := s.flush(); err != nil {
 			return 0, fmt.Errorf("cannot keep the samples in a temporary file; set TMPDIR to a folder with room: %w", err)
 		}
 	}
-	number, f.held = f.written+uint32(len(f.held)/chunkSize), append(f.held, chunk...)
+
+	number := s.inFile + uint32(len(s.inMemory)/chunkSize)
+	s.inMemory = append(s.inMemory, chunk...)
 	return number, nil
 }
 
-func (f *chunkFile) flush() (err error) {
-	if f.file == nil {
-		if f.file, err = os.CreateTemp("", "wattline-*"); err != nil {
+// flush moves the chunks from memory to the end of the file.
+func (s *chunkStore) flush() error {
+	if s.file == nil {
+		if err := s.createFile(); err != nil {
 			return err
 		}
-		// Where the system allows it, the file is gone however the process ends.
-		f.linked = os.Remove(f.file.Name()) != nil
 	}
-	if _, err := f.file.WriteAt(f.held, int64(f.written)*chunkSize); err != nil {
+
+	if _, err := s.file.WriteAt(s.inMemory, int64(s.inFile)*chunkSize); err != nil {
 		return err
 	}
-	f.written, f.held = f.written+heldChunks, f.held[:0]
+	s.inFile += chunksPerWrite
+	s.inMemory = s.inMemory[:0]
 	return nil
 }
 
-func (f *chunkFile) get(number uint32, chunk []byte) error {
-	if number >= f.written {
-		copy(chunk, f.held[(number-f.written)*chunkSize:])
+// createFile opens the temporary file. Where the system allows it, the file loses its name at once,
+// so that it disappears however the process ends.
+func (s *chunkStore) createFile() error {
+	file, err := os.CreateTemp("", "wattline-*")
+	if err != nil {
+		return err
+	}
+	s.file = file
+
+	if err := os.Remove(file.Name()); err != nil {
+		s.fileHasName = true
+	}
+	return nil
+}
+
+// get copies the chunk with the given number into buffer, which must be chunkSize bytes long.
+func (s *chunkStore) get(number uint32, buffer []byte) error {
+	if number >= s.inFile {
+		offset := (number - s.inFile) * chunkSize
+		copy(buffer, s.inMemory[offset:])
 		return nil
 	}
-	if _, err := f.file.ReadAt(chunk, int64(number)*chunkSize); err != nil {
+
+	if _, err := s.file.ReadAt(buffer, int64(number)*chunkSize); err != nil {
 		return fmt.Errorf("cannot read the samples back from the temporary file: %w", err)
 	}
 	return nil
 }
 
-func (f *chunkFile) close() error {
-	if f.file == nil {
+// close closes and removes the temporary file, if there is one.
+func (s *chunkStore) close() error {
+	if s.file == nil {
 		return nil
 	}
-	err := f.file.Close()
-	if f.linked {
-		err = errors.Join(err, os.Remove(f.file.Name()))
+
+	err := s.file.Close()
+	if s.fileHasName {
+		err = errors.Join(err, os.Remove(s.file.Name()))
 	}
 	return err
 }

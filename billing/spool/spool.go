@@ -2,135 +2,172 @@
 package spool
 
 import (
-	"encoding/binary"
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/wattline/wattline/billing"
 )
 
-const (
-	// A record is a time, a value, and the index of a model.
-	recordSize = 8 + 8 + 1
-	maxModels  = 256
-	// chunkSize is what one series gathers before it is written out.
-	chunkSize = 120 * recordSize
-)
-
-// Spool is a [billing.History] that takes samples in any order. Beyond a few
-// megabytes they go to a temporary file. Only a series that came out of order is
-// ever held in memory, and only while it is read. The zero value is empty. It is
-// not safe for concurrent use.
+// Spool is a [billing.History] that takes samples in any order. Beyond a few megabytes, they go to
+// a temporary file. A whole series is held in memory only if its samples came out of order, and
+// only while it is being read.
+//
+// The zero value is an empty spool. A Spool is not safe for concurrent use.
 type Spool struct {
-	tracks map[billing.Series]*track
-	chunks chunkFile
+	series map[billing.Series]*storedSeries
+	chunks chunkStore
 }
 
-// track is the samples of one series: whole chunks, then the tail.
-type track struct {
-	chunks     []uint32
-	tail       []byte
-	models     []string
-	last       billing.Sample
-	disordered bool
+// storedSeries holds the samples of one series, in the order of their arrival.
+type storedSeries struct {
+	// chunkNumbers lists the full chunks of records in the chunk store.
+	chunkNumbers []uint32
+	// tail holds the records that follow those chunks.
+	tail []byte
+	// models lists the model tags that the records refer to by index.
+	models []string
+
+	// last is the sample that arrived last.
+	last billing.Sample
+	// isOutOfOrder is set once a sample has arrived that sorts before the one before it.
+	isOutOfOrder bool
 }
 
-// Add is a [billing.Sink].
+// Add stores a sample. It is a [billing.Sink].
 func (s *Spool) Add(series billing.Series, sample billing.Sample) error {
-	t := s.tracks[series]
-	if t == nil {
-		if s.tracks == nil {
-			s.tracks = map[billing.Series]*track{}
-		}
-		t = &track{}
-		s.tracks[series] = t
+	stored := s.findOrCreate(series)
+	model, ok := stored.modelIndex(sample.Model)
+	if !ok {
+		return fmt.Errorf("meter %q has more than %d different model tags", series.Meter, maxModels)
 	}
-	model := slices.Index(t.models, sample.Model)
-	if model < 0 {
-		if model, t.models = len(t.models), append(t.models, sample.Model); model == maxModels {
-			t.models = t.models[:model]
-			return fmt.Errorf("meter %q has more than %d different model tags", series.Meter, maxModels)
-		}
+
+	if sample.Compare(stored.last) < 0 {
+		stored.isOutOfOrder = true
 	}
-	t.disordered, t.last = t.disordered || sample.Compare(t.last) < 0, sample
-	t.tail = binary.LittleEndian.AppendUint64(t.tail, uint64(sample.Time.UnixNano()))
-	t.tail = binary.LittleEndian.AppendUint64(t.tail, math.Float64bits(sample.Value))
-	if t.tail = append(t.tail, byte(model)); len(t.tail) < chunkSize {
+	stored.last = sample
+
+	added := record{unixNano: sample.Time.UnixNano(), value: sample.Value, model: model}
+	stored.tail = added.appendTo(stored.tail)
+	if len(stored.tail) < chunkSize {
 		return nil
 	}
-	number, err := s.chunks.put(t.tail)
-	t.chunks, t.tail = append(t.chunks, number), t.tail[:0]
+
+	number, err := s.chunks.put(stored.tail)
+	stored.chunkNumbers = append(stored.chunkNumbers, number)
+	stored.tail = stored.tail[:0]
 	return err
 }
 
-// Series implements [billing.History].
-func (s *Spool) Series() []billing.Series { return slices.Collect(maps.Keys(s.tracks)) }
+// findOrCreate returns the stored samples of a series, which are none if the series is new.
+func (s *Spool) findOrCreate(series billing.Series) *storedSeries {
+	if stored, ok := s.series[series]; ok {
+		return stored
+	}
 
-// record is a sample at under half its size.
-type record struct {
-	at    int64
-	value float64
-	model uint8
+	if s.series == nil {
+		s.series = map[billing.Series]*storedSeries{}
+	}
+	stored := &storedSeries{}
+	s.series[series] = stored
+	return stored
 }
 
-func (t *track) sample(r record) billing.Sample {
-	return billing.Sample{Time: time.Unix(0, r.at), Value: r.value, Model: t.models[r.model]}
+// modelIndex returns the index of a model tag, and adds the tag if it is new.
+// It reports false if the series has no room for another tag.
+func (s *storedSeries) modelIndex(model string) (uint8, bool) {
+	if index := slices.Index(s.models, model); index >= 0 {
+		return uint8(index), true
+	}
+	if len(s.models) == maxModels {
+		return 0, false
+	}
+	s.models = append(s.models, model)
+	return uint8(len(s.models) - 1), true
 }
 
-// Samples implements [billing.History].
+// sample expands a record of this series.
+func (s *storedSeries) sample(r record) billing.Sample {
+	return billing.Sample{Time: time.Unix(0, r.unixNano), Value: r.value, Model: s.models[r.model]}
+}
+
+// Series lists the series that have samples, in any order. It implements [billing.History].
+func (s *Spool) Series() []billing.Series {
+	return slices.Collect(maps.Keys(s.series))
+}
+
+// Samples yields the samples of a series in order. It implements [billing.History].
 func (s *Spool) Samples(series billing.Series) iter.Seq2[billing.Sample, error] {
 	return func(yield func(billing.Sample, error) bool) {
-		t := s.tracks[series]
-		if t == nil {
+		stored, ok := s.series[series]
+		if !ok {
 			return
 		}
-		visit := func(r record) bool { return yield(t.sample(r), nil) }
-		read := s.scan
-		if t.disordered {
-			read = s.scanSorted
+
+		visit := func(r record) bool {
+			return yield(stored.sample(r), nil)
 		}
-		if err := read(t, visit); err != nil {
+		var err error
+		if stored.isOutOfOrder {
+			err = s.scanSorted(stored, visit)
+		} else {
+			err = s.scan(stored, visit)
+		}
+		if err != nil {
 			yield(billing.Sample{}, err)
 		}
 	}
 }
 
-// scan visits the records in order of arrival, until visit returns false.
-func (s *Spool) scan(t *track, visit func(record) bool) error {
-	buffer := make([]byte, chunkSize)
-	for i := 0; i <= len(t.chunks); i++ {
-		if i == len(t.chunks) {
-			buffer = t.tail
-		} else if err := s.chunks.get(t.chunks[i], buffer); err != nil {
+// scan visits the records of a series in the order of their arrival, until visit returns false.
+func (s *Spool) scan(stored *storedSeries, visit func(record) bool) error {
+	chunk := make([]byte, chunkSize)
+	for _, number := range stored.chunkNumbers {
+		if err := s.chunks.get(number, chunk); err != nil {
 			return err
 		}
-		for b := range slices.Chunk(buffer, recordSize) {
-			if !visit(record{int64(binary.LittleEndian.Uint64(b)), math.Float64frombits(binary.LittleEndian.Uint64(b[8:])), b[16]}) {
-				return nil
-			}
+		if !visitRecords(chunk, visit) {
+			return nil
 		}
 	}
+
+	visitRecords(stored.tail, visit)
 	return nil
 }
 
-func (s *Spool) scanSorted(t *track, visit func(record) bool) error {
-	records := make([]record, 0, (len(t.chunks)+1)*(chunkSize/recordSize))
-	if err := s.scan(t, func(r record) bool { records = append(records, r); return true }); err != nil {
+// visitRecords visits the stored records in buffer. It returns false as soon as visit does.
+func visitRecords(buffer []byte, visit func(record) bool) bool {
+	for stored := range slices.Chunk(buffer, recordSize) {
+		if !visit(decodeRecord(stored)) {
+			return false
+		}
+	}
+	return true
+}
+
+// scanSorted loads all records of a series, and visits them in the order of [billing.Sample.Compare],
+// until visit returns false.
+func (s *Spool) scanSorted(stored *storedSeries, visit func(record) bool) error {
+	records := make([]record, 0, (len(stored.chunkNumbers)+1)*recordsPerChunk)
+	err := s.scan(stored, func(r record) bool {
+		records = append(records, r)
+		return true
+	})
+	if err != nil {
 		return err
 	}
+
 	slices.SortFunc(records, func(a, b record) int {
-		switch {
-		case a.at < b.at:
-			return -1
-		case a.at > b.at:
-			return 1
+		// The times nearly always differ, and comparing them needs no expanded samples.
+		if a.unixNano != b.unixNano {
+			return cmp.Compare(a.unixNano, b.unixNano)
 		}
-		return t.sample(a).Compare(t.sample(b))
+		return stored.sample(a).Compare(stored.sample(b))
 	})
+
 	for _, r := range records {
 		if !visit(r) {
 			break
