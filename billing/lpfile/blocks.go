@@ -1,102 +1,74 @@
 package lpfile
 
 import (
-	"bufio"
 	"bytes"
-	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
-// blockSize is also the length of the longest entry, which is a hundred times that of a meter's.
+// blockSize is how many bytes are read at once. It is also the longest that one entry can be,
+// and that is a hundred times the length of a meter's entry.
 const blockSize = 1 << 20
 
-var (
-	newline    = []byte("\n")
-	errEndless = fmt.Errorf("it is longer than the limit of %d MiB, or a quote in it is never closed", blockSize>>20)
-)
+var newline = []byte("\n")
 
-// decoded undoes gzip, and a byte-order mark with the encoding that it stands for.
-func decoded(file io.Reader) (*bufio.Reader, error) {
-	text := bufio.NewReader(file)
-	start, err := text.Peek(3)
-	if bytes.HasPrefix(start, []byte("\x1F\x8B")) {
-		unzipped, zipErr := gzip.NewReader(text)
-		if zipErr != nil {
-			return nil, zipErr
-		}
-		text = bufio.NewReader(unzipped)
-		start, err = text.Peek(3)
-	}
-	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		return nil, err
-	case len(start) == 3 && (string(start) == "\uFEFF" || string(start[:2]) == "\xFF\xFE" || string(start[:2]) == "\xFE\xFF"):
-		return bufio.NewReader(transform.NewReader(text, unicode.BOMOverride(transform.Nop))), nil
-	}
-	return text, nil
-}
+var errEntryTooLong = fmt.Errorf("it is longer than the limit of %d MiB, or a quote in it is never closed",
+	blockSize>>20)
 
-// blocks cuts a text into runs of whole lines.
-type blocks struct {
-	text   io.Reader
+// blockReader cuts a text into blocks of whole lines.
+type blockReader struct {
+	text io.Reader
+	// readErr is the error, often [io.EOF], that has ended the reading of text.
+	readErr error
+
+	// buffer starts with the current block. What follows it belongs to the next block.
 	buffer []byte
-	// used is the length of the last block, and line the number of its first line.
-	used int
-	line int64
-	err  error
+	// blockLength is the length of the current block.
+	blockLength int
+	// firstLine is the number of the current block's first line, counted from 1.
+	firstLine int64
 }
 
-func newBlocks(text io.Reader) *blocks {
-	return &blocks{text: text, buffer: make([]byte, 0, blockSize), line: 1}
+func newBlockReader(text io.Reader) *blockReader {
+	return &blockReader{text: text, buffer: make([]byte, 0, blockSize), firstLine: 1}
 }
 
-// next returns the next block. With io.EOF it returns what is left, which is no whole entry.
-func (b *blocks) next() ([]byte, error) {
-	b.line += int64(bytes.Count(b.buffer[:b.used], newline))
-	b.buffer, b.used = b.buffer[:copy(b.buffer, b.buffer[b.used:])], 0
-	switch {
-	case b.err != nil:
-		return b.buffer, b.err
-	case len(b.buffer) == blockSize:
-		return nil, errEndless
+// next returns the next block, which is valid until the next call. At the end of the text it returns
+// [io.EOF], together with the bytes that are left over because they are not a whole entry.
+func (b *blockReader) next() ([]byte, error) {
+	b.dropBlock()
+	if b.readErr != nil {
+		return b.buffer, b.readErr
 	}
-	for len(b.buffer) < blockSize && b.err == nil {
-		var n int
-		n, b.err = b.text.Read(b.buffer[len(b.buffer):blockSize])
+	if len(b.buffer) == blockSize {
+		// The buffer was full, and not one entry could be taken from it.
+		return nil, errEntryTooLong
+	}
+
+	b.fill()
+	b.blockLength = bytes.LastIndexByte(b.buffer, '\n') + 1
+	return b.buffer[:b.blockLength], nil
+}
+
+// unread hands back the last n bytes of the current block. The next block starts with them.
+func (b *blockReader) unread(n int) {
+	b.blockLength -= n
+}
+
+// dropBlock removes the current block from the buffer, and moves the rest to the front.
+func (b *blockReader) dropBlock() {
+	b.firstLine += int64(bytes.Count(b.buffer[:b.blockLength], newline))
+
+	restLength := copy(b.buffer, b.buffer[b.blockLength:])
+	b.buffer = b.buffer[:restLength]
+	b.blockLength = 0
+}
+
+// fill reads until the buffer is full or the text has ended.
+func (b *blockReader) fill() {
+	for len(b.buffer) < blockSize && b.readErr == nil {
+		n, err := b.text.Read(b.buffer[len(b.buffer):blockSize])
 		b.buffer = b.buffer[:len(b.buffer)+n]
+		b.readErr = err
 	}
-	b.used = bytes.LastIndexByte(b.buffer, '\n') + 1
-	return b.buffer[:b.used], nil
-}
-
-// keep has the last n bytes of the block come again with the next.
-func (b *blocks) keep(n int) { b.used -= n }
-
-// entryLength returns that of the first entry of whole lines, or -1 if a string field is still open at their end.
-func entryLength(lines []byte) int {
-	end := bytes.IndexByte(lines, '\n') + 1
-	if bytes.IndexByte(lines[:end], '"') < 0 || bytes.HasPrefix(bytes.TrimLeft(lines, " \t"), []byte("#")) {
-		return end
-	}
-	inFields, inString := false, false
-	for i := 0; i < len(lines); i++ {
-		switch c := lines[i]; {
-		case c == '\\':
-			i++
-		case inString:
-			inString = c != '"'
-		case c == '\n':
-			return i + 1
-		case c == ' ':
-			inFields = true
-		case c == '"':
-			inString = inFields && lines[i-1] == '='
-		}
-	}
-	return -1
 }

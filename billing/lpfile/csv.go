@@ -2,7 +2,6 @@ package lpfile
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"encoding/csv"
 	"errors"
@@ -14,99 +13,181 @@ import (
 	"time"
 )
 
-// csvStart matches an annotation of InfluxDB's CSV, or its header without one.
+// csvStart matches the start of InfluxDB's CSV: an annotation, or the header if there is none.
 var csvStart = regexp.MustCompile(`^(#(group|datatype|default),|,?result,table,)`)
 
+// longestCSVStart is the length of the longest text that csvStart matches.
+const longestCSVStart = len(",result,table,")
+
+// errorTableHeader starts the table in which InfluxDB reports that an export has failed.
+var errorTableHeader = []string{"", "error", "reference"}
+
+// isCSV reports whether a text is InfluxDB's CSV. It consumes nothing of the text.
 func isCSV(text *bufio.Reader) bool {
-	start, _ := text.Peek(len(",result,table,")) // a failure shows again at the next read
+	start, _ := text.Peek(longestCSVStart) // An error shows again at the next read.
 	return csvStart.Match(start)
 }
 
-// csvTable is the header in force. A row has either _field and _value or, if it is pivoted, a column for each field.
-type csvTable struct{ columns, defaults []string }
+// csvTable describes the table that is being read. An export can hold several tables. A row has
+// either the columns _field and _value or, if the table is pivoted, a column for each field.
+type csvTable struct {
+	// columns is the header row. It is nil between the annotations and the header.
+	columns []string
+	// defaults is the #default annotation, which gives the values of empty cells.
+	defaults []string
+}
 
-func (t *csvTable) cell(row []string, name string) string {
-	i := slices.Index(t.columns, name)
-	switch {
-	case i < 0:
-		return ""
-	case row[i] == "" && 0 < i && i < len(t.defaults):
-		return t.defaults[i]
+// takeHeader reports whether a row is an annotation or a header. If so, it updates the table.
+func (t *csvTable) takeHeader(row []string) bool {
+	switch row[0] {
+	case "#default":
+		t.defaults = slices.Clone(row)
+		t.columns = nil
+		return true
+	case "#group", "#datatype":
+		t.columns = nil
+		return true
 	}
-	return row[i]
+
+	// Without annotations, a new table shows only by the names in its header.
+	isHeader := t.columns == nil || namesReadingColumns(row) || slices.Equal(row, errorTableHeader)
+	if isHeader {
+		t.columns = slices.Clone(row)
+	}
+	return isHeader
 }
 
-// lastByte remembers how a text ends.
-type lastByte struct {
-	io.Reader
-	last byte
-	size int64
+// namesReadingColumns reports whether a header has the columns that every table of readings has.
+func namesReadingColumns(header []string) bool {
+	return slices.Contains(header, "_time") && slices.Contains(header, "_measurement")
 }
 
-func (l *lastByte) Read(buffer []byte) (int, error) {
-	n, err := l.Reader.Read(buffer)
-	if l.size += int64(n); n > 0 {
-		l.last = buffer[n-1]
+// cell returns the text of a row in the named column, or that column's default if the cell is empty.
+// It returns "" if the table has no such column.
+func (t *csvTable) cell(row []string, column string) string {
+	index := slices.Index(t.columns, column)
+	if index < 0 {
+		return ""
+	}
+
+	// The first cell of the annotation holds its name, and is no default.
+	hasDefault := index > 0 && index < len(t.defaults)
+	if row[index] == "" && hasDefault {
+		return t.defaults[index]
+	}
+	return row[index]
+}
+
+// fieldText returns the text that a row has for a field, or "" if it has none.
+func (t *csvTable) fieldText(row []string, field string) string {
+	if t.cell(row, "_field") == field {
+		return t.cell(row, "_value")
+	}
+	return t.cell(row, field)
+}
+
+// checkRow returns an error unless row is a row of a table of readings.
+func (t *csvTable) checkRow(row []string) error {
+	if len(row) != len(t.columns) {
+		return fmt.Errorf("it has %d columns, and its header %d", len(row), len(t.columns))
+	}
+
+	isErrorTable := slices.Contains(t.columns, "reference")
+	if isErrorTable && t.cell(row, "error") != "" {
+		return fmt.Errorf("the export failed here: %s", t.cell(row, "error"))
+	}
+
+	if !namesReadingColumns(t.columns) {
+		return errors.New("its table lacks the column _time or _measurement")
+	}
+	return nil
+}
+
+// endTracker is a reader that notes how much has been read, and the last byte of it.
+type endTracker struct {
+	text     io.Reader
+	size     int64
+	lastByte byte
+}
+
+func (e *endTracker) Read(buffer []byte) (int, error) {
+	n, err := e.text.Read(buffer)
+	if n > 0 {
+		e.size += int64(n)
+		e.lastByte = buffer[n-1]
 	}
 	return n, err
 }
 
+// lacksLineBreakAt reports whether the text ends at offset, without a line feed.
+func (e *endTracker) lacksLineBreakAt(offset int64) bool {
+	return offset == e.size && e.lastByte != '\n'
+}
+
+// readCSV delivers the points of a text in InfluxDB's CSV.
 func (r *Reader) readCSV(ctx context.Context, name string, text io.Reader) error {
-	end := &lastByte{Reader: text}
-	rows, table := csv.NewReader(end), csvTable{}
-	rows.FieldsPerRecord, rows.ReuseRecord = -1, true
+	end := &endTracker{text: text}
+	rows := csv.NewReader(end)
+	rows.FieldsPerRecord = -1 // Each table has its own number of columns.
+	rows.ReuseRecord = true
+
+	var table csvTable
 	for {
 		row, err := rows.Read()
 		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
-			return &LineError{name, int64(malformed.StartLine), malformed.Err}
+			return &LineError{File: name, Line: int64(malformed.StartLine), Err: malformed.Err}
 		}
-		if errors.Is(err, io.EOF) {
-			return r.finish(name, nil, 0)
-		}
-		if err = cmp.Or(ctx.Err(), err); err != nil {
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil
+		case ctx.Err() != nil:
+			return fmt.Errorf("%s: %w", name, ctx.Err())
+		case err != nil:
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		switch line, _ := rows.FieldPos(0); {
-		case rows.InputOffset() == end.size && end.last != '\n':
-			r.warn("%s:%d: the last line has no line break, so it may be cut short, and is skipped", name, line)
-		case row[0] == "#default":
-			table = csvTable{defaults: slices.Clone(row)}
-		case row[0] == "#group", row[0] == "#datatype":
-			table.columns = nil
-		case table.columns == nil, slices.Contains(row, "_time") && slices.Contains(row, "_measurement"), slices.Equal(row, []string{"", "error", "reference"}):
-			table.columns = slices.Clone(row)
-		default:
-			if err := r.parseRow(&table, row); err != nil {
-				return &LineError{name, int64(line), err}
-			}
-			if err := r.deliver(); err != nil {
-				return err
-			}
+
+		line, _ := rows.FieldPos(0)
+		if end.lacksLineBreakAt(rows.InputOffset()) {
+			r.warnf("%s:%d: the last line has no line break, so it may be cut short, and is skipped", name, line)
+			continue
+		}
+		if table.takeHeader(row) {
+			continue
+		}
+
+		if err := r.parseRow(&table, row); err != nil {
+			return &LineError{File: name, Line: int64(line), Err: err}
+		}
+		if err := r.deliverPoint(); err != nil {
+			return err
 		}
 	}
 }
 
-func (r *Reader) parseRow(t *csvTable, row []string) (err error) {
-	r.values = r.values[:0]
-	switch {
-	case len(row) != len(t.columns):
-		return fmt.Errorf("it has %d columns, and its header %d", len(row), len(t.columns))
-	case slices.Contains(t.columns, "reference") && t.cell(row, "error") != "":
-		return fmt.Errorf("the export failed here: %s", t.cell(row, "error"))
-	case !slices.Contains(t.columns, "_time") || !slices.Contains(t.columns, "_measurement"):
-		return errors.New("its table lacks the column _time or _measurement")
-	case !slices.Contains(r.Measurements, t.cell(row, "_measurement")) || t.cell(row, "meter") == "":
+// parseRow parses a row of data into r.point. The point stays empty if the row is not a meter's reading.
+func (r *Reader) parseRow(table *csvTable, row []string) error {
+	r.point.reset()
+	if err := table.checkRow(row); err != nil {
+		return err
+	}
+
+	meterName := table.cell(row, "meter")
+	isReading := meterName != "" && slices.Contains(r.Measurements, table.cell(row, "_measurement"))
+	if !isReading {
 		return nil
 	}
-	r.meter, r.model = r.meterNamed([]byte(t.cell(row, "meter"))), t.cell(row, "model")
-	if r.time, err = time.Parse(time.RFC3339Nano, t.cell(row, "_time")); err != nil {
-		return fmt.Errorf("expected a time such as 2024-03-01T00:00:00Z, got %q", t.cell(row, "_time"))
+	r.point.meter = r.meterNamed([]byte(meterName))
+	r.point.model = table.cell(row, "model")
+
+	timeText := table.cell(row, "_time")
+	timestamp, err := time.Parse(time.RFC3339Nano, timeText)
+	if err != nil {
+		return fmt.Errorf("expected a time such as 2024-03-01T00:00:00Z, got %q", timeText)
 	}
-	for _, field := range r.meter.fields {
-		text := t.cell(row, field)
-		if t.cell(row, "_field") == field {
-			text = t.cell(row, "_value")
-		}
+	r.point.time = timestamp
+
+	for _, field := range r.point.meter.neededFields {
+		text := table.fieldText(row, field)
 		if text == "" {
 			continue
 		}
@@ -114,7 +195,7 @@ func (r *Reader) parseRow(t *csvTable, row []string) (err error) {
 		if err != nil {
 			return fmt.Errorf("field %s is %q, not a number", field, text)
 		}
-		r.values = append(r.values, value{field, number})
+		r.point.add(field, number)
 	}
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
@@ -13,146 +12,169 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// parsed is what a [Reader] has met so far.
-type parsed struct {
-	meters map[string]*meterName
-	models map[string]string
-	heads  map[string]head
-
-	// Of the last entry. entry is false for a comment or an empty line.
-	entry bool
-	// needed is set for a reading of a meter that has fields to give.
-	needed bool
-	meter  *meterName
-	model  string
-	time   time.Time
-	values []value
-
-	// Of the file.
-	ancient   int
-	delivered bool
+// exportHeaders start the lines of "influx_inspect export" that are neither data nor comments.
+var exportHeaders = [][]byte{
+	[]byte("CREATE DATABASE "),
+	[]byte("CREATE RETENTION POLICY "),
+	[]byte("writing out "),
 }
-
-// meterName holds a name once, so that a line costs no new string.
-type meterName struct {
-	name string
-	// fields are those that are still needed of it.
-	fields []string
-	// stranger is set if that is one sample for the census.
-	stranger bool
-}
-
-type value struct {
-	field  string
-	number float64
-}
-
-func (r *Reader) start() {
-	r.ancient, r.delivered = 0, false
-	if r.meters == nil {
-		r.meters, r.models, r.heads = map[string]*meterName{}, map[string]string{}, map[string]head{}
-	}
-}
-
-// Meters returns the names of all meters that the files held, needed or not, in order.
-func (r *Reader) Meters() []string { return slices.Sorted(maps.Keys(r.meters)) }
-
-// exportHeaders start the lines of influx_inspect export that are neither data nor comments.
-var exportHeaders = [][]byte{[]byte("CREATE DATABASE "), []byte("CREATE RETENTION POLICY "), []byte("writing out ")}
 
 func isExportHeader(entry []byte) bool {
-	return slices.ContainsFunc(exportHeaders, func(header []byte) bool { return bytes.HasPrefix(entry, header) })
+	return slices.ContainsFunc(exportHeaders, func(header []byte) bool {
+		return bytes.HasPrefix(entry, header)
+	})
 }
 
-// parse reads one entry with the decoder.
-func (r *Reader) parse(entry []byte) error {
+// decode parses one entry into r.point with InfluxData's decoder, which checks all of its syntax.
+// isPoint is false for a comment, an empty line or the header of an export.
+func (r *Reader) decode(entry []byte) (isPoint bool, err error) {
+	r.point.reset()
 	if isExportHeader(entry) {
-		entry = nil
+		return false, nil
 	}
-	d := lineprotocol.NewDecoderWithBytes(entry)
-	if r.entry, r.values = d.Next(), r.values[:0]; !r.entry {
-		return nil
+	decoder := lineprotocol.NewDecoderWithBytes(entry)
+	if !decoder.Next() {
+		return false, nil
 	}
-	needed, err := r.parseSeries(d)
-	if r.needed = needed; err == nil {
-		err = r.parseFields(d, needed)
-	}
-	if err == nil {
-		r.time, err = d.Time(r.Precision, time.Time{})
-	}
+
+	err = r.decodePoint(decoder)
 	if located, ok := errors.AsType[*lineprotocol.DecodeError](err); ok {
-		return fmt.Errorf("column %d: %w", located.Column, located.Err)
+		// The decoder has seen this entry alone, so its line number means nothing.
+		return true, fmt.Errorf("column %d: %w", located.Column, located.Err)
 	}
-	if err == nil && needed && !r.meter.stranger && r.time.IsZero() {
+	return true, err
+}
+
+// decodePoint decodes the three parts of a point: its series key, its fields and its timestamp.
+func (r *Reader) decodePoint(decoder *lineprotocol.Decoder) error {
+	if err := r.decodeSeriesKey(decoder); err != nil {
+		return err
+	}
+	if err := r.decodeFields(decoder); err != nil {
+		return err
+	}
+
+	timestamp, err := decoder.Time(r.Precision, time.Time{})
+	if err != nil {
+		return err
+	}
+	r.point.time = timestamp
+
+	needsTimestamp := r.point.meter != nil && !r.point.meter.isCensusOnly
+	if needsTimestamp && timestamp.IsZero() {
 		return errors.New("it has no timestamp")
 	}
-	return err
+	return nil
 }
 
-// parseSeries reports whether the entry is a reading of a needed meter.
-func (r *Reader) parseSeries(d *lineprotocol.Decoder) (needed bool, err error) {
-	measurement, err := d.Measurement()
+// decodeSeriesKey decodes the measurement and the tags. It sets the point's meter only if the point
+// is a reading, and some field of that meter is needed.
+func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
+	measurement, err := decoder.Measurement()
 	if err != nil {
-		return false, err
+		return err
 	}
-	isReading := slices.ContainsFunc(r.Measurements, func(m string) bool { return m == string(measurement) })
-	r.model = ""
-	for {
-		key, text, err := d.NextTag()
-		switch {
-		case err != nil || key == nil:
-			return needed, err
-		case !isReading:
-		case string(key) == "meter":
-			r.meter = r.meterNamed(text)
-			needed = r.meter.fields != nil
-		case string(key) == "model":
-			if r.model = r.models[string(text)]; r.model == "" {
-				r.model = string(text)
-				r.models[r.model] = r.model
-			}
-		}
-	}
-}
+	isReading := indexOf(r.Measurements, measurement) >= 0
 
-func (r *Reader) meterNamed(name []byte) *meterName {
-	m := r.meters[string(name)]
-	if m == nil {
-		m = &meterName{name: string(name), fields: r.Query.Fields}
-		if r.Query.Meters != nil && !slices.Contains(r.Query.Meters, m.name) {
-			m.fields, m.stranger = r.Query.Census, true
-		}
-		r.meters[m.name] = m
-	}
-	return m
-}
-
-func (r *Reader) parseFields(d *lineprotocol.Decoder, needed bool) error {
 	for {
-		key, kind, text, err := d.NextFieldBytes()
-		if err != nil || key == nil {
+		key, value, err := decoder.NextTag()
+		if err != nil {
 			return err
 		}
-		field := -1
-		if needed {
-			field = slices.IndexFunc(r.meter.fields, func(f string) bool { return f == string(key) })
+		if key == nil {
+			return nil
 		}
-		if field < 0 && kind == lineprotocol.String {
-			continue
+		if isReading {
+			r.noteTag(key, value)
 		}
-		v, err := lineprotocol.NewValueFromBytes(kind, text)
-		switch {
-		case err != nil:
-			return fmt.Errorf("field %s: %w", key, err)
-		case field < 0:
-		case kind == lineprotocol.Float:
-			r.values = append(r.values, value{r.meter.fields[field], v.FloatV()})
-		case kind == lineprotocol.Int:
-			r.values = append(r.values, value{r.meter.fields[field], float64(v.IntV())})
-		case kind == lineprotocol.Uint:
-			r.values = append(r.values, value{r.meter.fields[field], float64(v.UintV())})
-		case !r.meter.stranger && r.meter.fields[field] != billing.PowerField: // a bill can do without these
+	}
+}
+
+// noteTag notes a reading's meter tag or model tag in r.point, and ignores any other tag.
+func (r *Reader) noteTag(key, value []byte) {
+	switch string(key) {
+	case "meter":
+		r.point.meter = r.meterNamed(value)
+		if r.point.meter.neededFields == nil {
+			r.point.meter = nil
+		}
+	case "model":
+		model, ok := r.models[string(value)]
+		if !ok {
+			model = string(value)
+			r.models[model] = model
+		}
+		r.point.model = model
+	}
+}
+
+// decodeFields decodes all fields of the point.
+func (r *Reader) decodeFields(decoder *lineprotocol.Decoder) error {
+	for {
+		key, kind, text, err := decoder.NextFieldBytes()
+		if err != nil {
+			return err
+		}
+		if key == nil {
+			return nil
+		}
+		if err := r.decodeField(key, kind, text); err != nil {
+			return err
+		}
+	}
+}
+
+// decodeField adds a field to r.point if it is needed. A field that is not needed is still checked,
+// because damage to it means that the whole line cannot be trusted.
+func (r *Reader) decodeField(key []byte, kind lineprotocol.ValueKind, text []byte) error {
+	field, isNeeded := r.point.neededField(key)
+	if !isNeeded && kind == lineprotocol.String {
+		return nil // Any text is a valid string.
+	}
+
+	value, err := lineprotocol.NewValueFromBytes(kind, text)
+	if err != nil {
+		return fmt.Errorf("field %s: %w", key, err)
+	}
+	if !isNeeded {
+		return nil
+	}
+
+	switch kind {
+	case lineprotocol.Float:
+		r.point.add(field, value.FloatV())
+	case lineprotocol.Int:
+		r.point.add(field, float64(value.IntV()))
+	case lineprotocol.Uint:
+		r.point.add(field, float64(value.UintV()))
+	default:
+		// A bill can do without the census and without power, but not without a counter.
+		isOptional := r.point.meter.isCensusOnly || field == billing.PowerField
+		if !isOptional {
 			return fmt.Errorf("field %s is a %v, not a number", key, kind)
 		}
 	}
+	return nil
+}
+
+// neededField reports whether a field of this point is needed, and returns its key as a string.
+func (p *point) neededField(key []byte) (field string, isNeeded bool) {
+	if p.meter == nil {
+		return "", false
+	}
+	index := indexOf(p.meter.neededFields, key)
+	if index < 0 {
+		return "", false
+	}
+	return p.meter.neededFields[index], true
+}
+
+// indexOf returns the index of name in names, or -1. Unlike [slices.Index], it allocates no string.
+func indexOf(names []string, name []byte) int {
+	for i, candidate := range names {
+		if candidate == string(name) {
+			return i
+		}
+	}
+	return -1
 }

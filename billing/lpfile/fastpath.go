@@ -3,106 +3,175 @@ package lpfile
 import (
 	"bytes"
 	"math"
-	"slices"
 	"time"
 )
 
-// Nearly every line repeats the measurement and tags of an earlier one, and holds plain numbers.
-// Such a line is read here, three times as fast. Any other, and so every damaged one, goes to the decoder.
+// Nearly every line repeats the series key (the measurement and the tags) of an earlier line, and
+// holds only plain numbers. The fast path reads such a line three times as fast as the decoder.
+// It gives up on any other line, so the decoder still sees and reports every damaged one.
 
-// head is what a measurement and its tags stand for. meter is nil if nothing is needed of them.
-type head struct {
-	meter *meterName
+const (
+	// maxKnownSeries bounds the memory that the fast path uses.
+	maxKnownSeries = 100_000
+
+	// maxNumberDigits is the most digits of a number on the fast path. Up to here, the digits and the
+	// power of ten are both exact as floats, so their quotient is rounded as a full parser rounds it.
+	maxNumberDigits = 15
+	// maxTimestampDigits is the most digits that cannot overflow a uint64.
+	maxTimestampDigits = 19
+)
+
+// knownSeries is what the decoder has made of a series key.
+type knownSeries struct {
+	// meter is nil if nothing is needed of the series.
+	meter *meter
 	model string
 }
 
-// headLength returns that of the text before the first space that is not escaped, or 0.
-func headLength(entry []byte) int {
-	for end := 0; ; end++ {
-		n := bytes.IndexByte(entry[end:], ' ')
-		if end += n; n <= 0 || entry[0] <= '#' {
-			return 0
+// seriesKey returns the text of an entry before its first unescaped space.
+// The result is empty if the entry starts in an unusual way, or has no such space.
+func seriesKey(entry []byte) []byte {
+	// Blanks, control characters, quotes and the # of a comment are the lowest bytes.
+	if entry[0] <= '#' {
+		return nil
+	}
+
+	searchFrom := 0
+	for {
+		distance := bytes.IndexByte(entry[searchFrom:], ' ')
+		if distance <= 0 {
+			return nil
 		}
-		if entry[end-1] != '\\' {
-			return end
+		space := searchFrom + distance
+		if entry[space-1] != '\\' {
+			return entry[:space]
 		}
+		searchFrom = space + 1
 	}
 }
 
-// remember notes the head of the entry that was just parsed.
-func (r *Reader) remember(entry []byte) {
-	const mostHeads = 100_000
-	if end := headLength(entry); r.entry && end > 0 && len(r.heads) < mostHeads {
-		h := head{model: r.model}
-		if r.needed {
-			h.meter = r.meter
-		}
-		r.heads[string(entry[:end])] = h
+// rememberSeries lets the fast path read later entries that have the same series key as this one.
+// The entry must have just been decoded into r.point.
+func (r *Reader) rememberSeries(entry []byte) {
+	key := seriesKey(entry)
+	if len(key) > 0 && len(r.seriesByKey) < maxKnownSeries {
+		r.seriesByKey[string(key)] = knownSeries{meter: r.point.meter, model: r.point.model}
 	}
 }
 
-// parsePlain reports whether it could read an entry, which ends in a line feed.
-func (r *Reader) parsePlain(entry []byte) bool {
-	end := headLength(entry)
-	h, known := r.heads[string(entry[:end])]
-	if !known {
+// parseFast parses an entry into r.point, and reports whether it could. The entry must end with a
+// line feed. That byte stops every scan below, so none of them has to check for the end of the slice.
+func (r *Reader) parseFast(entry []byte) bool {
+	key := seriesKey(entry)
+	series, isKnown := r.seriesByKey[string(key)]
+	if !isKnown {
 		return false
 	}
-	var fields []string
-	if r.meter, r.model, r.values = h.meter, h.model, r.values[:0]; h.meter != nil {
-		fields = h.meter.fields
-	}
-	for separator := byte(','); separator == ','; separator = entry[end] {
-		start := end + 1
-		for end = start; entry[end] >= '0' && entry[end] <= '9' || entry[end] >= '_' && entry[end] <= 'z'; {
-			end++
-		}
-		if end == start || entry[end] != '=' {
-			return false
-		}
-		key := entry[start:end]
-		number, length := leadingNumber(entry[end+1:])
-		if end += 1 + length; length == 0 {
-			return false
-		}
-		if i := slices.IndexFunc(fields, func(f string) bool { return f == string(key) }); i >= 0 {
-			r.values = append(r.values, value{fields[i], number})
-		}
-	}
-	if entry[end] != ' ' {
+	r.point.reset()
+	r.point.meter = series.meter
+	r.point.model = series.model
+
+	fieldsAndTimestamp := entry[len(key)+1:]
+	timestampText, ok := r.point.parsePlainFields(fieldsAndTimestamp)
+	if !ok {
 		return false
 	}
-	stamp, length := leadingDigits(entry[end+1:], 0)
-	unit := uint64(r.Precision.Duration())
-	r.time = time.Unix(0, int64(stamp*unit))
-	return length > 0 && length < 20 && len(bytes.TrimSuffix(entry[end+1+length:len(entry)-1], []byte("\r"))) == 0 && stamp <= math.MaxInt64/unit
+
+	r.point.time, ok = parsePlainTimestamp(timestampText, r.Precision.Duration())
+	return ok
 }
 
-// leadingDigits appends them to n.
-func leadingDigits(text []byte, n uint64) (_ uint64, length int) {
-	for ; length < len(text) && text[length]-'0' <= 9; length++ {
-		n = 10*n + uint64(text[length]-'0')
+// parsePlainFields reads fields such as "a=1.5,b=2i" and the space after them, and adds the needed
+// ones to the point. It returns the text that follows, or false if any field is not of that form.
+func (p *point) parsePlainFields(text []byte) (rest []byte, ok bool) {
+	for {
+		keyLength := 0
+		for isPlainKeyByte(text[keyLength]) {
+			keyLength++
+		}
+		if keyLength == 0 || text[keyLength] != '=' {
+			return nil, false
+		}
+		key := text[:keyLength]
+		text = text[keyLength+1:]
+
+		number, numberLength := leadingNumber(text)
+		if numberLength == 0 {
+			return nil, false
+		}
+		if field, isNeeded := p.neededField(key); isNeeded {
+			p.add(field, number)
+		}
+
+		separator := text[numberLength]
+		text = text[numberLength+1:]
+		if separator != ',' {
+			return text, separator == ' '
+		}
 	}
-	return n, length
 }
 
-// leadingNumber reads up to 15 digits, or gives a length of 0. Both terms of the division are exact then, so it rounds as a full parser does.
+// parsePlainTimestamp reads a timestamp that counts in the given unit. It reports false unless text
+// holds only digits and the end of the line, and the time fits in 64 bits of nanoseconds.
+func parsePlainTimestamp(text []byte, unit time.Duration) (time.Time, bool) {
+	count, digits := appendDigits(0, text)
+	if digits == 0 || digits > maxTimestampDigits {
+		return time.Time{}, false
+	}
+
+	rest := string(text[digits:])
+	endsLine := rest == "\n" || rest == "\r\n"
+	fits := count <= math.MaxInt64/uint64(unit)
+	if !endsLine || !fits {
+		return time.Time{}, false
+	}
+	return time.Unix(0, int64(count)*int64(unit)), true
+}
+
+// leadingNumber reads a number such as 12, -1.5 or 7i at the start of text, and returns how many
+// bytes it takes. The length is 0 if there is no such number, or if it has too many digits.
 func leadingNumber(text []byte) (number float64, length int) {
-	const mostDigits = 15
-	sign, places := 1.0, 0
+	sign := 1.0
 	if text[0] == '-' {
-		sign, length = -1, 1
-	}
-	n, digits := leadingDigits(text[length:], 0)
-	switch length += digits; text[length] {
-	case '.':
-		n, places = leadingDigits(text[length+1:], n)
-		length += 1 + places
-	case 'i':
+		sign = -1
 		length++
 	}
-	if digits == 0 || digits+places > mostDigits {
+
+	mantissa, wholeDigits := appendDigits(0, text[length:])
+	length += wholeDigits
+
+	decimals := 0
+	switch text[length] {
+	case '.':
+		length++
+		mantissa, decimals = appendDigits(mantissa, text[length:])
+		length += decimals
+	case 'i': // This suffix marks an integer.
+		length++
+	}
+
+	if wholeDigits == 0 || wholeDigits+decimals > maxNumberDigits {
 		return 0, 0
 	}
-	return sign * float64(n) / math.Pow10(places), length
+	return sign * float64(mantissa) / math.Pow10(decimals), length
+}
+
+// appendDigits appends the decimal digits at the start of text to n, so that 12 and "34," give 1234.
+// It also returns how many digits there were.
+func appendDigits(n uint64, text []byte) (result uint64, digits int) {
+	for digits < len(text) && isDigit(text[digits]) {
+		n = 10*n + uint64(text[digits]-'0')
+		digits++
+	}
+	return n, digits
+}
+
+func isDigit(c byte) bool {
+	return '0' <= c && c <= '9'
+}
+
+// isPlainKeyByte reports whether c is one of the bytes that Wattline's own field keys consist of.
+func isPlainKeyByte(c byte) bool {
+	isLowerCase := 'a' <= c && c <= 'z'
+	return isLowerCase || c == '_' || isDigit(c)
 }

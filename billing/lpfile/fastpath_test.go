@@ -1,6 +1,7 @@
 package lpfile
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -10,27 +11,44 @@ import (
 	"github.com/wattline/wattline/internal/test/seeded"
 )
 
-func TestPlainLinesAreReadAsTheDecoderReadsThem(t *testing.T) {
-	const head = `m,meter=a\ b,model=X `
-	plain := 0
+// drawFieldsAndTimestamp returns the part of a line that follows its series key. In half of the
+// results, one byte has been overwritten.
+func drawFieldsAndTimestamp(t *rapid.T) string {
+	const pattern = `([epx]=-?[0-9]{1,9}(\.[0-9]{0,9}|i)?,){0,2}e=[0-9]{1,9} [0-9]{1,20}\r?`
+	text := []byte(rapid.StringMatching(pattern).Draw(t, "line"))
+
+	if rapid.Bool().Draw(t, "damaged") {
+		at := rapid.IntRange(0, len(text)-1).Draw(t, "at")
+		text[at] = rapid.SampledFrom([]byte(`0.-i, =e\"`)).Draw(t, "byte")
+	}
+	return string(text)
+}
+
+func TestFastPathAgreesWithTheDecoder(t *testing.T) {
+	const key = `m,meter=a\ b,model=X `
+	readFast := 0
+
 	seeded.Property(t, func(t *rapid.T) {
 		r := Reader{Query: billing.Query{Fields: []string{"e", "p"}}, Measurements: []string{"m"}}
-		r.start()
-		require.NoError(t, r.parse([]byte(head+"e=1 1\n")))
-		r.remember([]byte(head + "e=1 1\n"))
+		r.startFile()
+		// The first entry makes the series key known.
+		require.NoError(t, r.parseEntry([]byte(key+"e=1 1\n")))
+
 		for range 50 {
-			line := []byte(rapid.StringMatching(`([epx]=-?[0-9]{1,9}(\.[0-9]{0,9}|i)?,){0,2}e=[0-9]{1,9} [0-9]{1,20}\r?`).Draw(t, "line"))
-			if rapid.Bool().Draw(t, "damaged") {
-				line[rapid.IntRange(0, len(line)-1).Draw(t, "at")] = rapid.SampledFrom([]byte("0.-i, =e\\\"")).Draw(t, "byte")
+			entry := []byte(key + drawFieldsAndTimestamp(t) + "\n")
+			if !r.parseFast(entry) {
+				continue
 			}
-			if entry := []byte(head + string(line) + "\n"); r.parsePlain(entry) {
-				plain++
-				values, at := append([]value{}, r.values...), r.time
-				require.NoError(t, r.parse(entry), "%s", entry)
-				require.ElementsMatch(t, r.values, values)
-				require.True(t, at.Equal(r.time))
-			}
+			readFast++
+			fastValues := slices.Clone(r.point.values)
+			fastTime := r.point.time
+
+			_, err := r.decode(entry)
+			require.NoError(t, err, "%s", entry)
+			require.ElementsMatch(t, r.point.values, fastValues)
+			require.True(t, fastTime.Equal(r.point.time))
 		}
 	})
-	require.Greater(t, plain, 1000)
+
+	require.Greater(t, readFast, 1000, "the fast path took too few lines for the test to mean anything")
 }
