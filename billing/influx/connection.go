@@ -14,94 +14,154 @@ import (
 )
 
 const (
-	// sideBySide is the number of queries under way.
-	sideBySide = 4
-	// batchesAhead bounds what each holds while it waits for its turn: under 160 KB each.
-	batchesAhead = 64
+	// concurrentQueries is how many queries run at the same time.
+	concurrentQueries = 4
+	// bufferedBatches is how many batches a query may hold while it waits for its turn.
+	// A batch takes under 160 KB.
+	bufferedBatches = 64
+
+	// shortestSlice is the range below which a query is not halved again. It covers two files of
+	// InfluxDB 3 Core, if no sample came late.
+	shortestSlice = 20 * time.Minute
 )
 
-// connection is one use of a [Source].
+// connection holds what one call of a [Source] has learned about the server.
 type connection struct {
-	*Source
+	source *Source
 	client http.Client
-	// unbound is set once the server has shown that it takes no parameters, as InfluxDB 3 before 3.7.
-	unbound atomic.Bool
-	// packs is set once it has shown itself to be version 1.
-	packs atomic.Bool
-	// seen holds the fields that are known to have samples.
-	seen map[string]bool
+
+	// refusesParameters is set once the server has shown that it takes no bound parameters,
+	// as InfluxDB 3 does before version 3.7.
+	refusesParameters atomic.Bool
+	// speaksMessagePack is set once the server has shown that it is InfluxDB 1.
+	speaksMessagePack atomic.Bool
+
+	// fieldsWithSamples holds the fields of which a sample has been found. Only the caller's
+	// goroutine uses it.
+	fieldsWithSamples map[string]bool
 }
 
+// connect prepares a connection. It sends nothing yet.
 func (s *Source) connect() *connection {
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: s.TLS, MaxIdleConnsPerHost: sideBySide}
-	if u, err := url.Parse(s.URL); err == nil {
-		transport.DisableCompression = allow.IsLoopback(u.Hostname()) // it costs the server half as much again
+	transport := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		TLSClientConfig:     s.TLS,
+		MaxIdleConnsPerHost: concurrentQueries,
 	}
-	// A redirect could lead the credentials elsewhere.
-	return &connection{Source: s, seen: map[string]bool{}, client: http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}}
+	if address, err := url.Parse(s.URL); err == nil {
+		// Compression costs the server half as much time again, and saves nothing on one machine.
+		transport.DisableCompression = allow.IsLoopback(address.Hostname())
+	}
+
+	return &connection{
+		source:            s,
+		client:            http.Client{Transport: transport, CheckRedirect: refuseRedirect},
+		fieldsWithSamples: map[string]bool{},
+	}
 }
 
-func (c *connection) close() { c.client.CloseIdleConnections() }
+// refuseRedirect stops the client at a redirect, which could lead the credentials to another server.
+func refuseRedirect(*http.Request, []*http.Request) error {
+	return http.ErrUseLastResponse
+}
 
-// fetchAll runs selections side by side, and passes on their batches in order, each with the index of its selection.
+func (c *connection) close() {
+	c.client.CloseIdleConnections()
+}
+
+// runningQuery is a selection that a goroutine is fetching.
+type runningQuery struct {
+	// batches is closed when the query has ended.
+	batches chan *batch
+	// err may be read once batches is closed.
+	err error
+}
+
+// fetchAll fetches several selections at a time, but passes their batches to take in the order of
+// the selections, each with the index of its selection. It calls take from the caller's goroutine,
+// and stops at the first error.
 func (c *connection) fetchAll(ctx context.Context, selections []selection, take func(int, *batch) error) error {
-	type job struct {
-		batches chan *batch
-		err     error
-	}
 	ctx, cancel := context.WithCancel(ctx)
-	var running sync.WaitGroup
-	defer running.Wait()
-	defer cancel()
-	jobs := make([]*job, 0, len(selections))
-	for i := range selections {
-		for len(jobs) < min(i+sideBySide, len(selections)) {
-			j, sel := &job{batches: make(chan *batch, batchesAhead)}, selections[len(jobs)]
-			jobs = append(jobs, j)
-			running.Go(func() {
-				defer close(j.batches)
-				j.err = c.fetch(ctx, sel, func(b *batch) error {
-					select {
-					case j.batches <- b:
-						return nil
-					case <-ctx.Done():
-						return ctx.Err()
-					}
-				})
-			})
+	var goroutines sync.WaitGroup
+	defer func() {
+		cancel()
+		goroutines.Wait()
+	}()
+
+	// The queue holds the query whose turn it is, and then those that run ahead of their turn.
+	var queue []*runningQuery
+	notStarted := selections
+	for index := range selections {
+		for len(queue) < concurrentQueries && len(notStarted) > 0 {
+			queue = append(queue, c.start(ctx, &goroutines, notStarted[0]))
+			notStarted = notStarted[1:]
 		}
-		for b := range jobs[i].batches {
-			if err := take(i, b); err != nil {
+		current := queue[0]
+		queue = queue[1:]
+
+		for b := range current.batches {
+			if err := take(index, b); err != nil {
 				return err
 			}
 		}
-		if err := jobs[i].err; err != nil {
-			return c.explain(err)
+		if current.err != nil {
+			return c.source.explain(current.err)
 		}
-		jobs[i] = nil
 	}
 	return nil
 }
 
-// fetch mends what a server can refuse before it sends any row.
+// start fetches a selection in a new goroutine.
+func (c *connection) start(ctx context.Context, goroutines *sync.WaitGroup, sel selection) *runningQuery {
+	query := &runningQuery{batches: make(chan *batch, bufferedBatches)}
+	enqueue := func(b *batch) error {
+		select {
+		case query.batches <- b:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+
+	goroutines.Go(func() {
+		defer close(query.batches)
+		query.err = c.fetch(ctx, sel, enqueue)
+	})
+	return query
+}
+
+// fetch passes the batches of one selection to emit. InfluxDB 3 refuses some queries before it sends
+// any row, and fetch asks for the same rows in another way then.
 func (c *connection) fetch(ctx context.Context, sel selection, emit func(*batch) error) error {
-	const shortestSlice = 20 * time.Minute // two of Core's files, if none came late
-	statement, parameters := sel.statement(c.Measurements, !c.unbound.Load())
-	err := c.query(ctx, statement, parameters, emit)
+	bindNames := !c.refusesParameters.Load()
+	stmt := sel.statement(c.source.Measurements, bindNames)
+	err := c.query(ctx, stmt, emit)
 	if err == nil || errors.Is(err, ErrPartial) {
 		return err
 	}
-	switch cause, length := strings.ToLower(err.Error()), sel.end.Sub(sel.from); {
-	case len(parameters) > 0 && strings.Contains(cause, "parameter"):
-		c.unbound.Store(true)
+
+	cause := strings.ToLower(err.Error())
+	refusedParameters := len(stmt.parameters) > 0 && strings.Contains(cause, "parameter")
+	if refusedParameters {
+		c.refusesParameters.Store(true)
 		return c.fetch(ctx, sel, emit)
-	case length > shortestSlice && strings.Contains(cause, "file limit"):
-		for _, half := range sel.split(length/2 + 1) {
-			if err := c.fetch(ctx, half, emit); err != nil {
-				return err
-			}
-		}
-		return nil
+	}
+
+	coversTooManyFiles := strings.Contains(cause, "file limit")
+	if coversTooManyFiles && sel.during.length() > shortestSlice {
+		return c.fetchHalves(ctx, sel, emit)
 	}
 	return err
+}
+
+// fetchHalves fetches the first half of a selection's time, and then the second half.
+func (c *connection) fetchHalves(ctx context.Context, sel selection, emit func(*batch) error) error {
+	// The half is rounded up, so that no third part is left over.
+	halves := sel.during.split(sel.during.length()/2 + time.Nanosecond)
+	for _, half := range sel.over(halves) {
+		if err := c.fetch(ctx, half, emit); err != nil {
+			return err
+		}
+	}
+	return nil
 }

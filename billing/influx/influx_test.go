@@ -2,6 +2,7 @@ package influx_test
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"regexp"
@@ -17,128 +18,228 @@ import (
 	"github.com/wattline/wattline/billing/influx"
 )
 
-// The end-to-end tests use a real server. These need one that fails.
+// The end-to-end tests read from a real InfluxDB. These tests need a server that misbehaves.
+
+// hostileName is a meter's name that would end the statement if it were not quoted.
+const hostileName = `a' OR 1=1; DROP DATABASE "energy`
+
+// Every test asks for the first hour of March 2024.
+var hourStart = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+
+// The replies hold firstSample, and one more row whose value is null.
+var firstSample = billing.Sample{Time: time.Unix(hourStart.Unix(), 1), Value: 1.5, Model: "DMK22"}
 
 const (
-	hostile = `a' OR 1=1; DROP DATABASE "energy`
-	rows    = `{"results":[{"series":[{"tags":{"meter":"m","model":"DMK22"},"columns":["time","e"],"values":[[1709251200000000001,1.5],[1709251260000000000,null]]%s}]%s}]}` + "\n"
-	noRows  = `{"results":[{"statement_id":0}]}`
+	tableKeys = `"tags":{"meter":"m","model":"DMK22"},"columns":["time","e"],` +
+		`"values":[[1709251200000000001,1.5],[1709251260000000000,null]]`
+
+	wholeChunk         = `{"results":[{"series":[{` + tableKeys + `}]}]}` + "\n"
+	partialTableChunk  = `{"results":[{"series":[{` + tableKeys + `,"partial":true}]}]}` + "\n"
+	partialResultChunk = `{"results":[{"series":[{` + tableKeys + `}],"partial":true}]}` + "\n"
+	chunkWithoutRows   = `{"results":[{"statement_id":0}]}`
 )
 
-func read(t *testing.T, source influx.Source, handler http.HandlerFunc) (samples []billing.Sample, err error) {
+// read asks a server with the given handler for one hour of the field "e" of one meter.
+func read(t *testing.T, source influx.Source, handler http.HandlerFunc) ([]billing.Sample, error) {
 	server := httptest.NewServer(handler)
 	defer server.Close()
-	source.URL, source.Database, source.Measurements = server.URL, "energy", []string{"lovato"}
-	start := time.Unix(1709251200, 0)
-	query := billing.Query{Meters: []string{hostile}, Fields: []string{"e"}, From: start, To: start.Add(time.Hour), Neighbours: 2}
-	err = source.Read(t.Context(), query, func(_ billing.Series, s billing.Sample) error {
-		samples = append(samples, s)
+	source.URL = server.URL
+	source.Database = "energy"
+	source.Measurements = []string{"lovato"}
+
+	query := billing.Query{
+		Meters:     []string{hostileName},
+		Fields:     []string{"e"},
+		From:       hourStart,
+		To:         hourStart.Add(time.Hour),
+		Neighbours: 2,
+	}
+	var samples []billing.Sample
+	err := source.Read(t.Context(), query, func(_ billing.Series, sample billing.Sample) error {
+		samples = append(samples, sample)
 		return nil
 	})
 	return samples, err
 }
 
-func TestNamesAreBoundAndEmptyChunkedRepliesAskedAgain(t *testing.T) {
+// asksForTheHour tells a query for the billed hour from those that search for its neighbours.
+func asksForTheHour(r *http.Request) bool {
+	return strings.Contains(r.FormValue("q"), "time < '2024-03-01T01:00:00.000000001Z'")
+}
+
+var timeCondition = regexp.MustCompile(`time >= '(.*?)' AND time < '(.*?)'`)
+
+// askedRange returns the time that a request's statement covers.
+func askedRange(t *testing.T, r *http.Request) (from, end time.Time) {
+	match := timeCondition.FindStringSubmatch(r.FormValue("q"))
+	from, err := time.Parse(time.RFC3339, match[1])
+	assert.NoError(t, err)
+	end, err = time.Parse(time.RFC3339, match[2])
+	assert.NoError(t, err)
+	return from, end
+}
+
+func send(w io.Writer, body string) {
+	_, _ = io.WriteString(w, body) // The client may have hung up, which the test notices by itself.
+}
+
+func TestNamesAreBoundAndEmptyChunkedRepliesAreAskedAgain(t *testing.T) {
 	samples, err := read(t, influx.Source{Token: "secret"}, func(w http.ResponseWriter, r *http.Request) {
 		assert.Equal(t, "Token secret", r.Header.Get("Authorization"))
 		assert.NotContains(t, r.FormValue("q"), "DROP")
-		assert.JSONEq(t, fmt.Sprintf(`{"meter0":%q}`, hostile), r.FormValue("params"))
+		assert.JSONEq(t, fmt.Sprintf(`{"meter0":%q}`, hostileName), r.FormValue("params"))
+
+		// Like InfluxDB 3, this server sends nothing if a chunked reply has no rows.
 		switch {
-		case strings.Contains(r.FormValue("q"), "time < '2024-03-01T01:00:00.000000001Z'"):
-			_, _ = fmt.Fprintf(w, rows+rows, `,"partial":true`, `,"partial":true`, "", "")
-		case r.FormValue("chunked") == "": // as InfluxDB 3 does
-			_, _ = fmt.Fprint(w, noRows)
+		case asksForTheHour(r):
+			send(w, partialTableChunk+partialResultChunk+wholeChunk)
+		case r.FormValue("chunked") == "":
+			send(w, chunkWithoutRows)
 		}
 	})
+
 	require.NoError(t, err)
-	want := billing.Sample{Time: time.Unix(1709251200, 1), Value: 1.5, Model: "DMK22"}
-	require.Equal(t, []billing.Sample{want, want}, samples)
+	require.Equal(t, []billing.Sample{firstSample, firstSample, firstSample}, samples)
 }
 
 func TestBrokenRepliesAreErrors(t *testing.T) {
-	whole := fmt.Sprintf(rows, "", "")
-	for body, want := range map[string]string{
-		fmt.Sprintf(rows, `,"partial":true`, ""): "max-row-limit",
-		fmt.Sprintf(rows, "", `,"partial":true`): "not whole",
-		whole[:len(whole)/2]:                     "not whole",
-		"":                                       "empty",
-		strings.Replace(whole, "1.5", `"1,5"`, 1): "numbers",
-		strings.Replace(whole, ",null", "", 1):    "differ in length",
-		"{}":                                      "no result",
-		"<html>":                                  "not whole",
-		whole + `{"results":[{"error":"max-select-point limit exceeded"}]}`: "max-select-point",
-		`{"error":"database not found"}`:                                    "database not found",
-	} {
-		_, err := read(t, influx.Source{}, func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprint(w, body) })
-		require.ErrorContains(t, err, want, body)
+	tests := []struct {
+		name string
+		body string
+		want string
+	}{
+		{name: "partial table", body: partialTableChunk, want: "max-row-limit"},
+		{name: "partial result", body: partialResultChunk, want: "not whole"},
+		{name: "cut off", body: wholeChunk[:len(wholeChunk)/2], want: "not whole"},
+		{name: "empty", body: "", want: "empty"},
+		{name: "text for a number", body: strings.Replace(wholeChunk, "1.5", `"1,5"`, 1), want: "numbers"},
+		{name: "short row", body: strings.Replace(wholeChunk, ",null", "", 1), want: "differ in length"},
+		{name: "other JSON", body: "{}", want: "no result"},
+		{name: "web page", body: "<html>", want: "not whole"},
+		{
+			name: "error after rows",
+			body: wholeChunk + `{"results":[{"error":"max-select-point limit exceeded"}]}`,
+			want: "max-select-point",
+		},
+		{name: "error", body: `{"error":"database not found"}`, want: "database not found"},
 	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			_, err := read(t, influx.Source{}, func(w http.ResponseWriter, _ *http.Request) {
+				send(w, test.body)
+			})
+			require.ErrorContains(t, err, test.want)
+		})
+	}
+}
+
+func TestBodyShorterThanAnnouncedIsPartial(t *testing.T) {
 	_, err := read(t, influx.Source{}, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Length", "5000")
-		_, _ = fmt.Fprint(w, whole)
+		send(w, wholeChunk)
 	})
 	require.ErrorIs(t, err, influx.ErrPartial)
-	_, err = read(t, influx.Source{Timeout: 50 * time.Millisecond}, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+}
+
+func TestSilentServerTimesOut(t *testing.T) {
+	_, err := read(t, influx.Source{Timeout: 50 * time.Millisecond}, func(_ http.ResponseWriter, r *http.Request) {
+		<-r.Context().Done()
+	})
 	require.ErrorContains(t, err, "no answer for 50ms")
 }
 
 func TestSecretsReachNoMessage(t *testing.T) {
-	_, err := read(t, influx.Source{Username: "ann", Password: "hunter2"}, func(w http.ResponseWriter, r *http.Request) {
+	source := influx.Source{Username: "ann", Password: "hunter2"}
+	_, err := read(t, source, func(w http.ResponseWriter, r *http.Request) {
 		_, password, _ := r.BasicAuth()
 		http.Error(w, "wrong: "+password+" "+r.Header.Get("Authorization"), http.StatusUnauthorized)
 	})
 	require.ErrorContains(t, err, "HTTP 401 Unauthorized: wrong: *** Basic ***")
-	require.Equal(t, influx.ErrURL, (&influx.Source{URL: "http://ann:hunter2@127.0.0.1:1"}).Check())
+
+	passwordInURL := influx.Source{URL: "http://ann:hunter2@127.0.0.1:1"}
+	require.Equal(t, influx.ErrURL, passwordInURL.Check())
 }
 
 func TestWhatAServerRefusesIsAskedAnotherWay(t *testing.T) {
-	bounds := regexp.MustCompile(`time >= '(.*?)' AND time < '(.*?)'`)
+	// This server takes no parameters, and finds too many files for more than 20 minutes.
 	samples, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
-		times := bounds.FindStringSubmatch(r.FormValue("q"))
-		from, _ := time.Parse(time.RFC3339, times[1])
-		end, _ := time.Parse(time.RFC3339, times[2])
-		switch at := time.Unix(1709251200, 1); {
-		case r.FormValue("params") != "":
-			http.Error(w, `{"error":"Bind parameter '$meter0' was referenced, but its value is undefined"}`, http.StatusBadRequest)
-		case !assert.Contains(t, r.FormValue("q"), `"meter" = 'a\' OR 1=1; DROP DATABASE "energy')`), from.After(at), !end.After(at):
-			_, _ = fmt.Fprint(w, noRows)
+		if r.FormValue("params") != "" {
+			const refusal = `{"error":"Bind parameter '$meter0' was referenced, but its value is undefined"}`
+			http.Error(w, refusal, http.StatusBadRequest)
+			return
+		}
+		assert.Contains(t, r.FormValue("q"), `"meter" = 'a\' OR 1=1; DROP DATABASE "energy')`)
+
+		from, end := askedRange(t, r)
+		holdsSample := !from.After(firstSample.Time) && end.After(firstSample.Time)
+		switch {
+		case !holdsSample:
+			send(w, chunkWithoutRows)
 		case end.Sub(from) > 20*time.Minute:
-			http.Error(w, "Query would scan 500 Parquet files, exceeding the file limit", http.StatusInternalServerError)
+			const refusal = "Query would scan 500 Parquet files, exceeding the file limit"
+			http.Error(w, refusal, http.StatusInternalServerError)
 		default:
-			_, _ = fmt.Fprintf(w, rows, "", "")
+			send(w, wholeChunk)
 		}
 	})
+
 	require.NoError(t, err)
-	require.Len(t, samples, 1)
+	require.Equal(t, []billing.Sample{firstSample}, samples)
 }
 
-func TestARedirectIsNamedAndNotFollowed(t *testing.T) {
+func TestRedirectIsNamedAndNotFollowed(t *testing.T) {
 	_, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
 		http.Redirect(w, r, "/moved/query?p=secret", http.StatusPermanentRedirect)
 	})
 	require.Regexp(t, `redirects to http://127.0.0.1:\d+/moved/query, `, err)
 }
 
-func TestMessagePackThatIsCutAnywhereIsAnError(t *testing.T) {
-	type object = map[string]any
-	head := msgp.AppendString(msgp.AppendMapHeader(nil, 1), "results")
-	head = msgp.AppendString(msgp.AppendMapHeader(msgp.AppendArrayHeader(head, 1), 1), "series")
-	whole := msgp.AppendMapHeader(msgp.AppendArrayHeader(head, 1), 3)
-	for _, part := range []any{"tags", object{"meter": "m"}, "columns", []any{"time", "e"}, "values", []any{[]any{int64(1709251200e9), 1.5}, []any{int64(1709251260e9), nil}}} {
-		whole, _ = msgp.AppendIntf(whole, part)
+// messagePackChunk returns a chunk with the value 1.5 at the start of the hour, and then a null.
+// It is built by hand, because the columns must come before the values, and a Go map has no order.
+func messagePackChunk(t *testing.T) []byte {
+	var body []byte
+	for _, key := range []string{"results", "series"} {
+		body = msgp.AppendMapHeader(body, 1)
+		body = msgp.AppendString(body, key)
+		body = msgp.AppendArrayHeader(body, 1)
 	}
-	for size := len(whole); size > 0; size-- {
-		samples, err := read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
-			if !strings.Contains(r.FormValue("q"), "time < '2024-03-01T01:00:00.000000001Z'") {
-				_, _ = fmt.Fprint(w, noRows)
+
+	table := []any{
+		"tags", map[string]any{"meter": "m"},
+		"columns", []any{"time", "e"},
+		"values", []any{
+			[]any{hourStart.UnixNano(), 1.5},
+			[]any{hourStart.Add(time.Minute).UnixNano(), nil},
+		},
+	}
+	body = msgp.AppendMapHeader(body, uint32(len(table)/2))
+	for _, keyOrValue := range table {
+		var err error
+		body, err = msgp.AppendIntf(body, keyOrValue)
+		require.NoError(t, err)
+	}
+	return body
+}
+
+func TestMessagePackThatIsCutAnywhereIsAnError(t *testing.T) {
+	readBody := func(body []byte) ([]billing.Sample, error) {
+		return read(t, influx.Source{}, func(w http.ResponseWriter, r *http.Request) {
+			if !asksForTheHour(r) {
+				send(w, chunkWithoutRows)
 				return
 			}
 			w.Header().Set("Content-Type", "application/x-msgpack")
-			_, _ = w.Write(whole[:size])
+			send(w, string(body))
 		})
-		if size < len(whole) {
-			require.ErrorIs(t, err, influx.ErrPartial, size)
-		} else {
-			require.Equal(t, []billing.Sample{{Time: time.Unix(1709251200, 0), Value: 1.5}}, samples, err)
-		}
+	}
+	whole := messagePackChunk(t)
+
+	samples, err := readBody(whole)
+	require.NoError(t, err)
+	require.Equal(t, []billing.Sample{{Time: time.Unix(hourStart.Unix(), 0), Value: 1.5}}, samples)
+
+	for length := 1; length < len(whole); length++ {
+		_, err := readBody(whole[:length])
+		require.ErrorIs(t, err, influx.ErrPartial, "cut after %d bytes", length)
 	}
 }

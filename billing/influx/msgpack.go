@@ -3,119 +3,218 @@ package influx
 import (
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/tinylib/msgp/msgp"
 )
 
-// messagePack costs InfluxDB 1 a third less than JSON, and has the same structure. Version 3 refuses it.
-const messagePack = "application/x-msgpack"
+// messagePackType is the media type of MessagePack. A reply in it has the same structure as one in
+// JSON, and costs InfluxDB 1 a third less time. InfluxDB 3 refuses a request for it.
+const messagePackType = "application/x-msgpack"
 
-// unpacker keeps its first error, after which it reads nothing.
-type unpacker struct {
-	*msgp.Reader
-	err error
+// usualRowsPerChunk is how many rows InfluxDB puts in a chunk by default.
+const usualRowsPerChunk = 10_000
+
+// messagePackDecoder decodes a reply in MessagePack. It skips the keys that it does not know.
+type messagePackDecoder struct {
+	reader *msgp.Reader
 }
 
-func next[T any](u *unpacker, read func() (T, error)) (value T) {
-	if u.err == nil {
-		value, u.err = read()
-	}
-	return value
+// newMessagePackDecoder returns a decoder for a reply in MessagePack.
+func newMessagePackDecoder(body io.Reader) chunkDecoder {
+	const bufferSize = 64 << 10
+	decoder := messagePackDecoder{reader: msgp.NewReaderSize(body, bufferSize)}
+	return decoder.readChunk
 }
 
-// each calls item for each of a list's.
-func (u *unpacker) each(item func()) {
-	for n := next(u, u.ReadArrayHeader); n > 0 && u.err == nil; n-- {
-		item()
-	}
-}
-
-func (u *unpacker) text() string { return next(u, u.ReadString) }
-
-// keys reads a map, and skips the keys that it is not given.
-func (u *unpacker) keys(known map[string]func()) {
-	for n := next(u, u.ReadMapHeader); n > 0 && u.err == nil; n-- {
-		if read := known[u.text()]; read != nil {
-			read()
-		} else if u.err == nil {
-			u.err = u.Skip()
-		}
-	}
-}
-
-// chunk gives io.EOF only between two chunks.
-func (u *unpacker) chunk(c *chunk) error {
-	if _, err := u.R.Peek(1); err != nil {
+// readChunk is a [chunkDecoder].
+func (d messagePackDecoder) readChunk(c *chunk) error {
+	if _, err := d.reader.R.Peek(1); err != nil {
 		return err
 	}
-	u.keys(map[string]func(){
-		"error":   func() { c.Error = u.text() },
-		"results": func() { u.each(func() { c.Results = append(c.Results, u.result()) }) },
+
+	err := d.readMap(func(key string) error {
+		switch key {
+		case "error":
+			return d.readString(&c.Error)
+		case "results":
+			return readList(d, &c.Results, d.readResult)
+		}
+		return d.reader.Skip()
 	})
-	if u.err != nil {
-		return errors.New(u.err.Error()) // so that an end within the chunk is not taken for that
+	if err != nil {
+		// The error is not wrapped, so that an io.EOF within a chunk cannot pass for the end of the reply.
+		return errors.New(err.Error())
 	}
 	return nil
 }
 
-func (u *unpacker) result() (r result) {
-	u.keys(map[string]func(){
-		"error":   func() { r.Error = u.text() },
-		"partial": func() { r.Partial = next(u, u.ReadBool) },
-		"series":  func() { u.each(func() { r.Series = append(r.Series, u.table()) }) },
-		"messages": func() {
-			u.each(func() {
-				u.keys(map[string]func(){"text": func() { r.Messages = append(r.Messages, message{u.text()}) }})
-			})
-		},
-	})
-	return r
-}
-
-func (u *unpacker) table() (t table) {
-	u.keys(map[string]func(){
-		"tags": func() {
-			u.keys(map[string]func(){"meter": func() { t.Tags.Meter = u.text() }, "model": func() { t.Tags.Model = u.text() }})
-		},
-		"columns": func() { u.each(func() { t.Columns = append(t.Columns, u.text()) }) },
-		"partial": func() { t.Partial = next(u, u.ReadBool) },
-		"values": func() {
-			t.Values = make(rows, max(0, len(t.Columns)-1))
-			const usualRows = 10_000 // of a chunk; a damaged count must not decide the memory
-			count := next(u, u.ReadArrayHeader)
-			for column := range t.Values {
-				t.Values[column] = make([]point, 0, min(count, usualRows))
-			}
-			for ; count > 0 && u.err == nil; count-- {
-				u.row(t.Values)
-			}
-		},
-	})
-	return t
-}
-
-func (u *unpacker) row(values rows) {
-	if n := next(u, u.ReadArrayHeader); u.err == nil && int(n) != 1+len(values) {
-		u.err = errors.New("the rows differ in length")
-	}
-	at := next(u, u.ReadInt64)
-	for column := range values {
-		p := point{at: at}
-		switch kind := next(u, u.NextType); {
-		case u.err != nil:
-			return
-		case kind == msgp.NilType:
-			u.err = u.ReadNil()
-			continue
-		case kind == msgp.IntType:
-			p.value = float64(next(u, u.ReadInt64))
-		case kind == msgp.UintType:
-			p.value = float64(next(u, u.ReadUint64))
-		case kind == msgp.Float64Type:
-			p.value = next(u, u.ReadFloat64)
-		default:
-			u.err = fmt.Errorf("expected numbers, got a %v", kind)
+func (d messagePackDecoder) readResult(r *result) error {
+	return d.readMap(func(key string) error {
+		switch key {
+		case "error":
+			return d.readString(&r.Error)
+		case "messages":
+			return readList(d, &r.Messages, d.readMessage)
+		case "series":
+			return readList(d, &r.Series, d.readTable)
+		case "partial":
+			return d.readBool(&r.Partial)
 		}
-		values[column] = append(values[column], p)
+		return d.reader.Skip()
+	})
+}
+
+func (d messagePackDecoder) readMessage(m *message) error {
+	return d.readMap(func(key string) error {
+		if key == "text" {
+			return d.readString(&m.Text)
+		}
+		return d.reader.Skip()
+	})
+}
+
+func (d messagePackDecoder) readTable(t *table) error {
+	return d.readMap(func(key string) error {
+		switch key {
+		case "tags":
+			return d.readTags(&t.Tags)
+		case "columns":
+			return readList(d, &t.Columns, d.readString)
+		case "values":
+			return d.readRows(t)
+		case "partial":
+			return d.readBool(&t.Partial)
+		}
+		return d.reader.Skip()
+	})
+}
+
+func (d messagePackDecoder) readTags(t *tags) error {
+	return d.readMap(func(key string) error {
+		switch key {
+		case "meter":
+			return d.readString(&t.Meter)
+		case "model":
+			return d.readString(&t.Model)
+		}
+		return d.reader.Skip()
+	})
+}
+
+// readRows reads the rows of a table. InfluxDB has sent the names of the columns before them.
+func (d messagePackDecoder) readRows(t *table) error {
+	rowCount, err := d.reader.ReadArrayHeader()
+	if err != nil {
+		return err
 	}
+
+	fieldCount := max(0, len(t.Columns)-1)
+	t.Values = make(fieldColumns, fieldCount)
+	for field := range t.Values {
+		// The count could be damaged, so it must not decide how much memory is taken.
+		t.Values[field] = make([]point, 0, min(rowCount, usualRowsPerChunk))
+	}
+
+	for range rowCount {
+		if err := d.readRow(t.Values); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readRow reads a time and a value for each field, and appends the values that are not null to columns.
+func (d messagePackDecoder) readRow(columns fieldColumns) error {
+	length, err := d.reader.ReadArrayHeader()
+	if err != nil {
+		return err
+	}
+	if int(length) != 1+len(columns) {
+		return errRowLength
+	}
+
+	unixNano, err := d.reader.ReadInt64()
+	if err != nil {
+		return err
+	}
+	for field := range columns {
+		value, isNull, err := d.readNumber()
+		if err != nil {
+			return err
+		}
+		if !isNull {
+			columns[field] = append(columns[field], point{unixNano: unixNano, value: value})
+		}
+	}
+	return nil
+}
+
+// readNumber reads an integer, a float or a null.
+func (d messagePackDecoder) readNumber() (value float64, isNull bool, err error) {
+	kind, err := d.reader.NextType()
+	if err != nil {
+		return 0, false, err
+	}
+
+	switch kind {
+	case msgp.NilType:
+		return 0, true, d.reader.ReadNil()
+	case msgp.IntType:
+		signed, err := d.reader.ReadInt64()
+		return float64(signed), false, err
+	case msgp.UintType:
+		unsigned, err := d.reader.ReadUint64()
+		return float64(unsigned), false, err
+	case msgp.Float64Type:
+		value, err = d.reader.ReadFloat64()
+		return value, false, err
+	}
+	return 0, false, fmt.Errorf("expected numbers, got a %v", kind)
+}
+
+func (d messagePackDecoder) readString(into *string) (err error) {
+	*into, err = d.reader.ReadString()
+	return err
+}
+
+func (d messagePackDecoder) readBool(into *bool) (err error) {
+	*into, err = d.reader.ReadBool()
+	return err
+}
+
+// readMap reads each key of a map, and calls readValue to read or skip the value that follows it.
+func (d messagePackDecoder) readMap(readValue func(key string) error) error {
+	count, err := d.reader.ReadMapHeader()
+	if err != nil {
+		return err
+	}
+
+	for range count {
+		key, err := d.reader.ReadString()
+		if err != nil {
+			return err
+		}
+		if err := readValue(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readList reads each item of an array with readItem, and appends it to list.
+func readList[T any](d messagePackDecoder, list *[]T, readItem func(*T) error) error {
+	count, err := d.reader.ReadArrayHeader()
+	if err != nil {
+		return err
+	}
+
+	for range count {
+		var item T
+		if err := readItem(&item); err != nil {
+			return err
+		}
+		*list = append(*list, item)
+	}
+	return nil
 }

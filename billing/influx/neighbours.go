@@ -2,7 +2,6 @@ package influx
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -10,53 +9,90 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// side is the search for neighbours before or after the margin, for only those series that have too few in it.
-type side struct {
+// neighbourSearch looks for samples on one side of the billed range, beyond the margin. It searches
+// only for the series that have too few non-zero samples within the margin on that side.
+// See [billing.Query.Neighbours].
+type neighbourSearch struct {
 	query *billing.Query
-	// parts are the slices still to search, from the nearest.
-	parts []selection
-	// nonZero counts each series' samples so far.
-	nonZero map[billing.Series]int
+	// isBefore is set for the side before the billed range.
+	isBefore bool
+	// ranges holds the slices of time to search, with the nearest first.
+	ranges []timeRange
+	// neighbours counts the non-zero samples that each series has on this side so far.
+	neighbours map[billing.Series]int
 }
 
-func newSide(q *billing.Query, near, far time.Time) *side {
-	s := &side{query: q, nonZero: map[billing.Series]int{}}
-	if far.After(near) {
-		s.parts = selection{from: near, end: far, limit: q.Neighbours}.split(searchSlice)
-		return s
-	}
-	s.parts = selection{from: far, end: near, limit: q.Neighbours, descending: true}.split(searchSlice)
-	slices.Reverse(s.parts)
-	return s
+// newSearchBefore returns a search that goes back in time from the start of the margin.
+func newSearchBefore(q *billing.Query, marginStart time.Time) *neighbourSearch {
+	reach := timeRange{from: marginStart.Add(-billing.Reach), end: marginStart}
+	ranges := reach.split(searchSlice)
+	slices.Reverse(ranges)
+	return &neighbourSearch{query: q, isBefore: true, ranges: ranges, neighbours: map[billing.Series]int{}}
 }
 
-// count takes in a batch, of which the samples at some times are on this side.
-func (s *side) count(b *batch, isOnSide func(at int64) bool) {
-	n := 0
+// newSearchAfter returns a search that goes forward in time from the end of the margin.
+func newSearchAfter(q *billing.Query, marginEnd time.Time) *neighbourSearch {
+	reach := timeRange{from: marginEnd, end: marginEnd.Add(billing.Reach)}
+	return &neighbourSearch{query: q, ranges: reach.split(searchSlice), neighbours: map[billing.Series]int{}}
+}
+
+// countInMargin counts the non-zero samples of a batch that lie on this side of the billed range.
+func (s *neighbourSearch) countInMargin(b *batch) {
+	from := s.query.From.UnixNano()
+	to := s.query.To.UnixNano()
+
+	count := 0
 	for _, p := range b.points {
-		if p.value != 0 && isOnSide(p.at) {
-			n++
+		isOnThisSide := p.unixNano > to
+		if s.isBefore {
+			isOnThisSide = p.unixNano < from
+		}
+		if isOnThisSide && p.value != 0 {
+			count++
 		}
 	}
-	s.nonZero[b.Series] += n
+	s.neighbours[b.series] += count
 }
 
-func (s *side) enough(series billing.Series) bool { return s.nonZero[series] >= s.query.Neighbours }
-
-// wanting returns the meters that lack neighbours of a field: nil if that may be any, and empty if none does.
-func (s *side) wanting(field string) []string {
-	return slices.DeleteFunc(slices.Clone(s.query.Meters), func(meter string) bool { return s.enough(billing.Series{Meter: meter, Field: field}) })
+func (s *neighbourSearch) hasEnough(series billing.Series) bool {
+	return s.neighbours[series] >= s.query.Neighbours
 }
 
-func (s *side) search(ctx context.Context, c *connection, sink billing.Sink) error {
-	fields := slices.DeleteFunc(slices.Clone(s.query.Fields), func(f string) bool { return f == billing.PowerField })
-	for wave := range slices.Chunk(s.parts, sideBySide) {
-		present, err := c.present(ctx, wave, fields, s.query.Meters)
+// metersLacking returns the meters that have too few neighbours of a field, in the form that
+// [selection] takes: nil if that may be any meter, and an empty list if it is none.
+func (s *neighbourSearch) metersLacking(field string) []string {
+	if s.query.Meters == nil {
+		return nil
+	}
+	lacking := []string{}
+	for _, meter := range s.query.Meters {
+		if !s.hasEnough(billing.Series{Meter: meter, Field: field}) {
+			lacking = append(lacking, meter)
+		}
+	}
+	return lacking
+}
+
+// run passes the neighbours that it finds to sink. It works outward, a few slices of time at once,
+// so that it can stop asking for a series as soon as that has enough.
+func (s *neighbourSearch) run(ctx context.Context, c *connection, sink billing.Sink) error {
+	counters := slices.DeleteFunc(slices.Clone(s.query.Fields), func(field string) bool {
+		return field == billing.PowerField // Power needs no neighbours.
+	})
+	wanted := s.nearestRows(counters, s.query.Meters)
+
+	for ranges := range slices.Chunk(s.ranges, concurrentQueries) {
+		present, err := c.presentFields(ctx, wanted, ranges)
 		if err != nil {
 			return err
 		}
+
 		for _, field := range present {
-			if err := s.take(ctx, c, wave, field, sink); err != nil {
+			metersWithZeros, err := s.fetchNearest(ctx, c, ranges, field, sink)
+			if err != nil {
+				return err
+			}
+			if err := s.fetchNearestNonZero(ctx, c, ranges, field, metersWithZeros, sink); err != nil {
 				return err
 			}
 		}
@@ -64,63 +100,56 @@ func (s *side) search(ctx context.Context, c *connection, sink billing.Sink) err
 	return nil
 }
 
-// over asks the same of each slice of a wave.
-func over(wave []selection, fields, meters []string, nonZero bool) (parts []selection) {
-	for _, part := range wave {
-		part.fields, part.meters, part.nonZero = fields, meters, nonZero
-		parts = append(parts, part.split(searchSlice)...)
-	}
-	return parts
+// nearestRows selects as many rows of each series as it needs neighbours, nearest to the billed range first.
+func (s *neighbourSearch) nearestRows(fields, meters []string) selection {
+	return selection{fields: fields, meters: meters, limit: s.query.Neighbours, newestFirst: s.isBefore}
 }
 
-var errAllSeen = errors.New("no field is left to look for")
+// fetchNearest passes on the nearest samples of a field in each of the ranges, for the meters that
+// lack neighbours. It returns the sorted names of the meters that had a zero among those samples.
+// Their samples are not counted here, because fetchNearestNonZero finds the non-zero ones again.
+func (s *neighbourSearch) fetchNearest(
+	ctx context.Context, c *connection, ranges []timeRange, field string, sink billing.Sink,
+) (metersWithZeros []string, err error) {
+	found := map[billing.Series]int{}
+	hadZero := map[string]bool{}
 
-// present returns those of the fields that have a sample in the slices, or have had one before. Asking for the others
-// would be slow, and a site lacks most of those that a meter might count.
-func (c *connection) present(ctx context.Context, parts []selection, fields, meters []string) ([]string, error) {
-	for before := -1; len(c.seen) > before; {
-		unseen := slices.DeleteFunc(slices.Clone(fields), func(f string) bool { return c.seen[f] })
-		if before = len(c.seen); len(unseen) == 0 {
-			break
-		}
-		probes := over(parts, unseen, meters, false)
-		for i := range probes {
-			probes[i].limit = 1
-		}
-		if err := c.fetchAll(ctx, probes, func(_ int, b *batch) error {
-			if c.seen[b.Field] = true; len(c.seen) == before+len(unseen) {
-				return errAllSeen
-			}
-			return nil
-		}); err != nil && !errors.Is(err, errAllSeen) {
-			return nil, err
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(fields), func(f string) bool { return !c.seen[f] }), nil
-}
-
-// take passes on the nearest samples of a field in a wave, and those that may lie beyond zeros.
-func (s *side) take(ctx context.Context, c *connection, wave []selection, field string, sink billing.Sink) error {
-	hidden, found := map[string]bool{}, map[billing.Series]int{}
-	err := c.fetchAll(ctx, over(wave, []string{field}, s.wanting(field), false), func(_ int, b *batch) error {
-		if s.enough(b.Series) {
+	nearest := s.nearestRows([]string{field}, s.metersLacking(field))
+	err = c.fetchAll(ctx, nearest.over(ranges), func(_ int, b *batch) error {
+		if s.hasEnough(b.series) {
 			return nil
 		}
-		if found[b.Series] += len(b.points); slices.ContainsFunc(b.points, func(p point) bool { return p.value == 0 }) {
-			hidden[b.Meter] = true
+		found[b.series] += len(b.points)
+		if b.hasZero() {
+			hadZero[b.series.Meter] = true
 		}
 		return b.deliver(sink)
 	})
-	for series, n := range found {
-		if !hidden[series.Meter] {
-			s.nonZero[series] += n
+	if err != nil {
+		return nil, err
+	}
+
+	for series, count := range found {
+		if !hadZero[series.Meter] {
+			s.neighbours[series] += count
 		}
 	}
-	if err != nil || len(hidden) == 0 {
-		return err
+	return slices.Sorted(maps.Keys(hadZero)), nil
+}
+
+// fetchNearestNonZero passes on and counts the nearest non-zero samples of a field in each of the
+// ranges, for the given meters. Those samples may lie beyond any number of zeros.
+func (s *neighbourSearch) fetchNearestNonZero(
+	ctx context.Context, c *connection, ranges []timeRange, field string, meters []string, sink billing.Sink,
+) error {
+	if len(meters) == 0 {
+		return nil
 	}
-	return c.fetchAll(ctx, over(wave, []string{field}, slices.Sorted(maps.Keys(hidden)), true), func(_ int, b *batch) error {
-		s.nonZero[b.Series] += len(b.points)
+
+	nearest := s.nearestRows([]string{field}, meters)
+	nearest.skipZeros = true
+	return c.fetchAll(ctx, nearest.over(ranges), func(_ int, b *batch) error {
+		s.neighbours[b.series] += len(b.points)
 		return b.deliver(sink)
 	})
 }

@@ -1,25 +1,18 @@
 package influx
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 	"time"
-
-	"github.com/tinylib/msgp/msgp"
 )
 
-// ErrURL means that [Source.URL] cannot be used. It does not repeat the URL, which may hold a password.
-var ErrURL = errors.New("expected a URL such as http://localhost:8086, with no user, password or query in it")
+const defaultTimeout = time.Minute
 
 // Check returns [ErrURL] unless the URL can be used.
 func (s *Source) Check() error {
@@ -27,137 +20,128 @@ func (s *Source) Check() error {
 	return err
 }
 
+// endpoint returns the address of the server's /query.
 func (s *Source) endpoint() (*url.URL, error) {
-	u, err := url.Parse(s.URL)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.RawQuery != "" || strings.Contains(s.URL, "@") {
+	address, err := url.Parse(s.URL)
+	if err != nil {
 		return nil, ErrURL
 	}
-	return u.JoinPath("query"), nil
+
+	isHTTP := address.Scheme == "http" || address.Scheme == "https"
+	// Messages repeat the URL, so it must have no place in which a password could stand.
+	mayHoldSecret := address.RawQuery != "" || strings.Contains(s.URL, "@")
+	if !isHTTP || address.Host == "" || mayHoldSecret {
+		return nil, ErrURL
+	}
+	return address.JoinPath("query"), nil
 }
 
-func (c *connection) query(ctx context.Context, statement string, parameters map[string]string, emit func(*batch) error) error {
-	values := url.Values{"db": {c.Database}, "q": {statement}, "epoch": {"ns"}, "chunked": {"true"}}
-	if c.RetentionPolicy != "" {
-		values.Set("rp", c.RetentionPolicy)
+// query sends one statement, and passes the batches of its reply to emit.
+func (c *connection) query(ctx context.Context, stmt statement, emit func(*batch) error) error {
+	arguments := url.Values{
+		"db":      {c.source.Database},
+		"q":       {stmt.text},
+		"epoch":   {"ns"},
+		"chunked": {"true"},
 	}
-	if len(parameters) > 0 {
-		encoded, _ := json.Marshal(parameters) // strings always can be
-		values.Set("params", string(encoded))
+	if c.source.RetentionPolicy != "" {
+		arguments.Set("rp", c.source.RetentionPolicy)
 	}
-	err := c.get(ctx, values, emit)
-	if errors.Is(err, errEmpty) { // InfluxDB 3 sends no chunk for no rows, but does say so when asked in one piece
-		values.Del("chunked")
-		err = c.get(ctx, values, emit)
+	if len(stmt.parameters) > 0 {
+		encoded, _ := json.Marshal(stmt.parameters) // A map of strings can always be encoded.
+		arguments.Set("params", string(encoded))
+	}
+
+	err := c.get(ctx, arguments, emit)
+	if errors.Is(err, errEmptyReply) {
+		// InfluxDB 3 sends no chunk if there are no rows, and that looks like a reply that was cut off.
+		// Asked for a reply in one piece, it says that there are none.
+		arguments.Del("chunked")
+		return c.get(ctx, arguments, emit)
 	}
 	return err
 }
 
-func (c *connection) get(ctx context.Context, values url.Values, emit func(*batch) error) error {
-	u, err := c.endpoint()
-	if err != nil {
-		return err
-	}
-	u.RawQuery = values.Encode()
-	timeout := cmp.Or(c.Timeout, time.Minute)
+// get makes one HTTP request, and passes the batches of its reply to emit. It gives up if the server
+// is silent for longer than the timeout, however long the whole reply takes.
+func (c *connection) get(ctx context.Context, arguments url.Values, emit func(*batch) error) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	watchdog := time.AfterFunc(timeout, func() { cancel(fmt.Errorf("no answer for %v", timeout)) })
-	defer watchdog.Stop()
 
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), nil)
+	timeout := cmp.Or(c.source.Timeout, defaultTimeout)
+	silence := time.AfterFunc(timeout, func() {
+		cancel(fmt.Errorf("no answer for %v", timeout))
+	})
+	defer silence.Stop()
+
+	request, err := c.newRequest(ctx, arguments)
 	if err != nil {
-		return ErrURL
-	}
-	if c.Token != "" {
-		request.Header.Set("Authorization", "Token "+c.Token)
-	} else if c.Username+c.Password != "" {
-		request.SetBasicAuth(c.Username, c.Password)
-	}
-	if c.packs.Load() {
-		request.Header.Set("Accept", messagePack)
+		return err
 	}
 	response, err := c.client.Do(request)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
-		return cmp.Or(context.Cause(ctx), failed.Err) // without the query, which is long
+		// The url.Error itself would repeat the whole statement, which is long.
+		return causeOf(ctx, failed.Err)
 	}
 	if err != nil {
 		return err
 	}
-	defer func() { _ = response.Body.Close() }() // it was only read
+	defer func() { _ = response.Body.Close() }() // Closing a body that was only read cannot lose anything.
+
 	if response.StatusCode != http.StatusOK {
-		return refusal(response)
+		return newStatusError(response)
 	}
-	c.packs.Store(strings.HasPrefix(strings.TrimPrefix(response.Header.Get("X-Influxdb-Version"), "v"), "1."))
-	err = readReply(response.Body, response.Header.Get("Content-Type") == messagePack, func() { watchdog.Reset(timeout) }, func(b *batch) error {
-		watchdog.Stop() // waiting for its turn is no fault of the server's
+	c.speaksMessagePack.Store(isVersion1(response))
+
+	restartTimeout := func() {
+		silence.Reset(timeout)
+	}
+	emitWithoutTimeout := func(b *batch) error {
+		silence.Stop() // The batch may have to wait for its turn, which is no fault of the server's.
 		return emit(b)
-	})
-	if err != nil {
-		return cmp.Or(context.Cause(ctx), err)
+	}
+	isMessagePack := response.Header.Get("Content-Type") == messagePackType
+	if err := readReply(response.Body, isMessagePack, emitWithoutTimeout, restartTimeout); err != nil {
+		return causeOf(ctx, err)
 	}
 	return nil
 }
 
-// StatusError is a reply with an HTTP status other than 200.
-type StatusError struct {
-	Code    int
-	Message string
+// newRequest returns a request for /query with the source's credentials.
+func (c *connection) newRequest(ctx context.Context, arguments url.Values) (*http.Request, error) {
+	address, err := c.source.endpoint()
+	if err != nil {
+		return nil, err
+	}
+	address.RawQuery = arguments.Encode()
+
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
+	if err != nil {
+		return nil, ErrURL
+	}
+
+	switch {
+	case c.source.Token != "":
+		request.Header.Set("Authorization", "Token "+c.source.Token)
+	case c.source.Username != "" || c.source.Password != "":
+		request.SetBasicAuth(c.source.Username, c.source.Password)
+	}
+	if c.speaksMessagePack.Load() {
+		request.Header.Set("Accept", messagePackType)
+	}
+	return request, nil
 }
 
-func (e *StatusError) Error() string {
-	return strings.TrimSuffix(fmt.Sprintf("HTTP %d %s: %s", e.Code, http.StatusText(e.Code), e.Message), ": ")
+// isVersion1 reports whether a response comes from InfluxDB 1, which calls itself "1.8" or "v1.8".
+func isVersion1(response *http.Response) bool {
+	version := strings.TrimPrefix(response.Header.Get("X-Influxdb-Version"), "v")
+	return strings.HasPrefix(version, "1.")
 }
 
-func refusal(response *http.Response) error {
-	const longest = 64 << 10
-	if target, err := response.Location(); err == nil {
-		target.User, target.RawQuery = nil, ""
-		return &StatusError{response.StatusCode, fmt.Sprintf("it redirects to %v, which is not followed; if that is your server, give its URL", target)}
+// causeOf returns the reason why ctx was cancelled, such as the timeout. If it was not, causeOf returns err.
+func causeOf(ctx context.Context, err error) error {
+	if cause := context.Cause(ctx); cause != nil {
+		return cause
 	}
-	body, _ := io.ReadAll(io.LimitReader(response.Body, longest)) // the status says enough
-	var parts struct{ Error, Message string }
-	if text := new(bytes.Buffer); response.Header.Get("Content-Type") == messagePack {
-		if _, err := msgp.UnmarshalAsJSON(text, body); err == nil {
-			body = text.Bytes()
-		}
-	}
-	if json.Unmarshal(body, &parts) != nil && len(body) < longest {
-		parts.Error = strings.TrimSpace(string(body))
-	}
-	return &StatusError{response.StatusCode, cmp.Or(parts.Error, parts.Message)}
-}
-
-// explained is an error whose text is safe to show.
-type explained struct {
-	text string
-	error
-}
-
-func (e explained) Error() string { return e.text }
-func (e explained) Unwrap() error { return e.error }
-
-var unmapped = regexp.MustCompile(`(?i)(database|retention policy) not found|dbrp`)
-
-// explain names the server, and blanks any secret that it has echoed.
-func (s *Source) explain(err error) error {
-	if errors.Is(err, ErrURL) {
-		return err
-	}
-	hide := func(text string) string {
-		basic := base64.StdEncoding.EncodeToString([]byte(s.Username + ":" + s.Password))
-		for _, secret := range []string{basic, s.Token, s.Password} {
-			if secret != "" {
-				text = strings.ReplaceAll(text, secret, "***")
-			}
-		}
-		return text
-	}
-	text := fmt.Sprintf("InfluxDB at %s: %.400s", s.URL, hide(err.Error()))
-	if unmapped.MatchString(text) {
-		text += "; on InfluxDB 2.0 to 2.3, a bucket needs a mapping first: influx v1 dbrp create"
-	}
-	if refused, ok := errors.AsType[*StatusError](err); ok {
-		refused.Message = hide(refused.Message)
-	}
-	return explained{text, err}
+	return err
 }

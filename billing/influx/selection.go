@@ -8,87 +8,152 @@ import (
 )
 
 const (
-	// rangeSlice is short, so that several can be fetched side by side. searchSlice is for queries that give few rows.
-	rangeSlice, searchSlice = 24 * time.Hour, 70 * time.Hour
-	// metersInQuery keeps a request's URL short.
-	metersInQuery = 20
+	// bulkSlice is the time that a query for all rows covers. It is short, so that several such
+	// queries can run side by side.
+	bulkSlice = 24 * time.Hour
+	// searchSlice is the time that a query for a few rows covers. It is nearly the most that
+	// InfluxDB 3 Core allows.
+	searchSlice = 70 * time.Hour
+
+	// metersPerStatement keeps the URL of a request short.
+	metersPerStatement = 20
 )
 
-// selection is one SELECT, from a time to before end.
-type selection struct {
-	fields []string
-	meters []string // nil for all
-	// others turns meters into those to leave out.
-	others    bool
+// timeRange includes from, and excludes end.
+type timeRange struct {
 	from, end time.Time
-	// limit is 0 for all rows of each series, and descending has it take the last ones.
-	limit      int
-	descending bool
-	// nonZero is for a single field.
-	nonZero bool
 }
 
-// split returns the same in slices of that length, in order of time, and in batches of meters. For an empty list of fields or meters there is nothing to ask.
-func (s selection) split(length time.Duration) (parts []selection) {
-	batches := [][]string{nil}
-	if s.fields != nil && len(s.fields) == 0 {
-		return nil
-	}
-	if s.meters != nil {
-		batches = slices.Collect(slices.Chunk(s.meters, metersInQuery))
-	}
-	for part := s; part.from.Before(s.end); part.from = part.end {
-		if part.end = part.from.Add(length); part.end.After(s.end) {
-			part.end = s.end
+func (r timeRange) length() time.Duration {
+	return r.end.Sub(r.from)
+}
+
+// split cuts the range into slices of the given length, in order of time. The last may be shorter.
+func (r timeRange) split(length time.Duration) []timeRange {
+	var parts []timeRange
+	for from := r.from; from.Before(r.end); from = from.Add(length) {
+		end := from.Add(length)
+		if end.After(r.end) {
+			end = r.end
 		}
-		for _, part.meters = range batches {
-			parts = append(parts, part)
-		}
+		parts = append(parts, timeRange{from: from, end: end})
 	}
 	return parts
 }
 
-// statement gives the meters' names as bound parameters or, for a server that takes none, as quoted text.
-func (s *selection) statement(measurements []string, bind bool) (_ string, parameters map[string]string) {
-	where, parameters := fmt.Sprintf("time >= %s AND time < %s", literal(s.from), literal(s.end)), map[string]string{}
-	var choices []string
-	compare, join := " = ", " OR "
-	if s.others {
-		compare, join = " != ", " AND "
+// selection describes one SELECT statement.
+type selection struct {
+	fields []string
+	// meters lists the meters to select. Nil selects all meters, and an empty list selects none.
+	meters []string
+	// excludedMeters lists meters to leave out. It is used only if meters is nil.
+	excludedMeters []string
+	during         timeRange
+
+	// limit is the most rows that each series gives. Zero means all rows.
+	limit int
+	// newestFirst reverses the order of the rows, so that limit keeps the last ones.
+	newestFirst bool
+	// skipZeros leaves out the rows whose value is 0. It needs a selection of one field.
+	skipZeros bool
+}
+
+// over returns the selections that apply s to each of the ranges in turn. A long list of meters is
+// divided among several selections. The result is empty if s selects no field or no meter.
+func (s selection) over(ranges []timeRange) []selection {
+	if len(s.fields) == 0 {
+		return nil
 	}
-	for i, meter := range s.meters {
-		operand := quoted(meter, "'")
-		if name := fmt.Sprint("meter", i); bind {
-			parameters[name], operand = meter, "$"+name
+	meterGroups := [][]string{nil}
+	if s.meters != nil {
+		meterGroups = slices.Collect(slices.Chunk(s.meters, metersPerStatement))
+	}
+
+	var selections []selection
+	for _, during := range ranges {
+		for _, meters := range meterGroups {
+			part := s
+			part.during = during
+			part.meters = meters
+			selections = append(selections, part)
 		}
-		choices = append(choices, `"meter"`+compare+operand)
 	}
-	if choices != nil {
-		where += " AND (" + strings.Join(choices, join) + ")"
+	return selections
+}
+
+// statement is a statement of InfluxQL, with the values of its bound parameters.
+type statement struct {
+	text       string
+	parameters map[string]string
+}
+
+// statement writes the selection in InfluxQL. If bindNames is set, the meters' names become bound
+// parameters. Otherwise they are quoted in the text, for a server that takes no parameters.
+func (s selection) statement(measurements []string, bindNames bool) statement {
+	conditions := []string{
+		"time >= " + quoteTime(s.during.from),
+		"time < " + quoteTime(s.during.end),
 	}
-	if s.nonZero {
-		where += " AND " + identifiers(s.fields) + " != 0"
+	meterCondition, parameters := s.meterCondition(bindNames)
+	if meterCondition != "" {
+		conditions = append(conditions, "("+meterCondition+")")
 	}
-	text := fmt.Sprintf(`SELECT %s FROM %s WHERE %s GROUP BY "meter", "model"`, identifiers(s.fields), identifiers(measurements), where)
-	if s.descending {
+	if s.skipZeros {
+		conditions = append(conditions, quoteIdentifiers(s.fields)+" != 0")
+	}
+
+	text := fmt.Sprintf(`SELECT %s FROM %s WHERE %s GROUP BY "meter", "model"`,
+		quoteIdentifiers(s.fields), quoteIdentifiers(measurements), strings.Join(conditions, " AND "))
+	if s.newestFirst {
 		text += " ORDER BY time DESC"
 	}
 	if s.limit > 0 {
-		text += fmt.Sprint(" LIMIT ", s.limit)
+		text += fmt.Sprintf(" LIMIT %d", s.limit)
 	}
-	return text, parameters
+	return statement{text: text, parameters: parameters}
 }
 
-func literal(t time.Time) string { return "'" + t.UTC().Format(time.RFC3339Nano) + "'" }
+// meterCondition returns the condition on the meter tag, or "" if every meter is selected.
+func (s selection) meterCondition(bindNames bool) (condition string, parameters map[string]string) {
+	names := s.meters
+	comparison := `"meter" = `
+	conjunction := " OR "
+	if s.meters == nil {
+		names = s.excludedMeters
+		comparison = `"meter" != `
+		conjunction = " AND "
+	}
 
-func quoted(text, quote string) string {
-	return quote + strings.NewReplacer(`\`, `\\`, quote, `\`+quote, "\n", `\n`).Replace(text) + quote
+	parameters = map[string]string{}
+	var terms []string
+	for i, name := range names {
+		operand := quote(name, "'")
+		if bindNames {
+			parameter := fmt.Sprintf("meter%d", i)
+			parameters[parameter] = name
+			operand = "$" + parameter
+		}
+		terms = append(terms, comparison+operand)
+	}
+	return strings.Join(terms, conjunction), parameters
 }
 
-func identifiers(names []string) string {
-	var list []string
+func quoteTime(t time.Time) string {
+	return quote(t.UTC().Format(time.RFC3339Nano), "'")
+}
+
+// quoteIdentifiers writes the names of fields or measurements as a list.
+func quoteIdentifiers(names []string) string {
+	var quoted []string
 	for _, name := range names {
-		list = append(list, quoted(name, `"`))
+		quoted = append(quoted, quote(name, `"`))
 	}
-	return strings.Join(list, ", ")
+	return strings.Join(quoted, ", ")
+}
+
+// quote puts text between two quotation marks, and escapes it so that it cannot end the quotation.
+// InfluxQL uses ' for strings, and " for identifiers.
+func quote(text, mark string) string {
+	escaper := strings.NewReplacer(`\`, `\\`, mark, `\`+mark, "\n", `\n`)
+	return mark + escaper.Replace(text) + mark
 }
