@@ -37,12 +37,22 @@ type storedSeries struct {
 	isOutOfOrder bool
 }
 
-// Add stores a sample. It is a [billing.Sink].
+// Add stores a sample. It is a [billing.Sink]. After an error, the spool still holds all earlier samples.
 func (s *Spool) Add(series billing.Series, sample billing.Sample) error {
 	stored := s.findOrCreate(series)
 	model, ok := stored.modelIndex(sample.Model)
 	if !ok {
 		return fmt.Errorf("meter %q has more than %d different model tags", series.Meter, maxModels)
+	}
+
+	// A full tail is stored before the next record is added, so that a failure changes nothing.
+	if len(stored.tail) == chunkSize {
+		number, err := s.chunks.put(stored.tail)
+		if err != nil {
+			return err
+		}
+		stored.chunkNumbers = append(stored.chunkNumbers, number)
+		stored.tail = stored.tail[:0]
 	}
 
 	if sample.Compare(stored.last) < 0 {
@@ -52,14 +62,7 @@ func (s *Spool) Add(series billing.Series, sample billing.Sample) error {
 
 	added := record{unixNano: sample.Time.UnixNano(), value: sample.Value, model: model}
 	stored.tail = added.appendTo(stored.tail)
-	if len(stored.tail) < chunkSize {
-		return nil
-	}
-
-	number, err := s.chunks.put(stored.tail)
-	stored.chunkNumbers = append(stored.chunkNumbers, number)
-	stored.tail = stored.tail[:0]
-	return err
+	return nil
 }
 
 // findOrCreate returns the stored samples of a series, which are none if the series is new.

@@ -93,13 +93,16 @@ func TestTooManyModelTagsAreAnError(t *testing.T) {
 	require.EqualError(t, err, `meter "a" has more than 256 different model tags`)
 }
 
-func TestNoRoomIsAnError(t *testing.T) {
+func TestNoRoomIsAnErrorThatLosesNothing(t *testing.T) {
 	useTemporaryFolder(t, filepath.Join(t.TempDir(), "absent"))
 
 	var s spool.Spool
-	var err error
-	for i := 0; i < 2*manySamples && err == nil; i++ {
-		err = s.Add(billing.Series{}, sample(i))
+	for added := range 2 * manySamples {
+		if err := s.Add(billing.Series{}, sample(added)); err != nil {
+			require.ErrorContains(t, err, "TMPDIR")
+			requireSamples(t, &s, billing.Series{}, added)
+			return
+		}
 	}
-	require.ErrorContains(t, err, "TMPDIR")
+	t.Fatal("all samples were taken, although there is no temporary folder")
 }
