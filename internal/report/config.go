@@ -13,16 +13,24 @@ import (
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
-// Config is a billing config, which knows the lines of its file. The zero value has no file.
+const (
+	// maxPriceFileBytes leaves ample room. Ten years of quarter hours, with a column for each country
+	// of an exchange, take 50 MiB.
+	maxPriceFileBytes = 128 << 20
+
+	// maxDueDays is the longest term of payment, about ten years.
+	maxDueDays = 3650
+)
+
+// Config is a billing config that remembers its file, so that an error can name the line that
+// caused it. The zero value is an empty config with no file.
 type Config struct {
 	billing.Config
 	file *tomlfile.File
 }
 
-// maxPriceFile is in bytes. Ten years of quarter hours, with a column for each country of an exchange, take 50 MiB.
-const maxPriceFile = 128 << 20
-
-// LoadConfig reads a file. What it says is checked by [billing.NewJob].
+// LoadConfig reads a billing config from a file. It checks the syntax, and the keys that only a
+// printed bill uses. [billing.NewJob] checks the rest.
 func LoadConfig(path string) (*Config, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
@@ -31,52 +39,89 @@ func LoadConfig(path string) (*Config, error) {
 	return ParseConfig(path, text)
 }
 
-// ParseConfig is [LoadConfig] for UTF-8 text that is at hand.
-func ParseConfig(path string, text []byte) (c *Config, err error) {
-	c = &Config{}
+// ParseConfig is like [LoadConfig], for UTF-8 text that has been read already. The path names the
+// config in errors, and its folder is where price files are looked for.
+func ParseConfig(path string, text []byte) (*Config, error) {
+	c := &Config{}
 	c.ReadFile = func(name string) ([]byte, error) {
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(filepath.Dir(path), name)
-		}
-		return textfile.ReadUpTo(name, maxPriceFile)
+		return readPriceFile(filepath.Dir(path), name)
 	}
-	c.file, err = tomlfile.Parse(path, text, &c.Config, tomlfile.Options{Env: os.LookupEnv, Hint: func(table, key string) string {
-		if table == "" && (key == "inputs" || key == "global_tags") {
-			return "this is a config for polling; report takes one of tariffs and accounts"
-		}
-		return ""
-	}})
+
+	options := tomlfile.Options{Env: os.LookupEnv, Hint: hintForUnknownKey}
+	file, err := tomlfile.Parse(path, text, &c.Config, options)
 	if err != nil {
 		return nil, err
 	}
-	return c, c.Locate(c.checkLetters())
+	c.file = file
+
+	if err := c.checkLanguages(); err != nil {
+		return nil, c.Locate(err)
+	}
+	if err := checkIssuer(c.Issuer); err != nil {
+		return nil, c.Locate(err)
+	}
+	return c, nil
 }
 
-// checkLetters checks what only a page uses.
-func (c *Config) checkLetters() error {
-	const longestTerm = 3650 // days
+// readPriceFile reads a file that a config names. A relative name starts at the config's folder.
+func readPriceFile(configFolder, name string) ([]byte, error) {
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(configFolder, name)
+	}
+	return textfile.ReadUpTo(name, maxPriceFileBytes)
+}
+
+// hintForUnknownKey recognises a polling config that was given by mistake. It returns "" for any
+// other unknown key.
+func hintForUnknownKey(table, key string) string {
+	isTopLevel := table == ""
+	isPollingKey := key == "inputs" || key == "global_tags"
+	if isTopLevel && isPollingKey {
+		return "this is a config for polling; report takes one of tariffs and accounts"
+	}
+	return ""
+}
+
+// checkLanguages checks that there is a translation for every language that the config names.
+func (c *Config) checkLanguages() error {
 	if _, err := locale.Find(c.Language); err != nil {
 		return &billing.ConfigError{Key: "language", Problem: err.Error()}
 	}
-	for i, a := range c.Accounts {
-		if _, err := locale.Find(a.Language); err != nil {
+
+	for i, account := range c.Accounts {
+		if _, err := locale.Find(account.Language); err != nil {
 			return &billing.ConfigError{Key: fmt.Sprintf("account[%d].language", i), Problem: err.Error()}
 		}
-	}
-	switch from := c.Issuer; {
-	case from == nil:
-	case strings.TrimSpace(from.Name) == "":
-		return &billing.ConfigError{Key: "issuer.name", Problem: "the issuer needs one"}
-	case from.DueDays != nil && (*from.DueDays < 0 || *from.DueDays > longestTerm):
-		return &billing.ConfigError{Key: "issuer.due_days", Problem: fmt.Sprintf("expected 0 to %d, got %d", longestTerm, *from.DueDays)}
 	}
 	return nil
 }
 
-// Locate adds the file and line to a [*billing.ConfigError].
-func (c *Config) Locate(err error) error {
-	if invalid, ok := errors.AsType[*billing.ConfigError](err); ok && c.file != nil {
-		return c.file.Error(invalid.Key, invalid.Error())
+// checkIssuer checks the table [issuer], which is nil if the config has none.
+func checkIssuer(issuer *billing.Issuer) error {
+	if issuer == nil {
+		return nil
 	}
-	return err
+	if strings.TrimSpace(issuer.Name) == "" {
+		return &billing.ConfigError{Key: "issuer.name", Problem: "the issuer needs one"}
+	}
+	if issuer.DueDays == nil {
+		return nil
+	}
+
+	days := *issuer.DueDays
+	if days < 0 || days > maxDueDays {
+		problem := fmt.Sprintf("expected 0 to %d, got %d", maxDueDays, days)
+		return &billing.ConfigError{Key: "issuer.due_days", Problem: problem}
+	}
+	return nil
+}
+
+// Locate adds the name of the file and the line number to a [*billing.ConfigError]. It returns any
+// other error as it is.
+func (c *Config) Locate(err error) error {
+	invalid, isConfigError := errors.AsType[*billing.ConfigError](err)
+	if !isConfigError || c.file == nil {
+		return err
+	}
+	return c.file.Error(invalid.Key, invalid.Error())
 }

@@ -1,65 +1,117 @@
 package report
 
 import (
-	"cmp"
-	"io"
-
+	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
-// landlordsSheet holds what no tenant's copy shows. withNotes adds the notes that those leave out.
-func (d *Document) landlordsSheet(withNotes bool) page.Sheet {
-	var v view
-	s := page.Sheet{Language: v.Code(), PageNumber: v.Say(words.PageOf), Heading: page.Heading{Kind: "Not for tenants", Title: "For the landlord", Details: []string{v.Span(d.From, d.To)}}}
-	if d.Balance != nil {
-		t := &page.Table{Columns: []page.Column{{Head: "Parent meter"}, {Head: "kWh"}, {Head: "Its submeters"}, {Head: "Remainder"}, {IsAside: true}}}
-		for _, b := range d.Balance {
-			t.Rows = append(t.Rows, page.Row(b.Meter, cmp.Or(bill.FormatQuantity(b.Energy), "-"), bill.FormatQuantity(&b.Children), cmp.Or(bill.FormatQuantity(b.Remainder), "-"), v.marks(b.Quality)))
-		}
-		s.Sections = append(s.Sections, page.Section{Heading: "Balance", Table: t})
+// LandlordSheet lays out what no tenant's copy shows: the balance of the parent meters, unbilled
+// energy, the pools and the warnings. It also has the full notes of the given bills. The sheet is
+// in the plain locale, and has no sections if there is nothing to show.
+func LandlordSheet(report *billing.Report, billsWithNotes []*bill.Bill) page.Sheet {
+	pools := bill.OfPools(report)
+
+	var sections []page.Section
+	if len(report.Balance) > 0 {
+		sections = append(sections, page.Section{Heading: "Balance", Table: balanceTable(report.Balance)})
 	}
-	if d.Unbilled != nil {
-		t := &page.Table{Columns: []page.Column{{Head: "Billed to nobody"}, {Head: "kWh"}}}
-		for _, u := range d.Unbilled {
-			t.Rows = append(t.Rows, page.Row(u.Meter, bill.FormatQuantity(&u.Energy)))
-		}
-		s.Sections = append(s.Sections, page.Section{Heading: "Unbilled energy", Table: t})
+	if len(report.Unbilled) > 0 {
+		sections = append(sections, page.Section{Heading: "Unbilled energy", Table: unbilledTable(report.Unbilled)})
 	}
-	for _, pool := range bill.OfPools(d.Report) {
-		v := view{Bill: pool}
-		var tables []*page.Table
-		if pool.Readings != nil {
-			tables = append(tables, v.readings())
-		}
-		if pool.Total != nil {
-			tables = append(tables, v.charges())
-		}
-		for _, t := range tables {
-			t.Columns[0].Head += " of " + clipped(pool.Name)
-			s.Sections = append(s.Sections, page.Section{Heading: "Pool " + clipped(pool.Name), Table: t})
-		}
+	for _, pool := range pools {
+		sections = append(sections, poolSections(pool)...)
 	}
-	noted := bill.OfPools(d.Report)
-	if withNotes {
-		noted = append(noted, d.Bills...)
+	sections = append(sections, noteSections(pools)...)
+	sections = append(sections, noteSections(billsWithNotes)...)
+	if len(report.Warnings) > 0 {
+		sections = append(sections, page.Section{Heading: "Warnings", ItemLabel: "Warning", List: report.Warnings})
 	}
-	for _, b := range noted {
-		if len(b.Notes) > 0 {
-			s.Sections = append(s.Sections, page.Section{Heading: "Notes on " + clipped(b.Name), ItemLabel: "Note on " + clipped(b.Name), List: b.Notes})
-		}
+
+	return page.Sheet{
+		Language: locale.Plain.Code(),
+		Heading: page.Heading{
+			Kind:    "Not for tenants",
+			Title:   "For the landlord",
+			Details: []string{locale.Plain.Span(report.From, report.To)},
+		},
+		Sections:   sections,
+		PageNumber: words.PageOf.In(locale.Plain),
 	}
-	if d.Warnings != nil {
-		s.Sections = append(s.Sections, page.Section{Heading: "Warnings", ItemLabel: "Warning", List: d.Warnings})
-	}
-	return s
 }
 
-// WriteLandlordsPart writes it as a table, with the notes in full.
-func (d *Document) WriteLandlordsPart(w io.Writer) error {
-	if s := d.landlordsSheet(true); s.Sections != nil {
-		return page.WriteText(w, []page.Sheet{s})
+// balanceTable compares each parent meter with the sum of its submeters.
+func balanceTable(balances []billing.Balance) *page.Table {
+	table := &page.Table{
+		Columns: []page.Column{
+			{Head: "Parent meter"},
+			{Head: "kWh"},
+			{Head: "Its submeters"},
+			{Head: "Remainder"},
+			{IsAside: true}, // This column holds the quality marks.
+		},
 	}
-	return nil
+
+	plain := view{locale: locale.Plain} // Quantities and marks need no bill.
+	for _, balance := range balances {
+		row := page.Row(
+			balance.Meter,
+			orDash(plain.quantity(balance.Energy)),
+			plain.quantity(&balance.Children),
+			orDash(plain.quantity(balance.Remainder)),
+			plain.qualityMarks(balance.Quality),
+		)
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}
+
+func unbilledTable(meters []billing.Unbilled) *page.Table {
+	table := &page.Table{Columns: []page.Column{{Head: "Billed to nobody"}, {Head: "kWh"}}}
+	for _, unbilled := range meters {
+		table.Rows = append(table.Rows, page.Row(unbilled.Meter, bill.FormatQuantity(&unbilled.Energy)))
+	}
+	return table
+}
+
+// poolSections shows a pool's readings and its charges, as far as it has them.
+func poolSections(pool *bill.Bill) []page.Section {
+	v := plainView(pool)
+	name := shorten(pool.Name)
+
+	var tables []*page.Table
+	if len(pool.Readings) > 0 {
+		tables = append(tables, v.readingsTable())
+	}
+	if pool.Total != nil {
+		tables = append(tables, v.chargesTable())
+	}
+
+	var sections []page.Section
+	for _, table := range tables {
+		// The text format prints no heading above a table, so the table itself names the pool.
+		table.Columns[0].Head += " of " + name
+		sections = append(sections, page.Section{Heading: "Pool " + name, Table: table})
+	}
+	return sections
+}
+
+// noteSections returns a section for each of the bills that has notes.
+func noteSections(bills []*bill.Bill) []page.Section {
+	var sections []page.Section
+	for _, b := range bills {
+		if len(b.Notes) == 0 {
+			continue
+		}
+
+		name := shorten(b.Name)
+		sections = append(sections, page.Section{
+			Heading:   "Notes on " + name,
+			ItemLabel: "Note on " + name,
+			List:      b.Notes,
+		})
+	}
+	return sections
 }

@@ -1,174 +1,195 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
 
-// line words one charge of a bill.
-type line struct {
-	bill view
-	*billing.Line
-}
-
-func (l line) number(d decimal.Decimal) string {
-	return l.bill.language.Number(l.bill.FormatInUnitOf(l.Line, d))
-}
-
-func (l line) plain(d decimal.Decimal) string { return l.bill.language.Number(d.String()) }
-
-func (l line) money(d decimal.Decimal) string {
-	return joined(" ", l.bill.amount(&d), l.bill.Report.Currency)
-}
-
-// unit is empty for days or months that are multiplied by a value, since the detail names both.
-func (l line) unit() string {
-	if l.Kind == billing.StandingLine && l.Basis.Times != nil {
-		return ""
+// chargesTable has a row for each bill line, and one for the total.
+func (v view) chargesTable() *page.Table {
+	amountHead := joinNonEmpty(" ", v.say(words.Amount), shorten(v.bill.Report.Currency))
+	table := &page.Table{
+		Columns: []page.Column{
+			{Head: v.say(words.Charge)},
+			{Head: v.say(words.Quantity)},
+			{IsAside: true}, // This column holds the unit.
+			{Head: v.say(words.Price)},
+			{Head: amountHead},
+		},
+		HasTotal: true,
 	}
-	return l.unitOf(l.Quantity)
-}
 
-func (l line) unitOf(count decimal.Decimal) string {
-	switch name, byDays := strings.CutSuffix(l.Unit, "-days"); {
-	case l.Kind == billing.StandingLine && l.Unit == "month":
-		return l.bill.Say(words.Month)
-	case l.Kind == billing.StandingLine && count.Abs().Equal(decimal.NewFromInt(1)):
-		return l.bill.Say(words.Day)
-	case l.Kind == billing.StandingLine:
-		return l.bill.Say(words.Days)
-	case l.Kind != billing.PoolLine:
-		return l.Unit
-	case name == "share" && byDays:
-		return l.bill.Say(words.Days)
-	case name == "share":
-		return l.bill.Say(words.EqualShare)
-	case byDays:
-		return name + " × " + l.bill.Say(words.Days)
+	for i := range v.bill.Lines {
+		line := lineView{view: v, line: &v.bill.Lines[i]}
+		table.Rows = append(table.Rows, line.row())
 	}
-	return l.Unit
+	table.Rows = append(table.Rows, page.Row(v.say(words.Total), "", "", "", v.money(v.bill.Total)))
+	return table
 }
 
-// title adds the dates to a line that does not hold for the whole statement.
-func (l line) title() string {
+// lineView puts one bill line into words.
+//
+// A shorthand line is one that comes from a key of a tariff, such as price or tax_percent. Its
+// description is ours, so it is translated. Any other line has a name that the user gave it.
+type lineView struct {
+	view
+	line *billing.Line
+}
+
+func (l lineView) row() []page.Cell {
+	return []page.Cell{
+		{Text: l.title(), Detail: l.detail()},
+		{Text: l.inLineUnit(l.line.Quantity)},
+		{Text: l.unitColumn()},
+		{Text: l.money(&l.line.Price)},
+		{Text: l.money(&l.line.Amount)},
+	}
+}
+
+// inLineUnit writes a value that is in the same unit as the line's quantity, without that unit.
+func (l lineView) inLineUnit(value decimal.Decimal) string {
+	return l.locale.Number(l.bill.FormatInUnitOf(l.line, value))
+}
+
+// keepsDescription reports whether the line is a shorthand line that is not translated. It then has
+// the same words as in JSON and CSV.
+func (l lineView) keepsDescription() bool {
+	return l.line.Basis.Shorthand && l.locale.IsPlain()
+}
+
+// title returns the line's name, with its dates if it does not cover the whole time of the bill.
+func (l lineView) title() string {
+	line := l.line
+
 	title := l.name()
-	if l.Kind == billing.AdjustmentLine {
-		title = l.bill.Say(words.Adjustment, "charge", title)
+	if line.Kind == billing.AdjustmentLine {
+		title = l.say(words.Adjustment, "charge", title)
 	}
-	if dated := l.asDescribed() && l.Kind == billing.DemandLine; !dated && (!l.Start.Equal(l.bill.Start) || !l.End.Equal(l.bill.End)) {
-		title += ", " + l.bill.Span(l.Start, l.End)
+
+	coversWholeBill := line.Start.Equal(l.bill.Start) && line.End.Equal(l.bill.End)
+	nameHasDate := l.keepsDescription() && line.Kind == billing.DemandLine
+	if coversWholeBill || nameHasDate {
+		return title
 	}
-	return title
+	return title + ", " + l.locale.Span(line.Start, line.End)
 }
 
-// asDescribed reports whether a price key's line keeps the words that JSON and CSV give it.
-func (l line) asDescribed() bool { return l.Basis.Shorthand && l.bill.IsPlain() }
+// name says what the line charges for, after the name of its pulse counter if it has one.
+func (l lineView) name() string {
+	basis := l.line.Basis
 
-// name is the user's own, or else the translation of a price key.
-func (l line) name() string {
-	v, name := l.bill, l.Description
-	if l.asDescribed() {
-		return cmp.Or(l.Basis.Name, name)
+	// An adjustment takes the name of the line that it corrects.
+	name := l.line.Description
+	if basis.Name != "" {
+		name = basis.Name
 	}
-	switch kind := cmp.Or(billing.Kind(l.Basis.Adjusts), l.Kind); {
-	case !l.Basis.Shorthand:
-		name = cmp.Or(l.Basis.Name, name)
-	case kind == billing.CounterLine:
-		name = v.band(l.Band)
-	case kind == billing.TaxLine:
-		name = v.Say(words.Tax, "percent", l.plain(l.Price.Shift(2)))
-	default:
-		name = joined(", ", v.Say(map[billing.Kind]*words.Phrase{
-			billing.EnergyLine: words.Energy, billing.StandingLine: words.StandingCharge, billing.DemandLine: words.PeakDemand,
-			billing.ReactiveLine: words.ReactiveCharge, billing.ExportLine: words.ExportCredit,
-		}[kind]), v.band(l.Band))
+	if l.keepsDescription() {
+		return name // The description of a shorthand line already names the counter.
 	}
-	if name == l.Basis.Counter {
+
+	if basis.Shorthand {
+		name = l.translatedName()
+	}
+	if name == basis.Counter {
 		return name
 	}
-	return joined(", ", l.Basis.Counter, name)
+	return joinNonEmpty(", ", basis.Counter, name)
 }
 
-// detail says how the quantity and the price came about. It is empty if they speak for themselves.
-func (l line) detail() string {
-	v, b := l.bill, l.Basis
-	var parts []string
-	say := func(applies bool, p *words.Phrase, pairs ...string) {
-		if applies {
-			parts = append(parts, v.Say(p, pairs...))
-		}
-	}
-	if !b.Shorthand && !strings.Contains(l.Description, l.Band) {
-		parts = append(parts, v.band(l.Band))
-	}
-	say(!b.PeakAt.IsZero() && !l.asDescribed(), words.PeakAt, "time", v.Time(b.PeakAt))
-	parts = append(parts, l.derivation())
-	say(b.Average, words.Average)
-	say(b.Of != nil, words.On, "charges", strings.Join(b.Of, ", "))
-	if b.Billed != nil {
-		say(true, words.BilledBefore, "quantity", joined(" ", l.number(*b.Billed), l.Unit))
-	}
-	if b.Minimum != nil {
-		say(true, words.Minimum, "limit", l.bound(b.Minimum), "amount", l.money(b.Measured))
-	}
-	if s := b.Share; s != nil {
-		say(true, words.PoolShare, "whole", l.money(s.Whole), "key", l.number(b.Measured), "keys", l.number(s.Keys))
-		say(s.Energy != nil, words.PoolEnergy, "quantity", v.figure(s.Energy)+" kWh")
-		say(!s.Vacant.IsZero(), words.Vacant, "key", l.number(s.Vacant))
-		if s.Days > 0 && s.By != "equal" {
-			own := b.Measured.Sub(s.Vacant).Div(decimal.NewFromInt(int64(s.Days)))
-			parts = append(parts, fmt.Sprintf("%s %s × %d %s", l.plain(own), s.By, s.Days, v.Say(words.Days)))
-		}
-	}
-	return joined("; ", parts...)
+// shorthandPhrases holds the name of each kind of shorthand line, apart from taxes and counters.
+var shorthandPhrases = map[billing.Kind]*words.Phrase{
+	billing.EnergyLine:   words.Energy,
+	billing.StandingLine: words.StandingCharge,
+	billing.DemandLine:   words.PeakDemand,
+	billing.ReactiveLine: words.ReactiveCharge,
+	billing.ExportLine:   words.ExportCredit,
 }
 
-// derivation leads from what was measured to the quantity.
-func (l line) derivation() string {
-	v, b := l.bill, l.Basis
-	if b.Above == nil && b.UpTo == nil && b.Factor == nil && b.Times == nil {
-		return ""
-	}
-	text := joined(" ", l.number(b.Measured), l.unitOf(b.Measured))
-	if l.Kind != billing.StandingLine {
-		text = v.Say(words.Measured, "quantity", text)
-	}
-	if b.Above != nil {
-		text += ", " + v.Say(words.Above, "limit", l.bound(b.Above))
-	}
-	if b.UpTo != nil {
-		text += ", " + v.Say(words.UpTo, "limit", l.bound(b.UpTo))
-	}
-	if (b.Above != nil || b.UpTo != nil) && (b.Factor != nil || b.Times != nil) {
-		text += ","
-	}
-	if b.Factor != nil {
-		text += " × " + l.plain(*b.Factor)
-	}
-	if b.Times != nil {
-		text += " × " + l.plain(*b.Times) + " " + b.TimesName
-	}
-	return text
-}
+// translatedName names a shorthand line by its kind and its time band.
+func (l lineView) translatedName() string {
+	line := l.line
 
-func (l line) bound(b *billing.Bound) string {
-	v := l.bill
-	var how string
-	switch {
-	case b.Active != nil:
-		how = v.Say(words.PercentOf, "percent", l.plain(b.Rate), "quantity", v.figure(b.Active)+" kWh")
-	case b.OfDays != 0:
-		how = fmt.Sprintf("%s × %d/%d %s", l.plain(b.Rate), b.Days, b.OfDays, v.Say(words.Days))
-	case b.Days != 0:
-		how = fmt.Sprintf("%s × %d %s", l.plain(b.Rate), b.Days, v.Say(words.Days))
+	kind := line.Kind
+	if line.Basis.Adjusts != "" {
+		kind = billing.Kind(line.Basis.Adjusts)
+	}
+
+	switch kind {
+	case billing.CounterLine:
+		return l.bandName(line.Band)
+	case billing.TaxLine:
+		percent := line.Price.Shift(2) // The price of a tax is a fraction, such as 0.22.
+		return l.say(words.Tax, "percent", l.number(percent))
 	default:
-		return l.number(b.Value)
+		return joinNonEmpty(", ", l.say(shorthandPhrases[kind]), l.bandName(line.Band))
 	}
-	return l.number(b.Value) + " (" + how + ")"
+}
+
+// unitColumn returns the text beside the quantity: its unit, and the part of a month that is
+// charged, as in "kW × 10/31 days".
+func (l lineView) unitColumn() string {
+	line := l.line
+
+	// Days or months that are multiplied by a value of the account have no one unit. The detail
+	// names both.
+	unit := l.unitFor(line.Quantity)
+	if line.Kind == billing.StandingLine && line.Basis.Times != nil {
+		unit = ""
+	}
+
+	if line.MonthDays == 0 {
+		return unit
+	}
+	partOfMonth := fmt.Sprintf("× %d/%d %s", line.Days, line.MonthDays, l.say(words.Days))
+	return joinNonEmpty(" ", unit, partOfMonth)
+}
+
+// unitFor returns the line's unit as it is written after this count.
+func (l lineView) unitFor(count decimal.Decimal) string {
+	switch l.line.Kind {
+	case billing.StandingLine:
+		return l.standingUnit(count)
+	case billing.PoolLine:
+		return l.poolUnit()
+	default:
+		return l.line.Unit
+	}
+}
+
+// standingUnit translates the unit of a standing charge, which is by the month or by the day.
+func (l lineView) standingUnit(count decimal.Decimal) string {
+	isSingular := count.Abs().Equal(decimal.NewFromInt(1))
+	switch {
+	case l.line.Unit == "month":
+		return l.say(words.Month)
+	case isSingular:
+		return l.say(words.Day)
+	default:
+		return l.say(words.Days)
+	}
+}
+
+// poolUnit translates the unit of the key that a pool is split by. That is "kWh", "share" for equal
+// parts, or the name of a value such as "area". It ends in "-days" if each key is multiplied by the
+// days for which its account was open.
+func (l lineView) poolUnit() string {
+	key, isByDays := strings.CutSuffix(l.line.Unit, "-days")
+	isEqualSplit := key == "share"
+
+	switch {
+	case isEqualSplit && isByDays:
+		return l.say(words.Days)
+	case isEqualSplit:
+		return l.say(words.EqualShare)
+	case isByDays:
+		return key + " × " + l.say(words.Days)
+	default:
+		return key
+	}
 }

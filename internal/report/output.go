@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -16,43 +15,85 @@ import (
 	"github.com/wattline/wattline/internal/shared/safefile"
 )
 
-// WriteEach writes each tenant's copy to a file of its own, and replaces one that is there.
+// WriteEach writes the tenant's copy of each bill to a file in the folder, which it makes if need
+// be. A file is named for its account, and replaces any file of that name.
 func (w Writer) WriteEach(folder string, bills []*bill.Bill) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return fmt.Errorf("cannot make the output folder: %w", err)
 	}
-	taken := map[string]bool{}
+
+	names := fileNames{}
 	for _, b := range bills {
-		own := TenantDocument(b)
-		if w.Format == "json" || w.Format == "csv" {
-			own.Bills[0] = tenantsCopy(b).Bill
-		}
-		var text bytes.Buffer
-		if err := w.Write(&text, own); err != nil {
+		var content bytes.Buffer
+		if err := w.writeTenantsCopy(&content, b); err != nil {
 			return err
 		}
-		name := fileName(b.Name, taken) + "." + strings.Replace(w.Format, "table", "txt", 1)
-		if err := safefile.Write(filepath.Join(folder, name), text.Bytes(), 0o666); err != nil {
+
+		path := filepath.Join(folder, names.choose(b.Name)+w.extension())
+		if err := safefile.Write(path, content.Bytes(), 0o666); err != nil {
 			return fmt.Errorf("cannot write the copy of %q: %w", b.Name, err)
 		}
 	}
 	return nil
 }
 
+func (w Writer) writeTenantsCopy(out *bytes.Buffer, b *bill.Bill) error {
+	// JSON and CSV write a bill as it is. The other formats make the tenant's copy themselves.
+	if w.Format == FormatJSON || w.Format == FormatCSV {
+		b = TenantsCopy(b)
+	}
+	return w.Write(out, TenantDocument(b))
+}
+
+func (w Writer) extension() string {
+	if w.Format == FormatTable {
+		return ".txt"
+	}
+	return "." + w.Format
+}
+
 var (
+	// unsafeLetters matches a run of anything but letters, digits, spaces, "_" and "-".
 	unsafeLetters = regexp.MustCompile(`[^\pL\pN _-]+`)
-	deviceName    = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com.|lpt.|)$`)
+	// deviceName matches the names that Windows keeps for its devices.
+	deviceName = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com.|lpt.)$`)
 )
 
-// fileName returns one that is safe on every system. Where it is not the account's own, a digest keeps it apart from others.
-func fileName(account string, taken map[string]bool) string {
-	const longest = 50 // letters, of up to four bytes
-	letters := []rune(unsafeLetters.ReplaceAllString(norm.NFC.String(account), "_"))
-	name := strings.Trim(string(letters[:min(len(letters), longest)]), " _-")
-	if name != account || deviceName.MatchString(name) || taken[strings.ToUpper(name)] {
+// fileNames is the set of the names that have been given out in one folder. It holds them in upper
+// case, since some file systems ignore case.
+type fileNames map[string]bool
+
+// choose returns a name, without an extension, for an account's file. That is the account's own
+// name if it is safe on every system, and still free. Otherwise it is the safe part of that name
+// and a digest of the whole, which keeps it apart from the names of other accounts.
+func (taken fileNames) choose(account string) string {
+	const digestBytes = 5
+
+	name := safePartOf(account)
+	isOwnName := name == account && name != ""
+	isFree := !deviceName.MatchString(name) && !taken[strings.ToUpper(name)]
+
+	if !isOwnName || !isFree {
+		if name == "" {
+			name = "account"
+		}
 		digest := sha256.Sum256([]byte(account))
-		name = fmt.Sprintf("%s~%x", cmp.Or(name, "account"), digest[:5])
+		name = fmt.Sprintf("%s~%x", name, digest[:digestBytes])
 	}
+
 	taken[strings.ToUpper(name)] = true
 	return name
+}
+
+// safePartOf shortens a name, and replaces what a file name cannot hold. It may return "".
+func safePartOf(name string) string {
+	// A letter takes up to four bytes, and most file systems allow 255 for a name.
+	const maxLetters = 50
+
+	composed := norm.NFC.String(name)
+	letters := []rune(unsafeLetters.ReplaceAllString(composed, "_"))
+	if len(letters) > maxLetters {
+		letters = letters[:maxLetters]
+	}
+	return strings.Trim(string(letters), " _-")
 }

@@ -1,11 +1,17 @@
-// Package report loads a billing.toml, and renders bills as a table, CSV, JSON, HTML or PDF.
+// Package report loads a billing config, and writes bills as a table, CSV, JSON, HTML or PDF.
+//
+// [LoadConfig] reads the config, and the package billing computes a report from it.
+// [Config.Document] makes a bill of each statement in that report, and [Writer.Write] writes the
+// document. The packages below this one each have one job:
+//
+//   - bill holds a bill as data, and its JSON form.
+//   - store issues bills, and keeps them in a folder. It imports no rendering code.
+//   - layout decides what the sheet of a bill says, and what a tenant may see.
+//   - page draws sheets as text, HTML or PDF.
+//   - words has the translated phrases, and locale writes numbers and dates.
 package report
 
 import (
-	"bufio"
-	"cmp"
-	"fmt"
-	"io"
 	"time"
 
 	"github.com/wattline/wattline/billing"
@@ -14,102 +20,115 @@ import (
 	"github.com/wattline/wattline/internal/report/page"
 )
 
-// Formats are those that a document can be written in.
-var Formats = []string{"table", "csv", "json", "html", "pdf"}
-
-// Document is a report as it is written.
+// Document is a report that is ready to be written.
 type Document struct {
 	*billing.Report
 	// Bills take the place of the report's statements.
 	Bills []*bill.Bill
-	// ForTenants leaves the landlord's part out of HTML and PDF.
+	// ForTenants leaves the landlord's sheet out of HTML and PDF.
 	ForTenants bool
-	// translated has a table show what a page does.
-	translated bool
+
+	// isTenantsCopy makes the table format show the tenant's copy, as HTML and PDF always do.
+	isTenantsCopy bool
 }
 
-// Document gives each statement its address and language.
-func (c *Config) Document(r *billing.Report) *Document {
-	d, accounts := &Document{Report: r}, map[string]billing.Account{}
-	for _, a := range c.Accounts {
-		accounts[a.Name] = a
+// Document makes a bill of each statement of a report, with its account's address and language.
+func (c *Config) Document(report *billing.Report) *Document {
+	accounts := map[string]billing.Account{}
+	for _, account := range c.Accounts {
+		accounts[account.Name] = account
 	}
-	for i := range r.Statements {
-		a := accounts[r.Statements[i].Name]
-		d.Bills = append(d.Bills, &bill.Bill{Statement: &r.Statements[i], Report: r, Language: cmp.Or(a.Language, c.Language), Issuer: c.Issuer, Address: a.Address, TaxID: a.TaxID})
-	}
-	return d
-}
 
-// Writer writes documents in one of the [Formats].
-type Writer struct {
-	Format string
-	// DecimalComma is for CSV, which then has semicolons too.
-	DecimalComma bool
-	// Warn is told of letters that a PDF cannot show.
-	Warn func(message string)
-}
+	document := &Document{Report: report}
+	for i := range report.Statements {
+		statement := &report.Statements[i]
+		account := accounts[statement.Name] // It is zero in a report of meters, which has no accounts.
 
-// Write renders a document.
-func (w Writer) Write(out io.Writer, d *Document) (err error) {
-	buffered := bufio.NewWriter(out)
-	switch w.Format {
-	case "csv":
-		err = d.writeCSV(buffered, w.DecimalComma)
-	case "json":
-		err = bill.WriteReportJSON(buffered, d.Report, d.Bills)
-	case "html":
-		err = page.WriteHTML(buffered, d.title(), d.sheets(true))
-	case "pdf":
-		var lacking string
-		if lacking, err = page.WritePDF(buffered, d.title(), d.date(), d.sheets(true)); lacking != "" {
-			w.Warn(fmt.Sprintf("the PDF of %q shows a mark in place of %.100q, which its font lacks; --format html can show them", d.title(), lacking))
+		language := account.Language
+		if language == "" {
+			language = c.Language
 		}
-	default:
-		err = page.WriteText(buffered, d.sheets(d.translated))
+
+		document.Bills = append(document.Bills, &bill.Bill{
+			Statement: statement,
+			Report:    report,
+			Language:  language,
+			Issuer:    c.Issuer,
+			Address:   account.Address,
+			TaxID:     account.TaxID,
+		})
 	}
-	if err = cmp.Or(err, buffered.Flush()); err != nil {
-		return fmt.Errorf("cannot write the report: %w", err)
-	}
-	return nil
+	return document
 }
 
-// sheets returns the tenants' copies, or else the bills in English with all their readings and notes.
-func (d *Document) sheets(copies bool) (sheets []page.Sheet) {
+// TenantDocument returns the document that is sent to one tenant. Its report has none of the
+// landlord's parts, such as the pools and the warnings.
+func TenantDocument(b *bill.Bill) *Document {
+	report := &billing.Report{
+		Timezone: b.Report.Timezone,
+		Currency: b.Report.Currency,
+		Decimals: b.Report.Decimals,
+		Range:    b.Report.Range,
+	}
+	return &Document{Report: report, Bills: []*bill.Bill{b}, ForTenants: true, isTenantsCopy: true}
+}
+
+// tableSheets returns what the table format shows. That format is for the landlord, so the bills
+// are in the plain locale, with all their readings and notes. The landlord's sheet follows them.
+func (d *Document) tableSheets() []page.Sheet {
+	if d.isTenantsCopy {
+		return d.pageSheets()
+	}
+
+	var sheets []page.Sheet
 	for _, b := range d.Bills {
-		v := view{Bill: b}
-		if copies {
-			v = tenantsCopy(b)
-		}
-		sheets = append(sheets, v.sheet())
+		sheets = append(sheets, FullSheet(b))
 	}
-	if s := d.landlordsSheet(copies); s.Sections != nil && (!copies || !d.ForTenants) || sheets == nil && copies {
-		sheets = append(sheets, s)
+
+	landlords := LandlordSheet(d.Report, nil)
+	if len(landlords.Sections) > 0 {
+		sheets = append(sheets, landlords)
 	}
 	return sheets
 }
 
-func (d *Document) title() string {
-	if len(d.Bills) != 1 {
-		return "Energy statements, " + locale.Plain.Span(d.From, d.To)
+// pageSheets returns what HTML and PDF show: each tenant's copy, and then the landlord's sheet with
+// the notes that the copies leave out.
+func (d *Document) pageSheets() []page.Sheet {
+	var sheets []page.Sheet
+	for _, b := range d.Bills {
+		sheets = append(sheets, TenantSheet(b))
 	}
-	v := tenantsCopy(d.Bills[0])
-	return v.kind() + ", " + clipped(v.Name) + ", " + v.Span(v.Start, v.End)
+
+	landlords := LandlordSheet(d.Report, d.Bills)
+	isWanted := len(landlords.Sections) > 0 && !d.ForTenants
+	if isWanted || len(sheets) == 0 { // Even a document without bills needs a page.
+		sheets = append(sheets, landlords)
+	}
+	return sheets
 }
 
-// date is that of the last issue, or else the end of the range.
+// title returns the title of an HTML or PDF file.
+func (d *Document) title() string {
+	if len(d.Bills) == 1 {
+		return Title(d.Bills[0])
+	}
+	return "Energy statements, " + locale.Plain.Span(d.From, d.To)
+}
+
+// date returns the date that a PDF file carries: the end of the range, or the last day of issue if
+// that is later. It does not depend on the clock, so the same bills always give the same file.
 func (d *Document) date() time.Time {
-	date := d.To.UTC()
+	latest := d.To.UTC()
 	for _, b := range d.Bills {
-		if issued := b.Issued.Start(time.UTC); b.Number != "" && issued.After(date) {
-			date = issued
+		if !b.IsIssued() {
+			continue
+		}
+
+		issued := b.Issued.Start(time.UTC)
+		if issued.After(latest) {
+			latest = issued
 		}
 	}
-	return date
-}
-
-// TenantDocument returns the document that is sent to one tenant.
-func TenantDocument(b *bill.Bill) *Document {
-	r := &billing.Report{Timezone: b.Report.Timezone, Currency: b.Report.Currency, Decimals: b.Report.Decimals, Range: b.Report.Range}
-	return &Document{Report: r, Bills: []*bill.Bill{b}, ForTenants: true, translated: true}
+	return latest
 }

@@ -79,13 +79,13 @@ func TestLettersThatThePDFLacksAreNamed(t *testing.T) {
 }
 
 func TestAnyNameIsASafeFileName(t *testing.T) {
-	taken := map[string]bool{}
+	taken := fileNames{}
 	for _, name := range []string{"Bakery", "Café 3", "寿司"} {
-		require.Equal(t, name, fileName(name, taken))
+		require.Equal(t, name, taken.choose(name))
 	}
 	unsafe := []string{"bakery", "../../etc/passwd", `a\b`, "a/b", "a:b", "..", "NUL", "com1", "-rf", " x", "a\x00\n", "Cafe\u0301 3", strings.Repeat("𠀀", 300), strings.Repeat("𠀀", 301)}
 	for _, name := range unsafe {
-		safe := fileName(name, taken)
+		safe := taken.choose(name)
 		require.Regexp(t, `^[\pL\pN][\pL\pN _-]*~[0-9a-f]{10}$`, safe)
 		require.Less(t, len(safe), 250)
 	}

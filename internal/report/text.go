@@ -1,30 +1,33 @@
 package report
 
-import (
-	"fmt"
-	"slices"
-	"strings"
+import "strings"
 
-	"github.com/wattline/wattline/billing"
-)
-
-// daysOf is the part of a month that a line is for, or empty.
-func daysOf(l *billing.Line) string {
-	if l.MonthDays == 0 {
-		return ""
+// joinNonEmpty is like [strings.Join], but leaves out the empty texts.
+func joinNonEmpty(separator string, texts ...string) string {
+	var kept []string
+	for _, text := range texts {
+		if text != "" {
+			kept = append(kept, text)
+		}
 	}
-	return fmt.Sprintf("%d/%d", l.Days, l.MonthDays)
+	return strings.Join(kept, separator)
 }
 
-func joined(separator string, texts ...string) string {
-	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), separator)
+// shorten cuts off a user's text that is so long that it would fill a heading.
+func shorten(text string) string {
+	const maxLetters = 80
+
+	letters := []rune(text)
+	if len(letters) <= maxLetters {
+		return text
+	}
+	return string(letters[:maxLetters]) + "…"
 }
 
-// clipped keeps users' text from filling a heading.
-func clipped(text string) string {
-	const longest = 80
-	if letters := []rune(text); len(letters) > longest {
-		return string(letters[:longest]) + "…"
+// orDash returns a dash in place of a figure that is not known.
+func orDash(figure string) string {
+	if figure == "" {
+		return "-"
 	}
-	return text
+	return figure
 }
