@@ -12,6 +12,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/layout"
 )
 
 // csvHeader names the columns, which docs/billing-formats.md describes.
@@ -168,7 +169,7 @@ func lineRow(b *bill.Bill, line *billing.Line) csvRow {
 		unit:        line.Unit,
 		price:       b.FormatMoney(&line.Price),
 		amount:      b.FormatMoney(&line.Amount),
-		remark:      LineDetail(b, line),
+		remark:      layout.LineDetail(b, line),
 	}
 	if line.MonthDays != 0 {
 		row.days = strconv.Itoa(line.Days)

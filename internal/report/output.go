@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/layout"
 	"github.com/wattline/wattline/internal/shared/safefile"
 )
 
@@ -40,7 +41,7 @@ func (w Writer) WriteEach(folder string, bills []*bill.Bill) error {
 func (w Writer) writeTenantsCopy(out *bytes.Buffer, b *bill.Bill) error {
 	// JSON and CSV write a bill as it is. The other formats make the tenant's copy themselves.
 	if w.Format == FormatJSON || w.Format == FormatCSV {
-		b = TenantsCopy(b)
+		b = layout.TenantsCopy(b)
 	}
 	return w.Write(out, TenantDocument(b))
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/layout"
 	"github.com/wattline/wattline/internal/report/locale"
 	"github.com/wattline/wattline/internal/report/page"
 )
@@ -82,10 +83,10 @@ func (d *Document) tableSheets() []page.Sheet {
 
 	var sheets []page.Sheet
 	for _, b := range d.Bills {
-		sheets = append(sheets, FullSheet(b))
+		sheets = append(sheets, layout.FullSheet(b))
 	}
 
-	landlords := LandlordSheet(d.Report, nil)
+	landlords := layout.LandlordSheet(d.Report, nil)
 	if len(landlords.Sections) > 0 {
 		sheets = append(sheets, landlords)
 	}
@@ -97,10 +98,10 @@ func (d *Document) tableSheets() []page.Sheet {
 func (d *Document) pageSheets() []page.Sheet {
 	var sheets []page.Sheet
 	for _, b := range d.Bills {
-		sheets = append(sheets, TenantSheet(b))
+		sheets = append(sheets, layout.TenantSheet(b))
 	}
 
-	landlords := LandlordSheet(d.Report, d.Bills)
+	landlords := layout.LandlordSheet(d.Report, d.Bills)
 	isWanted := len(landlords.Sections) > 0 && !d.ForTenants
 	if isWanted || len(sheets) == 0 { // Even a document without bills needs a page.
 		sheets = append(sheets, landlords)
@@ -111,7 +112,7 @@ func (d *Document) pageSheets() []page.Sheet {
 // title returns the title of an HTML or PDF file.
 func (d *Document) title() string {
 	if len(d.Bills) == 1 {
-		return Title(d.Bills[0])
+		return layout.Title(d.Bills[0])
 	}
 	return "Energy statements, " + locale.Plain.Span(d.From, d.To)
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/layout"
 	"github.com/wattline/wattline/internal/report/page"
 )
 
@@ -74,7 +75,7 @@ func (w Writer) renderPDF(out io.Writer, d *Document) error {
 // WriteLandlordsPart writes, in the table format, what the tenants' copies leave out. It writes
 // nothing if there is no such thing.
 func (d *Document) WriteLandlordsPart(out io.Writer) error {
-	sheet := LandlordSheet(d.Report, d.Bills)
+	sheet := layout.LandlordSheet(d.Report, d.Bills)
 	if len(sheet.Sections) == 0 {
 		return nil
 	}

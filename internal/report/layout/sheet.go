@@ -1,4 +1,12 @@
-package report
+// Package layout decides what the sheet of a bill says. It puts a bill's figures into words and
+// tables, and hands them back as a [page.Sheet], which the package page can draw in any format.
+//
+// There are three kinds of sheet. [FullSheet] is a bill with all its readings and notes.
+// [TenantSheet] is the tenant's copy: it is translated, and shows nothing about any neighbour.
+// [LandlordSheet] has what the tenants' copies leave out.
+//
+// Start at the method sheet in sheet.go. Each table, and the chart, has a file of its own.
+package layout
 
 import (
 	"strings"
