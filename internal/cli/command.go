@@ -102,7 +102,7 @@ func (a *app) confirm(ctx context.Context, yes bool) error {
 	if yes {
 		return nil
 	}
-	if !a.stdinIsTerminal() {
+	if !isTerminal(a.stdin) {
 		return usage("nothing was written: there is no terminal to ask on, so add --yes")
 	}
 	a.tell("Go ahead? [y/N] ")

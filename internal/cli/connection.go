@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -32,12 +31,6 @@ type connection struct {
 	// shared is set once the meter is reached through the share.
 	shared bool
 }
-
-// durationFlag takes what a config file takes.
-type durationFlag struct{ *protocol.Duration }
-
-func (f durationFlag) Set(text string) error { return f.UnmarshalText([]byte(text)) }
-func (durationFlag) Type() string            { return "duration" }
 
 // addBusFlags adds all but the speed and parity, of which scan takes lists.
 func (c *connection) addBusFlags(flags *pflag.FlagSet) {
@@ -71,16 +64,6 @@ func (c *connection) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.model, "model", "auto", "the model that the meter must be")
 	flags.IntVar(&c.Workarounds.MaxRegistersPerRequest, "max-registers-per-request", 0, "the longest read; 0 is the model's limit")
 	flags.IntVar(&c.Workarounds.MaxGap, "max-gap", 0, "unlisted registers that one read may span")
-}
-
-// asFlagError words an error about an option as one about its flag.
-func asFlagError(err error) error {
-	invalid, ok := errors.AsType[*protocol.OptionError](err)
-	if !ok {
-		return err
-	}
-	key, _, _ := strings.Cut(invalid.Error(), ":")
-	return usage("--%s: %s", strings.ReplaceAll(key, "_", "-"), invalid.Problem)
 }
 
 // stated returns the device that the flags describe. Its model is nil if they name none.

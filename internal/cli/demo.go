@@ -20,15 +20,46 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// demoMeters has one of each family.
-var demoMeters = []struct{ name, model string }{
-	{"main", "DMED330"}, {"workshop", "DMK22"}, {"chiller", "DMG700"}, {"pulses", "DMECD"}, {"bakery", "CONTOD4PD"},
+// demoMeter is a simulated meter of the demo.
+type demoMeter struct {
+	slaveID byte
+	name    string
+	model   string
 }
 
-func (a *app) demoCommand() *cobra.Command {
-	var p polling
-	var bill bool
-	c := &cobra.Command{
+// demoMeters has one meter of each family of models.
+var demoMeters = []demoMeter{
+	{slaveID: 1, name: "main", model: "DMED330"},
+	{slaveID: 2, name: "workshop", model: "DMK22"},
+	{slaveID: 3, name: "chiller", model: "DMG700"},
+	{slaveID: 4, name: "pulses", model: "DMECD"},
+	{slaveID: 5, name: "bakery", model: "CONTOD4PD"},
+}
+
+// demoBlock is the config block of one simulated meter. It takes the plugin's name, the controller,
+// the slave ID and the meter's name.
+const demoBlock = `[[inputs.%s]]
+controller = %q
+meter = [{slave_id = %d, name = %q}]
+`
+
+// absentMeterBlock is the config block of a meter that never answers. It takes the plugin's name
+// and the controller.
+const absentMeterBlock = `[[inputs.%s]]
+controller = %q
+timeout = "150ms"
+meter = [{slave_id = 9, name = "lift"}]
+`
+
+// demoOptions holds the flags of "wattline demo".
+type demoOptions struct {
+	pollerOptions
+	showReport bool
+}
+
+func newDemoCommand(a *app) *cobra.Command {
+	o := &demoOptions{pollerOptions: pollerOptions{app: a}}
+	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Read simulated meters of every family, or bill a simulated month",
 		Example: `  wattline demo --once
@@ -36,57 +67,109 @@ func (a *app) demoCommand() *cobra.Command {
   wattline demo --report
   wattline demo --report --format html > bill.html`,
 		Args: cobra.NoArgs,
-		RunE: func(c *cobra.Command, _ []string) error {
-			if !bill {
-				return a.demoReadings(c.Context(), p)
-			}
-			if !c.Flags().Changed("format") {
-				p.format = "table"
-			}
-			return a.demoReport(c.Context(), p.format)
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return o.run(cmd.Context())
 		},
 	}
-	p.addFlags(c, 2*time.Second)
-	c.Flags().BoolVar(&bill, "report", false, "show a month's bills; --format is then table, csv, json, html or pdf")
-	return c
+
+	flags := cmd.Flags()
+	o.addFlags(flags, 2*time.Second)
+	flags.BoolVar(&o.showReport, "report", false,
+		"show a month's bills; --format is then table, csv, json, html or pdf")
+	return cmd
 }
 
-func (a *app) demoReadings(ctx context.Context, p polling) error {
-	var devices []sim.Device
-	var text strings.Builder
-	for i, m := range demoMeters {
-		vendor, model, err := catalog.Find(m.model)
-		if err != nil {
-			return err
-		}
-		devices = append(devices, sim.NewMeter(byte(i+1), vendor, model, sim.Healthy))
-		fmt.Fprintf(&text, "[[inputs.%s]]\ncontroller = 'CONTROLLER'\nmeter = [{slave_id = %d, name = %q}]\n", catalog.Plugin(vendor), i+1, m.name)
+func (o *demoOptions) run(ctx context.Context) error {
+	if o.showReport {
+		return o.billSimulatedMonth(ctx)
 	}
-	o, wire := execd.Options{Interval: p.interval, Immediately: true}, sim.Wire{}
-	if p.http != "" { // a line that takes time, and a meter that is not there
+	return o.pollSimulatedMeters(ctx)
+}
+
+// pollSimulatedMeters serves the demo's meters on a loopback port, and polls them as the root
+// command would poll real ones.
+func (o *demoOptions) pollSimulatedMeters(ctx context.Context) error {
+	// The live page shows how busy a bus is and which meters are down. To give it something to show,
+	// the bus takes time, and the config has a meter that is not there.
+	hasLivePage := o.httpAddress != ""
+
+	var wire sim.Wire
+	if hasLivePage {
 		wire = sim.Wire{Baud: 38400, Latency: 20 * time.Millisecond}
-		text.WriteString("[[inputs.lovato]]\ncontroller = 'CONTROLLER'\ntimeout = '150ms'\nmeter = [{slave_id = 9, name = 'lift'}]\n")
-		if isTerminal(a.stdout) { // the readings would scroll its address away
-			o.Out = io.Discard
-		}
+	}
+
+	devices, err := newDemoDevices()
+	if err != nil {
+		return err
 	}
 	server := slave.New(protocol.Auto, sim.Bus(wire, devices...))
 	defer server.Close()
 	if err := server.Listen("127.0.0.1:0"); err != nil {
 		return err
 	}
-	inputs, err := config.Parse("demo", []byte(strings.ReplaceAll(text.String(), "CONTROLLER", server.Controller)))
+
+	configText, err := demoConfig(server.Controller)
 	if err != nil {
 		return err
 	}
-	return a.poll(ctx, inputs, p, o)
+	if hasLivePage {
+		anyPlugin := catalog.PluginNames()[0]
+		configText += fmt.Sprintf(absentMeterBlock, anyPlugin, server.Controller)
+	}
+	inputs, err := config.Parse("demo", []byte(configText))
+	if err != nil {
+		return err
+	}
+
+	// On a terminal, the readings would scroll the address of the live page away.
+	out := o.app.stdout
+	if hasLivePage && isTerminal(out) {
+		out = io.Discard
+	}
+
+	schedule := execd.Options{Interval: o.interval, Immediately: true}
+	return o.poll(ctx, inputs, schedule, out)
 }
 
-func (a *app) demoReport(ctx context.Context, format string) error {
-	w, err := a.writer(report.Writer{Format: format}, "")
+// newDemoDevices returns a simulated meter for each of demoMeters.
+func newDemoDevices() ([]sim.Device, error) {
+	var devices []sim.Device
+	for _, m := range demoMeters {
+		vendor, model, err := catalog.Find(m.model)
+		if err != nil {
+			return nil, err
+		}
+		devices = append(devices, sim.NewMeter(m.slaveID, vendor, model, sim.Healthy))
+	}
+	return devices, nil
+}
+
+// demoConfig returns the text of a config file that polls demoMeters at the controller.
+func demoConfig(controller string) (string, error) {
+	var text strings.Builder
+	for _, m := range demoMeters {
+		vendor, _, err := catalog.Find(m.model)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(&text, demoBlock, catalog.Plugin(vendor), controller, m.slaveID, m.name)
+	}
+	return text.String(), nil
+}
+
+// billSimulatedMonth prints the bills of a simulated building for March 2024, under the Italian
+// example config.
+func (o *demoOptions) billSimulatedMonth(ctx context.Context) error {
+	// The default of --format is one for readings, which a report does not have.
+	format := "table"
+	if o.flagSet.Changed("format") {
+		format = o.format
+	}
+	writer, err := o.app.writer(report.Writer{Format: format}, "")
 	if err != nil {
 		return err
 	}
+
 	italy, err := report.ParseConfig("billing-italy.toml", []byte(examples.BillingItaly))
 	if err != nil {
 		return err
@@ -95,15 +178,17 @@ func (a *app) demoReport(ctx context.Context, format string) error {
 	if err != nil {
 		return err
 	}
-	march := time.Date(2024, time.March, 1, 0, 0, 0, 0, zone)
-	job, err := billing.NewJob(italy.Config, billing.Range{From: march, To: march.AddDate(0, 1, 0)})
+
+	start := time.Date(2024, time.March, 1, 0, 0, 0, 0, zone)
+	job, err := billing.NewJob(italy.Config, billing.Range{From: start, To: start.AddDate(0, 1, 0)})
 	if err != nil {
 		return err
 	}
-	job.Daily = true
-	r, err := job.Run(ctx, sim.History(march))
+	job.Daily = true // The charts of the HTML and PDF formats show each day.
+
+	result, err := job.Run(ctx, sim.History(start))
 	if err != nil {
 		return err
 	}
-	return w.Write(a.stdout, italy.Document(r))
+	return writer.Write(o.app.stdout, italy.Document(result))
 }

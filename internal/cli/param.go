@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -104,20 +103,6 @@ func (a *app) paramGet(f *writeFlags) *cobra.Command {
 			})
 		},
 	}
-}
-
-// minusStandIn keeps the flag parser from taking a negative value for a flag.
-const minusStandIn = "\u2212"
-
-var negativeNumber = regexp.MustCompile(`^-[0-9]`)
-
-func protectNegativeValues(args []string) []string {
-	for i := 1; i < len(args); i++ {
-		if negativeNumber.MatchString(args[i]) && slices.Contains(args[:i], "set") && !strings.HasPrefix(args[i-1], "-") {
-			args[i] = minusStandIn + args[i][1:]
-		}
-	}
-	return args
 }
 
 func (a *app) paramSet(f *writeFlags) *cobra.Command {

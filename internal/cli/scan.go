@@ -49,7 +49,7 @@ the serial ports.`,
 				parities = []string{link.Parity}
 			}
 			sweep := scan.Sweep{Warn: a.warnOnce()}
-			if sweep.IDs, err = parseIDs(ids); err != nil {
+			if sweep.IDs, err = parseSlaveIDs(ids); err != nil {
 				return usage("--ids: %v", err)
 			}
 			if c.Flags().Changed("timeout") {

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
@@ -11,26 +10,54 @@ import (
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
-// elsewhere are the names that other Modbus tools use, with ours in the order in which a command may have them.
-var elsewhere = map[string][]string{
-	"port": {"controller", "listen"}, "device": {"controller"}, "host": {"controller"}, "ip": {"controller"}, "serial": {"controller"},
-	"slave": {"slave-id", "ids"}, "slave-id": {"ids"}, "unit": {"slave-id", "ids"}, "id": {"slave-id", "ids"},
-	"baud": {"baud-rate"}, "speed": {"baud-rate"}, "mode": {"transmission-mode"},
+// flagSynonyms maps the flag names of other Modbus tools to ours. Where there are several, the
+// first one that the command has is suggested.
+var flagSynonyms = map[string][]string{
+	"port":   {"controller", "listen"},
+	"device": {"controller"},
+	"host":   {"controller"},
+	"ip":     {"controller"},
+	"serial": {"controller"},
+
+	"slave":    {"slave-id", "ids"},
+	"slave-id": {"ids"},
+	"unit":     {"slave-id", "ids"},
+	"id":       {"slave-id", "ids"},
+
+	"baud":  {"baud-rate"},
+	"speed": {"baud-rate"},
+	"mode":  {"transmission-mode"},
 }
 
-// suggestFlag adds the nearest flag to the error about an unknown one.
-func suggestFlag(c *cobra.Command, err error) error {
-	unknown, ok := errors.AsType[*pflag.NotExistError](err)
-	if !ok || unknown.GetSpecifiedShortnames() != "" {
+// suggestFlag adds a suggestion to the error about an unknown long flag. It returns any other error
+// as it is.
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, isUnknownFlag := errors.AsType[*pflag.NotExistError](err)
+	if !isUnknownFlag {
 		return err
 	}
-	var meant string
-	for _, name := range elsewhere[unknown.GetSpecifiedName()] {
-		if c.Flags().Lookup(name) != nil {
-			meant = cmp.Or(meant, name)
+
+	isShortFlag := unknown.GetSpecifiedShortnames() != ""
+	if isShortFlag {
+		return err
+	}
+
+	nearest := nearestFlag(cmd.Flags(), unknown.GetSpecifiedName())
+	return fmt.Errorf("%w; the nearest is --%s", err, nearest)
+}
+
+// nearestFlag returns the flag that the user most likely meant by an unknown name. That is a
+// synonym, or else the flag with the most similar spelling.
+func nearestFlag(flags *pflag.FlagSet, unknown string) string {
+	for _, synonym := range flagSynonyms[unknown] {
+		if flags.Lookup(synonym) != nil {
+			return synonym
 		}
 	}
+
 	var names []string
-	c.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	return fmt.Errorf("%w; the nearest is --%s", err, cmp.Or(meant, tomlfile.Nearest(unknown.GetSpecifiedName(), names)))
+	flags.VisitAll(func(flag *pflag.Flag) {
+		names = append(names, flag.Name)
+	})
+	return tomlfile.Nearest(unknown, names)
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -9,25 +8,60 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// The Makefile sets these. A plain go build or go install leaves them to the build information.
+// The Makefile sets these through the linker. After a plain "go build" or "go install" they are
+// empty, and Go's own build information takes their place.
 var version, commit string
 
+// versionOptions belongs to "wattline version", which has no flags.
+type versionOptions struct {
+	app *app
+}
+
+func newVersionCommand(a *app) *cobra.Command {
+	o := &versionOptions{app: a}
+	return &cobra.Command{
+		Use:     "version",
+		Short:   "Print the version and commit",
+		Example: "  wattline version",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return o.run()
+		},
+	}
+}
+
+func (o *versionOptions) run() error {
+	return o.app.print("wattline " + versionText() + "\n")
+}
+
+// versionText returns a text such as "v1.2.0 (commit 0123456789ab, linux/amd64)".
 func versionText() string {
-	builtVersion, builtCommit := "(devel)", "unknown"
+	return fmt.Sprintf("%s (commit %.12s, %s/%s)", buildVersion(), buildCommit(), runtime.GOOS, runtime.GOARCH)
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+
+	info, ok := debug.ReadBuildInfo()
+	if !ok || info.Main.Version == "" {
+		return "(devel)"
+	}
+	return info.Main.Version
+}
+
+func buildCommit() string {
+	if commit != "" {
+		return commit
+	}
+
 	if info, ok := debug.ReadBuildInfo(); ok {
-		builtVersion = cmp.Or(info.Main.Version, builtVersion)
 		for _, setting := range info.Settings {
 			if setting.Key == "vcs.revision" {
-				builtCommit = setting.Value
+				return setting.Value
 			}
 		}
 	}
-	return fmt.Sprintf("%s (commit %.12s, %s/%s)", cmp.Or(version, builtVersion), cmp.Or(commit, builtCommit), runtime.GOOS, runtime.GOARCH)
-}
-
-func (a *app) versionCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "version", Short: "Print the version and commit", Example: "  wattline version", Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return a.print("wattline " + versionText() + "\n") },
-	}
+	return "unknown"
 }

@@ -3,31 +3,18 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
-
-	"golang.org/x/term"
 
 	"github.com/wattline/wattline/internal/shared/logging"
 	"github.com/wattline/wattline/internal/shared/sleep"
 )
-
-// screen returns the size of the terminal, which is 80 columns of any height where there is none.
-func (a *app) screen() (width, height int) {
-	if file, ok := a.stdout.(*os.File); ok {
-		if width, height, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
-			return width, height
-		}
-	}
-	return 80, 0
-}
 
 // show prints one view or, with --watch, one after the other, through failures too.
 func (a *app) show(ctx context.Context, f *readFlags, take func() (view, error)) error {
 	redraw := f.watch && f.format != "json" && isTerminal(a.stdout)
 	for {
 		v, err := take()
-		width, height := a.screen()
+		width, height := a.screenSize()
 		var text string
 		switch {
 		case f.watch && ctx.Err() != nil:
