@@ -18,10 +18,20 @@ import (
 	"github.com/wattline/wattline/meter"
 )
 
-func (a *app) checkCommand() *cobra.Command {
-	var link connection
-	var path string
-	c := &cobra.Command{
+// errFaultFound means that a meter was read, and that the printed findings include a fault.
+var errFaultFound = fmt.Errorf("the check has found a fault: %w", errReported)
+
+// checkOptions holds the flags of "wattline check".
+type checkOptions struct {
+	app *app
+
+	meterFlags
+	capturePath string
+}
+
+func newCheckCommand(a *app) *cobra.Command {
+	o := &checkOptions{app: a}
+	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Hold a reading against physics, and name the likely cause of a fault",
 		Long: `Hold a reading against physics, and name the likely cause of a fault: a reversed
@@ -33,116 +43,200 @@ With --config and no --meter it checks every meter, and sums up.
   wattline check --config wattline.conf
   wattline check --controller /dev/ttyUSB0 --capture capture.json`,
 		Args: cobra.NoArgs,
-		RunE: func(c *cobra.Command, _ []string) error {
-			if link.config != "" && link.meter == "" && path == "" {
-				return a.checkAll(c.Context(), &link)
-			}
-			if err := link.resolve(); err != nil {
-				return err
-			}
-			d, err := a.open(c.Context(), &link)
-			if err != nil {
-				return err
-			}
-			defer d.Bus.Close()
-			if path == "" {
-				return a.check(c.Context(), &link, d, nil)
-			}
-			file := capture.File{Time: time.Now().Truncate(time.Second), SlaveID: d.SlaveID}
-			d.Bus.SetRecorder(file.Record)
-			err = a.check(c.Context(), &link, d, &file)
-			if len(file.Exchanges) == 0 {
-				return err
-			}
-			// A failed check is the one most worth keeping.
-			if saveErr := file.Save(path); saveErr != nil {
-				a.log.Error(saveErr.Error())
-				return errors.Join(err, errReported)
-			}
-			a.tell(fmt.Sprintf("Saved %d exchanges in %s.\n", len(file.Exchanges), path))
-			return err
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return o.run(cmd.Context())
 		},
 	}
-	link.addFlags(c.Flags())
-	c.Flags().StringVar(&path, "capture", "", "save the raw exchanges in this file")
-	return c
+
+	flags := cmd.Flags()
+	o.addFlags(flags)
+	flags.StringVar(&o.capturePath, "capture", "", "save the raw exchanges in this file")
+	return cmd
 }
 
-func (a *app) checkAll(ctx context.Context, link *connection) error {
-	if err := link.checkConfigFlags(); err != nil {
-		return err
+// run checks one meter, or every meter of a config file.
+func (o *checkOptions) run(ctx context.Context) error {
+	wantsOneMeter := o.meterName != "" || o.capturePath != ""
+	if o.configPath != "" && !wantsOneMeter {
+		return o.checkAllMeters(ctx)
 	}
-	meters, err := link.meters()
+
+	t, err := o.target()
 	if err != nil {
 		return err
 	}
-	var faulty, unread []string
-	for _, m := range meters {
-		if err := a.print(m.meter + ": "); err != nil {
+	conn, err := o.app.open(ctx, t)
+	if err != nil {
+		return err
+	}
+	defer conn.close()
+
+	if o.capturePath != "" {
+		return o.checkAndCapture(ctx, conn)
+	}
+	return o.checkMeter(ctx, conn, nil)
+}
+
+// checkAllMeters checks each meter of the config file, and prints a summary. A meter that cannot be
+// read does not stop it.
+func (o *checkOptions) checkAllMeters(ctx context.Context) error {
+	targets, err := o.targetsFromConfig()
+	if err != nil {
+		return err
+	}
+
+	summary := checkSummary{meterCount: len(targets)}
+	for _, t := range targets {
+		if err := o.app.print(t.name + ": "); err != nil {
 			return err
 		}
-		d, err := a.open(ctx, m)
+
+		conn, err := o.app.open(ctx, t)
 		if err == nil {
-			err = a.check(ctx, m, d, nil)
-			defer d.Bus.Close() // its neighbours go on with the same connection
+			// The bus stays open to the end, so that the meters on it share one connection.
+			defer conn.close()
+			err = o.checkMeter(ctx, conn, nil)
 		}
+
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case errors.Is(err, errReported):
-			faulty = append(faulty, m.meter)
+		case errors.Is(err, errFaultFound):
+			summary.faulty = append(summary.faulty, t.name)
 		case err != nil:
-			unread = append(unread, m.meter)
-			_ = a.print(fmt.Sprintf("not read\n  %s  %s\n", check.Fault, logging.OneLine(err.Error()))) // the next print fails too
+			summary.unread = append(summary.unread, t.name)
+			text := fmt.Sprintf("not read\n  %s  %s\n", check.Fault, logging.OneLine(err.Error()))
+			_ = o.app.print(text) // If the output has failed, the next print reports that.
 		}
 	}
-	summary := fmt.Sprintf("\nOf %d meters, %d pass.\n", len(meters), len(meters)-len(faulty)-len(unread))
-	if faulty != nil {
-		summary += "With a fault: " + strings.Join(faulty, ", ") + "\n"
-	}
-	if unread != nil {
-		summary += "Not read: " + strings.Join(unread, ", ") + "\n"
-	}
-	if err := a.print(summary); err != nil || faulty == nil && unread == nil {
+
+	if err := o.app.print(summary.String()); err != nil {
 		return err
 	}
-	return errReported
+	if summary.passCount() < summary.meterCount {
+		return errReported
+	}
+	return nil
 }
 
-func (a *app) check(ctx context.Context, link *connection, stated *device.Device, file *capture.File) error {
-	d, _, err := identify(ctx, stated)
+// checkSummary is the outcome of checking several meters.
+type checkSummary struct {
+	meterCount int
+
+	// faulty and unread hold the names of the meters that did not pass.
+	faulty []string
+	unread []string
+}
+
+func (s checkSummary) passCount() int {
+	return s.meterCount - len(s.faulty) - len(s.unread)
+}
+
+func (s checkSummary) String() string {
+	text := fmt.Sprintf("\nOf %d meters, %d pass.\n", s.meterCount, s.passCount())
+	if len(s.faulty) > 0 {
+		text += "With a fault: " + strings.Join(s.faulty, ", ") + "\n"
+	}
+	if len(s.unread) > 0 {
+		text += "Not read: " + strings.Join(s.unread, ", ") + "\n"
+	}
+	return text
+}
+
+// checkAndCapture checks a meter, and saves all exchanges with it in the file of --capture. It saves
+// them after a failed check too, since that is the capture most worth keeping.
+func (o *checkOptions) checkAndCapture(ctx context.Context, conn *connection) error {
+	file := &capture.File{Time: time.Now().Truncate(time.Second), SlaveID: conn.stated.SlaveID}
+	conn.stated.Bus.SetRecorder(file.Record)
+
+	checkErr := o.checkMeter(ctx, conn, file)
+	if len(file.Exchanges) == 0 {
+		return checkErr
+	}
+
+	if err := file.Save(o.capturePath); err != nil {
+		o.app.log.Error(err.Error())
+		return errors.Join(checkErr, errReported)
+	}
+	o.app.tell(fmt.Sprintf("Saved %d exchanges in %s.\n", len(file.Exchanges), o.capturePath))
+	return checkErr
+}
+
+// checkMeter identifies and reads a meter, and prints the findings. It returns errFaultFound if one
+// of them is a fault. The file is the capture that is being recorded, or nil.
+func (o *checkOptions) checkMeter(ctx context.Context, conn *connection, file *capture.File) error {
+	d, _, err := conn.identify(ctx)
 	if err != nil {
 		return err
 	}
+
 	if file != nil && d.Model != nil {
 		file.Model = d.Model.Name
-		if all, err := link.reader(d, meter.AllGroups()); err == nil {
-			_, _ = inspect.Take(ctx, d, all) // only the exchanges matter; a failure shows again below
-		}
+		readAllGroups(ctx, conn, d)
 	}
-	reader, err := link.reader(d, nil)
+
+	reader, err := conn.newReader(d, nil)
 	if err != nil {
 		return err
 	}
-	// A load that switches between two requests looks like a fault, but not three times running.
-	const readings = 3
-	var findings []check.Finding
-	for i := 0; i == 0 || i < readings && check.Faulty(findings); i++ {
-		reading, err := reader.Read(ctx, time.Now(), nil)
-		if err != nil {
-			return err
-		}
-		for _, warning := range reading.Warnings {
-			a.log.Warn(warning)
-		}
-		findings = check.Reading(reading)
-	}
-	var rows [][]string
-	for _, f := range findings {
-		rows = append(rows, []string{string(f.Verdict), f.Test + ": " + f.Detail})
-	}
-	if err := a.print(d.String() + "\n" + columns.Format("  ", "ll", rows)); err != nil || !check.Faulty(findings) {
+	findings, err := o.readFindings(ctx, reader)
+	if err != nil {
 		return err
 	}
-	return errReported
+
+	if err := o.app.print(formatFindings(d, findings)); err != nil {
+		return err
+	}
+	if check.Faulty(findings) {
+		return errFaultFound
+	}
+	return nil
+}
+
+// readAllGroups reads everything that the meter has, only so that the exchanges are captured. It
+// ignores a failure, because the check that follows meets that failure again.
+func readAllGroups(ctx context.Context, conn *connection, d *device.Device) {
+	reader, err := conn.newReader(d, meter.AllGroups())
+	if err != nil {
+		return
+	}
+	_, _ = inspect.Take(ctx, d, reader)
+}
+
+// readFindings reads the meter, and returns the findings about the reading. It reads again while
+// they include a fault: a load that switches between two requests looks like a fault, but not three
+// times in a row.
+func (o *checkOptions) readFindings(ctx context.Context, reader *meter.Reader) ([]check.Finding, error) {
+	const maxReadings = 3
+
+	var findings []check.Finding
+	for range maxReadings {
+		reading, err := reader.Read(ctx, time.Now(), nil)
+		if err != nil {
+			return nil, err
+		}
+		for _, warning := range reading.Warnings {
+			o.app.log.Warn(warning)
+		}
+
+		findings = check.Reading(reading)
+		if !check.Faulty(findings) {
+			break
+		}
+	}
+	return findings, nil
+}
+
+// formatFindings returns a heading that names the device, and a row for each finding.
+func formatFindings(d *device.Device, findings []check.Finding) string {
+	const (
+		indent    = "  "
+		alignLeft = "ll" // There is one letter for each column.
+	)
+
+	var rows [][]string
+	for _, finding := range findings {
+		rows = append(rows, []string{string(finding.Verdict), finding.Test + ": " + finding.Detail})
+	}
+	return d.String() + "\n" + columns.Format(indent, alignLeft, rows)
 }

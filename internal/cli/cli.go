@@ -8,6 +8,10 @@
 //   - a run method of the options, which carries the command out.
 //
 // The root command, which polls the meters of a config file, is in poll.go.
+//
+// The commands that talk to one meter share three steps. Their flags (meterflags.go) are resolved
+// to a target (target.go), the target is opened, and the meter is identified (connection.go). The
+// commands that can change a meter then work in a session (session.go).
 package cli
 
 import (
@@ -56,11 +60,11 @@ func newRootCommand(a *app) *cobra.Command {
 	root.AddCommand(
 		newDemoCommand(a),
 		newSimulateCommand(a),
-		a.scanCommand(),
-		a.readCommand(),
-		a.checkCommand(),
-		a.commandCommand(),
-		a.paramCommand(),
+		newScanCommand(a),
+		newReadCommand(a),
+		newCheckCommand(a),
+		newCommandCommand(a),
+		newParamCommand(a),
 		newPlanCommand(a),
 		a.reportCommand(),
 		newVersionCommand(a),

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -18,11 +17,22 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-func (a *app) scanCommand() *cobra.Command {
-	var link connection
-	var ids, addTo string
-	var speeds, parities []string
-	c := &cobra.Command{
+// scanOptions holds the flags of "wattline scan".
+type scanOptions struct {
+	app *app
+
+	busFlags
+	slaveIDs  string
+	baudRates []string
+	parities  []string
+
+	// addToPath is the config file to which new meters are appended, or "" to print a config.
+	addToPath string
+}
+
+func newScanCommand(a *app) *cobra.Command {
+	o := &scanOptions{app: a}
+	cmd := &cobra.Command{
 		Use:   "scan",
 		Short: "Find the meters on a bus, and print a config for them",
 		Long: `Find the Lovato and IME meters on one bus, and print a config that works as it is.
@@ -33,162 +43,220 @@ the serial ports.`,
   wattline scan --controller /dev/ttyUSB0 --ids 1-10 --baud-rate all --parity N,E
   wattline scan --add-to wattline.conf`,
 		Args: cobra.NoArgs,
-		RunE: func(c *cobra.Command, _ []string) (err error) {
-			if addTo != "" {
-				if err := link.takeBus(addTo); err != nil {
-					return err
-				}
-			}
-			if link.Controller == "" {
-				return a.listPorts()
-			}
-			if !c.Flags().Changed("baud-rate") {
-				speeds = []string{strconv.Itoa(link.BaudRate)}
-			}
-			if !c.Flags().Changed("parity") {
-				parities = []string{link.Parity}
-			}
-			sweep := scan.Sweep{Warn: a.warnOnce()}
-			if sweep.IDs, err = parseSlaveIDs(ids); err != nil {
-				return usage("--ids: %v", err)
-			}
-			if c.Flags().Changed("timeout") {
-				sweep.Timeout = time.Duration(link.Timeout)
-			}
-			if sweep.Settings, err = lineSettings(link.Options, sweep.IDs[0], speeds, parities); err != nil {
-				return err
-			}
-			if link.trace {
-				sweep.Trace = a.log.Trace
-			}
-			return a.scan(c.Context(), &sweep, addTo)
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return o.run(cmd.Context())
 		},
 	}
-	link.addBusFlags(c.Flags())
-	timeout := c.Flags().Lookup("timeout")
-	timeout.Usage, timeout.DefValue = "the time that each address gets to answer", scan.QuickTimeout.String()
-	c.Flags().StringVar(&addTo, "add-to", "", "append the meters that this config lacks, in place of printing one")
-	c.Flags().StringVar(&ids, "ids", "1-247", "the addresses to try, such as 1-10,17")
-	c.Flags().StringSliceVar(&speeds, "baud-rate", []string{"9600"}, "the speeds to try, or all")
-	c.Flags().StringSliceVar(&parities, "parity", []string{"N"}, "the parities to try: N, E, O, or all")
-	return c
+
+	flags := cmd.Flags()
+	o.addFlags(flags)
+	flags.StringVar(&o.slaveIDs, "ids", "1-247", "the addresses to try, such as 1-10,17")
+	flags.StringSliceVar(&o.baudRates, "baud-rate", []string{"9600"}, "the speeds to try, or all")
+	flags.StringSliceVar(&o.parities, "parity", []string{"N"}, "the parities to try: N, E, O, or all")
+	flags.StringVar(&o.addToPath, "add-to", "", "append the meters that this config lacks, in place of printing one")
+
+	// Unless --timeout is given, a scan chooses a much shorter one than other commands. The help says so.
+	timeout := flags.Lookup("timeout")
+	timeout.Usage = "the time that each address gets to answer"
+	timeout.DefValue = scan.QuickTimeout.String()
+	return cmd
 }
 
-func lineSettings(base protocol.Options, lowestID byte, speeds, parities []string) ([]protocol.Options, error) {
-	if len(speeds) == 1 && strings.EqualFold(speeds[0], "all") { // the commonest first
-		speeds = []string{"9600", "19200", "38400", "115200", "57600", "4800", "2400", "1200"}
-	}
-	if len(parities) == 1 && strings.EqualFold(parities[0], "all") {
-		parities = []string{"N", "E", "O"}
-	}
-	if len(speeds) == 0 || len(parities) == 0 {
-		return nil, usage("--baud-rate and --parity must not be empty")
-	}
-	var settings []protocol.Options
-	for _, speed := range speeds {
-		for _, parity := range parities {
-			baud, err := strconv.Atoi(strings.TrimSpace(speed))
-			if err != nil {
-				return nil, usage("--baud-rate: expected numbers or all, got %q", speed)
-			}
-			o := base
-			o.BaudRate, o.Parity = baud, strings.TrimSpace(parity)
-			bus, err := protocol.Open(o)
-			if err != nil {
-				return nil, asFlagError(err)
-			}
-			err = bus.CheckSlave(lowestID)
-			if bus.Close(); err != nil {
-				return nil, usage("--ids: %v", err)
-			}
-			o.Timeout = max(o.Timeout, protocol.DefaultOptions().Timeout)
-			if bus.Serial() || len(settings) == 0 { // a gateway has its own setting
-				settings = append(settings, o)
-			}
-		}
-	}
-	return settings, nil
-}
-
-func (a *app) scan(ctx context.Context, sweep *scan.Sweep, addTo string) error {
-	bar := progress.New(a.stderr, isTerminal(a.stderr), 0)
-	sweep.Progress = func(done, total int, at *protocol.Options, id byte) {
-		bar.Show(int64(done), int64(total), fmt.Sprintf("slave %d at %s", id, scan.Line(at)))
-	}
-	sweep.Report = func(f scan.Found) {
-		bar.Clear()
-		a.tell(fmt.Sprintf("Found: %v\n", f.Device))
-		if f.Fits != nil {
-			a.tell("  " + f.Advice() + "\n")
-		}
-	}
-	found, err := sweep.Run(ctx)
-	bar.Clear()
-	if err := a.deliver(found, addTo); err != nil {
-		return err
-	}
-	switch {
-	case ctx.Err() != nil:
-		a.log.Warn("the scan was interrupted, so there may be more meters")
-	case err != nil:
-		return err
-	}
-	switch {
-	case slices.ContainsFunc(found, func(f scan.Found) bool { return f.Model != nil }):
-		return nil
-	case len(found) > 0:
-		return errors.New("no known meter was found, but the devices above answer; set the model of each that is supported by hand")
-	case sweep.Clue != nil:
-		return fmt.Errorf("no known meter was found, but something answers: %w", sweep.Clue)
-	}
-	return fmt.Errorf("no known meter was found. With a few --ids, try --timeout 1s, or --baud-rate all --parity N,E (behind a gateway, its own setting); "+
-		"for an ASCII bus beyond the first %d addresses, --transmission-mode ASCII or ASCIIoverTCP. If nothing helps, check the A/B wires", scan.FirstIDs)
-}
-
-func (a *app) deliver(found []scan.Found, addTo string) error {
-	switch {
-	case len(found) == 0:
-		return nil
-	case addTo == "":
-		return a.print(scan.Config(found))
-	}
-	inputs, err := config.Load(addTo)
+// run scans a bus, and prints or saves a config for the meters on it. Without a bus, it lists the
+// serial ports.
+func (o *scanOptions) run(ctx context.Context) error {
+	busOptions, err := o.busOptions()
 	if err != nil {
 		return err
 	}
-	text, added := scan.Blocks(slices.DeleteFunc(slices.Clone(found), func(f scan.Found) bool {
-		return slices.ContainsFunc(inputs, func(in config.Input) bool { return in.Bus.Key() == f.Bus.Key() && in.Has(f.SlaveID) })
-	}))
-	if inputs.Close(); added > 0 {
-		err = config.Append(addTo, "# Added by wattline scan.\n"+text)
+	if busOptions.Controller == "" {
+		return o.listPorts()
 	}
-	if err == nil {
-		a.tell(fmt.Sprintf("New meters added to %s: %d.\n", addTo, added))
+
+	sweep, err := o.newSweep(busOptions)
+	if err != nil {
+		return err
 	}
-	return err
+	found, scanErr := o.runWithProgress(ctx, sweep)
+
+	// What was found is worth having, even if the scan did not get to its end.
+	if err := o.writeConfig(found); err != nil {
+		return err
+	}
+
+	if ctx.Err() != nil {
+		o.app.log.Warn("the scan was interrupted, so there may be more meters")
+	} else if scanErr != nil {
+		return scanErr
+	}
+
+	isKnownMeter := func(f scan.Found) bool { return f.Model != nil }
+	if !slices.ContainsFunc(found, isKnownMeter) {
+		return noKnownMeterError(found, sweep.Clue)
+	}
+	return nil
 }
 
-// warnOnce returns a warn that drops repeats, for a port that is opened many times.
-func (a *app) warnOnce() func(string) {
-	var told sync.Map
+// busOptions returns the options of the bus to scan. With --add-to, the flags that were not given
+// come from that config: from the block of --controller, or else from the first block of its only bus.
+func (o *scanOptions) busOptions() (protocol.Options, error) {
+	if o.addToPath == "" {
+		return o.options, nil
+	}
+
+	inputs, err := config.Load(o.addToPath)
+	if err != nil {
+		return protocol.Options{}, usageError{err}
+	}
+	defer inputs.Close()
+
+	controller := o.options.Controller
+	if controller == "" {
+		busCount := len(inputs.ByBus())
+		if busCount > 1 {
+			return protocol.Options{}, usage("%s has %d buses; say which with --controller", o.addToPath, busCount)
+		}
+		return o.override(inputs[0].Options), nil
+	}
+
+	for _, input := range inputs {
+		if input.Bus.String() == controller || strings.EqualFold(input.Options.Controller, controller) {
+			return o.override(input.Options), nil
+		}
+	}
+	return o.options, nil // The bus is new to the config.
+}
+
+// newSweep returns a scan of the slave IDs and the serial settings that the flags ask for.
+func (o *scanOptions) newSweep(busOptions protocol.Options) (*scan.Sweep, error) {
+	ids, err := parseSlaveIDs(o.slaveIDs)
+	if err != nil {
+		return nil, usage("--ids: %v", err)
+	}
+	settings, err := o.settingsToTry(busOptions, ids[0])
+	if err != nil {
+		return nil, err
+	}
+
+	// A scan opens the port many times, and each time could bring the same warning.
+	sweep := &scan.Sweep{IDs: ids, Settings: settings, Warn: withoutRepeats(o.app.log.Warn)}
+	if o.isGiven("timeout") {
+		sweep.Timeout = time.Duration(busOptions.Timeout)
+	}
+	if o.trace {
+		sweep.Trace = o.app.log.Trace
+	}
+	return sweep, nil
+}
+
+// withoutRepeats returns a function that passes each distinct message on to warn only once. It is
+// safe for concurrent use.
+func withoutRepeats(warn func(message string)) func(message string) {
+	var seen sync.Map
 	return func(message string) {
-		if _, again := told.LoadOrStore(message, true); !again {
-			a.warn(message)
+		_, isRepeat := seen.LoadOrStore(message, true)
+		if !isRepeat {
+			warn(message)
 		}
 	}
 }
 
-func (a *app) listPorts() error {
-	ports, err := scan.Ports()
-	switch {
-	case err != nil:
-		return err
-	case len(ports) == 0:
-		return a.print("No serial port was found. Plug in the adapter, or scan a gateway with --controller tcp://host:port.\n")
+// runWithProgress runs a scan. It shows a progress bar on stderr, and each device when it is found.
+func (o *scanOptions) runWithProgress(ctx context.Context, sweep *scan.Sweep) ([]scan.Found, error) {
+	const showAfter = 0
+	bar := progress.New(o.app.stderr, isTerminal(o.app.stderr), showAfter)
+	defer bar.Clear()
+
+	sweep.Progress = func(done, total int, setting *protocol.Options, slaveID byte) {
+		label := fmt.Sprintf("slave %d at %s", slaveID, scan.Line(setting))
+		bar.Show(int64(done), int64(total), label)
 	}
+	sweep.Report = func(found scan.Found) {
+		bar.Clear()
+		o.app.tell(fmt.Sprintf("Found: %v\n", found.Device))
+		if found.Fits != nil {
+			o.app.tell("  " + found.Advice() + "\n")
+		}
+	}
+	return sweep.Run(ctx)
+}
+
+// writeConfig prints a config for the devices, or adds them to the config of --add-to.
+func (o *scanOptions) writeConfig(found []scan.Found) error {
+	if len(found) == 0 {
+		return nil
+	}
+	if o.addToPath == "" {
+		return o.app.print(scan.Config(found))
+	}
+
+	unlisted, err := notInConfig(found, o.addToPath)
+	if err != nil {
+		return err
+	}
+
+	blocks, meterCount := scan.Blocks(unlisted)
+	if meterCount > 0 {
+		if err := config.Append(o.addToPath, "# Added by wattline scan.\n"+blocks); err != nil {
+			return err
+		}
+	}
+	o.app.tell(fmt.Sprintf("New meters added to %s: %d.\n", o.addToPath, meterCount))
+	return nil
+}
+
+// notInConfig returns those of the devices for which a config file has no meter.
+func notInConfig(found []scan.Found, configPath string) ([]scan.Found, error) {
+	inputs, err := config.Load(configPath)
+	if err != nil {
+		return nil, err
+	}
+	defer inputs.Close()
+
+	var unlisted []scan.Found
+	for _, device := range found {
+		listsDevice := func(input config.Input) bool {
+			return input.Bus.Key() == device.Bus.Key() && input.Has(device.SlaveID)
+		}
+		if !slices.ContainsFunc(inputs, listsDevice) {
+			unlisted = append(unlisted, device)
+		}
+	}
+	return unlisted, nil
+}
+
+// noKnownMeterError returns the error of a scan that found no known meter, with advice that fits
+// what it did find. The clue is the error about bytes that were no valid reply, or nil.
+func noKnownMeterError(found []scan.Found, clue error) error {
+	if len(found) > 0 {
+		return errors.New("no known meter was found, but the devices above answer; " +
+			"set the model of each that is supported by hand")
+	}
+	if clue != nil {
+		return fmt.Errorf("no known meter was found, but something answers: %w", clue)
+	}
+	return fmt.Errorf("no known meter was found. With a few --ids, try --timeout 1s, "+
+		"or --baud-rate all --parity N,E (behind a gateway, its own setting); "+
+		"for an ASCII bus beyond the first %d addresses, --transmission-mode ASCII or ASCIIoverTCP. "+
+		"If nothing helps, check the A/B wires", scan.FirstIDs)
+}
+
+// listPorts prints the serial ports of this machine, each with all its names.
+func (o *scanOptions) listPorts() error {
+	ports, err := scan.Ports()
+	if err != nil {
+		return err
+	}
+	if len(ports) == 0 {
+		return o.app.print("No serial port was found. " +
+			"Plug in the adapter, or scan a gateway with --controller tcp://host:port.\n")
+	}
+
 	text := "Serial ports; scan one with --controller PORT:\n"
 	for _, names := range ports {
 		text += "  " + strings.Join(names, "\n    or ") + "\n"
 	}
-	return a.print(text + "Names under /dev/serial/ survive a replug. Adapters without a serial number look alike: take /dev/serial/by-path/ for those.\n")
+	text += "Names under /dev/serial/ survive a replug. " +
+		"Adapters without a serial number look alike: take /dev/serial/by-path/ for those.\n"
+	return o.app.print(text)
 }
