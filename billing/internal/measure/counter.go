@@ -7,125 +7,78 @@ import (
 	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
-	"github.com/wattline/wattline/billing/internal/distinct"
 	"github.com/wattline/wattline/billing/internal/late"
-	"github.com/wattline/wattline/billing/internal/price"
-	"github.com/wattline/wattline/billing/internal/setup"
 	"github.com/wattline/wattline/billing/internal/validate"
 	"github.com/wattline/wattline/internal/catalog"
 )
 
-// counterKey holds the limit too, since each account sets its own for a pulse counter.
-type counterKey struct {
-	history.Series
-	perHour float64
-}
+// unknownModelResolution, in units, is the tick that is assumed of a model that the catalog does
+// not have. It is the coarsest of any model that does not scale its counters.
+const unknownModelResolution = 0.1
 
-// counter is validated once, when the first account asks for it, and dropped after the last.
-type counter struct {
-	// timetables and grids are the divisions of time that its accounts need.
-	timetables []*price.Timetable
-	grids      []*allocate.Grid
-	// closings are where the issued bills of its accounts left it.
-	closings []*late.Closing
-	waiting  int
-	profile  *allocate.Profile
-}
+// readCounter validates a counter's samples, and returns its usage as a profile that meets the
+// needs. It also records the counter for the site, and adds the warnings about it.
+func (r *Reader) readCounter(ctx context.Context, key counterKey, needs *counterNeeds) (*allocate.Profile, error) {
+	counter := r.newCounter(key)
+	cutsOfIssuedBills := late.Extend(counter, needs.closings)
 
-func (r *Reader) keyOf(s *setup.Supply, meter, field string) counterKey {
-	if s.IsElectricity() {
-		return counterKey{history.Series{Meter: meter, Field: field}, r.setup.MaxPerHour(meter)}
+	// The cuts are all the times at which anyone will ask the profile for a reading.
+	swapTimes := r.setup.Meter(key.Meter).SwapTimes(key.Field)
+	cuts := slices.Concat(r.site.Cuts, swapTimes, cutsOfIssuedBills)
+	for _, timetable := range needs.timetables {
+		cuts = append(cuts, calendar.Edges(timetable.Slots)...)
 	}
-	return counterKey{history.Series{Meter: meter, Field: field}, s.MaxPerHour}
-}
 
-// reserve announces that an account will take its counters.
-func (r *Reader) reserve(a *setup.Account) {
-	for _, s := range a.Supplies {
-		timetable := r.plan.Timetable(s.Tariff)
-		for _, field := range s.Fields() {
-			var grids []*allocate.Grid
-			if s.Tariff.NeedsQuarters(field) {
-				if r.quarters == nil {
-					r.quarters = allocate.Quarters(r.setup.Range.From, r.setup.Range.To)
-				}
-				grids = append(grids, r.quarters)
-			}
-			if s.NeedsGrid(field) {
-				grids = append(grids, timetable.Grid)
-			}
-			for _, t := range s.Terms {
-				key := r.keyOf(s, t.Meter, field)
-				if r.counters[key] == nil {
-					r.counters[key] = &counter{}
-				}
-				c := r.counters[key]
-				c.waiting, c.timetables, c.grids = c.waiting+1, distinct.Append(c.timetables, timetable), distinct.Append(c.grids, grids...)
-				if closing := r.plan.Issued.Closing(s, key.Series); closing != nil {
-					c.closings = append(c.closings, closing)
-				}
-			}
-		}
-	}
-}
-
-// take returns a reserved counter's profile.
-func (r *Reader) take(ctx context.Context, key counterKey) (_ *allocate.Profile, err error) {
-	c := r.counters[key]
-	if c.profile == nil {
-		c.profile, err = r.validate(ctx, key, c)
-	}
-	if c.waiting--; c.waiting == 0 {
-		delete(r.counters, key)
-	}
-	return c.profile, err
-}
-
-func (r *Reader) validate(ctx context.Context, key counterKey, c *counter) (_ *allocate.Profile, err error) {
-	meter, tags := r.setup.Meter(key.Meter), r.setup.Tags(key.Meter)
-	v := validate.Counter{
-		Samples: windowOf(&r.plan.Query, validate.Neighbours).samples(r.history, tags, key.Field),
-		Power:   windowOf(&r.plan.Query, 0).samples(r.history, tags, history.PowerField),
-		Role:    allocate.RoleOf(key.Field), PerHour: key.perHour, MaxGap: r.setup.MaxGap,
-		Model: func(name string) validate.Model { return modelOf(name, key.Field) },
-		From:  r.setup.Range.From.UnixNano(), To: r.setup.Range.To.UnixNano(),
-	}
-	v.Declared = meter.DeclaredReadings(key.Field)
-	v.Replaced = meter.UndeclaredSwaps(key.Field)
-	cuts := slices.Concat(r.site.Cuts, meter.SwapTimes(key.Field))
-	for _, t := range c.timetables {
-		cuts = append(cuts, calendar.Edges(t.Slots)...)
-	}
-	cuts = append(cuts, late.Extend(&v, c.closings)...)
-	p := allocate.NewProfile(cuts, c.grids)
-	if p.Result, err = v.Validate(ctx, p.Add); err != nil {
+	profile := allocate.NewProfile(cuts, needs.grids)
+	validated, err := counter.Validate(ctx, profile.Add)
+	if err != nil {
 		return nil, err
 	}
+	profile.Result = validated
+
 	if key.Field == allocate.ImportField {
-		r.site.Record(key.Meter, p)
+		r.site.Record(key.Meter, profile)
 	}
-	r.advise(key.Series, p, c.timetables != nil)
-	return p, ctx.Err()
+	r.warnAboutCounter(key.Series, profile, needs.isBilled())
+
+	// Validation notices a cancellation only in a long log, and a run may have many short ones.
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return profile, nil
 }
 
-// modelOf returns what the model's table says of a counter.
-func modelOf(name, field string) validate.Model {
-	const usualStep = 0.1 // the coarsest of any model that has no scaling
-	_, m, err := catalog.Find(name)
+// newCounter gathers the samples of a counter, and all that the config says about it.
+func (r *Reader) newCounter(key counterKey) *validate.Counter {
+	meter := r.setup.Meter(key.Meter)
+	tags := r.setup.Tags(key.Meter)
+
+	// The power is only evidence, so it needs no neighbours beyond the margin.
+	windowOfCounter := newSampleWindow(&r.plan.Query, validate.Neighbours)
+	windowOfPower := newSampleWindow(&r.plan.Query, 0)
+
+	return &validate.Counter{
+		Samples:  windowOfCounter.meterSamples(r.history, tags, key.Field),
+		Power:    windowOfPower.meterSamples(r.history, tags, history.PowerField),
+		Role:     allocate.RoleOf(key.Field),
+		Declared: meter.DeclaredReadings(key.Field),
+		Replaced: meter.UndeclaredSwaps(key.Field),
+		PerHour:  key.maxPerHour,
+		MaxGap:   r.setup.MaxGap,
+		Model:    func(name string) validate.Model { return lookUpModel(name, key.Field) },
+		From:     r.setup.Range.From.UnixNano(),
+		To:       r.setup.Range.To.UnixNano(),
+	}
+}
+
+// lookUpModel returns what the register table of a model says about one of its counters.
+func lookUpModel(name, field string) validate.Model {
+	_, model, err := catalog.Find(name)
 	if err != nil {
-		return validate.Model{Resolution: validate.CountOf(usualStep)}
+		return validate.Model{Resolution: validate.CountOf(unknownModelResolution)}
 	}
-	return validate.Model{Wrap: validate.CountOf(m.Wrap), Resolution: validate.CountOf(m.CoarsestStep(field))}
-}
-
-// claims returns what every account and pool takes of its meters, whether or not it gets a statement.
-func (r *Reader) claims() (claims []allocate.Claim) {
-	paid := slices.DeleteFunc(slices.Clone(r.setup.Pools), func(p *setup.Pool) bool { return len(r.setup.Payers(p)) == 0 })
-	for _, a := range setup.WithPoolCosts(r.setup.Accounts, paid) {
-		from, to := r.setup.Tenancy(a)
-		for _, s := range a.Supplies {
-			claims = append(claims, allocate.Claim{Account: a.Name, Field: s.Field, From: from.UnixNano(), To: to.UnixNano(), Terms: s.Terms, Priced: s.IsPriced()})
-		}
+	return validate.Model{
+		Wrap:       validate.CountOf(model.Wrap),
+		Resolution: validate.CountOf(model.CoarsestStep(field)),
 	}
-	return claims
 }

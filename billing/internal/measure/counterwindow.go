@@ -5,127 +5,133 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
-	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/late"
+	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/setup"
 	"github.com/wattline/wattline/billing/internal/validate"
 	"github.com/wattline/wattline/billing/result"
 )
 
-// excerpt is the part of a counter's profile that one statement shows.
-type excerpt struct {
-	setup    *setup.Setup
-	profile  *allocate.Profile
+// counterWindow is the part of a counter's profile that one statement shows.
+type counterWindow struct {
+	setup *setup.Setup
+
+	// series, description and unit name the counter.
+	series            history.Series
+	description, unit string
+	// percent is the part of the counter's usage that goes to the account. It is -100 for a submeter.
+	percent decimal.Decimal
+
+	profile *allocate.Profile
+	// from and to are the times of the statement, unless [counterWindow.openAtIssuedClosing] has
+	// moved from to an earlier time.
 	from, to int64
-	// blank names the counter.
-	blank result.Reading
-	// rows has one cell for each meter that was installed in that time.
-	rows []allocate.Cell
-	// correction is how much more the counter read at from than an issued bill says.
-	correction validate.Count
+
+	// openingCorrection is how much more the counter read at from than an issued bill says.
+	openingCorrection validate.Count
+	// lateFindings are about what that issued bill has missed.
+	lateFindings []result.Finding
 }
 
-func (x *excerpt) addTo(s *Supply, slots []calendar.Slot, findings []result.Finding) {
-	s.Readings = append(s.Readings, x.readings()...)
-	discardsMatter := x.discardsMatter()
-	for i := range x.profile.Findings {
-		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) && (f.Kind != result.StandstillFinding || f.Lasting) {
-			found := x.describe(f)
-			found.Doubtful = found.Doubtful || f.Unseen > 0 && discardsMatter
-			findings = append(findings, found)
-		}
+// newCounterWindow returns the window of a statement on one field of one of a supply's meters.
+func (r *Reader) newCounterWindow(
+	supply *setup.Supply, term allocate.Term, field string, profile *allocate.Profile, statement allocate.Span,
+) *counterWindow {
+	description, unit := supply.Describe(field)
+	return &counterWindow{
+		setup:       r.setup,
+		series:      history.Series{Meter: term.Meter, Field: field},
+		description: description,
+		unit:        unit,
+		percent:     term.Percent,
+		profile:     profile,
+		from:        statement.From,
+		to:          statement.To,
 	}
-	findings = append(findings, x.atEdges(slots)...)
-	slices.SortStableFunc(findings, func(a, b result.Finding) int { return a.Start.Compare(b.Start) })
-	s.Findings = append(s.Findings, findings...)
 }
 
-// readings returns two for a swap, so that each can be subtracted.
-func (x *excerpt) readings() (readings []result.Reading) {
-	meter := x.setup.Meter(x.blank.Meter)
-	swaps := meter.SwapTimes(x.blank.Field)
-	edges := append(slices.DeleteFunc(slices.Clone(swaps), func(at int64) bool { return at <= x.from || at >= x.to }), x.to)
-	mark := func(m allocate.Mark) result.Mark {
-		return result.Mark{Time: x.setup.TimeOf(m.At), Value: m.Reading.Decimal(), Estimated: m.Estimated}
-	}
-	for i, from := 0, x.from; i < len(edges); i, from = i+1, edges[i] {
-		c, r := x.profile.Between(from, edges[i]), x.blank
-		if c.Covered == 0 {
+// openAtIssuedClosing makes the window start at the closing reading of the bill that was issued
+// before it. What that bill has missed is added to lateUsage.
+func (w *counterWindow) openAtIssuedClosing(closing *late.Closing, lateUsage *price.Late) {
+	span := allocate.Span{From: w.from, To: w.to}
+	template := w.newFinding("", w.from, w.to)
+	opening := closing.Reopen(w.profile, span, template, lateUsage)
+
+	w.from = opening.At
+	w.openingCorrection = opening.Correction
+	w.lateFindings = opening.Findings
+}
+
+// readings returns the statement's rows for the counter, in order of time. There is one row for
+// each meter that was installed in the window and has data, so that a reader can subtract each
+// opening reading from its closing one.
+func (w *counterWindow) readings() []result.Reading {
+	swapTimes := w.setup.Meter(w.series.Meter).SwapTimes(w.series.Field)
+
+	var readings []result.Reading
+	for _, span := range splitAt(allocate.Span{From: w.from, To: w.to}, swapTimes) {
+		cell := w.profile.Between(span.From, span.To)
+		if cell.Covered == 0 {
 			continue
 		}
-		if x.rows == nil && c.Open.At == x.from && !slices.Contains(swaps, x.from) {
-			c.Open.Reading, c.Used = c.Open.Reading-x.correction, c.Used+x.correction
+
+		// A statement opens with the value that the issued bill closed with, even if that has turned
+		// out wrong. It does not if a new meter was installed at that moment.
+		continuesIssuedBill := cell.Open.At == w.from && !slices.Contains(swapTimes, w.from)
+		if continuesIssuedBill {
+			cell.Open.Reading -= w.openingCorrection
+			cell.Used += w.openingCorrection
 		}
-		r.Opening, r.Closing, r.Used = mark(c.Open), mark(c.Close), c.Used.Decimal()
-		if !slices.ContainsFunc(slices.Concat(swaps, meter.SwapTimes(allocate.ImportField)), func(at int64) bool { return at >= edges[i] }) {
-			r.Serial = meter.Serial
-		}
-		x.rows, readings = append(x.rows, c), append(readings, r)
+
+		readings = append(readings, result.Reading{
+			Series:      w.series,
+			Description: w.description,
+			Unit:        w.unit,
+			Serial:      w.serialBefore(span.To),
+			Opening:     w.displayed(cell.Open),
+			Closing:     w.displayed(cell.Close),
+			Used:        cell.Used.Decimal(),
+			Percent:     w.percent,
+		})
 	}
 	return readings
 }
 
-func (x *excerpt) finding(kind result.FindingKind, from, to int64) result.Finding {
-	return result.Finding{
-		Kind: kind, Series: x.blank.Series, Description: x.blank.Description, Unit: x.blank.Unit,
-		Start: x.setup.TimeOf(from), End: x.setup.TimeOf(to), Times: 1, Subtracted: x.blank.Percent.IsNegative(),
+// splitAt divides a span at those of the times that lie inside it. The times must be in order.
+func splitAt(span allocate.Span, times []int64) []allocate.Span {
+	var parts []allocate.Span
+	from := span.From
+	for _, at := range times {
+		if span.From < at && at < span.To {
+			parts = append(parts, allocate.Span{From: from, To: at})
+			from = at
+		}
 	}
+	return append(parts, allocate.Span{From: from, To: span.To})
 }
 
-// describe gives a counter's finding its name, its quantity and its marks on this statement.
-func (x *excerpt) describe(f *validate.Finding) result.Finding {
-	d := f.Finding
-	d.Series, d.Description, d.Unit, d.Subtracted = x.blank.Series, x.blank.Description, x.blank.Unit, x.blank.Percent.IsNegative()
-	start, end := f.Start.UnixNano(), f.End.UnixNano()
-	d.Start, d.End = x.setup.TimeOf(start), x.setup.TimeOf(end)
-	switch f.Kind {
-	case result.DeadFinding, result.CacheFinding, result.ScaleFinding:
-		from, to := max(start, x.from), min(end, x.to)
-		part := func(c decimal.Decimal) decimal.Decimal {
-			return c.Mul(decimal.NewFromInt(to-from)).DivRound(decimal.NewFromInt(end-start), 3)
-		}
-		d.Start, d.End, d.Quantity, d.Counted = x.setup.TimeOf(from), x.setup.TimeOf(to), part(f.Quantity), part(f.Counted)
-	case result.StandstillFinding: // if a submeter is broken, another account pays for its use
-		d.Doubtful = d.Subtracted && !f.Idle
-	default:
-		if !slices.ContainsFunc(x.rows, func(c allocate.Cell) bool { return c.Open.At <= start && c.Open.At < end && end <= c.Close.At }) {
-			d.Quantity = decimal.Decimal{}
+// serialBefore returns the serial number of the meter that was installed just before a time. The
+// config has only the number of the latest meter, so the result is empty if a swap follows.
+func (w *counterWindow) serialBefore(at int64) string {
+	meter := w.setup.Meter(w.series.Meter)
+
+	// A swap that is declared only for the imported energy replaces the other counters as well.
+	swapTimes := slices.Concat(meter.SwapTimes(w.series.Field), meter.SwapTimes(allocate.ImportField))
+	for _, swapAt := range swapTimes {
+		if swapAt >= at {
+			return ""
 		}
 	}
-	return d
+	return meter.Serial
 }
 
-// discardsMatter reports whether the readings that are not used have counted over 1% of the usage.
-func (x *excerpt) discardsMatter() bool {
-	var unseen validate.Count
-	for i := range x.profile.Findings {
-		if f := &x.profile.Findings[i]; f.Overlaps(x.from, x.to) {
-			unseen += f.Unseen
-		}
+// displayed returns a reading of the profile as a statement shows it: in units, on the local clock.
+func (w *counterWindow) displayed(reading allocate.Mark) result.Mark {
+	return result.Mark{
+		Time:      w.setup.TimeOf(reading.At),
+		Value:     reading.Reading.Decimal(),
+		Estimated: reading.Estimated,
 	}
-	return 100*unseen > x.profile.Between(x.from, x.to).Used
-}
-
-// atEdges returns what is missing at the statement's edges, and what is estimated at those of its periods.
-func (x *excerpt) atEdges(slots []calendar.Slot) (findings []result.Finding) {
-	if x.rows == nil {
-		return []result.Finding{x.finding(result.NoDataFinding, x.from, x.to)}
-	}
-	for _, unknown := range [][2]int64{{x.from, x.rows[0].Open.At}, {x.rows[len(x.rows)-1].Close.At, x.to}} {
-		if unknown[1]-unknown[0] >= allocate.ShortestMissingTime {
-			findings = append(findings, x.finding(result.MissingFinding, unknown[0], unknown[1]))
-			findings[len(findings)-1].Incomplete = true
-		}
-	}
-	for i, at := range calendar.Edges(slots) {
-		if i > 0 && i < len(slots) && !slots[i].StartsPeriod {
-			continue
-		}
-		if m := x.profile.MarkAt(at); m.Estimated {
-			f := x.finding(result.EstimateFinding, at, at)
-			f.After, f.Estimated = m.Reading.Decimal(), true
-			findings = append(findings, f)
-		}
-	}
-	return findings
 }

@@ -1,7 +1,3 @@
-// Package measure reads and validates the counters, and measures what each account has used.
-//
-// A counter is validated once, when its first account asks for it, and is released when its last
-// account has taken it. Start reading at [Reader.MeasureAccount].
 package measure
 
 import (
@@ -19,22 +15,26 @@ import (
 
 // Reader reads the counters of one run.
 type Reader struct {
-	plan     *query.Plan
-	setup    *setup.Setup
-	history  history.History
-	site     *allocate.Site
-	counters map[counterKey]*counter
-	// quarters is nil until a demand price needs it.
+	plan    *query.Plan
+	setup   *setup.Setup
+	history history.History
+
+	// reservations has an entry for each counter that some account has yet to take.
+	reservations map[counterKey]*reservation
+	// quarters is the grid of the range's quarter hours. It is nil unless a demand price needs it.
 	quarters *allocate.Grid
-	// advice are the warnings about single counters.
-	advice []string
+
+	// site records the imported energy of each meter that has been read.
+	site *allocate.Site
+	// warnings are for the landlord, about the counters that have been read.
+	warnings []string
 }
 
 // Usage is what one account has used.
 type Usage struct {
 	// Start and End are the part of the range in which the account was open.
 	Start, End time.Time
-	// Supplies are in the order of the account's.
+	// Supplies has an entry for each supply of the account, in the same order.
 	Supplies []*Supply
 }
 
@@ -47,7 +47,8 @@ type Supply struct {
 }
 
 // Measured returns the usage of each supply, for pricing.
-func (u *Usage) Measured() (all []*price.Measured) {
+func (u *Usage) Measured() []*price.Measured {
+	var all []*price.Measured
 	for _, supply := range u.Supplies {
 		all = append(all, supply.Measured)
 	}
@@ -56,21 +57,28 @@ func (u *Usage) Measured() (all []*price.Measured) {
 
 // NewReader returns a reader for the accounts and pools of a plan. It reads no sample yet.
 func NewReader(plan *query.Plan, samples history.History) *Reader {
-	r := &Reader{plan: plan, setup: plan.Setup, history: samples, counters: map[counterKey]*counter{}}
-	span := plan.Setup.Range
-	r.site = allocate.NewSite(span.From.UnixNano(), span.To.UnixNano(), plan.Setup.Parents(), r.claims())
+	r := &Reader{
+		plan:         plan,
+		setup:        plan.Setup,
+		history:      samples,
+		reservations: map[counterKey]*reservation{},
+		site:         newSite(plan.Setup),
+	}
 	for _, account := range plan.AccountsAndPools() {
-		r.reserve(account)
+		for _, supply := range account.Supplies {
+			r.reserveCounters(supply)
+		}
 	}
 	return r
 }
 
 // MeasureAccount returns the usage of one of the plan's accounts or pools. Call it once for each.
 func (r *Reader) MeasureAccount(ctx context.Context, account *setup.Account) (*Usage, error) {
-	usage := &Usage{}
-	usage.Start, usage.End = r.setup.Tenancy(account)
+	start, end := r.setup.Tenancy(account)
+	usage := &Usage{Start: start, End: end}
+
 	for _, supply := range account.Supplies {
-		measured, err := r.measureSupply(ctx, supply, usage.Start, usage.End)
+		measured, err := r.measureSupply(ctx, supply, start, end)
 		if err != nil {
 			return nil, err
 		}
@@ -79,32 +87,44 @@ func (r *Reader) MeasureAccount(ctx context.Context, account *setup.Account) (*U
 	return usage, nil
 }
 
-// measureSupply takes a supply's counters, with their readings and findings.
-func (r *Reader) measureSupply(ctx context.Context, s *setup.Supply, start, end time.Time) (*Supply, error) {
-	timetable := r.plan.Timetable(s.Tariff)
-	slots := calendar.Between(timetable.Slots, start, end)
-	m := &price.Measured{Supply: &s.Supply, Timetable: timetable, Slots: slots, ByField: map[string]*allocate.Usage{}, Quarters: r.quarters}
-	m.Late = r.plan.Issued.NewUsage(s)
-	supply := &Supply{Measured: m}
-	for _, field := range s.Fields() {
-		u := &allocate.Usage{Terms: s.Terms}
-		m.ByField[field] = u
-		for _, t := range s.Terms {
-			p, err := r.take(ctx, r.keyOf(s, t.Meter, field))
+// measureSupply takes the counters of a supply: each field that its tariff needs, of each of its
+// meters. It returns their usage, readings and findings from start to end.
+func (r *Reader) measureSupply(ctx context.Context, supply *setup.Supply, start, end time.Time) (*Supply, error) {
+	timetable := r.plan.Timetable(supply.Tariff)
+	measured := &price.Measured{
+		Supply:    &supply.Supply,
+		Timetable: timetable,
+		Slots:     calendar.Between(timetable.Slots, start, end),
+		ByField:   map[string]*allocate.Usage{},
+		Quarters:  r.quarters,
+		Late:      r.plan.Issued.NewUsage(supply),
+	}
+	usage := &Supply{Measured: measured}
+	span := allocate.Span{From: start.UnixNano(), To: end.UnixNano()}
+
+	for _, field := range supply.Fields() {
+		fieldUsage := &allocate.Usage{Terms: supply.Terms}
+		measured.ByField[field] = fieldUsage
+
+		for _, term := range supply.Terms {
+			key := r.counterKeyOf(supply, term.Meter, field)
+			profile, err := r.takeProfile(ctx, key)
 			if err != nil {
 				return nil, err
 			}
-			u.Profiles = append(u.Profiles, p)
-			x := excerpt{setup: r.setup, profile: p, from: start.UnixNano(), to: end.UnixNano()}
-			x.blank = result.Reading{Series: history.Series{Meter: t.Meter, Field: field}, Percent: t.Percent}
-			x.blank.Description, x.blank.Unit = s.Describe(field)
-			var findings []result.Finding
-			if closing := r.plan.Issued.Closing(s, x.blank.Series); closing != nil {
-				opening := closing.Reopen(p, allocate.Span{From: x.from, To: x.to}, x.finding("", x.from, x.to), m.Late)
-				x.from, x.correction, findings = opening.At, opening.Correction, opening.Findings
+			fieldUsage.Profiles = append(fieldUsage.Profiles, profile)
+
+			window := r.newCounterWindow(supply, term, field, profile, span)
+			closing := r.plan.Issued.Closing(supply, key.Series)
+			if closing != nil {
+				window.openAtIssuedClosing(closing, measured.Late)
 			}
-			x.addTo(supply, slots, findings)
+
+			readings := window.readings()
+			findings := window.findings(readings, measured.Slots)
+			usage.Readings = append(usage.Readings, readings...)
+			usage.Findings = append(usage.Findings, findings...)
 		}
 	}
-	return supply, nil
+	return usage, nil
 }

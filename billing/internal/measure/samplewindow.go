@@ -3,7 +3,6 @@ package measure
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"time"
 
 	"github.com/wattline/wattline/billing/history"
@@ -11,127 +10,136 @@ import (
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// window is the time around a range whose samples count. A file holds more than a
-// database is asked for; since both are cut to the window, they give the same report.
-type window struct {
-	// start and end lie a margin beyond from and to. All are Unix nanoseconds.
-	start, from, to, end int64
-	// neighbours is how many samples other than zero are wanted on either side of the range. Only for them does it reach beyond the margin.
+// sampleWindow is the time around a range whose samples count. A file holds more samples than a
+// database is asked for. Both are cut to the same window, so that they give the same report.
+//
+// All samples from marginStart to marginEnd count. If a margin holds too few that are not zero, the
+// nearest samples beyond it make up the number, as far as [history.Reach].
+type sampleWindow struct {
+	// marginStart lies a margin before from, and marginEnd a margin after to.
+	marginStart, from, to, marginEnd int64
+	// neighbours is how many samples that are not zero are wanted on each side of the range.
 	neighbours int
 }
 
-func windowOf(q *history.Query, neighbours int) window {
-	return window{q.From.Add(-q.Margin).UnixNano(), q.From.UnixNano(), q.To.UnixNano(), q.To.Add(q.Margin).UnixNano(), neighbours}
+// newSampleWindow returns the window around the range of a query.
+func newSampleWindow(q *history.Query, neighbours int) sampleWindow {
+	return sampleWindow{
+		marginStart: q.From.Add(-q.Margin).UnixNano(),
+		from:        q.From.UnixNano(),
+		to:          q.To.UnixNano(),
+		marginEnd:   q.To.Add(q.Margin).UnixNano(),
+		neighbours:  neighbours,
+	}
 }
 
-// samples yields those of one field under any of a meter's tags.
-func (w window) samples(logged history.History, tags []string, field string) validate.Samples {
-	own := w.trimmed(logged, history.Series{Meter: tags[0], Field: field})
+// reach returns the earliest and the latest time at which a sample can be a neighbour.
+func (w sampleWindow) reach() (earliest, latest time.Time) {
+	earliest = time.Unix(0, w.marginStart).Add(-history.Reach)
+	if earliest.Before(setup.EarliestTime) {
+		earliest = setup.EarliestTime
+	}
+	latest = time.Unix(0, w.marginEnd).Add(history.Reach)
+	return earliest, latest
+}
+
+// meterSamples yields the window's samples of one field of a meter, under any of the meter's tags.
+// There must be at least one tag.
+func (w sampleWindow) meterSamples(logged history.History, tags []string, field string) validate.Samples {
+	underFirstTag := w.seriesSamples(logged, history.Series{Meter: tags[0], Field: field})
 	if len(tags) == 1 {
-		return own
+		return underFirstTag
 	}
-	return merged(own, w.samples(logged, tags[1:], field))
+
+	underOtherTags := w.meterSamples(logged, tags[1:], field)
+	return mergeSamples(underFirstTag, underOtherTags)
 }
 
-func (w window) trimmed(logged history.History, series history.Series) validate.Samples {
-	return func(yield func(validate.Sample, error) bool) {
-		t := trimmer{window: w, yield: yield}
-		first, final := slices.MaxFunc([]time.Time{setup.EarliestTime, time.Unix(0, w.start).Add(-history.Reach)}, time.Time.Compare), time.Unix(0, w.end).Add(history.Reach)
-		var last history.Sample // passed on once the next is known
-		for s, err := range logged.Samples(series) {
-			switch {
-			case err != nil:
-			case s.Time.Before(first), s.Time.After(final):
+// seriesSamples yields the window's samples of one series, without those that were overwritten.
+// It ends with an error if the history fails, or if its samples are out of order.
+func (w sampleWindow) seriesSamples(logged history.History, series history.Series) validate.Samples {
+	earliest, latest := w.reach()
+
+	return func(yield func(history.Sample, error) bool) {
+		fail := func(err error) {
+			yield(history.Sample{}, fmt.Errorf("meter %q, %s: %w", series.Meter, series.Field, err))
+		}
+		trimmer := sampleTrimmer{window: w, yield: yield}
+
+		// Each sample waits for the next one, which may overwrite it.
+		var previous history.Sample
+		hasPrevious := false
+
+		for sample, err := range logged.Samples(series) {
+			if err != nil {
+				fail(err)
+				return
+			}
+			if sample.Time.Before(earliest) || sample.Time.After(latest) {
 				continue
-			case s.Compare(last) < 0:
-				err = history.ErrOrder
-			case !last.Time.IsZero() && !overwrites(&s, &last) && !t.add(last):
+			}
+			if sample.Compare(previous) < 0 {
+				fail(history.ErrOrder)
 				return
 			}
-			if last = s; err != nil {
-				yield(validate.Sample{}, fmt.Errorf("meter %q, %s: %w", series.Meter, series.Field, err))
-				return
-			}
-		}
-		if last.Time.IsZero() || t.add(last) {
-			t.release()
-		}
-	}
-}
 
-// overwrites reports whether s is the same point written again, a little later and so up to a unit higher.
-// A database keeps only that one. Values that are further apart may be two meters', so both count.
-func overwrites(s, old *history.Sample) bool {
-	return s.Time.Equal(old.Time) && s.Model == old.Model && s.Value-old.Value <= 1
-}
-
-// trimmer cuts one series to a window. Its methods report whether more samples are wanted.
-type trimmer struct {
-	window
-	yield func(validate.Sample, error) bool
-	// early are the nearest samples before the margin: some that are not zero, and the very last.
-	// held are those of the margin, until it is known how many of the early ones are needed.
-	early, held []validate.Sample
-	// before and after count the samples other than zero on either side of the range.
-	before, after      int
-	released, isBeyond bool
-}
-
-func (t *trimmer) add(s validate.Sample) bool {
-	at, counts := s.Time.UnixNano(), 0
-	if s.Value != 0 {
-		counts = 1
-	}
-	switch {
-	case at < t.start:
-		if n := len(t.early); n > 0 && t.early[n-1].Value == 0 {
-			t.early = t.early[:n-1]
-		}
-		t.early = append(t.early[max(0, len(t.early)-t.neighbours):], s)
-		return true
-	case at < t.from && t.before < t.neighbours:
-		t.held, t.before = append(t.held, s), t.before+counts
-		return true
-	case !t.released && !t.release():
-		return false
-	case at > t.end && t.after >= t.neighbours:
-		return false
-	case at > t.end && t.isBeyond && counts == 0:
-		return true
-	case at > t.to:
-		t.after, t.isBeyond = t.after+counts, at > t.end
-	}
-	return t.yield(s, nil)
-}
-
-func (t *trimmer) release() bool {
-	wanted := t.neighbours - t.before
-	if n := len(t.early); wanted > 0 && n > 0 && t.early[n-1].Value == 0 {
-		wanted++
-	}
-	waiting := slices.Concat(t.early[max(0, len(t.early)-wanted):], t.held)
-	t.early, t.held, t.released = nil, nil, true
-	return !slices.ContainsFunc(waiting, func(s validate.Sample) bool { return !t.yield(s, nil) })
-}
-
-// merged yields the samples of both in order, without repeats.
-func merged(a, b validate.Samples) validate.Samples {
-	return func(yield func(validate.Sample, error) bool) {
-		next, stop := iter.Pull2(b)
-		defer stop()
-		other, otherErr, more := next()
-		for s, err := range a {
-			for ; more && (otherErr != nil || other.Compare(s) <= 0); other, otherErr, more = next() {
-				if (otherErr != nil || other.Compare(s) < 0) && !yield(other, otherErr) {
+			if hasPrevious && !overwrites(&sample, &previous) {
+				wantsMore := trimmer.add(previous)
+				if !wantsMore {
 					return
 				}
 			}
-			if !yield(s, err) {
+			previous = sample
+			hasPrevious = true
+		}
+
+		if hasPrevious {
+			trimmer.addLast(previous)
+		}
+	}
+}
+
+// overwrites reports whether a sample is the previous point written again, a little later and so up
+// to one unit higher. A database keeps only the second of those. Values that are further apart may
+// be those of two meters, so both count.
+func overwrites(sample, previous *history.Sample) bool {
+	isSamePoint := sample.Time.Equal(previous.Time) && sample.Model == previous.Model
+	return isSamePoint && sample.Value-previous.Value <= 1
+}
+
+// mergeSamples yields the samples of a and b in order. A sample that both have is yielded once. An
+// error is passed on as soon as it is seen.
+func mergeSamples(a, b validate.Samples) validate.Samples {
+	return func(yield func(history.Sample, error) bool) {
+		nextOfB, stop := iter.Pull2(b)
+		defer stop()
+		sampleB, errB, hasB := nextOfB()
+
+		for sampleA, errA := range a {
+			// Catch up with b, as far as sampleA.
+			for hasB {
+				order := sampleB.Compare(sampleA)
+				if errB == nil && order > 0 {
+					break
+				}
+
+				isRepeat := errB == nil && order == 0
+				if !isRepeat && !yield(sampleB, errB) {
+					return
+				}
+				sampleB, errB, hasB = nextOfB()
+			}
+
+			if !yield(sampleA, errA) {
 				return
 			}
 		}
-		for more && yield(other, otherErr) {
-			other, otherErr, more = next()
+
+		for hasB {
+			if !yield(sampleB, errB) {
+				return
+			}
+			sampleB, errB, hasB = nextOfB()
 		}
 	}
 }

@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
-	"github.com/wattline/wattline/billing/internal/calendar"
-	"github.com/wattline/wattline/billing/result"
+	"github.com/wattline/wattline/billing/internal/setup"
 )
 
 // Site is what the meters show as a whole, for the landlord's part of the report.
@@ -21,56 +19,96 @@ type Site struct {
 	Warnings []string
 }
 
-// MeasureSite reads the meters that no account has taken. Call it after the last [Reader.MeasureAccount].
+// newSite returns a site that knows which meter feeds which, and what each account and pool takes
+// of its meters, whether or not it gets a statement in this run. No energy is recorded in it yet.
+func newSite(checked *setup.Setup) *allocate.Site {
+	// The energy of a pool that no account pays is billed to nobody, so such a pool claims nothing.
+	var paidPools []*setup.Pool
+	for _, pool := range checked.Pools {
+		if len(checked.Payers(pool)) > 0 {
+			paidPools = append(paidPools, pool)
+		}
+	}
+
+	var claims []allocate.Claim
+	for _, account := range setup.WithPoolCosts(checked.Accounts, paidPools) {
+		from, to := checked.Tenancy(account)
+		for _, supply := range account.Supplies {
+			claims = append(claims, allocate.Claim{
+				Account: account.Name,
+				Field:   supply.Field,
+				From:    from.UnixNano(),
+				To:      to.UnixNano(),
+				Terms:   supply.Terms,
+				Priced:  supply.IsPriced(),
+			})
+		}
+	}
+
+	span := checked.Range
+	return allocate.NewSite(span.From.UnixNano(), span.To.UnixNano(), checked.Parents(), claims)
+}
+
+// MeasureSite reads the imported energy of the plan's meters that no account has taken, and returns
+// the site with all meters. Call it after the last [Reader.MeasureAccount].
 func (r *Reader) MeasureSite(ctx context.Context) (*Site, error) {
-	for _, meter := range slices.Sorted(maps.Keys(r.plan.Meters)) {
-		if !r.site.IsRecorded(meter) && !r.site.HasOnlyPulseCounters(meter) {
-			if _, err := r.validate(ctx, counterKey{history.Series{Meter: meter, Field: allocate.ImportField}, r.setup.MaxPerHour(meter)}, &counter{}); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return &Site{Meters: r.site, Warnings: r.advice}, nil
-}
-
-// advise notes what only the landlord can tell from a fault: a counter that stands still, and a declaration that much of the log contradicts.
-func (r *Reader) advise(series history.Series, p *allocate.Profile, billed bool) {
-	name := fmt.Sprintf("meter %q", series.Meter)
-	if series.Field != allocate.ImportField {
-		name = series.Field + " of " + name
-	} else if p.Between(r.setup.Range.From.UnixNano(), r.setup.Range.To.UnixNano()).Covered == 0 {
-		r.advice = append(r.advice, name+" has no data in this range")
-	}
-	for _, f := range p.Findings {
-		switch from, to := calendar.FormatMinute(r.setup.TimeOf(f.Start.UnixNano())), calendar.FormatMinute(r.setup.TimeOf(min(f.End.UnixNano(), r.setup.Range.To.UnixNano()))); {
-		case f.Kind == result.StandstillFinding && billed:
-			r.advice = append(r.advice, fmt.Sprintf("%s stands still from %s to %s; check that nothing was used then", name, from, to))
-		case f.Kind == result.OutrankedFinding && f.End.Sub(f.Start) > 24*time.Hour:
-			r.advice = append(r.advice, fmt.Sprintf("a declared reading of %s contradicts those logged from %s to %s; check it", name, from, to))
-		}
-	}
-}
-
-// UnknownMeters returns, in order, the meters that are logged in the range but that the config does not know.
-func (r *Reader) UnknownMeters() (unknown []string, _ error) {
-	all, strangers := r.history.Series(), map[string]bool{}
-	slices.SortFunc(all, history.Series.Compare)
-	for _, series := range all {
-		if r.plan.Meters[series.Meter] || r.setup.IsAlias(series.Meter) || strangers[series.Meter] || !slices.Contains(r.plan.Query.Census, series.Field) {
+	meters := slices.Sorted(maps.Keys(r.plan.Meters))
+	for _, meter := range meters {
+		if r.site.IsRecorded(meter) || r.site.HasOnlyPulseCounters(meter) {
 			continue
 		}
-		for s, err := range r.history.Samples(series) {
-			if err != nil {
-				return nil, fmt.Errorf("meter %q: %w", series.Meter, err)
-			}
-			if !s.Time.Before(r.plan.Query.From) {
-				strangers[series.Meter] = !s.Time.After(r.plan.Query.To)
-				break
-			}
+
+		key := counterKey{
+			Series:     history.Series{Meter: meter, Field: allocate.ImportField},
+			maxPerHour: r.setup.MaxPerHour(meter),
 		}
-		if strangers[series.Meter] {
+		// Reading the counter records it in the site, and nothing else needs its profile.
+		_, err := r.readCounter(ctx, key, &counterNeeds{})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return &Site{Meters: r.site, Warnings: r.warnings}, nil
+}
+
+// UnknownMeters returns the meters that are logged in the range but that the config does not know,
+// in order of name. It looks only at the fields of the query's census.
+func (r *Reader) UnknownMeters() ([]string, error) {
+	logged := r.history.Series()
+	slices.SortFunc(logged, history.Series.Compare)
+
+	var unknown []string
+	isListed := map[string]bool{}
+	for _, series := range logged {
+		isKnown := r.plan.Meters[series.Meter] || r.setup.IsAlias(series.Meter)
+		isInCensus := slices.Contains(r.plan.Query.Census, series.Field)
+		if isKnown || !isInCensus || isListed[series.Meter] {
+			continue
+		}
+
+		isLogged, err := r.isLoggedInRange(series)
+		if err != nil {
+			return nil, fmt.Errorf("meter %q: %w", series.Meter, err)
+		}
+		if isLogged {
+			isListed[series.Meter] = true
 			unknown = append(unknown, series.Meter)
 		}
 	}
 	return unknown, nil
+}
+
+// isLoggedInRange reports whether a series has a sample in the range of the query, or at its end.
+func (r *Reader) isLoggedInRange(series history.Series) (bool, error) {
+	for sample, err := range r.history.Samples(series) {
+		if err != nil {
+			return false, err
+		}
+
+		// The samples are in order, so the first one that is not too early decides.
+		if !sample.Time.Before(r.plan.Query.From) {
+			return !sample.Time.After(r.plan.Query.To), nil
+		}
+	}
+	return false, nil
 }
