@@ -1,8 +1,15 @@
-// Package assemble puts the report together from measured usage and priced lines: the statements,
-// the pools' shares, and the landlord's part. Start reading at [Draft].
+// Package assemble puts the report together from measured usage and priced lines. Start reading at
+// [Draft], whose methods add the parts in this order:
+//
+//  1. The statement of each account and each pool (statement.go, daily.go, invoice.go).
+//  2. The landlord's part, which compares the meters with each other (landlord.go).
+//  3. Each account's share of a pool's cost (poolkeys.go, poolshare.go).
+//  4. The notes, which put the findings into English (notes.go, wordings.go).
 package assemble
 
 import (
+	"fmt"
+
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
@@ -20,9 +27,11 @@ type Draft struct {
 	setup     *setup.Setup
 	withDaily bool
 	report    *result.Report
-	// statements point into the report, which has room for all of them from the start.
+
+	// statements holds the statement of each account. The pointers are into report.Statements, which
+	// has room for all of them from the start, and so is never moved.
 	statements map[*setup.Account]*result.Statement
-	// lateEnergy is the imported energy that each account is billed for an earlier time.
+	// lateEnergy is the imported energy, in kWh, that each account is billed for an earlier time.
 	lateEnergy map[*setup.Account]decimal.Decimal
 	// site is nil until [Draft.AddSite].
 	site *allocate.Site
@@ -48,46 +57,75 @@ func NewDraft(plan *query.Plan, withDaily bool) *Draft {
 
 // AddStatement adds the statement of an account, or that of a pool's cost.
 func (d *Draft) AddStatement(account *setup.Account, usage *measure.Usage, bills []price.Bill) {
-	statement := d.statement(account, usage, bills)
+	statement := d.newStatement(account, usage, bills)
 
-	if pool := account.Pool; pool != nil {
-		if pool.Invoices != nil {
-			d.addInvoices(&statement, pool)
+	if account.Pool != nil {
+		if account.Pool.Invoices != nil {
+			d.addInvoices(&statement, account.Pool)
 		}
 		d.report.Pools = append(d.report.Pools, statement)
 		return
 	}
 
+	index := len(d.report.Statements)
 	d.report.Statements = append(d.report.Statements, statement)
-	d.statements[account] = &d.report.Statements[len(d.report.Statements)-1]
+	d.statements[account] = &d.report.Statements[index]
+	d.lateEnergy[account] = lateEnergyOf(usage)
 }
 
-// AddSite adds what depends on all the meters: the balances, and then the pools' shares.
+// AddSite adds what depends on all the meters: the landlord's part, and then the pools' shares.
 // Its error is a [*config.Error] about a pool whose keys sum to zero.
 func (d *Draft) AddSite(site *measure.Site) error {
 	d.site = site.Meters
-	d.balance()
+
+	d.warnOfOverbilling()
+	d.addUnbilled()
+	d.addBalances()
 	d.report.Warnings = append(d.report.Warnings, site.Warnings...)
 
+	// The shares come last, because they take over the quality flags that a balance has set.
 	for i, pool := range d.plan.Pools {
-		if err := d.share(pool, &d.report.Pools[i]); err != nil {
+		cost := &d.report.Pools[i]
+		if err := d.sharePool(pool, cost); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Finish words the notes and the last warnings, and returns the report.
+// Finish adds the notes and the last warnings, and returns the report.
 func (d *Draft) Finish(unknownMeters []string) *result.Report {
-	report := d.report
-	report.Statements = report.Statements[:d.plan.Reported]
-	for _, statement := range allStatements(report) {
+	// The other statements were made only for the keys of a pool.
+	d.report.Statements = d.report.Statements[:d.plan.Reported]
+
+	for _, statement := range d.allStatements() {
 		statement.Notes = notesOf(statement.Findings)
 	}
 
 	for _, meter := range unknownMeters {
-		warn(report, "meter %q is logged, but the config does not know it", meter)
+		d.warnf("meter %q is logged, but the config does not know it", meter)
 	}
-	warnOfMarks(report)
-	return report
+	if len(d.report.Statements) == 0 {
+		d.warnf("no account is open in this range")
+	}
+	d.warnOfUnpricedUsage()
+	d.warnOfQuality()
+	return d.report
+}
+
+// allStatements returns the statements of the accounts, and then those of the pools.
+func (d *Draft) allStatements() []*result.Statement {
+	var all []*result.Statement
+	for i := range d.report.Statements {
+		all = append(all, &d.report.Statements[i])
+	}
+	for i := range d.report.Pools {
+		all = append(all, &d.report.Pools[i])
+	}
+	return all
+}
+
+// warnf adds a warning for the landlord.
+func (d *Draft) warnf(format string, args ...any) {
+	d.report.Warnings = append(d.report.Warnings, fmt.Sprintf(format, args...))
 }

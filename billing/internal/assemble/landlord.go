@@ -1,7 +1,6 @@
 package assemble
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -10,76 +9,110 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-func warn(r *result.Report, format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+// warnOfOverbilling warns of each meter of the plan of which more than 100% is billed.
+func (d *Draft) warnOfOverbilling() {
+	for _, excess := range d.site.Overbillings() {
+		if !d.plan.Meters[excess.Meter] {
+			continue
+		}
+
+		firstDay := d.setup.TimeOf(excess.From).Format(time.DateOnly)
+		d.warnf("on %s, %v%% of meter %q is billed, to the accounts %q",
+			firstDay, excess.Percent, excess.Meter, excess.Accounts)
+	}
 }
 
-// balance accounts for the meters as a whole. It marks the statements that a balance puts in doubt.
-func (d *Draft) balance() {
-	report := d.report
-	for _, e := range d.site.Overbillings() {
-		if d.plan.Meters[e.Meter] {
-			warn(report, "on %s, %v%% of meter %q is billed, to the accounts %q", d.setup.TimeOf(e.From).Format(time.DateOnly), e.Percent, e.Meter, e.Accounts)
+// addUnbilled lists the energy that no account takes, and warns of it.
+func (d *Draft) addUnbilled() {
+	for _, unbilled := range d.site.Unbilled() {
+		d.report.Unbilled = append(d.report.Unbilled, unbilled)
+		d.warnf("%v kWh of meter %q are billed to nobody", unbilled.Energy, unbilled.Meter)
+	}
+}
+
+// addBalances compares each parent meter with the meters that it feeds.
+func (d *Draft) addBalances() {
+	for _, balance := range d.site.Balances() {
+		row := result.Balance{
+			Meter:    balance.Meter,
+			Children: balance.Fed.Decimal(),
+			Quality:  balance.Quality,
+		}
+		if !balance.NoData {
+			energy := balance.Used.Decimal()
+			remainder := energy.Sub(row.Children)
+			row.Energy = &energy
+			row.Remainder = &remainder
+		}
+		d.report.Balance = append(d.report.Balance, row)
+
+		if balance.Doubtful {
+			d.reportFailedBalance(&balance)
 		}
 	}
-	for _, u := range d.site.Unbilled() {
-		report.Unbilled = append(report.Unbilled, u)
-		warn(report, "%v kWh of meter %q are billed to nobody", u.Energy, u.Meter)
-	}
-	for _, b := range d.site.Balances() {
-		addBalance(report, &b)
-	}
 }
 
-func addBalance(r *result.Report, b *allocate.Balance) {
-	balance, excess := result.Balance{Meter: b.Meter, Children: b.Fed.Decimal(), Quality: b.Quality}, (b.Fed - b.Used).Decimal()
-	if !b.NoData {
-		balance.Energy, balance.Remainder = new(b.Used.Decimal()), new(excess.Neg())
+// reportFailedBalance warns that the children of a meter count more than the meter itself. Any of
+// those meters may be the wrong one, so each statement that has one of them becomes doubtful.
+func (d *Draft) reportFailedBalance(balance *allocate.Balance) {
+	d.warnf("meter %q counts %v kWh, but the meters that it feeds count %v",
+		balance.Meter, balance.Used.Decimal(), balance.Fed.Decimal())
+
+	excess := balance.Fed - balance.Used
+	finding := result.Finding{
+		Kind:        result.BalanceFinding,
+		Series:      history.Series{Meter: balance.Meter, Field: allocate.ImportField},
+		Description: "energy",
+		Unit:        "kWh",
+		Start:       d.report.From,
+		End:         d.report.To,
+		Quantity:    excess.Decimal(),
+		Times:       1,
+		Quality:     result.Quality{Doubtful: true},
 	}
-	if r.Balance = append(r.Balance, balance); !b.Doubtful {
-		return
-	}
-	warn(r, "meter %q counts %v kWh, but the meters that it feeds count %v", b.Meter, balance.Energy, balance.Children)
-	for _, s := range allStatements(r) {
-		if slices.ContainsFunc(s.Readings, func(reading result.Reading) bool {
-			return reading.Field == allocate.ImportField && (reading.Meter == b.Meter || slices.Contains(b.Children, reading.Meter))
-		}) {
-			note(s, result.Finding{
-				Kind: result.BalanceFinding, Series: history.Series{Meter: b.Meter, Field: allocate.ImportField}, Description: "energy", Unit: "kWh",
-				Start: r.From, End: r.To, Quantity: excess, Times: 1, Quality: result.Quality{Doubtful: true},
-			})
+
+	suspects := append([]string{balance.Meter}, balance.Children...)
+	for _, statement := range d.allStatements() {
+		if showsEnergyOfAny(statement, suspects) {
+			addFinding(statement, finding)
 		}
 	}
 }
 
-func warnOfMarks(r *result.Report) {
-	if len(r.Statements) == 0 {
-		warn(r, "no account is open in this range")
+// showsEnergyOfAny reports whether a statement has a reading of the imported energy of any of the meters.
+func showsEnergyOfAny(statement *result.Statement, meters []string) bool {
+	for i := range statement.Readings {
+		reading := &statement.Readings[i]
+		if reading.Field == allocate.ImportField && slices.Contains(meters, reading.Meter) {
+			return true
+		}
 	}
-	for _, s := range allStatements(r) {
-		for _, f := range s.Findings {
-			if f.Kind == result.UnpricedFinding {
-				warn(r, "%q: %s", s.Name, sentence(&f))
+	return false
+}
+
+// warnOfUnpricedUsage repeats each finding about usage without a price as a warning, since the
+// landlord has to mend the tariff.
+func (d *Draft) warnOfUnpricedUsage() {
+	for _, statement := range d.allStatements() {
+		for i := range statement.Findings {
+			finding := &statement.Findings[i]
+			if finding.Kind == result.UnpricedFinding {
+				d.warnf("%q: %s", statement.Name, sentenceFor(finding))
 			}
 		}
 	}
-	for i := range r.Statements {
-		s := &r.Statements[i]
-		if s.Doubtful {
-			warn(r, "account %q has doubtful readings; check its notes before you send the bill", s.Name)
-		}
-		if s.Incomplete && !s.NoData {
-			warn(r, "account %q is incomplete: something is not known for part of the range; see its notes", s.Name)
-		}
-	}
 }
 
-// allStatements returns the statements of the accounts, and then those of the pools.
-func allStatements(r *result.Report) (all []*result.Statement) {
-	for _, list := range [][]result.Statement{r.Statements, r.Pools} {
-		for i := range list {
-			all = append(all, &list[i])
+// warnOfQuality warns of each account whose statement is doubtful or incomplete.
+func (d *Draft) warnOfQuality() {
+	for i := range d.report.Statements {
+		statement := &d.report.Statements[i]
+		if statement.Doubtful {
+			d.warnf("account %q has doubtful readings; check its notes before you send the bill", statement.Name)
+		}
+		if statement.Incomplete && !statement.NoData {
+			d.warnf("account %q is incomplete: something is not known for part of the range; see its notes",
+				statement.Name)
 		}
 	}
-	return all
 }

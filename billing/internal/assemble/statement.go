@@ -1,12 +1,8 @@
 package assemble
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/shopspring/decimal"
 
-	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/measure"
@@ -15,117 +11,138 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// statement returns that of an account, without its shares of pools.
-func (d *Draft) statement(a *setup.Account, usage *measure.Usage, bills []price.Bill) result.Statement {
-	s := result.Statement{Name: a.Name, Start: usage.Start, End: usage.End}
-	if a.Supplies == nil {
-		s.Total = &decimal.Decimal{}
-		return s
+// newStatement returns the statement of an account, without its shares of pools.
+func (d *Draft) newStatement(account *setup.Account, usage *measure.Usage, bills []price.Bill) result.Statement {
+	statement := result.Statement{Name: account.Name, Start: usage.Start, End: usage.End}
+
+	// An account without meters pays only for pools, and a pool without meters only its invoices.
+	if len(account.Supplies) == 0 {
+		statement.Total = &decimal.Decimal{}
+		return statement
 	}
-	s.Tariff = a.Supplies[0].Tariff.Name
+	statement.Tariff = account.Supplies[0].Tariff.Name
+
 	for _, supply := range usage.Supplies {
-		s.Readings = append(s.Readings, supply.Readings...)
-		for _, f := range supply.Findings {
-			note(&s, f)
+		statement.Readings = append(statement.Readings, supply.Readings...)
+		for _, finding := range supply.Findings {
+			addFinding(&statement, finding)
 		}
-		m := supply.Measured
-		if m.Late != nil && m.IsElectricity() {
-			d.lateEnergy[a], _ = m.Late.MainUsage().Sum(m.Late.Whole())
-		}
-		summarise(&s, m)
+		addEnergyAndQuality(&statement, supply.Measured)
+		addPeriods(&statement, supply.Measured)
 	}
 	if d.withDaily {
-		s.Daily = daily(usage.Supplies[0].Measured)
+		statement.Daily = dailyUsage(usage.Supplies[0].Measured)
 	}
+
 	for _, bill := range bills {
-		addBill(&s, bill)
+		addBill(&statement, bill)
 	}
-	return s
+	return statement
 }
 
-// addBill adds the lines and findings of a supply's price.
-func addBill(s *result.Statement, bill price.Bill) {
-	s.Estimated, s.Total = s.Estimated || bill.Estimated, cmp.Or(s.Total, &decimal.Decimal{})
-	for _, l := range bill.Lines {
-		enter(s, l)
+// addFinding adds a finding to a statement, which takes on the finding's quality flags.
+func addFinding(statement *result.Statement, finding result.Finding) {
+	statement.Findings = append(statement.Findings, finding)
+	statement.Quality = allocate.CombineQuality(statement.Quality, finding.Quality)
+}
+
+// addLine adds a bill line to a statement, and its amount to the total.
+func addLine(statement *result.Statement, line result.Line) {
+	statement.Lines = append(statement.Lines, line)
+
+	var total decimal.Decimal
+	if statement.Total != nil {
+		total = *statement.Total
 	}
-	for _, f := range bill.Findings {
-		note(s, f)
+	total = total.Add(line.Amount)
+	statement.Total = &total
+}
+
+// addBill adds the lines and findings of one priced supply. The statement then has a total, even if
+// the bill has no lines.
+func addBill(statement *result.Statement, bill price.Bill) {
+	if statement.Total == nil {
+		statement.Total = &decimal.Decimal{}
+	}
+	if bill.Estimated {
+		statement.Estimated = true
+	}
+
+	for _, line := range bill.Lines {
+		addLine(statement, line)
+	}
+	for _, finding := range bill.Findings {
+		addFinding(statement, finding)
 	}
 }
 
-func enter(s *result.Statement, l result.Line) {
-	s.Lines, s.Total = append(s.Lines, l), new(cmp.Or(s.Total, &decimal.Decimal{}).Add(l.Amount))
-}
+// addEnergyAndQuality adds the quality flags of each field of a supply to the statement. If the
+// supply is electricity and has data, it also sets the statement's energy.
+func addEnergyAndQuality(statement *result.Statement, supply *price.Measured) {
+	for _, field := range supply.Fields() {
+		quantity, quality := supply.Total(field)
+		statement.Quality = allocate.CombineQuality(statement.Quality, quality)
+		if field != allocate.ImportField || quality.NoData {
+			continue
+		}
+		statement.Energy = &quantity
 
-// summarise adds the supply to the statement's quality, energy and periods.
-func summarise(s *result.Statement, m *price.Measured) {
-	for _, field := range m.Fields() {
-		quantity, q := m.Total(field)
-		s.Quality = allocate.CombineQuality(s.Quality, q)
-		if field == allocate.ImportField && !q.NoData {
-			if s.Energy = &quantity; quantity.IsNegative() {
-				f := m.NewFinding(result.NegativeFinding, field, s.Start, s.End)
-				f.Quantity, f.Doubtful = quantity.Neg(), true
-				note(s, f)
-			}
+		// The submeters have counted more than the meters that they are subtracted from.
+		if quantity.IsNegative() {
+			finding := supply.NewFinding(result.NegativeFinding, field, statement.Start, statement.End)
+			finding.Quantity = quantity.Neg()
+			finding.Doubtful = true
+			addFinding(statement, finding)
 		}
 	}
-	_, whole := m.MainUsage().Sum(m.Whole())
-	for i, run := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsPeriod }) {
-		if i == len(s.Periods) {
-			s.Periods = append(s.Periods, result.Period{Start: m.Slots[run.First].Start, End: m.Slots[run.End-1].End})
+}
+
+// addPeriods adds the usage of a supply to each period of the statement. All supplies of an account
+// have the same periods, and the first one creates them.
+func addPeriods(statement *result.Statement, supply *price.Measured) {
+	usage := supply.MainUsage()
+	_, wholeQuality := usage.Sum(supply.Whole())
+
+	startsPeriod := func(_, slot *calendar.Slot) bool { return slot.StartsPeriod }
+	for i, run := range calendar.Runs(supply.Slots, startsPeriod) {
+		if i == len(statement.Periods) {
+			statement.Periods = append(statement.Periods, result.Period{
+				Start: supply.Slots[run.First].Start,
+				End:   supply.Slots[run.End-1].End,
+			})
 		}
-		quantity, q := m.MainUsage().SumIfKnown(m.Span(run.First, run.End))
-		if whole.NoData {
-			quantity, q.NoData = nil, true
+		period := &statement.Periods[i]
+
+		// If the supply as a whole has no figure, then no part of it has one.
+		quantity, quality := usage.SumIfKnown(supply.Span(run.First, run.End))
+		if wholeQuality.NoData {
+			quantity = nil
+			quality.NoData = true
 		}
-		p := &s.Periods[i]
-		p.Quality = allocate.CombineQuality(p.Quality, q)
-		s.Estimated = s.Estimated || q.Estimated
-		if m.IsElectricity() {
-			p.Energy = quantity
+
+		period.Quality = allocate.CombineQuality(period.Quality, quality)
+		if quality.Estimated {
+			statement.Estimated = true
+		}
+
+		if supply.IsElectricity() {
+			period.Energy = quantity
 		} else {
-			p.Counters = append(p.Counters, result.CounterUse{Name: m.Name, Unit: m.Unit, Quantity: quantity})
+			use := result.CounterUse{Name: supply.Name, Unit: supply.Unit, Quantity: quantity}
+			period.Counters = append(period.Counters, use)
 		}
 	}
 }
 
-func daily(m *price.Measured) result.Daily {
-	d := result.Daily{Unit: m.Unit}
-	if _, whole := m.MainUsage().Sum(m.Whole()); whole.NoData {
-		return d
-	}
-	registers := m.Tariff.Registers()
-	for _, number := range registers {
-		d.Bands = append(d.Bands, price.RegisterName(number))
-	}
-	if d.Bands == nil {
-		for _, band := range m.BandsInUse() {
-			if name := m.Tariff.BandName(band); !slices.Contains(d.Bands, name) {
-				d.Bands = append(d.Bands, name)
-			}
+// lateEnergyOf returns the imported energy, in kWh, that an account is billed for the time of an
+// issued bill.
+func lateEnergyOf(usage *measure.Usage) decimal.Decimal {
+	for _, supply := range usage.Supplies {
+		late := supply.Measured.Late
+		if late != nil && supply.Measured.IsElectricity() {
+			energy, _ := late.MainUsage().Sum(late.Whole())
+			return energy
 		}
 	}
-	for _, run := range calendar.Runs(m.Slots, func(_, next *calendar.Slot) bool { return next.StartsDay }) {
-		day := result.DayUse{Date: config.Date(m.Slots[run.First].Day), Quantities: make([]decimal.Decimal, len(d.Bands))}
-		_, q := m.MainUsage().SumIfKnown(m.Span(run.First, run.End))
-		day.Quality = q
-		for i, number := range registers {
-			day.Quantities[i], _ = m.ByField[allocate.RegisterField(m.Field, number)].Sum(m.Span(run.First, run.End))
-		}
-		for i := run.First; i < run.End && registers == nil; i++ {
-			quantity, _ := m.MainUsage().Sum(m.Span(i, i+1))
-			column := &day.Quantities[slices.Index(d.Bands, m.Tariff.BandName(m.Slots[i].Band))]
-			*column = column.Add(quantity)
-		}
-		d.Days = append(d.Days, day)
-	}
-	return d
-}
-
-// note adds a finding, with its marks.
-func note(s *result.Statement, f result.Finding) {
-	s.Findings = append(s.Findings, f)
-	s.Quality = allocate.CombineQuality(s.Quality, f.Quality)
+	return decimal.Decimal{}
 }
