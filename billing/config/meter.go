@@ -2,20 +2,22 @@ package config
 
 // Meter holds what is known of one meter beyond its samples.
 type Meter struct {
+	// Name is the meter tag of the samples.
 	Name string `toml:"name"`
-	// MaxPower takes the place of the [Config]'s.
+	// MaxPower takes the place of [Config.MaxPower] for this meter, unless it is zero.
 	MaxPower Power `toml:"max_power"`
-	// Declarations may be nil.
+	// Declarations is nil if the user declares nothing.
 	*Declarations
 }
 
-// Declarations are what the user knows of a meter. They outrank its samples.
+// Declarations are what the user states about a meter. Where they contradict the meter's samples,
+// the declarations are believed.
 type Declarations struct {
-	// Aliases are the meter's earlier tags.
+	// Aliases are the earlier tags under which the meter's samples were stored.
 	Aliases []string `toml:"aliases"`
-	// Parent is the meter through which it is fed.
+	// Parent names the meter through which this one is fed.
 	Parent string `toml:"parent"`
-	// Serial is that of the meter that is installed now.
+	// Serial is the serial number of the meter that is installed now.
 	Serial   string           `toml:"serial"`
 	Swaps    []Swap           `toml:"swap"`
 	Readings []DisplayReading `toml:"reading"`
@@ -24,17 +26,17 @@ type Declarations struct {
 // Swap says that a meter was replaced.
 type Swap struct {
 	At Moment `toml:"at"`
-	// Old is the old meter's last reading, and New the new one's first.
+	// Old is the old meter's last reading, and New is the new meter's first.
 	Old *Number `toml:"old"`
 	New *Number `toml:"new"`
-	// Field is active_energy_import if it is empty.
+	// Field names the counter that was read. Empty means active_energy_import.
 	Field string `toml:"field"`
 }
 
-// DisplayReading is one that a person took from a meter's display.
+// DisplayReading is a reading that a person took from a meter's display.
 type DisplayReading struct {
 	At    Moment  `toml:"at"`
 	Value *Number `toml:"value"`
-	// Field is active_energy_import if it is empty.
+	// Field names the counter that was read. Empty means active_energy_import.
 	Field string `toml:"field"`
 }

@@ -8,38 +8,65 @@ import (
 	"github.com/wattline/wattline/billing/internal/calendar"
 )
 
-// Moment is a time as people write it. The zero value is no time.
+// Moment is a date and time as people write it, with or without an offset from UTC.
+// The zero value means that no time is given.
 type Moment struct {
 	Time time.Time
-	// Local is set if only what Time's clock shows counts, and not its zone.
+	// Local is set if the moment was written without an offset. Then only the date and the time of
+	// day of Time count, and its zone does not.
 	Local bool
 }
 
-// UnmarshalText reads 2024-03-12T10:30:00, with or without seconds and an offset. A date alone is that day's start.
+// momentLayouts are the forms in which a moment may be written.
+var momentLayouts = []struct {
+	layout  string
+	isLocal bool
+}{
+	{layout: "2006-1-2", isLocal: true},
+	{layout: "2006-1-2T15:04", isLocal: true},
+	{layout: "2006-1-2T15:04:05", isLocal: true},
+	{layout: "2006-1-2T15:04Z07:00"},
+	{layout: "2006-1-2T15:04:05Z07:00"},
+}
+
+// UnmarshalText reads a moment such as 2024-03-12T10:30:00+01:00. The seconds and the offset are
+// optional, and a space may stand for the T. A date alone means the start of that day.
 func (m *Moment) UnmarshalText(text []byte) error {
-	written := strings.ToUpper(strings.Join(strings.Fields(string(text)), "T"))
-	for _, layout := range []string{"2006-1-2", "2006-1-2T15:04", "2006-1-2T15:04:05", "2006-1-2T15:04Z07:00", "2006-1-2T15:04:05Z07:00"} {
-		if t, err := time.Parse(layout, written); err == nil {
-			*m = Moment{t.UTC(), !strings.Contains(layout, "Z")}
+	dateAndTime := strings.Fields(string(text))
+	written := strings.ToUpper(strings.Join(dateAndTime, "T"))
+
+	for _, form := range momentLayouts {
+		parsed, err := time.Parse(form.layout, written)
+		if err == nil {
+			*m = Moment{Time: parsed.UTC(), Local: form.isLocal}
 			return nil
 		}
 	}
 	return fmt.Errorf("expected a date and time such as 2024-03-12T10:30:00, got %.40q", text)
 }
 
-// In returns the moment on a zone's clock. A local one that the clock skips or shows twice is an error.
+// In returns the moment on a zone's clock. A local moment is an error if that clock skips it or
+// shows it twice, except that midnight always means the start of its day.
 func (m Moment) In(zone *time.Location) (time.Time, error) {
 	if !m.Local {
 		return m.Time.In(zone), nil
 	}
-	switch times := calendar.MomentsShowing(m.Time, zone); {
-	case len(times) == 1:
-		return times[0], nil
-	case m.Time.Format(time.TimeOnly) == "00:00:00":
-		return calendar.DateOf(m.Time).Start(zone), nil
-	case len(times) == 0:
-		return time.Time{}, fmt.Errorf("the clock of %v skips %s", zone, calendar.FormatMinute(m.Time))
-	default:
-		return time.Time{}, fmt.Errorf("the clock of %v shows %s twice; write %s or %s", zone, calendar.FormatMinute(m.Time), times[0].Format(time.RFC3339), times[1].Format(time.RFC3339))
+
+	candidates := calendar.MomentsShowing(m.Time, zone)
+	if len(candidates) == 1 {
+		return candidates[0], nil
 	}
+
+	isMidnight := m.Time.Format(time.TimeOnly) == "00:00:00"
+	if isMidnight {
+		return calendar.DateOf(m.Time).Start(zone), nil
+	}
+
+	written := calendar.FormatMinute(m.Time)
+	if len(candidates) == 0 {
+		return time.Time{}, fmt.Errorf("the clock of %v skips %s", zone, written)
+	}
+	first := candidates[0].Format(time.RFC3339)
+	second := candidates[1].Format(time.RFC3339)
+	return time.Time{}, fmt.Errorf("the clock of %v shows %s twice; write %s or %s", zone, written, first, second)
 }

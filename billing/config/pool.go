@@ -1,26 +1,33 @@
 package config
 
-// Pool shares a cost among accounts: that of some meters under a tariff, or a supplier's invoices.
+// Pool divides a common cost among accounts. The cost is either that of some meters under a
+// tariff, or the sum of a supplier's invoices.
 type Pool struct {
-	// Name is the description of its lines.
+	// Name is the description of the pool's line on each bill.
 	Name string `toml:"name"`
-	// Meters, Shares, Subtract, Tariff and Values are as those of an [Account].
+
+	// Meters, Shares, Subtract, Tariff and Values mean the same as in an [Account].
 	Meters   []string          `toml:"meters"`
 	Shares   map[string]Number `toml:"shares"`
 	Subtract []string          `toml:"subtract"`
 	Tariff   string            `toml:"tariff"`
 	Values   map[string]Number `toml:"values"`
-	Invoices []Invoice         `toml:"invoice"`
-	// By is "usage", "equal", or the name of a value of the accounts.
+
+	// Invoices give the cost in place of a tariff.
+	Invoices []Invoice `toml:"invoice"`
+
+	// By says how the cost is divided: by "usage", into "equal" parts, or in proportion to the
+	// value of this name that each account has.
 	By string `toml:"by"`
-	// Accounts are all but the owner if it is nil.
+	// Accounts names the members. Nil means all accounts but the owner.
 	Accounts []string `toml:"accounts"`
-	// Owner, if any, takes the share of vacant days.
+	// Owner names the account that pays for the days on which premises are vacant. It may be empty.
 	Owner string `toml:"owner"`
 }
 
-// Invoice is what a supplier charged for some days. To is exclusive.
+// Invoice is what a supplier charged a [Pool] for some days.
 type Invoice struct {
+	// From is the first day that the invoice covers, and To is the day after its last.
 	From   Date    `toml:"from"`
 	To     Date    `toml:"to"`
 	Amount *Number `toml:"amount"`
