@@ -6,89 +6,105 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Kind says what a line charges for.
+// Kind says what a bill line charges for.
 type Kind string
 
-// The kinds of line.
+// The kinds of bill line.
 const (
-	EnergyLine     Kind = "energy"
-	CounterLine    Kind = "counter"
-	StandingLine   Kind = "standing"
-	DemandLine     Kind = "demand"
-	ReactiveLine   Kind = "reactive"
-	ExportLine     Kind = "export"
-	TaxLine        Kind = "tax"
-	InvoiceLine    Kind = "invoice"
-	MinimumLine    Kind = "minimum"
-	AdjustmentLine Kind = "adjustment"
-	PoolLine       Kind = "pool"
+	EnergyLine     Kind = "energy"     // Imported active energy.
+	CounterLine    Kind = "counter"    // The usage of a pulse counter.
+	StandingLine   Kind = "standing"   // A fixed charge for each day or month.
+	DemandLine     Kind = "demand"     // A month's highest quarter hour.
+	ReactiveLine   Kind = "reactive"   // Reactive energy, in either direction.
+	ExportLine     Kind = "export"     // Exported active energy.
+	TaxLine        Kind = "tax"        // A percentage of earlier lines.
+	InvoiceLine    Kind = "invoice"    // A supplier's invoice, on the statement of a pool.
+	MinimumLine    Kind = "minimum"    // A top-up to a month's minimum amount.
+	AdjustmentLine Kind = "adjustment" // A correction of a bill that is already issued.
+	PoolLine       Kind = "pool"       // The account's share of a pool.
 )
 
-// OtherHours is the band of the time outside every other.
+// OtherHours is the name of the band that covers the time outside every other band.
 const OtherHours = "other hours"
 
-// Line is one charge. Amount is Quantity x Price, x Days / MonthDays if those
-// are not 0, rounded once, with halves away from zero. An average Price has the places that this needs.
+// Line is one charge on a statement.
 type Line struct {
 	Kind        Kind
 	Description string
-	// Band is the name of the time band or tariff register, if any.
-	Band            string
-	Start, End      time.Time
-	Quantity        decimal.Decimal
-	Unit            string
-	Price           decimal.Decimal
+	// Band is the name of the time band or tariff register, if the line has one.
+	Band       string
+	Start, End time.Time
+	Quantity   decimal.Decimal
+	Unit       string
+	// Price is the price of one Unit. An average price has as many decimal places as it takes to
+	// give the Amount.
+	Price decimal.Decimal
+	// Days and MonthDays prorate a monthly charge for a part of the month. Otherwise both are 0.
 	Days, MonthDays int
-	Amount          decimal.Decimal
+	// Amount is Quantity x Price, and x Days / MonthDays if the line is prorated.
+	// It is rounded once, with halves away from zero.
+	Amount decimal.Decimal
 	// Basis is never nil in a report.
 	Basis *Basis
 }
 
-// Basis is how a line's quantity and price came about, so that a reader can redo them.
+// Basis says how a line's quantity and price came about, so that a reader can redo the sum.
 type Basis struct {
 	// Counter is the name of the pulse counter that the line belongs to, if any.
 	Counter string
-	// Shorthand is set if the line comes from a price key, so that its description is not the user's.
+	// Shorthand is set if the line comes from one of the tariff's price keys. Its description was
+	// then not written by the user.
 	Shorthand bool
-	// Measured, cut to the slice from Above to UpTo, and multiplied by Factor and Times, is the quantity. Those that are nil do not apply.
+
+	// Measured is where the line's quantity starts from. It is cut to the slice from Above to UpTo,
+	// and then multiplied by Factor and Times. Any of these four that is nil does not apply.
 	Measured      decimal.Decimal
 	Above, UpTo   *Bound
 	Factor, Times *decimal.Decimal
-	// TimesName is that of the account's value.
+	// TimesName is the name of the account's value that gave Times.
 	TimesName string
-	// PeakAt is the start of the highest quarter hour.
+
+	// PeakAt is the start of the highest quarter hour, on a demand line.
 	PeakAt time.Time
-	// Average is set if the price is that of a file, weighted by the usage.
+	// Average is set if the price is the average of a price file, weighted by the usage.
 	Average bool
-	// Of names the lines that a percentage takes; nil means all before it.
+	// Of names the lines that a percentage is taken of. Nil means all the lines before it.
 	Of []string
-	// Minimum, less Measured, is the quantity of a line that tops up to it.
+	// Minimum is set on a line that tops up to a minimum. Its quantity is Minimum less Measured.
 	Minimum *Bound
-	// Share is set on a pool's line, whose quantity is the account's key.
+	// Share is set on a pool's line, whose quantity is the account's key in the pool.
 	Share *Share
-	// Adjusts is the kind of the issued line that an adjustment belongs to, and Name that line's description.
+
+	// Adjusts and Name are the kind and the description of the issued line that an adjustment
+	// corrects.
 	Adjusts, Name string
-	// Billed is taken off the quantity of an adjustment to a slice, whose Measured is that of the whole month.
+	// Billed is set on an adjustment to a slice. Measured is then that of the whole month, and
+	// Billed is the quantity that was issued, which is taken off.
 	Billed *decimal.Decimal
 }
 
-// Share is an account's part of a pool: Whole x the line's quantity / Keys, to the nearest that lets the parts add up.
+// Share explains an account's part of a pool. Each account has a key, such as its usage or its
+// area. Its part is Whole x its key / Keys, rounded up or down so that the parts add up to Whole.
 type Share struct {
+	// Whole is the cost of the pool, and Keys is the sum of the keys of all its payers.
 	Whole, Keys decimal.Decimal
-	// Energy is the pool's own, in kWh, if it has meters.
+	// Energy is the pool's own energy in kWh. It is nil if the pool has no meters.
 	Energy *decimal.Decimal
-	// By is "usage", "equal", or the name of a value.
+	// By says what the keys are: "usage", "equal", or the name of a value of the accounts.
 	By string
-	// Days is not 0 if keys are multiplied by the days for which each account was open. It is then this one's.
+	// Days is the number of days for which the account was open, if each key is multiplied by such
+	// days. Otherwise it is 0.
 	Days int
-	// Vacant is the part of the key that stands for vacant premises.
+	// Vacant is the part of the owner's key that stands for vacant premises.
 	Vacant decimal.Decimal
 }
 
-// Bound is a limit as it holds for one line.
+// Bound is a limit of a slice, or a minimum, as it holds for one line.
 type Bound struct {
-	// Value is Rate percent of Active, if that is set; else Rate, x Days and / OfDays where those are not 0.
-	Value, Rate  decimal.Decimal
-	Active       *decimal.Decimal
+	// Value is the limit itself. Rate is the number in the tariff from which it is worked out.
+	Value, Rate decimal.Decimal
+	// Active is the active energy, if the limit is Rate percent of that. Otherwise it is nil.
+	Active *decimal.Decimal
+	// Days multiplies Rate, and OfDays divides it. Either is 0 if it does not apply.
 	Days, OfDays int
 }
