@@ -14,7 +14,7 @@ import (
 
 // Job is a checked config and a range to bill. It is not safe for concurrent use.
 type Job struct {
-	// Daily has each statement carry its use by day and band, which takes memory in a long range.
+	// Daily adds the usage by day and band to each statement. That takes memory in a long range.
 	Daily bool
 
 	request query.Request
@@ -27,7 +27,8 @@ func NewJob(config Config, span Range) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{request: query.Request{Setup: checked, Issued: late.Bills{}}}, nil
+	request := query.Request{Setup: checked, Issued: late.Bills{}}
+	return &Job{request: request}, nil
 }
 
 // Only narrows the job to the named accounts. If the config has no accounts, the names are those
@@ -46,7 +47,8 @@ func (j *Job) Query() Query {
 	return j.request.Query()
 }
 
-// Run makes the report. An account without data is no error: its statement says so.
+// Run makes the report from the samples that [Job.Query] has asked for. An account without data is
+// not an error, since its statement says so.
 func (j *Job) Run(ctx context.Context, history History) (*Report, error) {
 	plan := j.request.Plan(history)
 	reader := measure.NewReader(plan, history)
