@@ -13,53 +13,163 @@ import (
 // maxBands keeps a band's number within a byte.
 const maxBands = 200
 
-// newBands lays out a week for each month, and shares those that are alike.
-func newBands(t *config.Tariff) (bands calendar.Bands, _ *config.Error) {
-	if len(t.Bands) > maxBands {
-		return bands, invalid("band", "%d bands are more than the limit of %d for one tariff", len(t.Bands), maxBands)
+// noBand is the band number of the hours outside every band.
+const noBand = 0
+
+// bandNumber returns the number by which [calendar.Week] knows the [[tariff.band]] of that index.
+func bandNumber(index int) int {
+	return index + 1
+}
+
+// newBands checks a tariff's bands, and lays out a week of them for each month.
+// Months in which the same bands hold share one week, which saves memory.
+func newBands(table *config.Tariff) (calendar.Bands, *config.Error) {
+	if len(table.Bands) > maxBands {
+		err := invalid("band", "%d bands are more than the limit of %d for one tariff", len(table.Bands), maxBands)
+		return calendar.Bands{}, err
 	}
-	for _, h := range t.Holidays {
-		bands.Holidays = append(bands.Holidays, calendar.Holiday(h))
+
+	var bands calendar.Bands
+	for _, holiday := range table.Holidays {
+		bands.Holidays = append(bands.Holidays, calendar.Holiday(holiday))
 	}
-	weeks := map[string]*calendar.Week{}
+
+	weekOfBands := map[string]*calendar.Week{} // The key is a list of band indexes, as text.
 	for month := time.January; month <= time.December; month++ {
-		var holding []int
-		for i, b := range t.Bands {
-			months, err := monthsOf(b.Months)
+		indexes, err := bandsInMonth(table.Bands, month)
+		if err != nil {
+			return calendar.Bands{}, err
+		}
+
+		key := fmt.Sprint(indexes)
+		if weekOfBands[key] == nil {
+			week, err := newWeek(table.Bands, indexes)
 			if err != nil {
-				return bands, within(err, "band", i)
+				err.Problem += monthSuffix(table, month)
+				return calendar.Bands{}, err
 			}
-			if months.Has(month) {
-				holding = append(holding, i)
-			}
+			weekOfBands[key] = week
 		}
-		key := fmt.Sprint(holding)
-		if weeks[key] == nil {
-			weeks[key] = &calendar.Week{}
-			for _, i := range holding {
-				if err := addBand(weeks[key], t.Bands, i); err != nil {
-					err.Problem += inMonth(t, month)
-					return bands, within(err, "band", i)
-				}
-			}
-		}
-		bands.Weeks[month] = weeks[key]
+		bands.Weeks[month] = weekOfBands[key]
 	}
 	return bands, nil
 }
 
-// inMonth ends a message about a tariff whose bands depend on it.
-func inMonth(t *config.Tariff, month time.Month) string {
-	if slices.ContainsFunc(t.Bands, func(b config.Band) bool { return b.Months != nil }) {
-		return ", in " + month.String()
+// bandsInMonth returns the indexes of the bands that hold in a month.
+func bandsInMonth(bands []config.Band, month time.Month) ([]int, *config.Error) {
+	var indexes []int
+	for i, band := range bands {
+		months, err := parseMonths(band.Months)
+		if err != nil {
+			return nil, within(err, "band", i)
+		}
+		if months.Has(month) {
+			indexes = append(indexes, i)
+		}
 	}
-	return ""
+	return indexes, nil
 }
 
-func monthsOf(list []config.MonthOfYear) (months calendar.Months, _ *config.Error) {
+// newWeek lays out the bands of the given indexes over a week.
+func newWeek(bands []config.Band, indexes []int) (*calendar.Week, *config.Error) {
+	week := &calendar.Week{}
+	for _, i := range indexes {
+		if err := addBand(week, bands, i); err != nil {
+			return nil, within(err, "band", i)
+		}
+	}
+	return week, nil
+}
+
+// addBand checks bands[index], and gives it its minutes of the week. They must all be free.
+func addBand(week *calendar.Week, bands []config.Band, index int) *config.Error {
+	band := &bands[index]
+	days, err := parseDays(band.Days)
+	if err != nil {
+		return err
+	}
+	if err := checkBandKeys(band); err != nil {
+		return err
+	}
+
+	end := band.To
+	if end <= band.From {
+		end += calendar.MinutesInDay // The band ends on the next day.
+	}
+
+	for _, day := range days {
+		for minute := band.From; minute < end; minute++ {
+			otherBand, clashDay := week.Assign(day, int(minute), uint8(bandNumber(index)))
+			if otherBand != noBand {
+				return invalid("from", "band %q overlaps band %q on %s at %v",
+					band.Name, bands[otherBand-1].Name, calendar.DayNames[clashDay], minute%calendar.MinutesInDay)
+			}
+		}
+	}
+	return nil
+}
+
+// checkBandKeys checks the name and the hours of a band.
+func checkBandKeys(band *config.Band) *config.Error {
+	startsInDay := 0 <= band.From && band.From < calendar.MinutesInDay
+	endsInDay := 0 <= band.To && band.To <= calendar.MinutesInDay
+
+	switch {
+	case isBlank(band.Name):
+		return invalid("name", "every band needs one")
+	case !startsInDay || !endsInDay:
+		return invalid("from", "expected a band that starts from 00:00 to 23:59, and ends by 24:00")
+	case band.From == band.To && band.From != 0:
+		return invalid("to", "band %q ends when it starts; for a whole day, leave out from and to", band.Name)
+	}
+	return nil
+}
+
+// parseDays returns the days of a band as indexes of [calendar.DayNames], each once and in order.
+// A nil list means every day, including holidays.
+func parseDays(names []string) ([]int, *config.Error) {
+	if names == nil {
+		names = calendar.DayNames[:]
+	}
+	if len(names) == 0 {
+		return nil, invalid("days", "the list is empty; for every day, leave it out")
+	}
+
+	var days []int
+	for _, name := range names {
+		day, ok := parseDay(name)
+		if !ok {
+			return nil, invalid("days", "expected mon, tue, wed, thu, fri, sat, sun or holiday, got %.40q", name)
+		}
+		days = append(days, day)
+	}
+	slices.Sort(days)
+	return slices.Compact(days), nil
+}
+
+// parseDay finds a day in [calendar.DayNames] by at least the first three letters of its name.
+func parseDay(name string) (day int, ok bool) {
+	const shortestName = 3
+
+	name = normalise(name)
+	if len(name) < shortestName {
+		return 0, false
+	}
+	for day, fullName := range calendar.DayNames {
+		if strings.HasPrefix(fullName, name) {
+			return day, true
+		}
+	}
+	return 0, false
+}
+
+// parseMonths returns the months of a band or a tariff line as a set. A nil list means every month.
+func parseMonths(list []config.MonthOfYear) (calendar.Months, *config.Error) {
 	if list != nil && len(list) == 0 {
 		return 0, invalid("months", "the list is empty; for every month, leave it out")
 	}
+
+	var months calendar.Months
 	for _, month := range list {
 		if month < 1 || month > 12 {
 			return 0, invalid("months", "expected 1 to 12, got %d", month)
@@ -69,75 +179,13 @@ func monthsOf(list []config.MonthOfYear) (months calendar.Months, _ *config.Erro
 	return months, nil
 }
 
-// checkCover refuses a tariff without lines that leaves a minute without a price.
-func checkCover(t *config.Tariff, bands *calendar.Bands) *config.Error {
-	if t.Lines != nil {
-		return nil
-	}
-	if i := slices.IndexFunc(t.Bands, func(b config.Band) bool { return b.Price == nil }); i >= 0 {
-		return within(invalid("price", "band %q needs one, or a [[tariff.line]] that prices it", t.Bands[i].Name), "band", i)
-	}
-	for month := time.January; month <= time.December && t.Price == nil && t.RegisterPrices == nil; month++ {
-		for today := range calendar.DayNames {
-			for yesterday := range calendar.DayNames {
-				aroundHoliday := today == calendar.HolidayKind || yesterday == calendar.HolidayKind
-				if aroundHoliday && t.Holidays == nil || !aroundHoliday && (yesterday+1)%7 != today {
-					continue
-				}
-				for minute := range config.Clock(calendar.MinutesInDay) {
-					if bands.Band(calendar.DayKind{Month: month, Kind: yesterday}, calendar.DayKind{Month: month, Kind: today}, int(minute)) == 0 {
-						return invalid("price", "tariff %q needs one, since no band holds on %s at %v%s", t.Name, calendar.DayNames[today], minute, inMonth(t, month))
-					}
-				}
-			}
+// monthSuffix returns the end of a message about the bands of one month, such as ", in June".
+// It is empty if the tariff has the same bands all year.
+func monthSuffix(table *config.Tariff, month time.Month) string {
+	for _, band := range table.Bands {
+		if band.Months != nil {
+			return ", in " + month.String()
 		}
 	}
-	return nil
-}
-
-func addBand(w *calendar.Week, bands []config.Band, i int) *config.Error {
-	b := &bands[i]
-	days, err := parseDays(b.Days)
-	switch {
-	case err != nil:
-		return err
-	case strings.TrimSpace(b.Name) == "":
-		return invalid("name", "every band needs one")
-	case b.From < 0 || b.From >= calendar.MinutesInDay || b.To < 0 || b.To > calendar.MinutesInDay:
-		return invalid("from", "expected a band that starts from 00:00 to 23:59, and ends by 24:00")
-	case b.From == b.To && b.From != 0:
-		return invalid("to", "band %q ends when it starts; for a whole day, leave out from and to", b.Name)
-	}
-	end := b.To
-	if end <= b.From {
-		end += calendar.MinutesInDay
-	}
-	for _, day := range days {
-		for minute := b.From; minute < end; minute++ {
-			if other, on := w.Assign(day, int(minute), uint8(i+1)); other != 0 {
-				return invalid("from", "band %q overlaps band %q on %s at %v", b.Name, bands[other-1].Name, calendar.DayNames[on], minute%calendar.MinutesInDay)
-			}
-		}
-	}
-	return nil
-}
-
-func parseDays(names []string) ([]int, *config.Error) {
-	if names != nil && len(names) == 0 {
-		return nil, invalid("days", "the list is empty; for every day, leave it out")
-	}
-	if names == nil {
-		names = calendar.DayNames[:]
-	}
-	var days []int
-	for _, name := range names {
-		short := folded([]byte(name))
-		day := slices.IndexFunc(calendar.DayNames[:], func(full string) bool { return len(short) >= 3 && strings.HasPrefix(full, short) })
-		if day < 0 {
-			return nil, invalid("days", "expected mon, tue, wed, thu, fri, sat, sun or holiday, got %.40q", name)
-		}
-		days = append(days, day)
-	}
-	slices.Sort(days)
-	return slices.Compact(days), nil
+	return ""
 }

@@ -1,199 +1,284 @@
 package setup
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/distinct"
 	"github.com/wattline/wattline/billing/internal/price"
-	"github.com/wattline/wattline/billing/internal/pricefile"
 	"github.com/wattline/wattline/billing/result"
 )
 
-var pers = []price.Per{price.KWh, price.KWhExport, price.Kvarh, price.KvarhExport, price.KW, price.KVA, price.Day, price.Month}
+// perSettings are the settings that the key per of a tariff line may have.
+var perSettings = []price.Per{
+	price.KWh, price.KWhExport, price.Kvarh, price.KvarhExport, price.KW, price.KVA, price.Day, price.Month,
+}
 
-func valueName(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
-
-// newCharge checks lines[i], whose keys start with path.
-func (j *Setup) newCharge(plan *price.Tariff, lines []config.Charge, i int, path string) (c *price.Charge, err *config.Error) {
-	l := &lines[i]
-	c = &price.Charge{Name: l.Name, From: calendar.Date(l.From), To: calendar.Date(l.To), Times: valueName(l.Times), Of: l.Of, Rank: firstLineRank + i}
-	if err := checkKeys(l, c); err != nil {
+// newCharge checks one [[tariff.line]] table, and returns its charge without a rank. The tariff
+// holds the charges that come before the line, and laterLines are the lines that come after it.
+func (s *Setup) newCharge(
+	tariff *price.Tariff, line *config.Charge, laterLines []config.Charge,
+) (*price.Charge, *config.Error) {
+	charge, err := newPlainCharge(line)
+	if err != nil {
 		return nil, err
 	}
-	if c.Price = cmp.Or(l.Price, l.Percent, l.Minimum, &config.Number{}).Decimal; l.Factor != nil {
-		c.Factor = &l.Factor.Decimal
+	if err := setBands(charge, line.Bands, tariff); err != nil {
+		return nil, err
 	}
-	c.Months, err = monthsOf(l.Months)
-	if err = cmp.Or(err, checkBands(l, plan, c), checkSlice(l, c), checkOf(plan, lines[i:])); err != nil || l.PriceFile == "" {
-		return c, err
+	if err := setSlice(charge, line); err != nil {
+		return nil, err
 	}
-	c.File = &price.File{Name: l.PriceFile, Key: path + "price_file"}
-	c.File.Prices, err = j.loadPrices(l)
-	return c, err
+	if err := checkPercentBase(line, tariff.Charges, laterLines); err != nil {
+		return nil, err
+	}
+
+	if line.PriceFile != "" {
+		prices, err := s.loadPrices(line)
+		if err != nil {
+			return nil, err
+		}
+		charge.File = &price.File{Prices: prices, Name: line.PriceFile}
+	}
+	return charge, nil
 }
 
-// checkKeys finds what the charge is for, and refuses the keys that do not go with that.
-func checkKeys(l *config.Charge, c *price.Charge) *config.Error {
-	switch i := slices.IndexFunc(pers, func(p price.Per) bool { return sameName(string(p), l.Per) }); {
-	case strings.TrimSpace(l.Name) == "":
-		return invalid("name", "every line needs one")
-	case l.From != config.Date{} && l.To != config.Date{} && compareDates(l.From, l.To) >= 0:
-		return invalid("to", "%v is not after from; it is the first day that is not charged", l.To)
-	case i >= 0:
-		c.Per = pers[i]
-	case l.Per == "" && l.Percent != nil:
-		c.Per = price.Percent
-	case l.Per == "" && l.Minimum != nil:
-		c.Per = price.Minimum
-	default:
-		return invalid("per", "expected one of %q, or else percent or minimum; got %.40q", pers, l.Per)
+// newPlainCharge checks which keys a tariff line has. It returns a charge with the line's price,
+// dates and multipliers, but without its bands, slice or price file.
+func newPlainCharge(line *config.Charge) (*price.Charge, *config.Error) {
+	if isBlank(line.Name) {
+		return nil, invalid("name", "every line needs one")
 	}
-	priced, metered, fromFile := l.Per != "", c.Per.IsEnergy() || c.Per.IsPeak(), l.PriceFile != ""
-	for _, k := range []struct {
-		key       string
-		set, fits bool
-	}{
-		{"percent", l.Percent != nil, c.Per == price.Percent}, {"of", l.Of != nil, c.Per == price.Percent}, {"minimum", l.Minimum != nil, c.Per == price.Minimum},
-		{"price", l.Price != nil, priced}, {"factor", l.Factor != nil, priced}, {"times", l.Times != "", priced},
-		{"bands", l.Bands != nil, metered}, {"above", l.Above != "", metered}, {"up_to", l.UpTo != "", metered}, {"price_file", fromFile, c.Per.IsEnergy()},
-	} {
-		if k.set && !k.fits {
-			return invalid(k.key, "it does not go with %s", either(priced, fmt.Sprintf("per = %q", c.Per), string(c.Per)))
+	if leavesNoDay(line.From, line.To) {
+		return nil, invalid("to", "%v is not after from; it is the first day that is not charged", line.To)
+	}
+
+	per, err := parsePer(line)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkKeysFit(line, per); err != nil {
+		return nil, err
+	}
+	if err := checkPriceSource(line, per); err != nil {
+		return nil, err
+	}
+	months, err := parseMonths(line.Months)
+	if err != nil {
+		return nil, err
+	}
+
+	charge := &price.Charge{
+		Name:   line.Name,
+		Per:    per,
+		Price:  priceOf(line),
+		Months: months,
+		From:   calendar.Date(line.From),
+		To:     calendar.Date(line.To),
+		Times:  valueName(line.Times),
+		Of:     line.Of,
+	}
+	if line.Factor != nil {
+		charge.Factor = &line.Factor.Decimal
+	}
+	return charge, nil
+}
+
+// parsePer returns what a tariff line charges for. A line without the key per is a percentage or
+// a minimum.
+func parsePer(line *config.Charge) (price.Per, *config.Error) {
+	for _, per := range perSettings {
+		if sameName(string(per), line.Per) {
+			return per, nil
 		}
 	}
+
 	switch {
-	case priced && l.Price == nil && !fromFile:
-		return invalid("price", "line %q needs one%s", l.Name, either(c.Per.IsEnergy(), ", or a price_file", ""))
-	case !fromFile && (l.PriceColumn != "" || l.PriceUnit != ""):
-		return invalid(either(l.PriceUnit != "", "price_unit", "price_column"), "it needs a price_file; price is always for one %s", c.Per)
-	case fromFile && l.Above+l.UpTo != "":
-		return invalid(either(l.Above != "", "above", "up_to"), "a slice of the month has no time, so it cannot take the prices of a file")
+	case line.Per == "" && line.Percent != nil:
+		return price.Percent, nil
+	case line.Per == "" && line.Minimum != nil:
+		return price.Minimum, nil
+	default:
+		return "", invalid("per", "expected one of %q, or else percent or minimum; got %.40q", perSettings, line.Per)
+	}
+}
+
+// hasUnitPrice reports whether a charge is a quantity times a price, and not a percentage or
+// a minimum.
+func hasUnitPrice(per price.Per) bool {
+	return per != price.Percent && per != price.Minimum
+}
+
+// checkKeysFit refuses the keys of a tariff line that do not go with what it charges for.
+func checkKeysFit(line *config.Charge, per price.Per) *config.Error {
+	isMetered := per.IsEnergy() || per.IsPeak()
+	keys := []struct {
+		name        string
+		isSet, fits bool
+	}{
+		{name: "percent", isSet: line.Percent != nil, fits: per == price.Percent},
+		{name: "of", isSet: line.Of != nil, fits: per == price.Percent},
+		{name: "minimum", isSet: line.Minimum != nil, fits: per == price.Minimum},
+		{name: "price", isSet: line.Price != nil, fits: hasUnitPrice(per)},
+		{name: "factor", isSet: line.Factor != nil, fits: hasUnitPrice(per)},
+		{name: "times", isSet: line.Times != "", fits: hasUnitPrice(per)},
+		{name: "bands", isSet: line.Bands != nil, fits: isMetered},
+		{name: "above", isSet: line.Above != "", fits: isMetered},
+		{name: "up_to", isSet: line.UpTo != "", fits: isMetered},
+		{name: "price_file", isSet: line.PriceFile != "", fits: per.IsEnergy()},
+	}
+
+	for _, key := range keys {
+		if key.isSet && !key.fits {
+			return invalid(key.name, "it does not go with %s", describePer(per))
+		}
 	}
 	return nil
 }
 
-func checkBands(l *config.Charge, plan *price.Tariff, c *price.Charge) *config.Error {
-	if l.Bands != nil && len(l.Bands) == 0 {
+// describePer names, for a message, the setting by which a line says what it charges for.
+func describePer(per price.Per) string {
+	if hasUnitPrice(per) {
+		return fmt.Sprintf("per = %q", per)
+	}
+	return string(per)
+}
+
+// checkPriceSource checks that a tariff line has a price or a price file if it needs one, and that
+// its other keys agree with that choice.
+func checkPriceSource(line *config.Charge, per price.Per) *config.Error {
+	const (
+		needsFile = "it needs a price_file; price is always for one %s"
+		noSlice   = "a slice of the month has no time, so it cannot take the prices of a file"
+	)
+	hasFile := line.PriceFile != ""
+	lacksPrice := hasUnitPrice(per) && line.Price == nil && !hasFile
+
+	switch {
+	case lacksPrice && per.IsEnergy():
+		return invalid("price", "line %q needs one, or a price_file", line.Name)
+	case lacksPrice:
+		return invalid("price", "line %q needs one", line.Name)
+	case !hasFile && line.PriceUnit != "":
+		return invalid("price_unit", needsFile, per)
+	case !hasFile && line.PriceColumn != "":
+		return invalid("price_column", needsFile, per)
+	case hasFile && line.Above != "":
+		return invalid("above", noSlice)
+	case hasFile && line.UpTo != "":
+		return invalid("up_to", noSlice)
+	}
+	return nil
+}
+
+// priceOf returns a tariff line's price, percentage or minimum, whichever it has. It is zero for
+// a line that has only a price file.
+func priceOf(line *config.Charge) decimal.Decimal {
+	switch {
+	case line.Price != nil:
+		return line.Price.Decimal
+	case line.Percent != nil:
+		return line.Percent.Decimal
+	case line.Minimum != nil:
+		return line.Minimum.Decimal
+	default:
+		return decimal.Decimal{}
+	}
+}
+
+// setBands limits a charge to the named bands of the tariff, or to the named tariff registers of
+// the meter. A name means a register only if the tariff has no band of that name.
+func setBands(charge *price.Charge, names []string, tariff *price.Tariff) *config.Error {
+	if names != nil && len(names) == 0 {
 		return invalid("bands", "the list is empty; for all hours, leave it out")
 	}
-	for _, name := range l.Bands {
-		found := false
-		for band := range len(plan.BandNames) + 1 {
-			if sameName(cmp.Or(plan.BandName(band), result.OtherHours), name) {
-				c.Bands, found = distinct.Append(c.Bands, band), true
-			}
-		}
-		for number := 1; number <= allocate.MaxRegisters && !found && c.Per.IsEnergy(); number++ {
-			if found = sameName(price.RegisterName(number), name); found {
-				c.Registers = distinct.Append(c.Registers, number)
-			}
-		}
-		if !found {
-			return invalid("bands", "unknown band %q; tariff %q has %q", name, plan.Name, append(distinct.Append(nil, plan.BandNames...), result.OtherHours))
+
+	for _, name := range names {
+		bands := bandsNamed(tariff, name)
+		register, isRegister := registerNamed(name)
+		switch {
+		case len(bands) > 0:
+			charge.Bands = distinct.Append(charge.Bands, bands...)
+		case isRegister && charge.Per.IsEnergy():
+			charge.Registers = distinct.Append(charge.Registers, register)
+		default:
+			known := distinct.Append(nil, tariff.BandNames...)
+			known = append(known, result.OtherHours)
+			return invalid("bands", "unknown band %q; tariff %q has %q", name, tariff.Name, known)
 		}
 	}
-	if c.BandLabel = strings.Join(l.Bands, ", "); c.Bands != nil && c.Registers != nil {
+
+	if charge.Bands != nil && charge.Registers != nil {
 		return invalid("bands", "bands of the clock and registers of the meter cannot count together")
 	}
+	charge.BandLabel = strings.Join(names, ", ")
 	return nil
 }
 
-func checkSlice(l *config.Charge, c *price.Charge) (err *config.Error) {
-	var upToErr *config.Error
-	c.Above, err = parseLimit("above", l.Above, c.Per)
-	c.UpTo, upToErr = parseLimit("up_to", l.UpTo, c.Per)
-	if a, u := c.Above, c.UpTo; a != nil && u != nil && a.PerDay == u.PerDay && a.OfActive == u.OfActive && a.ValueName == u.ValueName && !a.Number.LessThan(u.Number) {
-		return invalid("above", "%s is not below up_to, which is %s", l.Above, l.UpTo)
+// bandsNamed returns the numbers of all the tariff's bands that have a name.
+// The name "other hours" gives [noBand].
+func bandsNamed(tariff *price.Tariff, name string) []int {
+	var numbers []int
+	if sameName(result.OtherHours, name) {
+		numbers = append(numbers, noBand)
 	}
-	return cmp.Or(err, upToErr)
-}
-
-func parseLimit(key string, text config.Text, per price.Per) (*price.Limit, *config.Error) {
-	if text == "" {
-		return nil, nil
-	}
-	var l price.Limit
-	var number config.Number
-	digits := folded([]byte(text))
-	if digits, l.PerDay = strings.CutSuffix(digits, "/day"); !l.PerDay {
-		digits, l.OfActive = strings.CutSuffix(digits, "%")
-	}
-	switch rate := l.PerDay || l.OfActive; {
-	case rate && per.IsPeak():
-		return nil, invalid(key, "a slice of a peak is a number or a value, not %q", text)
-	case number.UnmarshalText([]byte(digits)) == nil && !number.IsNegative():
-		l.Number = number.Decimal
-	case !rate && strings.IndexAny(digits, "+-.0123456789") != 0:
-		l.ValueName = valueName(string(text))
-	default:
-		return nil, invalid(key, `expected 0 or more, as in 100, "11.7/day" or "33%%", or the name of an account's value; got %.40q`, text)
-	}
-	return &l, nil
-}
-
-// checkOf checks the first of the lines that the plan does not have yet.
-func checkOf(plan *price.Tariff, lines []config.Charge) *config.Error {
-	l := &lines[0]
-	if l.Per == "" && len(plan.Charges) == 0 && l.Of == nil && l.Percent != nil || l.Of != nil && len(l.Of) == 0 {
-		return invalid(either(l.Of == nil, "percent", "of"), "it takes no line; a percentage comes after the lines that it is of")
-	}
-	for _, name := range l.Of {
-		var known []string
-		for _, c := range plan.Charges {
-			known = distinct.Append(known, c.Name)
+	for i, bandName := range tariff.BandNames {
+		if sameName(bandName, name) {
+			numbers = append(numbers, bandNumber(i))
 		}
-		switch {
-		case slices.ContainsFunc(lines[1:], func(later config.Charge) bool { return sameName(later.Name, name) }):
+	}
+	return numbers
+}
+
+// registerNamed returns the number of the tariff register that a name such as "T2" stands for.
+func registerNamed(name string) (number int, ok bool) {
+	for number := 1; number <= allocate.MaxRegisters; number++ {
+		if sameName(price.RegisterName(number), name) {
+			return number, true
+		}
+	}
+	return 0, false
+}
+
+// checkPercentBase checks that a percentage has charges to be taken of, and that all of them come
+// before it. Other tariff lines always pass.
+func checkPercentBase(line *config.Charge, earlier []*price.Charge, laterLines []config.Charge) *config.Error {
+	const takesNothing = "it takes no line; a percentage comes after the lines that it is of"
+
+	takesAllEarlier := line.Of == nil
+	switch {
+	case line.Percent == nil:
+		return nil
+	case takesAllEarlier && len(earlier) == 0:
+		return invalid("percent", takesNothing)
+	case !takesAllEarlier && len(line.Of) == 0:
+		return invalid("of", takesNothing)
+	}
+
+	for _, name := range line.Of {
+		isLater := slices.ContainsFunc(laterLines, func(later config.Charge) bool { return sameName(later.Name, name) })
+		if isLater {
 			return invalid("of", "%q is a later line; a percentage comes after the lines that it is of", name)
-		case !slices.ContainsFunc(plan.Charges, func(c *price.Charge) bool { return c.HasName(name) }):
-			return invalid("of", "unknown line %q; those before it are %q", name, known)
+		}
+		isEarlier := slices.ContainsFunc(earlier, func(charge *price.Charge) bool { return charge.HasName(name) })
+		if !isEarlier {
+			return invalid("of", "unknown line %q; those before it are %q", name, chargeNames(earlier))
 		}
 	}
 	return nil
 }
 
-// priceColumn names prices that several charges may share.
-type priceColumn struct{ file, column, unit string }
-
-func (j *Setup) loadPrices(l *config.Charge) (*pricefile.Prices, *config.Error) {
-	key := priceColumn{l.PriceFile, string(l.PriceColumn), folded([]byte(l.PriceUnit))}
-	o := pricefile.Options{Column: key.column, Zone: j.Zone}
-	switch shift, known := map[string]int{"kwh": 0, "mwh": -3, "ct/kwh": -2, "p/kwh": -2}[key.unit]; {
-	case j.prices[key] != nil:
-		return j.prices[key], nil
-	case known:
-		o.Shift = &shift
-	case key.unit != "":
-		return nil, invalid("price_unit", `expected "kWh", "MWh", or "ct/kWh" or "p/kWh" for hundredths; got %.40q`, l.PriceUnit)
+// chargeNames returns the names of the charges, each once.
+func chargeNames(charges []*price.Charge) []string {
+	var names []string
+	for _, charge := range charges {
+		names = distinct.Append(names, charge.Name)
 	}
-	if j.config.ReadFile == nil {
-		return nil, invalid("price_file", "the program has given no way to read files")
-	}
-	text, err := j.config.ReadFile(l.PriceFile)
-	if err != nil {
-		return nil, invalid("price_file", "%v", err)
-	}
-	if j.prices[key], err = pricefile.Parse(text, o); err != nil {
-		if located, ok := errors.AsType[*pricefile.Error](err); ok && located.Line > 0 {
-			return nil, invalid("price_file", "%s:%d: %s", l.PriceFile, located.Line, located.Problem)
-		}
-		return nil, invalid("price_file", "%s: %v", l.PriceFile, err)
-	}
-	return j.prices[key], nil
-}
-
-// folded returns text in lower case, without spaces.
-func folded(text []byte) string {
-	return strings.ToLower(strings.Join(strings.Fields(string(text)), ""))
-}
-
-func compareDates(a, b config.Date) int {
-	return calendar.Date(a).Noon().Compare(calendar.Date(b).Noon())
+	return names
 }

@@ -6,18 +6,14 @@ import (
 	"github.com/wattline/wattline/billing/config"
 )
 
+// invalid returns the error for a setting. The format and its arguments describe the problem.
 func invalid(key, format string, args ...any) *config.Error {
 	return &config.Error{Key: key, Problem: fmt.Sprintf(format, args...)}
 }
 
-// within makes the key relative to the list that holds its table.
-func within(e *config.Error, list string, i int) *config.Error {
-	return &config.Error{Key: fmt.Sprintf("%s[%d].%s", list, i, e.Key), Problem: e.Problem}
-}
-
-func either(first bool, a, b string) string {
-	if first {
-		return a
-	}
-	return b
+// within returns a copy of the error whose key starts with the table that holds the setting.
+// For the list "band" and the index 1, the key "from" becomes "band[1].from".
+func within(err *config.Error, list string, index int) *config.Error {
+	key := fmt.Sprintf("%s[%d].%s", list, index, err.Key)
+	return &config.Error{Key: key, Problem: err.Problem}
 }

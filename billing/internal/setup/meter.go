@@ -1,7 +1,6 @@
 package setup
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -9,30 +8,46 @@ import (
 	"github.com/wattline/wattline/billing/config"
 )
 
-// Meter is a checked [Meter]. The zero value is a meter of which nothing is declared.
+// The limits on the [[meter]] tables.
+const (
+	maxMeters  = 20_000
+	maxAliases = 100 // This is for each meter.
+	// maxNesting is the longest chain of meters that feed one another.
+	maxNesting = 20
+)
+
+// Meter is a checked [config.Meter]. The zero value is a meter of which the config says nothing.
 type Meter struct {
-	maxPower       config.Power
-	aliases        []string
-	parent, Serial string
-	// declared is by field, in order of time.
+	// Serial is the serial number of the meter that is installed now. It may be empty.
+	Serial string
+
+	// maxPower is 0 if the limit of the whole config holds.
+	maxPower config.Power
+	aliases  []string
+	// parent names the meter that feeds this one. It may be empty.
+	parent string
+	// declared holds the declared readings of each field, in order of time.
 	declared map[string][]declaration
 }
 
-func (j *Setup) checkMeters() *config.Error {
-	const mostMeters = 20_000
-	if len(j.config.Meters) > mostMeters {
-		return invalid("meter", "%d meters are more than the limit of %d", len(j.config.Meters), mostMeters)
+// addMeters checks the [[meter]] tables, and adds the meters and their aliases to the setup.
+func (s *Setup) addMeters() *config.Error {
+	tables := s.config.Meters
+	if len(tables) > maxMeters {
+		return invalid("meter", "%d meters are more than the limit of %d", len(tables), maxMeters)
 	}
-	for i, m := range j.config.Meters {
-		if _, twice := j.meters[m.Name]; twice || m.Name == "" || m.MaxPower < 0 {
-			return within(invalid("name", "expected each meter's name once, and no negative max_power; got %q", m.Name), "meter", i)
-		}
-		d := cmp.Or(m.Declarations, &config.Declarations{})
-		j.meters[m.Name] = Meter{m.MaxPower, d.Aliases, d.Parent, strings.TrimSpace(d.Serial), map[string][]declaration{}}
+
+	// Each pass covers all the meters before the next pass starts. An alias is checked against the
+	// names of all meters, and a parent is checked against all aliases.
+	passes := []func(*config.Meter) *config.Error{
+		s.addMeter,
+		s.addAliases,
+		s.checkParent,
+		s.addDeclarations,
 	}
-	for _, check := range []func(*config.Meter) *config.Error{j.checkAliases, j.checkParent, j.checkDeclarations} {
-		for i := range j.config.Meters {
-			if err := check(&j.config.Meters[i]); err != nil {
+	for _, pass := range passes {
+		for i := range tables {
+			if err := pass(&tables[i]); err != nil {
 				return within(err, "meter", i)
 			}
 		}
@@ -40,94 +55,138 @@ func (j *Setup) checkMeters() *config.Error {
 	return nil
 }
 
-func (j *Setup) checkAliases(m *config.Meter) *config.Error {
-	const mostAliases = 100
-	aliases := j.meters[m.Name].aliases
-	if len(aliases) > mostAliases {
-		return invalid("aliases", "%d aliases are more than the limit of %d", len(aliases), mostAliases)
+// addMeter adds a meter to the setup. Its aliases and its parent are not checked yet.
+func (s *Setup) addMeter(table *config.Meter) *config.Error {
+	_, isRepeated := s.meters[table.Name]
+	if isRepeated || table.Name == "" || table.MaxPower < 0 {
+		return invalid("name", "expected each meter's name once, and no negative max_power; got %q", table.Name)
 	}
+
+	meter := Meter{maxPower: table.MaxPower, declared: map[string][]declaration{}}
+	if table.Declarations != nil {
+		meter.Serial = strings.TrimSpace(table.Serial)
+		meter.aliases = table.Aliases
+		meter.parent = table.Parent
+	}
+	s.meters[table.Name] = meter
+	return nil
+}
+
+// addAliases records whom a meter's aliases belong to. No tag may stand for two meters.
+func (s *Setup) addAliases(table *config.Meter) *config.Error {
+	aliases := s.meters[table.Name].aliases
+	if len(aliases) > maxAliases {
+		return invalid("aliases", "%d aliases are more than the limit of %d", len(aliases), maxAliases)
+	}
+
 	for _, alias := range aliases {
-		switch _, isMeter := j.meters[alias]; {
+		_, isMeter := s.meters[alias]
+		switch {
 		case alias == "":
 			return invalid("aliases", "an alias must not be empty")
 		case isMeter:
 			return invalid("aliases", "%q is the name of a [[meter]], so it cannot be an alias too", alias)
-		case j.aliasOf[alias] != "":
-			return invalid("aliases", "%q is already an alias of %q", alias, j.aliasOf[alias])
+		case s.IsAlias(alias):
+			return invalid("aliases", "%q is already an alias of %q", alias, s.meterOfAlias[alias])
 		}
-		j.aliasOf[alias] = m.Name
+		s.meterOfAlias[alias] = table.Name
 	}
 	return nil
 }
 
-func (j *Setup) checkParent(m *config.Meter) *config.Error {
-	const deepest = 20
-	parent := j.meters[m.Name].parent
-	if err := j.checkName("parent", parent); err != nil {
+// checkParent follows a meter's parents upwards, and refuses a chain that loops or is too long.
+func (s *Setup) checkParent(table *config.Meter) *config.Error {
+	parent := s.meters[table.Name].parent
+	if err := s.refuseAlias("parent", parent); err != nil {
 		return err
 	}
-	chain := []string{m.Name}
-	for ; parent != ""; parent = j.meters[parent].parent {
-		loops := slices.Contains(chain, parent)
-		switch chain = append(chain, parent); {
-		case loops:
+
+	chain := []string{table.Name}
+	for parent != "" {
+		isLoop := slices.Contains(chain, parent)
+		chain = append(chain, parent)
+		if isLoop {
 			return invalid("parent", "a meter cannot feed itself, as in %q", chain)
-		case len(chain) > deepest:
-			return invalid("parent", "meters are nested deeper than the limit of %d", deepest)
+		}
+		if len(chain) > maxNesting {
+			return invalid("parent", "meters are nested deeper than the limit of %d", maxNesting)
+		}
+		parent = s.meters[parent].parent
+	}
+	return nil
+}
+
+// refuseAlias returns an error for the key if it gives an alias where a meter's name is meant.
+// The samples under that alias would count twice.
+func (s *Setup) refuseAlias(key, name string) *config.Error {
+	if s.IsAlias(name) {
+		return invalid(key, "%q is an alias of the meter %q; use that name", name, s.meterOfAlias[name])
+	}
+	return nil
+}
+
+// checkMetersUsed refuses a [[meter]] table that would silently apply to nothing, as one with a
+// misspelt name does. A meter with declarations needs no account.
+func (s *Setup) checkMetersUsed() *config.Error {
+	if len(s.Accounts) == 0 {
+		return nil // Every meter will be an account of its own.
+	}
+
+	isUsed := MetersOf(WithPoolCosts(s.Accounts, s.Pools))
+	for _, parent := range s.Parents() {
+		isUsed[parent] = true
+	}
+
+	for i, table := range s.config.Meters {
+		if table.Declarations == nil && !isUsed[table.Name] {
+			err := invalid("name", "unknown meter %q: no account has it", table.Name)
+			return within(err, "meter", i)
 		}
 	}
 	return nil
-}
-
-// checkName refuses an alias where a meter is meant, since its samples would count twice.
-func (j *Setup) checkName(key, meter string) *config.Error {
-	if name := j.aliasOf[meter]; name != "" {
-		return invalid(key, "%q is an alias of the meter %q; use that name", meter, name)
-	}
-	return nil
-}
-
-// checkMetersUsed refuses settings that would silently apply to nothing. A meter with declarations needs no account.
-func (j *Setup) checkMetersUsed() *config.Error {
-	used := MetersOf(WithPoolCosts(j.Accounts, j.Pools))
-	for _, parent := range j.Parents() {
-		used[parent] = true
-	}
-	for i, m := range j.config.Meters {
-		if len(j.Accounts) > 0 && m.Declarations == nil && !used[m.Name] {
-			return within(invalid("name", "unknown meter %q: no account has it", m.Name), "meter", i)
-		}
-	}
-	return nil
-}
-
-// Parents returns that of each meter that has one.
-func (j *Setup) Parents() map[string]string {
-	parents := map[string]string{}
-	for name, m := range j.meters {
-		parents[name] = m.parent
-	}
-	maps.DeleteFunc(parents, func(_, parent string) bool { return parent == "" })
-	return parents
-}
-
-// Tags returns those under which a meter's samples are stored.
-func (j *Setup) Tags(meter string) []string {
-	return append([]string{meter}, j.meters[meter].aliases...)
-}
-
-// defaultPerHour is 20 MW, or as many units of a pulse counter.
-const defaultPerHour = 20_000
-
-func (j *Setup) MaxPerHour(meter string) float64 {
-	return float64(cmp.Or(j.meters[meter].maxPower, j.config.MaxPower, defaultPerHour))
 }
 
 // Meter returns what the config says of a meter, which may be nothing.
-func (j *Setup) Meter(name string) Meter { return j.meters[name] }
+func (s *Setup) Meter(name string) Meter {
+	return s.meters[name]
+}
 
-// MeterNames returns the names of the meters that have a [[meter]] table, in no order.
-func (j *Setup) MeterNames() []string { return slices.Collect(maps.Keys(j.meters)) }
+// MeterNames returns the names of the meters that have a [[meter]] table, in no particular order.
+func (s *Setup) MeterNames() []string {
+	return slices.Collect(maps.Keys(s.meters))
+}
+
+// Parents returns the parent of each meter that has one, by the name of the child.
+func (s *Setup) Parents() map[string]string {
+	parents := map[string]string{}
+	for name, meter := range s.meters {
+		if meter.parent != "" {
+			parents[name] = meter.parent
+		}
+	}
+	return parents
+}
+
+// Tags returns the tags under which a meter's samples are stored: its name, and then its aliases.
+func (s *Setup) Tags(meter string) []string {
+	return append([]string{meter}, s.meters[meter].aliases...)
+}
 
 // IsAlias reports whether a tag is an earlier name of some meter.
-func (j *Setup) IsAlias(tag string) bool { return j.aliasOf[tag] != "" }
+func (s *Setup) IsAlias(tag string) bool {
+	_, found := s.meterOfAlias[tag]
+	return found
+}
+
+// MaxPerHour returns how far a meter's energy counters can rise in one hour, in kWh or kvarh.
+func (s *Setup) MaxPerHour(meter string) float64 {
+	ownLimit := s.meters[meter].maxPower
+	switch {
+	case ownLimit != 0:
+		return float64(ownLimit)
+	case s.config.MaxPower != 0:
+		return float64(s.config.MaxPower)
+	default:
+		return defaultMaxPerHour
+	}
+}

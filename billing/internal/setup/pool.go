@@ -1,160 +1,160 @@
 package setup
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/config"
-	"github.com/wattline/wattline/billing/internal/distinct"
 )
 
-// The keys that are no value of an account.
+// The limits on the [[pool]] tables.
 const (
-	ByUsage = "usage"
-	ByEqual = "equal"
+	maxPools    = 1000
+	maxInvoices = 10_000 // This is for each pool.
 )
 
 // Pool is a checked [config.Pool].
 type Pool struct {
 	Name string
-	// Index is the pool's place among those of the config.
+	// Index is the pool's position among the pools of the config.
 	Index int
-	// Cost stands for the pool as a payer. It has no supply if the pool has no meters.
+	// Cost is the account under which the pool's own cost is billed. It has no supply if the pool
+	// has no meters.
 	Cost *Account
 	// Invoices is nil if the cost comes from meters and a tariff.
 	Invoices []config.Invoice
-	// By is [ByUsage], [ByEqual], or the name of a value of the members.
+	// By says how the cost is divided. It is [ByUsage], [ByEqual], or the name of a value that
+	// every member has.
 	By string
-	// Members are in order of name.
+	// Members are the accounts that divide the cost, in order of name.
 	Members []*Account
-	// Owner takes the share of vacant days. It may be nil.
+	// Owner pays for the days on which a member's premises are vacant. It may be nil.
 	Owner *Account
-
-	config *config.Pool
 }
 
-func (p *Pool) Includes(a *Account) bool { return a == p.Owner || slices.Contains(p.Members, a) }
-
-// Key returns that of a member for a whole range, unless the pool goes by usage.
-func (p *Pool) Key(a *Account) decimal.Decimal {
-	if p.By == ByEqual {
-		return decimal.NewFromInt(1)
+// WithPoolCosts returns a new list of the accounts, followed by the [Pool.Cost] of each pool.
+func WithPoolCosts(accounts []*Account, pools []*Pool) []*Account {
+	all := slices.Clone(accounts)
+	for _, pool := range pools {
+		all = append(all, pool.Cost)
 	}
-	return a.values[p.By]
+	return all
 }
 
-func (j *Setup) checkPools() *config.Error {
-	const mostPools = 1000
-	if len(j.config.Pools) > mostPools {
-		return invalid("pool", "%d pools are more than the limit of %d", len(j.config.Pools), mostPools)
+// addPools checks the [[pool]] tables, and adds the pools to the setup.
+func (s *Setup) addPools() *config.Error {
+	tables := s.config.Pools
+	if len(tables) > maxPools {
+		return invalid("pool", "%d pools are more than the limit of %d", len(tables), maxPools)
 	}
-	for i := range j.config.Pools {
-		p := &Pool{config: &j.config.Pools[i], Name: j.config.Pools[i].Name, Invoices: j.config.Pools[i].Invoices, Index: i, By: valueName(j.config.Pools[i].By)}
-		for _, check := range []func(*Pool) *config.Error{j.checkCost, j.checkMembers} {
-			if err := check(p); err != nil {
-				return within(err, "pool", i)
-			}
+
+	for i := range tables {
+		pool, err := s.newPool(&tables[i], i)
+		if err != nil {
+			return within(err, "pool", i)
 		}
-		if j.Pools = append(j.Pools, p); p.Cost.Supplies != nil {
-			if err := j.checkValuesOf(p.Name, p.Cost.Supplies[0], fmt.Sprintf("pool[%d].values", i)); err != nil {
-				return err
-			}
+		if err := s.checkValues(pool.Cost, fmt.Sprintf("pool[%d].values", i)); err != nil {
+			return err
 		}
-	}
-	for i, a := range j.Accounts {
-		if a.Supplies == nil && !slices.ContainsFunc(j.Pools, func(p *Pool) bool { return p.Includes(a) }) {
-			return within(invalid("meters", "account %q needs meters, shares or counters, or a part in a pool", a.Name), "account", i)
-		}
+		s.Pools = append(s.Pools, pool)
 	}
 	return nil
 }
 
-func (j *Setup) checkCost(p *Pool) (err *config.Error) {
-	const mostInvoices = 10_000
-	switch metered := len(p.config.Meters)+len(p.config.Shares) > 0; {
-	case strings.TrimSpace(p.Name) == "" || slices.ContainsFunc(j.Pools, func(other *Pool) bool { return other.Name == p.Name }):
-		return invalid("name", "every pool needs one of its own")
-	case p.Invoices != nil && p.config.Tariff != "":
-		return invalid("tariff", "pool %q has invoices, so a tariff would charge for the energy twice", p.Name)
-	case p.Invoices == nil && (!metered || p.config.Tariff == ""), !metered && p.config.Subtract != nil:
-		return invalid(either(metered, "tariff", "meters"), "pool %q needs meters and a tariff, or a [[pool.invoice]]", p.Name)
-	case len(p.Invoices) > mostInvoices:
-		return invalid("invoice", "%d invoices are more than the limit of %d for one pool", len(p.Invoices), mostInvoices)
+// newPool checks one [[pool]] table, which has the given index in the config.
+func (s *Setup) newPool(table *config.Pool, index int) (*Pool, *config.Error) {
+	isTaken := slices.ContainsFunc(s.Pools, func(other *Pool) bool { return other.Name == table.Name })
+	if isBlank(table.Name) || isTaken {
+		return nil, invalid("name", "every pool needs one of its own")
 	}
-	for i, v := range p.Invoices {
-		switch {
-		case v.From == config.Date{} || v.To == config.Date{} || compareDates(v.From, v.To) >= 0:
-			err = invalid(either(v.From == config.Date{}, "from", "to"), "every invoice needs its first day as from, and the day after its last as to")
-		case v.Amount == nil || !v.Amount.Equal(v.Amount.Round(int32(j.Decimals))):
-			err = invalid("amount", "every invoice needs one, with at most %d decimals", j.Decimals)
-		case slices.ContainsFunc(p.Invoices[:i], func(o config.Invoice) bool {
-			return o.From == v.From && o.To == v.To && o.Amount.Equal(v.Amount.Decimal)
-		}):
-			err = invalid("from", "this invoice is listed twice")
-		default:
-			continue
-		}
-		return within(err, "invoice", i)
+	if err := checkCostSource(table); err != nil {
+		return nil, err
 	}
-	p.Cost, err = j.newAccount(&config.Account{Name: p.Name, Tariff: p.config.Tariff, Meters: p.config.Meters, Shares: p.config.Shares, Subtract: p.config.Subtract, Values: p.config.Values})
-	p.Cost.Pool = p
-	return err
+	if err := s.checkInvoices(table.Invoices); err != nil {
+		return nil, err
+	}
+
+	cost, err := s.newAccount(&config.Account{
+		Name:     table.Name,
+		Tariff:   table.Tariff,
+		Meters:   table.Meters,
+		Shares:   table.Shares,
+		Subtract: table.Subtract,
+		Values:   table.Values,
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	pool := &Pool{
+		Name:     table.Name,
+		Index:    index,
+		Cost:     cost,
+		Invoices: table.Invoices,
+		By:       valueName(table.By),
+	}
+	cost.Pool = pool
+
+	if err := s.addMembers(pool, table); err != nil {
+		return nil, err
+	}
+	return pool, nil
 }
 
-func (j *Setup) checkMembers(p *Pool) *config.Error {
-	named := map[string]*Account{}
-	for _, a := range j.Accounts {
-		named[a.Name] = a
-		if p.config.Accounts == nil && a.Name != p.config.Owner && (p.By != ByUsage || a.HasElectricity()) {
-			p.Members = append(p.Members, a)
-		}
-	}
-	if p.Owner = named[p.config.Owner]; p.Owner == nil && p.config.Owner != "" {
-		return invalid("owner", "unknown account %q", p.config.Owner)
-	}
-	for _, name := range p.config.Accounts {
-		switch a := named[name]; {
-		case a == nil:
-			return invalid("accounts", "unknown account %q", name)
-		case slices.Contains(p.Members, a):
-			return invalid("accounts", "%q is listed twice", name)
-		case p.By == ByUsage && !a.HasElectricity():
-			return invalid("accounts", "%q has no meter, so it has no usage to go by", name)
-		default:
-			p.Members = append(p.Members, a)
-		}
-	}
-	slices.SortFunc(p.Members, func(a, b *Account) int { return cmp.Compare(a.Name, b.Name) })
+// checkCostSource checks that a pool's cost comes either from invoices, or from meters and a
+// tariff. A pool with invoices may still have meters, which then count as paid for.
+func checkCostSource(table *config.Pool) *config.Error {
+	const needsSource = "pool %q needs meters and a tariff, or a [[pool.invoice]]"
+
+	isInvoiced := table.Invoices != nil
+	isMetered := len(table.Meters) > 0 || len(table.Shares) > 0
+	hasTariff := table.Tariff != ""
+	needsMeters := !isInvoiced || table.Subtract != nil
+
 	switch {
-	case p.By == "":
-		return invalid("by", `pool %q needs one: "usage", "equal", or the name of a value of its accounts`, p.Name)
-	case p.Members == nil:
-		return invalid("accounts", "pool %q has no members%s", p.Name, either(p.By == ByUsage, " with a meter", ""))
-	case p.By == ByUsage || p.By == ByEqual:
-		return nil
-	}
-	var sum decimal.Decimal
-	for _, a := range p.Members {
-		key, has := a.values[p.By]
-		if !has {
-			return invalid("by", "unknown value %q: account %q takes part, but its values are %q", p.config.By, a.Name, slices.Sorted(maps.Keys(a.values)))
-		} else if key.IsNegative() {
-			return invalid("by", "the %s of account %q is negative", p.config.By, a.Name)
-		}
-		sum = sum.Add(key)
-	}
-	if sum.IsZero() {
-		return invalid("by", "the keys of pool %q sum to zero", p.Name)
+	case isInvoiced && hasTariff:
+		return invalid("tariff", "pool %q has invoices, so a tariff would charge for the energy twice", table.Name)
+	case needsMeters && !isMetered:
+		return invalid("meters", needsSource, table.Name)
+	case !isInvoiced && !hasTariff:
+		return invalid("tariff", needsSource, table.Name)
 	}
 	return nil
 }
 
-// Payers returns the accounts of a pool that are open in the range.
-func (j *Setup) Payers(p *Pool) []*Account {
-	return slices.DeleteFunc(distinct.Append(slices.Clone(p.Members), p.Owner), func(a *Account) bool { return a == nil || !j.IsOpen(a) })
+// checkInvoices checks the invoices of one pool.
+func (s *Setup) checkInvoices(invoices []config.Invoice) *config.Error {
+	if len(invoices) > maxInvoices {
+		return invalid("invoice", "%d invoices are more than the limit of %d for one pool", len(invoices), maxInvoices)
+	}
+	for i, invoice := range invoices {
+		if err := s.checkInvoice(invoice, invoices[:i]); err != nil {
+			return within(err, "invoice", i)
+		}
+	}
+	return nil
+}
+
+// checkInvoice checks an invoice's dates and amount, and that it repeats no earlier invoice.
+func (s *Setup) checkInvoice(invoice config.Invoice, earlier []config.Invoice) *config.Error {
+	const needsDates = "every invoice needs its first day as from, and the day after its last as to"
+	if !isGiven(invoice.From) {
+		return invalid("from", needsDates)
+	}
+	if !isGiven(invoice.To) || leavesNoDay(invoice.From, invoice.To) {
+		return invalid("to", needsDates)
+	}
+
+	amount := invoice.Amount
+	if amount == nil || !amount.Equal(amount.Round(int32(s.Decimals))) {
+		return invalid("amount", "every invoice needs one, with at most %d decimals", s.Decimals)
+	}
+
+	for _, other := range earlier {
+		sameDays := other.From == invoice.From && other.To == invoice.To
+		if sameDays && other.Amount.Equal(amount.Decimal) {
+			return invalid("from", "this invoice is listed twice")
+		}
+	}
+	return nil
 }

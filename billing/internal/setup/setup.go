@@ -1,135 +1,136 @@
-// Package setup checks a config, and gives its accounts, meters, tariffs and pools in the form that the later steps use.
+// Package setup checks a config, and turns it into the accounts, meters, tariffs and pools that the
+// later steps of billing use. Start reading at [Check].
+//
+// Checking stops at the first mistake, and reports it as a [*config.Error] whose key is the path of
+// the setting. A function that checks one table gives a key within that table, and its caller puts
+// the table's own path in front with [within].
 package setup
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/wattline/wattline/billing/config"
-	"github.com/wattline/wattline/billing/internal/distinct"
 	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/pricefile"
 )
 
-// Setup is a checked config, and the range to bill.
+// The settings that hold if a config leaves them out.
+const (
+	defaultDecimals = 2
+	defaultMaxGap   = time.Hour
+	// defaultMaxPerHour is 20 MW for an energy counter, and as many units for a pulse counter.
+	defaultMaxPerHour = 20_000
+)
+
+// The limits on a config as a whole.
+const (
+	maxDecimals = 6
+	maxTariffs  = 1000
+	maxAccounts = 20_000
+)
+
+// Setup is a checked config, together with the range to bill.
 type Setup struct {
 	Zone *time.Location
 	// Range is on the clock of Zone.
 	Range    config.Range
 	Currency string
+	// Decimals is the number of decimal places of every amount.
 	Decimals int
-	MaxGap   time.Duration
+	// MaxGap is the longest time between two readings that does not count as a gap.
+	MaxGap time.Duration
+	// Accounts and Pools are in the order of the config.
 	Accounts []*Account
 	Pools    []*Pool
-	// NoTariff is the tariff of the supplies that have none. It has no bands and no charges.
+	// NoTariff stands in for the tariff of a supply that has none. It has no bands and no charges.
 	NoTariff *price.Tariff
 
+	// config is the config as it was given.
 	config config.Config
+	// meters holds each meter that has a [[meter]] table, by its name.
 	meters map[string]Meter
-	// aliasOf holds the meter's name for each alias.
-	aliasOf map[string]string
+	// meterOfAlias gives, for each alias, the name of its meter.
+	meterOfAlias map[string]string
+	// tariffs are in the order of the config.
 	tariffs []*price.Tariff
-	prices  map[priceColumn]*pricefile.Prices
+	// loadedPrices holds the columns of price files that have been read, so that each is read once.
+	loadedPrices map[priceColumn]*pricefile.Prices
 }
 
-// Check checks a config, whose mistakes give a [*config.Error], and a range.
+// Check checks a config and a range. A mistake in the config gives a [*config.Error].
 func Check(cfg config.Config, span config.Range) (*Setup, error) {
-	j := &Setup{
-		config: cfg, Range: span, Currency: cfg.Currency, Decimals: *cmp.Or(cfg.Decimals, new(2)), MaxGap: cmp.Or(time.Duration(cfg.MaxGap), time.Hour),
-		meters: map[string]Meter{}, aliasOf: map[string]string{}, NoTariff: &price.Tariff{},
-		prices: map[priceColumn]*pricefile.Prices{},
-	}
-	var err error
-	if j.Zone, err = cfg.Zone(); err != nil {
+	zone, err := cfg.Zone()
+	if err != nil {
 		return nil, err
 	}
-	for _, check := range []func() *config.Error{j.checkSettings, j.checkMeters, j.checkTariffs, j.checkAccounts, j.checkValues, j.checkPools, j.checkMetersUsed} {
-		if err := check(); err != nil {
+	s := newSetup(cfg, span, zone)
+
+	// The order matters, because each step looks up what the earlier steps have added to the setup.
+	steps := []func() *config.Error{
+		s.checkSettings,
+		s.addMeters,
+		s.addTariffs,
+		s.addAccounts,
+		s.checkAccountValues,
+		s.addPools,
+		s.checkAccountsPay,
+		s.checkMetersUsed,
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
+
 	if err := checkRange(span); err != nil {
 		return nil, err
 	}
-	j.Range.From, j.Range.To = span.From.In(j.Zone), span.To.In(j.Zone)
-	return j, nil
+	return s, nil
 }
 
-// Money says how amounts are written.
-func (j *Setup) Money() price.Money {
-	return price.Money{Currency: j.Currency, Decimals: int32(j.Decimals)}
-}
-
-// Choose returns the named accounts. If the config has none, it adds one for each named meter.
-func (j *Setup) Choose(names []string) ([]*Account, error) {
-	var chosen []*Account
-	for _, name := range names {
-		i := slices.IndexFunc(j.Accounts, func(a *Account) bool { return a.Name == name })
-		switch {
-		case i >= 0:
-			chosen = distinct.Append(chosen, j.Accounts[i])
-		case len(j.config.Accounts) > 0:
-			return nil, fmt.Errorf("the config has no account %q", name)
-		default:
-			a, err := j.newAccount(&config.Account{Name: name, Meters: []string{name}})
-			if err != nil {
-				return nil, err
-			}
-			chosen, j.Accounts = append(chosen, a), append(j.Accounts, a)
-		}
+// newSetup returns a setup with the general settings and their defaults, but with no meters,
+// tariffs, accounts or pools yet.
+func newSetup(cfg config.Config, span config.Range, zone *time.Location) *Setup {
+	s := &Setup{
+		Zone:         zone,
+		Range:        config.Range{From: span.From.In(zone), To: span.To.In(zone), By: span.By},
+		Currency:     cfg.Currency,
+		Decimals:     defaultDecimals,
+		MaxGap:       defaultMaxGap,
+		NoTariff:     &price.Tariff{},
+		config:       cfg,
+		meters:       map[string]Meter{},
+		meterOfAlias: map[string]string{},
+		loadedPrices: map[priceColumn]*pricefile.Prices{},
 	}
-	return chosen, nil
+	if cfg.Decimals != nil {
+		s.Decimals = *cfg.Decimals
+	}
+	if cfg.MaxGap != 0 {
+		s.MaxGap = time.Duration(cfg.MaxGap)
+	}
+	return s
 }
 
-func (j *Setup) checkSettings() *config.Error {
-	const mostDecimals, mostTariffs, mostAccounts = 6, 1000, 20_000
-	switch c := &j.config; {
-	case j.Decimals < 0 || j.Decimals > mostDecimals:
-		return invalid("decimals", "expected 0 to %d, got %d", mostDecimals, j.Decimals)
-	case c.MaxPower < 0:
+// checkSettings checks the keys at the top of the config, and the number of tariffs and accounts.
+func (s *Setup) checkSettings() *config.Error {
+	cfg := &s.config
+	switch {
+	case s.Decimals < 0 || s.Decimals > maxDecimals:
+		return invalid("decimals", "expected 0 to %d, got %d", maxDecimals, s.Decimals)
+	case cfg.MaxPower < 0:
 		return invalid("max_power", "it must not be negative")
-	case j.MaxGap < time.Minute:
+	case s.MaxGap < time.Minute:
 		return invalid("max_gap", "expected a minute or more")
-	case len(c.Tariffs) > mostTariffs:
-		return invalid("tariff", "%d tariffs are more than the limit of %d", len(c.Tariffs), mostTariffs)
-	case len(c.Accounts) > mostAccounts:
-		return invalid("account", "%d accounts are more than the limit of %d", len(c.Accounts), mostAccounts)
+	case len(cfg.Tariffs) > maxTariffs:
+		return invalid("tariff", "%d tariffs are more than the limit of %d", len(cfg.Tariffs), maxTariffs)
+	case len(cfg.Accounts) > maxAccounts:
+		return invalid("account", "%d accounts are more than the limit of %d", len(cfg.Accounts), maxAccounts)
 	}
 	return nil
 }
 
-func (j *Setup) checkTariffs() *config.Error {
-	for i := range j.config.Tariffs {
-		t, err := j.newPlan(i)
-		if err == nil && slices.ContainsFunc(j.tariffs, func(other *price.Tariff) bool { return sameName(other.Name, t.Name) }) {
-			err = invalid("name", "two tariffs are named %q", t.Name)
-		}
-		if err != nil {
-			return within(err, "tariff", i)
-		}
-		j.tariffs = append(j.tariffs, t)
-	}
-	if len(j.tariffs) > 0 && len(j.config.Accounts) == 0 {
-		return invalid("account", "there are tariffs, but no [[account]] that pays by them")
-	}
-	return nil
+// Money returns the currency and the number of decimal places of amounts.
+func (s *Setup) Money() price.Money {
+	return price.Money{Currency: s.Currency, Decimals: int32(s.Decimals)}
 }
-
-func (j *Setup) checkAccounts() *config.Error {
-	names := map[string]bool{}
-	for i := range j.config.Accounts {
-		a, err := j.newAccount(&j.config.Accounts[i])
-		if err == nil && names[a.Name] {
-			err = invalid("name", "two accounts are named %q", a.Name)
-		}
-		if err != nil {
-			return within(err, "account", i)
-		}
-		names[a.Name], j.Accounts = true, append(j.Accounts, a)
-	}
-	return nil
-}
-
-func (j *Setup) TimeOf(unixNano int64) time.Time { return time.Unix(0, unixNano).In(j.Zone) }
