@@ -1,182 +1,185 @@
 // Package late bills the energy that an issued bill has missed.
+//
+// Say that March was billed while the logger was off, so that its bill closes on the 25th. April's
+// bill then opens at that closing reading, and not at the reading of 1 April. The energy in between
+// is late: it is charged at March's prices, on adjustment lines of April's bill. If March closed at
+// an estimate that was too high, the late energy is negative.
+//
+// The steps of a job call this package in the following order:
+//
+//  1. [Bills.Follow] matches each supply with its issued bill.
+//  2. [Bill.Start] says how far back the query must reach.
+//  3. [Bills.NewUsage] gives a supply an empty record of its late usage.
+//  4. [Extend] has a counter validated from before its issued closing reading.
+//  5. [Closing.Reopen] measures the late energy of a counter, and adds it to that record.
+//
+// Package price then turns the late usage into adjustment lines.
 package late
 
 import (
-	"cmp"
 	"slices"
 	"time"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/history"
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/setup"
-	"github.com/wattline/wattline/billing/internal/validate"
 	"github.com/wattline/wattline/billing/result"
 )
 
 // Bills holds the issued bill that each supply follows. A supply that follows none has no entry.
 type Bills map[*setup.Supply]*Bill
 
-// Bill is how a supply's last bill ended.
+// Bill is the issued bill that one supply follows.
 type Bill struct {
 	statement *result.Statement
-	closings  map[history.Series]*Closing
-	// timetable runs from the earliest time that a closing leaves in doubt, to the end of that bill.
+	// closings holds the last reading of each of the supply's counters that the statement shows.
+	closings map[history.Series]*Closing
+	// timetable covers the time in which late energy can lie. It runs from the earliest
+	// uncertainSince of the closings to the end of the statement, and is at least a minute long.
 	timetable *price.Timetable
 	zone      *time.Location
 }
 
-// Closing is the last row of a counter on an issued bill.
+// Closing is where an issued bill left one counter.
 type Closing struct {
 	bill    *Bill
 	reading result.Reading
-	// since is the start of the time to which an error of the reading belongs.
-	since time.Time
+	// uncertainSince is the start of the time that the closing reading was worked out from, such as
+	// the gap across which it was estimated. If the reading proves wrong, the difference is spread
+	// from this time to the time of the reading.
+	uncertainSince time.Time
 }
 
-// Follow adds the issued statements that end where the next statement of their name starts.
-func (b Bills) Follow(j *setup.Setup, accounts, pools []result.Statement) {
-	follow := func(payers []*setup.Account, issued []result.Statement) {
-		byName := map[string]*result.Statement{}
-		for i := range slices.Backward(issued) {
-			byName[issued[i].Name] = &issued[i]
+// Follow records the issued statements of accounts and pools. An account or pool follows the
+// statement of its name, if that ends exactly where its new statement starts.
+func (b Bills) Follow(checked *setup.Setup, accounts, pools []result.Statement) {
+	b.match(checked, checked.Accounts, accounts)
+
+	poolCosts := setup.WithPoolCosts(nil, checked.Pools)
+	b.match(checked, poolCosts, pools)
+}
+
+// match adds a bill for each supply of each account that follows one of the issued statements.
+// If several statements have the same name, only the first counts.
+func (b Bills) match(checked *setup.Setup, accounts []*setup.Account, issued []result.Statement) {
+	byName := map[string]*result.Statement{}
+	for i := range issued {
+		statement := &issued[i]
+		if byName[statement.Name] == nil {
+			byName[statement.Name] = statement
 		}
-		for _, a := range payers {
-			if from, _ := j.Tenancy(a); byName[a.Name] != nil && byName[a.Name].End.Equal(from) && j.IsOpen(a) {
-				for _, s := range a.Supplies {
-					b[s] = newBill(j, s, byName[a.Name])
-				}
-			}
-		}
 	}
-	follow(j.Accounts, accounts)
-	follow(setup.WithPoolCosts(nil, j.Pools), pools)
-}
 
-// Closing returns where the issued bill of a supply left a counter, or nil.
-func (b Bills) Closing(s *setup.Supply, series history.Series) *Closing {
-	if b[s] == nil {
-		return nil
-	}
-	return b[s].closings[series]
-}
-
-// NewUsage returns the late usage of a supply, still empty, or nil if the supply follows no bill.
-func (b Bills) NewUsage(s *setup.Supply) *price.Late {
-	is := b[s]
-	if is == nil {
-		return nil
-	}
-	late := &price.Late{Measured: &price.Measured{Supply: &s.Supply, Timetable: is.timetable, Slots: is.timetable.Slots, ByField: map[string]*allocate.Usage{}}}
-	for _, l := range is.statement.Lines {
-		l.Basis = cmp.Or(l.Basis, &result.Basis{})
-		late.Issued = append(late.Issued, l)
-	}
-	for _, field := range s.Fields() {
-		late.ByField[field] = &allocate.Usage{}
-	}
-	return late
-}
-
-// Extend has a counter's validation reach back to its issued closings. It returns the cuts that its profile then needs.
-func Extend(v *validate.Counter, closings []*Closing) (cuts []int64) {
-	for _, c := range closings {
-		cuts, v.From = append(append(cuts, c.reading.Closing.Time.UnixNano()), c.bill.timetable.Grid.Cuts...), min(v.From, c.bill.Start().UnixNano())
-	}
-	if closings != nil {
-		first := slices.MinFunc(closings, func(a, b *Closing) int { return a.reading.Closing.Time.Compare(b.reading.Closing.Time) })
-		v.Samples = bridged(v.Samples, first.reading.Closing)
-	}
-	return cuts
-}
-
-func newBill(j *setup.Setup, s *setup.Supply, last *result.Statement) *Bill {
-	is, from, fields := &Bill{statement: last, closings: map[history.Series]*Closing{}, zone: j.Zone}, last.End.Add(-time.Minute), s.Fields()
-	for _, r := range last.Readings {
-		if !slices.Contains(fields, r.Field) || !slices.ContainsFunc(s.Terms, func(t allocate.Term) bool { return t.Meter == r.Meter }) {
+	for _, account := range accounts {
+		statement := byName[account.Name]
+		if statement == nil || !checked.IsOpen(account) {
 			continue
 		}
-		at := r.Closing.Time
-		c := &Closing{is, r, at.Add(-time.Minute)}
-		for _, f := range last.Findings {
-			if f.Series == r.Series && f.Kind != result.NoDataFinding && f.Start.Before(c.since) && !f.End.Before(at) {
-				c.since = slices.MaxFunc([]time.Time{f.Start, last.Start}, time.Time.Compare)
-			}
+		newStart, _ := checked.Tenancy(account)
+		if !statement.End.Equal(newStart) {
+			continue
 		}
-		is.closings[r.Series], from = c, slices.MinFunc([]time.Time{from, c.since}, time.Time.Compare)
-	}
-	is.timetable = s.Tariff.Timetable(from.Truncate(time.Minute).In(j.Zone), last.End.In(j.Zone), string(config.Whole))
-	return is
-}
-
-// Start returns the earliest time whose readings the supply's bill needs.
-func (is *Bill) Start() time.Time { return is.timetable.Slots[0].Start }
-
-// bridged starts samples with an issued closing reading if they begin only after it, as those of a file for each month do.
-func bridged(samples validate.Samples, closed result.Mark) validate.Samples {
-	return func(yield func(validate.Sample, error) bool) {
-		first := true
-		for s, err := range samples {
-			if first && err == nil && s.Time.After(closed.Time) && !yield(validate.Sample{Time: closed.Time, Value: closed.Value.InexactFloat64(), Model: s.Model}, nil) {
-				return
-			}
-			if first = false; !yield(s, err) {
-				return
-			}
+		for _, supply := range account.Supplies {
+			b[supply] = newBill(statement, supply, checked.Zone)
 		}
 	}
 }
 
-// Opening is where a new statement takes up a counter from an issued one.
-type Opening struct {
-	// At is the time of the issued closing reading, in Unix nanoseconds.
-	At int64
-	// Correction is how much more the counter read at that time than the issued bill says.
-	Correction validate.Count
-	Findings   []result.Finding
+// newBill picks the closing readings of a supply's counters from an issued statement.
+func newBill(statement *result.Statement, supply *setup.Supply, zone *time.Location) *Bill {
+	bill := &Bill{statement: statement, closings: map[history.Series]*Closing{}, zone: zone}
+
+	start := statement.End.Add(-time.Minute)
+	for _, reading := range statement.Readings {
+		if !isBilledFrom(supply, reading.Series) {
+			continue
+		}
+		since := uncertainSince(statement, reading)
+		if since.Before(start) {
+			start = since
+		}
+		// After a swap the counter has two readings. The later one replaces the earlier one here.
+		bill.closings[reading.Series] = &Closing{bill: bill, reading: reading, uncertainSince: since}
+	}
+
+	start = start.Truncate(time.Minute)
+	bill.timetable = supply.Tariff.Timetable(start.In(zone), statement.End.In(zone), string(config.Whole))
+	return bill
 }
 
-// Reopen has a statement of that span open at the issued closing reading, and adds what that bill has missed
-// to the late usage. The findings are copies of template, which names the counter.
-func (c *Closing) Reopen(profile *allocate.Profile, span allocate.Span, template result.Finding, usage *price.Late) (o Opening) {
-	is, late := c.bill, usage.ByField[c.reading.Field]
-	finding := func(kind result.FindingKind, from, to int64) result.Finding {
-		f := template
-		f.Kind, f.Start, f.End = kind, time.Unix(0, from).In(is.zone), time.Unix(0, to).In(is.zone)
-		return f
-	}
-	edge, closed, value := span.From, c.reading.Closing.Time.UnixNano(), validate.Count(c.reading.Closing.Value.Shift(3).IntPart())
-	o.At = closed
-	var spans []allocate.Span
-	var rises []validate.Count
-	// What the counter is now known to have read then may differ, if that was an estimate.
-	if now := profile.Between(is.Start().UnixNano(), closed).Close; now.At == closed && now.Reading != value {
-		correction := now.Reading - value
-		if correction.Decimal().Abs().GreaterThan(decimal.Max(c.reading.Used, profile.Between(edge, span.To).Used.Decimal(), validate.OneUnit.Decimal())) {
-			f := finding(result.ReopenedFinding, closed, closed)
-			f.Before, f.After, f.Doubtful = c.reading.Closing.Value, now.Reading.Decimal(), true
-			o.Findings = append(o.Findings, f)
-		} else {
-			spans, rises, o.Correction = append(spans, allocate.Span{From: c.since.UnixNano(), To: closed}), append(rises, correction), correction
+// isBilledFrom reports whether a counter is one of those that a supply is billed from today.
+func isBilledFrom(supply *setup.Supply, series history.Series) bool {
+	hasMeter := slices.ContainsFunc(supply.Terms, func(term allocate.Term) bool { return term.Meter == series.Meter })
+	return hasMeter && slices.Contains(supply.Fields(), series.Field)
+}
+
+// uncertainSince returns the start of the earliest finding, such as a gap, that reaches up to a
+// counter's closing reading. It goes back no further than the statement's start. If there is no
+// such finding, it returns the time a minute before the reading.
+func uncertainSince(statement *result.Statement, reading result.Reading) time.Time {
+	closedAt := reading.Closing.Time
+	since := closedAt.Add(-time.Minute)
+
+	for _, finding := range statement.Findings {
+		isRelevant := finding.Series == reading.Series && finding.Kind != result.NoDataFinding
+		reachesClosing := !finding.End.Before(closedAt)
+		if !isRelevant || !reachesClosing || !finding.Start.Before(since) {
+			continue
+		}
+		since = finding.Start
+		if since.Before(statement.Start) {
+			since = statement.Start
 		}
 	}
-	total, cuts := o.Correction, is.timetable.Grid.Cuts
-	for i := 1; i < len(cuts); i++ {
-		if from := max(cuts[i-1], closed); from < cuts[i] {
-			rise := profile.Between(from, cuts[i]).Used
-			spans, rises, total = append(spans, allocate.Span{From: from, To: cuts[i]}), append(rises, rise), total+rise
+	return since
+}
+
+// Start returns the earliest time whose samples are needed to measure what the bill has missed.
+func (b *Bill) Start() time.Time {
+	return b.timetable.Slots[0].Start
+}
+
+// Closing returns where the issued bill of a supply left a counter. It returns nil if the supply
+// follows no bill, or if that bill does not show the counter.
+func (b Bills) Closing(supply *setup.Supply, series history.Series) *Closing {
+	bill := b[supply]
+	if bill == nil {
+		return nil
+	}
+	return bill.closings[series]
+}
+
+// NewUsage returns an empty record of a supply's late usage, which [Closing.Reopen] fills.
+// It returns nil if the supply follows no bill.
+func (b Bills) NewUsage(supply *setup.Supply) *price.Late {
+	bill := b[supply]
+	if bill == nil {
+		return nil
+	}
+
+	byField := map[string]*allocate.Usage{}
+	for _, field := range supply.Fields() {
+		byField[field] = &allocate.Usage{}
+	}
+	measured := &price.Measured{
+		Supply:    &supply.Supply,
+		Timetable: bill.timetable,
+		Slots:     bill.timetable.Slots,
+		ByField:   byField,
+	}
+	return &price.Late{Measured: measured, Issued: bill.issuedLines()}
+}
+
+// issuedLines returns a copy of the issued lines in which every line has a basis. A statement that
+// a caller has built or loaded may lack them.
+func (b *Bill) issuedLines() []result.Line {
+	lines := slices.Clone(b.statement.Lines)
+	for i := range lines {
+		if lines[i].Basis == nil {
+			lines[i].Basis = &result.Basis{}
 		}
 	}
-	late.AddLate(allocate.Term{Meter: c.reading.Meter, Percent: c.reading.Percent}, is.timetable.Grid, spans, rises)
-	if total != 0 {
-		f := finding(result.LateFinding, closed, edge)
-		if f.Quantity = total.Decimal(); o.Correction != 0 {
-			f.Start = c.since.In(is.zone)
-		}
-		o.Findings = append(o.Findings, f)
-	}
-	return o
+	return lines
 }
