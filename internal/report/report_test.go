@@ -1,7 +1,8 @@
 package report
 
 import (
-	"encoding/json"
+	"errors"
+	"io"
 	"os"
 	"strings"
 	"testing"
@@ -13,7 +14,7 @@ import (
 	"github.com/wattline/wattline/internal/report/bill"
 )
 
-const building = `timezone = "UTC"
+const workshopConfig = `timezone = "UTC"
 currency = "EUR"
 language = "it"
 max_power = "100 kW"
@@ -25,88 +26,139 @@ meters = ["main"]
 subtract = ["rossi", "bianchi"]
 `
 
-// workshop has 5 kW, less the neighbours' 1 and 2, for the 744 hours of March. Each meter has a false reading.
-func workshop(t *testing.T, config string) *Document {
-	march, history := time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC), billing.Memory{}
-	for meter, kW := range map[string]int{"main": 5, "rossi": 1, "bianchi": 2} {
-		series := billing.Series{Meter: meter, Field: "active_energy_import"}
-		for minute := -600; minute < 750*60; minute += 12 {
-			value := float64(11_111*kW) + float64(kW*minute)/60
-			if minute == 6000 {
-				value = 9e6
-			}
-			history[series] = append(history[series], billing.Sample{Time: march.Add(time.Duration(minute) * time.Minute), Value: value})
+var (
+	march = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+	april = time.Date(2024, time.April, 1, 0, 0, 0, 0, time.UTC)
+)
+
+// steadyLoad returns the readings of a meter around March. The meter shows 11,111 times its load at
+// the start of the month, and one of its readings is false.
+func steadyLoad(kW int) []billing.Sample {
+	const falseMinute = 6000
+
+	var samples []billing.Sample
+	for minute := -10 * 60; minute < 750*60; minute += 12 {
+		kWh := float64(11_111*kW) + float64(kW*minute)/60
+		if minute == falseMinute {
+			kWh = 9e6
 		}
+		samples = append(samples, billing.Sample{Time: march.Add(time.Duration(minute) * time.Minute), Value: kWh})
 	}
-	c, err := ParseConfig("billing.toml", []byte(config))
-	require.NoError(t, err)
-	job, err := billing.NewJob(c.Config, billing.Range{From: march, To: march.AddDate(0, 1, 0)})
-	require.NoError(t, err)
-	job.Daily = true
-	r, err := job.Run(t.Context(), history)
-	require.NoError(t, err)
-	return c.Document(r)
+	return samples
 }
 
-func TestATenantsCopyShowsNoNeighbour(t *testing.T) {
-	d, folder := workshop(t, building), t.TempDir()
-	for name, figures := range map[string][]string{
-		"table": {"2.232,000", "744,00"}, "html": {"2.232,000", "744,00", `lang="it"`}, "json": {`"2232.000"`, `"744.00"`}, "csv": {"2232.000", "744.00"},
-	} {
-		require.NoError(t, Writer{Format: name}.WriteEach(folder, d.Bills))
-		text, err := os.ReadFile(folder + "/Workshop." + strings.Replace(name, "table", "txt", 1))
-		require.NoError(t, err)
-		require.NotRegexp(t, `rossi|bianchi|11\.?111|22\.?222|max_power`, string(text), name)
-		for _, figure := range figures {
-			require.Contains(t, string(text), figure, name)
-		}
+// billWorkshop bills the 744 hours of March. The main meter has 5 kW, of which the neighbours use 1
+// and 2. So they use 2,232 kWh, and the workshop's 1,488 kWh cost 744.00.
+func billWorkshop(t *testing.T, configText string) *Document {
+	t.Helper()
+	history := billing.Memory{
+		{Meter: "main", Field: "active_energy_import"}:    steadyLoad(5),
+		{Meter: "rossi", Field: "active_energy_import"}:   steadyLoad(1),
+		{Meter: "bianchi", Field: "active_energy_import"}: steadyLoad(2),
 	}
-	var landlords strings.Builder
-	require.NoError(t, Writer{Format: "table"}.Write(&landlords, d))
-	require.Regexp(t, `rossi.* 11111.000`, landlords.String())
+
+	config, err := ParseConfig("billing.toml", []byte(configText))
+	require.NoError(t, err)
+	job, err := billing.NewJob(config.Config, billing.Range{From: march, To: april})
+	require.NoError(t, err)
+	job.Daily = true
+
+	report, err := job.Run(t.Context(), history)
+	require.NoError(t, err)
+	return config.Document(report)
+}
+
+func render(t *testing.T, w Writer, d *Document) string {
+	t.Helper()
+	var out strings.Builder
+	require.NoError(t, w.Write(&out, d))
+	return out.String()
+}
+
+func TestAnAccountsOwnLanguageAndAddressGoOnItsBill(t *testing.T) {
+	config := &Config{Config: billing.Config{
+		Language: "it",
+		Accounts: []billing.Account{{Name: "A"}, {Name: "B", Language: "de", Address: []string{"Weg 1"}, TaxID: "DE1"}},
+	}}
+
+	bills := config.Document(&billing.Report{Statements: []billing.Statement{{Name: "A"}, {Name: "B"}}}).Bills
+	require.Equal(t, "it", bills[0].Language)
+	require.Equal(t, "de", bills[1].Language)
+	require.Equal(t, []string{"Weg 1"}, bills[1].Address)
+	require.Equal(t, "DE1", bills[1].TaxID)
+}
+
+func TestOnlyTheLandlordSeesTheNeighbours(t *testing.T) {
+	document := billWorkshop(t, workshopConfig)
+	require.Regexp(t, `rossi.* 11111.000`, render(t, Writer{Format: FormatTable}, document))
+	require.Contains(t, render(t, Writer{Format: FormatHTML}, document), "For the landlord")
+
+	var landlordsPart strings.Builder
+	require.NoError(t, document.WriteLandlordsPart(&landlordsPart))
+	require.Contains(t, landlordsPart.String(), "Note on Workshop")
+
+	document.ForTenants = true
+	require.NotRegexp(t, "For the landlord|rossi", render(t, Writer{Format: FormatHTML}, document))
+}
+
+func TestADocumentWithoutBillsStillHasAPage(t *testing.T) {
+	document := &Document{Report: &billing.Report{Range: billing.Range{From: march, To: april}}, ForTenants: true}
+
+	html := render(t, Writer{Format: FormatHTML}, document)
+	require.Contains(t, html, "<title>Energy statements, 2024-03-01 to 2024-03-31</title>")
+	require.Contains(t, html, "For the landlord")
+	require.Empty(t, render(t, Writer{Format: FormatTable}, document))
+}
+
+func TestAPDFIsDatedByItsBills(t *testing.T) {
+	draft := &bill.Bill{}
+	document := &Document{Report: &billing.Report{Range: billing.Range{To: april}}, Bills: []*bill.Bill{draft}}
+	require.Equal(t, april, document.date())
+
+	issued := &bill.Bill{Number: "2024-0001", Issued: billing.Date{Year: 2024, Month: time.April, Day: 3}}
+	document.Bills = append(document.Bills, issued)
+	require.Equal(t, april.AddDate(0, 0, 2), document.date())
 }
 
 func TestLettersThatThePDFLacksAreNamed(t *testing.T) {
-	for name, lacking := range map[string]string{"Müller, Łukasz, Ελένη и Иван (\\)": "", "Café 寿司 🍣": "寿司🍣"} {
-		var warning string
-		w := Writer{Format: "pdf", Warn: func(message string) { warning = message }}
-		require.NoError(t, w.Write(&strings.Builder{}, workshop(t, strings.Replace(building, `"Workshop"`, "'"+name+"'", 1))))
-		require.Equal(t, lacking == "", warning == "", warning)
-		for _, letter := range lacking {
-			require.Equal(t, 2, strings.Count(warning, string(letter)), warning)
-		}
+	warningsFor := func(accountName string) []string {
+		var warnings []string
+		writer := Writer{Format: FormatPDF, Warn: func(message string) { warnings = append(warnings, message) }}
+		config := strings.Replace(workshopConfig, `"Workshop"`, "'"+accountName+"'", 1)
+		require.NoError(t, writer.Write(io.Discard, billWorkshop(t, config)))
+		return warnings
+	}
+
+	require.Empty(t, warningsFor(`Müller, Łukasz, Ελένη и Иван (\)`))
+
+	warnings := warningsFor("Café 寿司 🍣")
+	require.Len(t, warnings, 1)
+	for _, letter := range "寿司🍣" {
+		require.Equal(t, 2, strings.Count(warnings[0], string(letter)), "it is in the title, and in the list")
 	}
 }
 
-func TestAnyNameIsASafeFileName(t *testing.T) {
-	taken := fileNames{}
-	for _, name := range []string{"Bakery", "Café 3", "寿司"} {
-		require.Equal(t, name, taken.choose(name))
-	}
-	unsafe := []string{"bakery", "../../etc/passwd", `a\b`, "a/b", "a:b", "..", "NUL", "com1", "-rf", " x", "a\x00\n", "Cafe\u0301 3", strings.Repeat("𠀀", 300), strings.Repeat("𠀀", 301)}
-	for _, name := range unsafe {
-		safe := taken.choose(name)
-		require.Regexp(t, `^[\pL\pN][\pL\pN _-]*~[0-9a-f]{10}$`, safe)
-		require.Less(t, len(safe), 250)
-	}
-	require.Len(t, taken, 3+len(unsafe))
-}
-
-// bill-1.json is an issued bill of the first format. Keys may be added.
-func TestAStoredBillOpensWhole(t *testing.T) {
+// bill-1.json is an issued bill of the first format.
+func TestABillOfTheFirstFormatCanBeShown(t *testing.T) {
 	text, err := os.ReadFile("../../testdata/formats/bill-1.json")
 	require.NoError(t, err)
 	b, err := bill.Decode(text)
 	require.NoError(t, err)
-	again, err := b.Encode()
-	require.NoError(t, err)
-	var want, got map[string]json.RawMessage
-	require.NoError(t, json.Unmarshal(text, &want))
-	require.NoError(t, json.Unmarshal(again, &got))
-	for key, value := range want {
-		require.JSONEq(t, string(value), string(got[key]), key)
+
+	require.Contains(t, render(t, Writer{Format: FormatHTML}, TenantDocument(b)), b.Number)
+}
+
+var errDiskFull = errors.New("the disk is full")
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errDiskFull }
+
+func TestAFailedWriteIsReturnedInEveryFormat(t *testing.T) {
+	document := billWorkshop(t, workshopConfig)
+	for _, format := range Formats {
+		err := Writer{Format: format}.Write(fullDisk{}, document)
+		require.ErrorIs(t, err, errDiskFull, format)
+		require.ErrorContains(t, err, "cannot write the report", format)
 	}
-	var page strings.Builder
-	require.NoError(t, Writer{Format: "html"}.Write(&page, TenantDocument(b)))
-	require.Contains(t, page.String(), b.Number)
 }

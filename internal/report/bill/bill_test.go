@@ -96,20 +96,35 @@ func TestAStoredBillKeepsOnlyThePoolsThatItShares(t *testing.T) {
 }
 
 func TestDecodeRefusesDamagedText(t *testing.T) {
-	tests := []struct{ old, new, want string }{
-		{`"format_version": 1`, `"format_version": 2`, "its format_version is 2, and this Wattline knows up to 1"},
-		{`"format_version": 1`, `"format_version": 2, "lines": 7`, "use a newer one"},
-		{`"format_version": 1,`, ``, "parts are missing"},
-		{`"name": "Flat",`, `"name": "Flat"`, "it is damaged: invalid character"},
-		{`"total": "30.00"`, `"total": "3e1"`, `it is damaged: expected a number, got "3e1"`},
-		{`"total": "30.00"`, `"total": "30.01"`, "its lines do not add up"},
-		{`"timezone": "UTC"`, `"timezone": "Mars"`, `unknown zone "Mars"`},
-		{`"language": "de"`, `"language": "nl"`, "it is damaged: expected one of en"},
+	const version = `"format_version": 1,`
+	const total = `"total": "30.00"`
+
+	tests := []struct {
+		name string
+		// The text is that of an intact bill, with wrong in place of right.
+		right, wrong string
+		want         string
+	}{
+		{
+			name:  "a newer format",
+			right: version,
+			wrong: `"format_version": 2,`,
+			want:  "its format_version is 2, and this Wattline knows up to 1",
+		},
+		{name: "newer types", right: version, wrong: `"format_version": 2, "lines": 7,`, want: "use a newer one"},
+		{name: "no version", right: version, wrong: ``, want: "parts are missing"},
+		{name: "bad syntax", right: `"Flat",`, wrong: `"Flat"`, want: "it is damaged: invalid character"},
+		{name: "an exponent", right: total, wrong: `"total": "3e1"`, want: `it is damaged: expected a number, got "3e1"`},
+		{name: "another total", right: total, wrong: `"total": "30.01"`, want: "its lines do not add up"},
+		{name: "an unknown zone", right: `"UTC"`, wrong: `"Mars"`, want: `unknown zone "Mars"`},
+		{name: "an unknown language", right: `"de"`, wrong: `"nl"`, want: "it is damaged: expected one of en"},
 	}
 	intact := string(encode(t, issuedBill()))
 	for _, test := range tests {
-		_, err := bill.Decode([]byte(strings.Replace(intact, test.old, test.new, 1)))
-		require.ErrorContains(t, err, test.want)
+		t.Run(test.name, func(t *testing.T) {
+			_, err := bill.Decode([]byte(strings.Replace(intact, test.right, test.wrong, 1)))
+			require.ErrorContains(t, err, test.want)
+		})
 	}
 }
 
@@ -175,13 +190,13 @@ func TestALinesUnitDecidesItsPlaces(t *testing.T) {
 		kind       billing.Kind
 		unit, want string
 	}{
-		{billing.EnergyLine, "kWh", "5.000"},
-		{billing.TaxLine, "EUR", "5.00"},
-		{billing.MinimumLine, "EUR", "5.00"},
-		{billing.StandingLine, "days", "5"},
-		{billing.InvoiceLine, "", "5"},
-		{billing.PoolLine, "area", "5"},
-		{billing.PoolLine, "kWh", "5.000"},
+		{kind: billing.EnergyLine, unit: "kWh", want: "5.000"},
+		{kind: billing.TaxLine, unit: "EUR", want: "5.00"},
+		{kind: billing.MinimumLine, unit: "EUR", want: "5.00"},
+		{kind: billing.StandingLine, unit: "days", want: "5"},
+		{kind: billing.InvoiceLine, unit: "", want: "5"},
+		{kind: billing.PoolLine, unit: "area", want: "5"},
+		{kind: billing.PoolLine, unit: "kWh", want: "5.000"},
 	}
 	for _, test := range tests {
 		line := &billing.Line{Kind: test.kind, Unit: test.unit}

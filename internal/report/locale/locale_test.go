@@ -23,12 +23,12 @@ func march(day, hour int) time.Time {
 
 func TestNumbersAndDates(t *testing.T) {
 	tests := []struct{ code, number, span, month string }{
-		{"", "-1234567.500", "2024-03-01 to 2024-03-31", "Dec"},
-		{"en", "-1,234,567.500", "1 Mar 2024 to 31 Mar 2024", "Dec"},
-		{"IT", "-1.234.567,500", "dal 01/03/2024 al 31/03/2024", "dic"},
-		{"de_AT", "-1.234.567,500", "01.03.2024 bis 31.03.2024", "Dez"},
-		{"fr", "-1\u00A0234\u00A0567,500", "du 01/03/2024 au 31/03/2024", "déc."},
-		{"es", "-1.234.567,500", "del 01/03/2024 al 31/03/2024", "dic"},
+		{code: "", number: "-1234567.500", span: "2024-03-01 to 2024-03-31", month: "Dec"},
+		{code: "en", number: "-1,234,567.500", span: "1 Mar 2024 to 31 Mar 2024", month: "Dec"},
+		{code: "IT", number: "-1.234.567,500", span: "dal 01/03/2024 al 31/03/2024", month: "dic"},
+		{code: "de_AT", number: "-1.234.567,500", span: "01.03.2024 bis 31.03.2024", month: "Dez"},
+		{code: "fr", number: "-1\u00A0234\u00A0567,500", span: "du 01/03/2024 au 31/03/2024", month: "déc."},
+		{code: "es", number: "-1.234.567,500", span: "del 01/03/2024 al 31/03/2024", month: "dic"},
 	}
 	for _, test := range tests {
 		l := find(t, test.code)

@@ -21,19 +21,22 @@ func TestABillIsOutdatedOnceItsAccountNoLongerCoversIt(t *testing.T) {
 	stored := records{{number: "2024-0001", account: "A", reportRange: march, start: march.From, end: march.To}}
 
 	tests := []struct {
+		name       string
 		account    billing.Account
 		isOutdated bool
 	}{
-		{billing.Account{Name: "A"}, false},
-		{billing.Account{Name: "A", MoveIn: firstOf(time.March), MoveOut: firstOf(time.April)}, false},
-		{billing.Account{Name: "A", MoveIn: midMarch}, true},
-		{billing.Account{Name: "A", MoveOut: midMarch}, true},
-		{billing.Account{Name: "Renamed"}, true},
+		{name: "always open", account: billing.Account{Name: "A"}},
+		{name: "open in March", account: billing.Account{Name: "A", MoveIn: firstOf(time.March), MoveOut: firstOf(time.April)}},
+		{name: "moved in later", account: billing.Account{Name: "A", MoveIn: midMarch}, isOutdated: true},
+		{name: "moved out earlier", account: billing.Account{Name: "A", MoveOut: midMarch}, isOutdated: true},
+		{name: "renamed", account: billing.Account{Name: "Renamed"}, isOutdated: true},
 	}
 	for _, test := range tests {
-		plan, err := planIssue(stored, &Request{Range: march, Accounts: []billing.Account{test.account}})
-		require.NoError(t, err)
-		require.Equal(t, test.isOutdated, len(plan.outdated) == 1, "%+v", test.account)
+		t.Run(test.name, func(t *testing.T) {
+			plan, err := planIssue(stored, &Request{Range: march, Accounts: []billing.Account{test.account}})
+			require.NoError(t, err)
+			require.Equal(t, test.isOutdated, len(plan.outdated) == 1)
+		})
 	}
 }
 

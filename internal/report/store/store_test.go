@@ -52,26 +52,28 @@ func TestADamagedBillStopsIssuing(t *testing.T) {
 		// damage gives the new text of the file. If it is nil, the file is removed.
 		damage func(text string) string
 	}{
-		{"it is missing", nil},
-		{"it is damaged", func(text string) string { return text[:len(text)/2] }},
-		{"do not add up", strings.NewReplacer(`"total": "372.00"`, `"total": "300.00"`).Replace},
-		{"use a newer one", strings.NewReplacer(`"format_version": 1`, `"format_version": 2`).Replace},
-		{"it holds the number", strings.NewReplacer(`2024-0002`, `2024-0001`).Replace},
+		{cause: "it is missing", damage: nil},
+		{cause: "it is damaged", damage: func(text string) string { return text[:len(text)/2] }},
+		{cause: "do not add up", damage: strings.NewReplacer(`"total": "372.00"`, `"total": "300.00"`).Replace},
+		{cause: "use a newer one", damage: strings.NewReplacer(`"format_version": 1`, `"format_version": 2`).Replace},
+		{cause: "it holds the number", damage: strings.NewReplacer(`2024-0002`, `2024-0001`).Replace},
 	}
 	for _, test := range tests {
-		s := newSite(t)
-		require.Equal(t, marchBills, s.issue(time.March))
+		t.Run(test.cause, func(t *testing.T) {
+			s := newSite(t)
+			require.Equal(t, marchBills, s.issue(time.March))
 
-		text := s.files()["2024-0002.json"]
-		path := filepath.Join(s.folder, "2024-0002.json")
-		require.NoError(t, os.Remove(path))
-		if test.damage != nil {
-			require.NoError(t, os.WriteFile(path, []byte(test.damage(text)), 0o600))
-		}
+			text := s.files()["2024-0002.json"]
+			path := filepath.Join(s.folder, "2024-0002.json")
+			require.NoError(t, os.Remove(path))
+			if test.damage != nil {
+				require.NoError(t, os.WriteFile(path, []byte(test.damage(text)), 0o600))
+			}
 
-		_, err := s.issueRange(day(time.April, 1), day(time.May, 1))
-		require.ErrorContains(t, err, test.cause)
-		require.ErrorContains(t, err, path)
+			_, err := s.issueRange(day(time.April, 1), day(time.May, 1))
+			require.ErrorContains(t, err, test.cause)
+			require.ErrorContains(t, err, path)
+		})
 	}
 }
 
