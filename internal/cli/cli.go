@@ -66,7 +66,7 @@ func newRootCommand(a *app) *cobra.Command {
 		newCommandCommand(a),
 		newParamCommand(a),
 		newPlanCommand(a),
-		a.reportCommand(),
+		newReportCommand(a),
 		newVersionCommand(a),
 	)
 

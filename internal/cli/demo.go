@@ -165,7 +165,8 @@ func (o *demoOptions) billSimulatedMonth(ctx context.Context) error {
 	if o.flagSet.Changed("format") {
 		format = o.format
 	}
-	writer, err := o.app.writer(report.Writer{Format: format}, "")
+	reporting := reportOptions{app: o.app, format: format}
+	writer, err := reporting.newWriter()
 	if err != nil {
 		return err
 	}

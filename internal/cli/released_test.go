@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -9,36 +10,56 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// leaves adds each value of a JSON text to all under its path, and the length of each list.
-func leaves(all map[string]string, path string, text json.RawMessage) map[string]string {
-	var object map[string]json.RawMessage
-	var list []json.RawMessage
-	switch {
-	case text[0] == '{' && json.Unmarshal(text, &object) == nil:
-		delete(object, "notes") // their words are not promised
-		for key, value := range object {
-			leaves(all, path+"."+key, value)
-		}
-	case text[0] == '[' && json.Unmarshal(text, &list) == nil:
-		all[path] = fmt.Sprint(len(list))
-		for i, value := range list {
-			leaves(all, fmt.Sprintf("%s[%d]", path, i), value)
-		}
-	default:
-		all[path] = string(text)
-	}
-	return all
+// flattenJSON returns each plain value of a JSON text, and the length of each list, by its path,
+// such as ".accounts[0].total". It leaves out the notes, since their wording may change.
+func flattenJSON(t *testing.T, text []byte) map[string]any {
+	t.Helper()
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.UseNumber()
+	var document any
+	require.NoError(t, decoder.Decode(&document))
+
+	flat := map[string]any{}
+	addJSONValue(flat, "", document)
+	return flat
 }
 
-// report-1.json is what the binary of the first release printed for its example config. Keys may be added.
+func addJSONValue(flat map[string]any, path string, value any) {
+	switch value := value.(type) {
+	case map[string]any:
+		for key, member := range value {
+			if key != "notes" {
+				addJSONValue(flat, path+"."+key, member)
+			}
+		}
+	case []any:
+		flat[path] = len(value)
+		for i, item := range value {
+			addJSONValue(flat, fmt.Sprintf("%s[%d]", path, i), item)
+		}
+	default:
+		flat[path] = value
+	}
+}
+
+// report-1.json is what the binary of the first release printed for its example config. A later
+// release may add keys, but must keep every value.
 func TestReleasedReportStays(t *testing.T) {
+	t.Parallel()
 	const formats = "../../testdata/formats/"
+
 	released, err := os.ReadFile(formats + "report-1.json")
 	require.NoError(t, err)
-	r := run(t, 0, "report --month 2024-03 --format json --config "+formats+"billing-1.toml --input "+formats+"readings-1.lp.gz")
-	want, got := leaves(map[string]string{}, "", released), leaves(map[string]string{}, "", []byte(r.out))
-	require.Equal(t, "3", want[".accounts"])
-	for path, value := range want {
-		require.Equal(t, value, got[path], path)
+	want := flattenJSON(t, released)
+	require.Equal(t, 3, want[".accounts"])
+
+	r := run(t, 0, "report --month 2024-03 --format json",
+		"--config", formats+"billing-1.toml", "--input", formats+"readings-1.lp.gz")
+	got := flattenJSON(t, []byte(r.out))
+
+	for path, wantValue := range want {
+		gotValue, hasKey := got[path]
+		require.True(t, hasKey, "%s is missing", path)
+		require.Equal(t, wantValue, gotValue, path)
 	}
 }
