@@ -8,12 +8,12 @@ import (
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
-	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/common/block"
 )
 
 // bus polls the blocks of one port or gateway, one meter after the other.
 type bus struct {
+	ctx      context.Context
 	blocks   config.Inputs
 	queue    *queue
 	encoder  encoder
@@ -22,8 +22,8 @@ type bus struct {
 	observer Observer
 	failed   atomic.Bool
 
-	series []series // one for each meter
-	values []meter.Value
+	round  block.Round
+	series map[*block.Meter]*series
 	// wasted is the time that the last round spent on meters that are down.
 	wasted   time.Duration
 	overruns int // in a row; it stops counting at the warning
@@ -31,13 +31,17 @@ type bus struct {
 
 func newBus(blocks config.Inputs, o *Options, out *output) *bus {
 	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(o.Format), out: out, log: o.Log, observer: o.Observer}
+	b.series = map[*block.Meter]*series{}
+	var meters []*block.Meter
 	for i := range blocks {
+		b.round.Blocks = append(b.round.Blocks, blocks[i].Block)
 		for _, m := range blocks[i].Meters {
-			b.series = append(b.series, newSeries(&blocks[i], m))
+			b.series[m] = new(newSeries(&blocks[i], m))
+			meters = append(meters, m)
 		}
 	}
-	for i, s := range b.series {
-		s.meter.Reader.Stagger(i, len(b.series))
+	for i, m := range meters {
+		m.Reader.Stagger(i, len(meters))
 	}
 	return b
 }
@@ -50,12 +54,13 @@ func (b *bus) run(ctx context.Context) error {
 			release = b.blocks[0].Bus.Reserve()
 		}
 		began := time.Now()
-		if err := b.round(ctx, began); err != nil && ctx.Err() == nil {
+		b.ctx, b.wasted = ctx, 0
+		if err := b.round.Run(ctx, began, b); err != nil && ctx.Err() == nil {
 			return err
 		}
 		b.checkPace(time.Since(began) - b.wasted)
 		if b.observer != nil {
-			b.observer.Round(b.series[0].meter, began, time.Since(began))
+			b.observer.Round(b.blocks[0].Meters[0], began, time.Since(began))
 		}
 		if !b.queue.due() {
 			release()
@@ -65,46 +70,27 @@ func (b *bus) run(ctx context.Context) error {
 	return nil
 }
 
-func (b *bus) round(ctx context.Context, began time.Time) error {
-	b.wasted = 0
-	for i := range b.series {
-		s := &b.series[i]
-		r := s.meter.Poll(ctx, began, b.values)
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if b.values = r.Values; !r.Up {
-			b.wasted += time.Since(r.Time)
-		}
-		if b.report(&r); b.observer != nil {
-			b.observer.Polled(s.meter, &r)
-		}
-		lines, err := b.encoder.encode(s, &r)
-		if err == nil {
-			err = b.out.write(ctx, lines)
-		}
-		if err != nil {
-			return err
-		}
+func (b *bus) Write(m *block.Meter, r *block.Result) error {
+	if !r.Up {
+		b.wasted += time.Since(r.Time)
 	}
-	for _, in := range b.blocks {
-		in.EndRound(ctx)
+	if b.observer != nil {
+		b.observer.Polled(m, r)
 	}
-	return nil
+	lines, err := b.encoder.encode(b.series[m], r)
+	if err != nil {
+		return err
+	}
+	return b.out.write(b.ctx, lines)
 }
 
-func (b *bus) report(r *block.Result) {
-	if r.Failure != nil {
-		b.failed.Store(true)
-		b.log.Error(r.Failure.Error())
-	}
-	if r.Recovery != "" {
-		b.log.Info(r.Recovery)
-	}
-	for _, warning := range r.Warnings {
-		b.log.Warn(warning)
-	}
+func (b *bus) Error(err error) {
+	b.failed.Store(true)
+	b.log.Error(err.Error())
 }
+
+func (b *bus) Info(message string) { b.log.Info(message) }
+func (b *bus) Warn(message string) { b.log.Warn(message) }
 
 // checkPace warns once when rounds take longer than their interval. One slow
 // round is no sign of that, since the first identifies the meters; nor is the time of dead ones.

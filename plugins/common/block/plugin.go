@@ -35,7 +35,8 @@ type Plugin struct {
 	block  *Block
 	ctx    context.Context
 	cancel context.CancelFunc
-	buffer []meter.Value
+	round  Round
+	sink   telegrafSink
 }
 
 // Open checks the options for the vendor's meters. It does not connect.
@@ -44,6 +45,7 @@ func (p *Plugin) Open(measurement string, vendor *meter.Vendor) (err error) {
 	p.measurement, p.vendor = measurement, vendor
 	p.ctx, p.cancel = context.WithCancel(context.Background())
 	p.block, err = Open(&p.Config, vendor)
+	p.round = Round{Blocks: []*Block{p.block}}
 	return err
 }
 
@@ -94,17 +96,8 @@ func (p *Plugin) Gather(acc telegraf.Accumulator) error {
 	ctx, stop := untilShutdown(p.ctx)
 	defer stop()
 	defer p.block.Bus.Reserve()()
-	round := time.Now()
-	for _, m := range p.block.Meters {
-		r := m.Poll(ctx, round, p.buffer)
-		if errors.Is(ctx.Err(), context.Canceled) {
-			break
-		}
-		p.buffer = r.Values
-		p.report(acc, &r)
-		p.emit(acc, m, &r)
-	}
-	p.block.EndRound(ctx)
+	p.sink = telegrafSink{measurement: p.measurement, accumulator: acc, log: p.Log}
+	_ = p.round.Run(ctx, time.Now(), &p.sink) // It fails only when Telegraf is stopping, which is no error.
 	return nil
 }
 
@@ -120,37 +113,6 @@ func untilShutdown(ctx context.Context) (context.Context, context.CancelFunc) {
 		return signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	}
 	return ctx, func() {}
-}
-
-func (p *Plugin) report(acc telegraf.Accumulator, r *Result) {
-	if r.Failure != nil {
-		acc.AddError(r.Failure)
-	}
-	if r.Recovery != "" && p.Log != nil {
-		p.Log.Info(r.Recovery)
-	}
-	for _, warning := range r.Warnings {
-		p.warn(warning)
-	}
-}
-
-func (p *Plugin) emit(acc telegraf.Accumulator, m *Meter, r *Result) {
-	if len(r.Values) > 0 {
-		fields := make(map[string]any, len(r.Values))
-		for _, v := range r.Values {
-			if v.Flag {
-				fields[v.Field] = v.Number != 0
-			} else {
-				fields[v.Field] = v.Number
-			}
-		}
-		acc.AddFields(p.measurement, fields, m.MetricTags(r.Model), r.Time)
-	}
-	status := map[string]any{"up": r.Up, "stale": r.Stale, "duration": r.Duration}
-	for _, c := range r.Counts {
-		status[c.Field] = c.N
-	}
-	acc.AddFields(p.measurement+StatusSuffix, status, m.MetricTags(""), r.Time)
 }
 
 // MetricTags returns the tags of the readings, or with no model those of the status line.
