@@ -11,19 +11,22 @@ import (
 // loads from text, since Telegraf's own TOML parser knows no hexadecimal numbers.
 type Address uint16
 
-// Digits after a bare zero could be meant as decimal or as hexadecimal.
+// ambiguousAddress matches digits after a bare zero, such as 0100, which could be meant as decimal
+// or as hexadecimal.
 var ambiguousAddress = regexp.MustCompile(`^0[0-9]+$`)
 
-// UnmarshalText reads 6944, 0x1B20 or 1B20H.
+// UnmarshalText reads an address such as 6944, 0x1B20 or 1B20H.
 func (a *Address) UnmarshalText(text []byte) error {
-	digits := strings.ToLower(strings.TrimSpace(string(text)))
-	if hex, found := strings.CutSuffix(digits, "h"); found {
-		digits = "0x" + hex
+	literal := strings.ToLower(strings.TrimSpace(string(text)))
+	hexDigits, hasHexSuffix := strings.CutSuffix(literal, "h")
+	if hasHexSuffix {
+		literal = "0x" + hexDigits
 	}
-	n, err := strconv.ParseUint(digits, 0, 16)
-	if err != nil || ambiguousAddress.MatchString(digits) {
+
+	number, err := strconv.ParseUint(literal, 0, 16)
+	if err != nil || ambiguousAddress.MatchString(literal) {
 		return fmt.Errorf("expected an address up to 0xFFFF, such as 0x1B20, 1B20H or 6944; got %.40q", text)
 	}
-	*a = Address(n)
+	*a = Address(number)
 	return nil
 }

@@ -6,53 +6,81 @@ import (
 	"sync"
 )
 
-// Claims keeps meter names, shares, and the addresses on each bus, unique across blocks.
+// Claims is the register of the blocks that run together. It keeps three things unique across them:
+// the names of meters, the slave addresses on each bus, and the addresses of shares.
+//
 // The zero value is empty and safe for concurrent use.
 type Claims struct {
-	mu     sync.Mutex
-	owners map[claim]*Block
+	mu sync.Mutex
+
+	// These maps give the block that has claimed each thing.
+	names  map[string]*Block
+	slaves map[slaveOnBus]*Block
+	shares map[string]*Block
 }
 
-// claim is a name, a share, or a slave on a bus.
-type claim struct {
-	text  string
-	slave int
-	share bool
+// slaveOnBus identifies one device.
+type slaveOnBus struct {
+	busKey  string
+	slaveID byte
 }
 
-// Add claims all of the block's meters, or none.
+// Add claims the block's meters and its share. If another block holds any of them, Add claims
+// nothing and returns a [*protocol.OptionError].
 func (c *Claims) Add(b *Block) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.owners == nil {
-		c.owners = map[claim]*Block{}
+
+	if c.names == nil {
+		c.names = map[string]*Block{}
+		c.slaves = map[slaveOnBus]*Block{}
+		c.shares = map[string]*Block{}
 	}
-	key := b.Bus.Key()
+
+	busKey := b.Bus.Key()
+	if err := c.claimMeters(b, busKey); err != nil {
+		c.release(b)
+		return err
+	}
+	if err := c.claimShare(b, busKey); err != nil {
+		c.release(b)
+		return err
+	}
+	return nil
+}
+
+func (c *Claims) claimMeters(b *Block, busKey string) error {
 	for i, m := range b.Meters {
-		address, name := claim{text: key, slave: int(m.SlaveID)}, claim{text: m.Name, slave: -1}
-		switch {
-		case c.owners[address] != nil:
-			c.release(b)
+		slave := slaveOnBus{busKey: busKey, slaveID: m.SlaveID}
+		if c.slaves[slave] != nil {
 			return invalid(fmt.Sprintf("meter[%d].slave_id", i), "%d is used twice on %v", m.SlaveID, b.Bus)
-		case c.owners[name] != nil:
-			c.release(b)
+		}
+		if c.names[m.Name] != nil {
 			return invalid(fmt.Sprintf("meter[%d].name", i), "two meters are named %q", m.Name)
 		}
-		c.owners[address], c.owners[name] = b, b
+		c.slaves[slave] = b
+		c.names[m.Name] = b
 	}
-	if b.Share() == "" {
+	return nil
+}
+
+func (c *Claims) claimShare(b *Block, busKey string) error {
+	address := b.Share()
+	if address == "" {
 		return nil
 	}
-	address := claim{text: b.Share(), share: true}
-	switch owner := c.owners[address]; {
-	case owner == nil:
-		c.owners[address] = b
-	case owner.Bus.Key() == key: // that block serves the bus for both
-		b.sharing.config = nil
-	default:
-		c.release(b)
-		return invalid("share", "%s is the share of %v already; each bus needs a port of its own", b.Share(), owner.Bus)
+
+	owner := c.shares[address]
+	if owner == nil {
+		c.shares[address] = b
+		return nil
 	}
+	if owner.Bus.Key() != busKey {
+		return invalid("share", "%s is the share of %v already; each bus needs a port of its own", address, owner.Bus)
+	}
+
+	// Two blocks of one bus name the same share. The first serves it for both.
+	b.share.config = nil
 	return nil
 }
 
@@ -63,6 +91,13 @@ func (c *Claims) Remove(b *Block) {
 	c.release(b)
 }
 
+// release is Remove for a caller that holds the lock.
 func (c *Claims) release(b *Block) {
-	maps.DeleteFunc(c.owners, func(_ claim, owner *Block) bool { return owner == b })
+	deleteClaimsOf(b, c.names)
+	deleteClaimsOf(b, c.slaves)
+	deleteClaimsOf(b, c.shares)
+}
+
+func deleteClaimsOf[K comparable](b *Block, owners map[K]*Block) {
+	maps.DeleteFunc(owners, func(_ K, owner *Block) bool { return owner == b })
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/plugintest"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
@@ -47,8 +48,8 @@ func runRound(t *testing.T, round *Round) *recordingSink {
 func TestRoundReportsOnlyChangesOfState(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		unreliable := rig.NewSocket(rig.Meter(t, 1, "DMED330"))
-		g := newGateway(t, unreliable, rig.Meter(t, 2, "DMED330"))
-		round := &Round{Blocks: []*Block{openBlock(t, g.config(1)), openBlock(t, g.config(2))}}
+		gateway := plugintest.NewGateway(t, unreliable, rig.Meter(t, 2, "DMED330"))
+		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1)), openBlock(t, configFor(gateway, 2))}}
 		require.Equal(t, []string{"slave 1 up=true", "slave 2 up=true"}, runRound(t, round).calls)
 
 		unreliable.Plug(nil)
@@ -58,7 +59,7 @@ func TestRoundReportsOnlyChangesOfState(t *testing.T) {
 		unreliable.Plug(rig.Meter(t, 1, "DMED330"))
 		sink := runRound(t, round)
 		require.Equal(t, []string{"info", "slave 1 up=true", "slave 2 up=true"}, sink.calls)
-		require.Contains(t, sink.messages[0], "(slave 1 on "+g.controller+") answers again")
+		require.Contains(t, sink.messages[0], "(slave 1 on "+gateway.Controller+") answers again")
 	})
 }
 
@@ -70,7 +71,7 @@ func TestRoundPassesOnWarnings(t *testing.T) {
 			address, _, _ := sim.ReadOf(pdu)
 			return sim.Refusal(pdu, protocol.IllegalAddress), address >= firstEnergyAddress
 		})
-		config := newGateway(t, withoutEnergy).config(1)
+		config := configFor(plugintest.NewGateway(t, withoutEnergy), 1)
 		config.Meters[0].Name = "main"
 
 		sink := runRound(t, &Round{Blocks: []*Block{openBlock(t, config)}})
@@ -81,8 +82,8 @@ func TestRoundPassesOnWarnings(t *testing.T) {
 
 func TestRoundEndsWhenTheSinkFails(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := newGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
-		round := &Round{Blocks: []*Block{openBlock(t, g.config(1, 2))}}
+		gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
+		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1, 2))}}
 		sink := &recordingSink{writeErr: errors.New("disk full")}
 
 		require.ErrorIs(t, round.Run(t.Context(), time.Now(), sink), sink.writeErr)
@@ -92,8 +93,8 @@ func TestRoundEndsWhenTheSinkFails(t *testing.T) {
 
 func TestPollThatIsCutShortIsNotReported(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := newGateway(t, rig.Meter(t, 1, "DMED330"))
-		round := &Round{Blocks: []*Block{openBlock(t, g.config(1, 2))}}
+		gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"))
+		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1, 2))}}
 		sink := &recordingSink{}
 
 		// The context ends while the round waits out the timeout, 1 s, of the absent slave 2.
@@ -105,17 +106,27 @@ func TestPollThatIsCutShortIsNotReported(t *testing.T) {
 }
 
 func TestCloseConnectionAfterGather(t *testing.T) {
-	for closes, wantDials := range map[bool]int32{false: 1, true: 3} {
-		synctest.Test(t, func(t *testing.T) {
-			g := newGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
-			config := g.config(1)
-			config.Workarounds.CloseConnectionAfterGather = closes
-			round := &Round{Blocks: []*Block{openBlock(t, config), openBlock(t, g.config(2))}}
+	tests := []struct {
+		name      string
+		closes    bool
+		wantDials int
+	}{
+		{name: "off", closes: false, wantDials: 1},
+		{name: "on", closes: true, wantDials: 3},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
+				config := configFor(gateway, 1)
+				config.Workarounds.CloseConnectionAfterGather = test.closes
+				round := &Round{Blocks: []*Block{openBlock(t, config), openBlock(t, configFor(gateway, 2))}}
 
-			for range 3 {
-				runRound(t, round)
-			}
-			require.Equal(t, wantDials, g.dials.Load())
+				for range 3 {
+					runRound(t, round)
+				}
+				require.Equal(t, test.wantDials, gateway.Dials())
+			})
 		})
 	}
 }

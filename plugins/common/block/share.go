@@ -1,58 +1,60 @@
 package block
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/plugins/internal/share"
 )
 
-// sharing is a block's share. Its config is nil if it has none.
-type sharing struct {
+// shareState is the state of a block's share, the Modbus TCP proxy of its bus.
+type shareState struct {
+	// config is nil if the block has no share, or if another block of the bus serves it.
 	config *share.Config
+	// warn is nil until the share has been started.
+	warn func(message string)
+	// server is nil until the share has managed to listen.
 	server *slave.Server
-	// warn is nil until it is to be served, and failed is set once it has been told that it cannot be.
-	warn   func(message string)
-	failed bool
+	// hasWarned is true once a failure to listen has been reported.
+	hasWarned bool
 }
 
-// Share returns the controller at which this machine reaches the block's share, or nothing.
+// Share returns the controller at which this machine reaches the block's share, such as
+// "tcp://127.0.0.1:5020". It returns "" if the block has none.
 func (b *Block) Share() string {
-	if b.sharing.config == nil {
+	if b.share.config == nil {
 		return ""
 	}
-	return b.sharing.config.Controller()
+	return b.share.config.Controller()
 }
 
-// Start begins what does not wait for a poll: listening for a device that dials in and, if share is set, for
-// other masters. warn is told, from any goroutine, of what is amiss on the bus.
-func (b *Block) Start(ctx context.Context, share bool, warn func(message string)) {
-	b.Bus.SetWarn(warn)
-	_ = b.Bus.Listen(ctx) // each poll tries again, and reports it
-	if share && b.sharing.config != nil {
-		b.sharing.warn = func(message string) { warn(fmt.Sprintf("the share of %v: %s", b.Bus, message)) }
-		b.serveShare()
-	}
-}
-
-// serveShare is tried again after each round, since a port that is taken must not stop the logging.
-func (b *Block) serveShare() {
-	s := &b.sharing
-	if s.warn == nil || s.server != nil {
+// startShare starts the block's share, if it has one.
+func (b *Block) startShare(warn func(message string)) {
+	if b.share.config == nil {
 		return
 	}
-	var err error
-	if s.server, err = s.config.Serve(b.Bus, s.warn); err != nil && !s.failed {
-		s.failed = true
-		s.warn(fmt.Sprintf("%v; logging goes on, and it is tried again after each poll", err))
+	b.share.warn = func(message string) {
+		warn(fmt.Sprintf("the share of %v: %s", b.Bus, message))
 	}
+	b.serveShare()
 }
 
-// Close ends the share, and gives up the bus.
-func (b *Block) Close() {
-	if b.sharing.server != nil {
-		b.sharing.server.Close()
+// serveShare makes a started share listen, unless it does already. A port that is taken must not
+// stop the logging, so a failure gives only one warning, and the end of each round tries again.
+func (b *Block) serveShare() {
+	isStarted := b.share.warn != nil
+	isListening := b.share.server != nil
+	if !isStarted || isListening {
+		return
 	}
-	b.Bus.Close()
+
+	server, err := b.share.config.Serve(b.Bus, b.share.warn)
+	if err == nil {
+		b.share.server = server
+		return
+	}
+	if !b.share.hasWarned {
+		b.share.hasWarned = true
+		b.share.warn(fmt.Sprintf("%v; logging goes on, and it is tried again after each poll", err))
+	}
 }
