@@ -32,16 +32,11 @@ type bus struct {
 func newBus(blocks config.Inputs, o *Options, out *output) *bus {
 	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(o.Format), out: out, log: o.Log, observer: o.Observer}
 	b.series = map[*block.Meter]*series{}
-	var meters []*block.Meter
 	for i := range blocks {
 		b.round.Blocks = append(b.round.Blocks, blocks[i].Block)
 		for _, m := range blocks[i].Meters {
 			b.series[m] = new(newSeries(&blocks[i], m))
-			meters = append(meters, m)
 		}
-	}
-	for i, m := range meters {
-		m.Reader.Stagger(i, len(meters))
 	}
 	return b
 }

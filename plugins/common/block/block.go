@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strconv"
+	"sync/atomic"
 
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/internal/share"
@@ -19,6 +20,8 @@ type Block struct {
 	Options protocol.Options
 
 	share shareState
+	// newPlacement is nil unless the block's place on its bus has changed since its last round.
+	newPlacement atomic.Pointer[placement]
 }
 
 // Open checks the config, and returns a block that the caller must close. It does not connect.
@@ -59,13 +62,17 @@ func (b *Block) configure(c *Config, blockOptions meter.Options) error {
 		if err != nil {
 			return err
 		}
-		m.Reader.Stagger(i, len(c.Meters))
 		b.Meters = append(b.Meters, m)
 	}
 
-	// Claims that hold only this block find a name or an address that it uses twice.
+	// Claims that hold only this block find a name or an address that it uses twice. They also place
+	// its meters as if the block had the bus to itself.
 	var ownClaims Claims
-	return ownClaims.Add(b)
+	if err := ownClaims.Add(b); err != nil {
+		return err
+	}
+	b.stagger()
+	return nil
 }
 
 // newMeter checks and creates the meter whose table is at the given index in the block.

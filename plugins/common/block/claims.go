@@ -3,11 +3,13 @@ package block
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"sync"
 )
 
 // Claims is the register of the blocks that run together. It keeps three things unique across them:
-// the names of meters, the slave addresses on each bus, and the addresses of shares.
+// the names of meters, the slave addresses on each bus, and the addresses of shares. It also
+// staggers the meters of each bus across all its blocks, in the order in which they are added.
 //
 // The zero value is empty and safe for concurrent use.
 type Claims struct {
@@ -17,6 +19,9 @@ type Claims struct {
 	names  map[string]*Block
 	slaves map[slaveOnBus]*Block
 	shares map[string]*Block
+
+	// blocksOnBus lists the blocks of each bus, by its key, in the order in which they were added.
+	blocksOnBus map[string][]*Block
 }
 
 // slaveOnBus identifies one device.
@@ -35,6 +40,7 @@ func (c *Claims) Add(b *Block) error {
 		c.names = map[string]*Block{}
 		c.slaves = map[slaveOnBus]*Block{}
 		c.shares = map[string]*Block{}
+		c.blocksOnBus = map[string][]*Block{}
 	}
 
 	busKey := b.Bus.Key()
@@ -46,6 +52,9 @@ func (c *Claims) Add(b *Block) error {
 		c.release(b)
 		return err
 	}
+
+	c.blocksOnBus[busKey] = append(c.blocksOnBus[busKey], b)
+	placeBlocks(c.blocksOnBus[busKey])
 	return nil
 }
 
@@ -96,6 +105,16 @@ func (c *Claims) release(b *Block) {
 	deleteClaimsOf(b, c.names)
 	deleteClaimsOf(b, c.slaves)
 	deleteClaimsOf(b, c.shares)
+
+	// The key of a serial port can change, when its device is plugged in for instance, so all buses
+	// are searched.
+	for busKey, blocks := range c.blocksOnBus {
+		index := slices.Index(blocks, b)
+		if index >= 0 {
+			c.blocksOnBus[busKey] = slices.Delete(blocks, index, index+1)
+			placeBlocks(c.blocksOnBus[busKey])
+		}
+	}
 }
 
 func deleteClaimsOf[K comparable](b *Block, owners map[K]*Block) {

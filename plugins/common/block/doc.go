@@ -9,7 +9,8 @@
 // Read the package in this order:
 //
 //  1. [Open] checks a [Config] and turns it into a [Block].
-//  2. [Claims.Add] checks the block against the others that run in the process.
+//  2. [Claims.Add] checks the block against the others that run in the process, and
+//     staggers the meters of all blocks on its bus.
 //  3. [Round.Run] calls [Meter.Poll] for each meter, and passes the results to a [Sink].
 //  4. [Plugin] does all this for Telegraf.
 package block

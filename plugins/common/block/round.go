@@ -40,6 +40,7 @@ type Round struct {
 // The caller should hold a reservation of the bus, so that other masters do not delay the round.
 func (r *Round) Run(ctx context.Context, began time.Time, sink Sink) error {
 	for _, b := range r.Blocks {
+		b.stagger()
 		for _, m := range b.Meters {
 			if err := r.pollMeter(ctx, began, m, sink); err != nil {
 				return err
