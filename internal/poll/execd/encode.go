@@ -1,13 +1,9 @@
 package execd
 
 import (
-	"cmp"
-	"encoding/json"
-	"fmt"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
+	"time"
 
 	"github.com/influxdata/line-protocol/v2/lineprotocol"
 
@@ -18,143 +14,123 @@ import (
 // Format is a way of writing metrics.
 type Format string
 
-// The formats.
+// Each format gives a metric one line.
 const (
-	Influx Format = "influx"
+	Influx Format = "influx" // InfluxDB's line protocol
 	JSON   Format = "json"
 )
 
-// series is the measurements and tags of one meter.
+const modelTag = "model"
+
+// series holds the parts of a meter's metrics that are the same in every poll.
 type series struct {
-	input *config.Input
-	meter *block.Meter
-	// tags are sorted by key. That of the model has no value here.
+	measurement       string
+	statusMeasurement string
+
+	// tags are sorted by key. The model can change between polls, so its tag has no value here and
+	// only keeps its place in the order.
 	tags []tag
 }
 
-type tag struct{ key, value string }
+type tag struct {
+	key   string
+	value string
+}
 
-func newSeries(in *config.Input, m *block.Meter) series {
-	tags := maps.Clone(in.Tags)
-	maps.Copy(tags, m.MetricTags(""))
-	s := series{input: in, meter: m, tags: append(make([]tag, 0, len(tags)+1), tag{key: "model"})}
-	for key, value := range tags {
-		s.tags = append(s.tags, tag{key, value})
+// newSeries returns the series of a meter of the input. The meter's own tags override the input's.
+func newSeries(input config.Input, m *block.Meter) *series {
+	values := map[string]string{modelTag: ""}
+	maps.Copy(values, input.Tags)
+	maps.Copy(values, m.MetricTags(""))
+
+	tags := make([]tag, 0, len(values))
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		tags = append(tags, tag{key: key, value: values[key]})
 	}
-	slices.SortFunc(s.tags, func(a, b tag) int { return strings.Compare(a.key, b.key) })
-	return s
+	return &series{
+		measurement:       input.Measurement,
+		statusMeasurement: input.StatusMeasurement,
+		tags:              tags,
+	}
 }
 
-// lineWriter builds lines in one format. The methods are in the order of their calls.
-type lineWriter interface {
+// lineBuilder builds lines in one format. Each line takes a call of startLine, then the tags, then
+// at least one field, and then a call of endLine.
+type lineBuilder interface {
+	// reset discards the lines that have been built, and keeps their memory.
 	reset()
-	start(measurement string)
-	tag(key, value string)
-	field(key string, value lineprotocol.Value)
-	end(r *block.Result)
-	bytes() ([]byte, error)
+	startLine(measurement string)
+	addTag(key, value string)
+	addField(key string, value lineprotocol.Value)
+	endLine(timestamp time.Time)
+	// lines returns all lines since the last reset.
+	lines() ([]byte, error)
 }
 
-type encoder struct{ lineWriter }
+// encoder turns the results of polls into lines. It is not safe for concurrent use.
+type encoder struct {
+	builder lineBuilder
+}
 
 func newEncoder(format Format) encoder {
 	if format == JSON {
-		return encoder{&jsonWriter{}}
+		return encoder{builder: &jsonBuilder{}}
 	}
-	w := &influxWriter{}
-	w.SetLax(true) // names and tags were checked when the config was loaded
-	return encoder{w}
+	return encoder{builder: newInfluxBuilder()}
 }
 
-// encode returns the lines of one poll. They are valid until the next call.
-func (e encoder) encode(s *series, r *block.Result) ([]byte, error) {
-	e.reset()
-	if len(r.Values) > 0 {
-		e.head(s.input.Measurement, s.tags, r.Model)
-		for _, v := range r.Values {
-			if v.Flag {
-				e.field(v.Field, lineprotocol.BoolValue(v.Number != 0))
-			} else if number, finite := lineprotocol.FloatValue(v.Number); finite {
-				e.field(v.Field, number)
-			}
+// encode returns a line with the readings, if there are any, and always a line with the meter's
+// status. The bytes are valid until the next call.
+func (e encoder) encode(s *series, result *block.Result) ([]byte, error) {
+	e.builder.reset()
+	if len(result.Values) > 0 {
+		e.addReadingLine(s, result)
+	}
+	e.addStatusLine(s, result)
+	return e.builder.lines()
+}
+
+func (e encoder) addReadingLine(s *series, result *block.Result) {
+	e.builder.startLine(s.measurement)
+	e.addTags(s.tags, result.Model)
+
+	for _, value := range result.Values {
+		if value.Flag {
+			e.builder.addField(value.Field, lineprotocol.BoolValue(value.Number != 0))
+			continue
 		}
-		e.end(r)
+		// Neither format can carry a NaN or an infinity.
+		number, isFinite := lineprotocol.FloatValue(value.Number)
+		if isFinite {
+			e.builder.addField(value.Field, number)
+		}
 	}
-	e.head(s.input.StatusMeasurement, s.tags, "")
-	duration, _ := lineprotocol.FloatValue(r.Duration)
-	e.field("up", lineprotocol.BoolValue(r.Up))
-	e.field("stale", lineprotocol.BoolValue(r.Stale))
-	e.field("duration", duration)
-	for _, c := range r.Counts {
-		e.field(c.Field, lineprotocol.IntValue(c.N))
-	}
-	e.end(r)
-	return e.bytes()
+	e.builder.endLine(result.Time)
 }
 
-func (e encoder) head(measurement string, tags []tag, model string) {
-	e.start(measurement)
+func (e encoder) addStatusLine(s *series, result *block.Result) {
+	const noModel = ""
+	e.builder.startLine(s.statusMeasurement)
+	e.addTags(s.tags, noModel)
+
+	duration, _ := lineprotocol.FloatValue(result.Duration) // A duration is always finite.
+	e.builder.addField("up", lineprotocol.BoolValue(result.Up))
+	e.builder.addField("stale", lineprotocol.BoolValue(result.Stale))
+	e.builder.addField("duration", duration)
+	for _, count := range result.Counts {
+		e.builder.addField(count.Field, lineprotocol.IntValue(count.N))
+	}
+	e.builder.endLine(result.Time)
+}
+
+// addTags adds the tags of a series. If model is empty, it leaves the model's tag out.
+func (e encoder) addTags(tags []tag, model string) {
 	for _, t := range tags {
-		if value := cmp.Or(t.value, model); value != "" {
-			e.tag(t.key, value)
+		switch {
+		case t.key != modelTag:
+			e.builder.addTag(t.key, t.value)
+		case model != "":
+			e.builder.addTag(modelTag, model)
 		}
 	}
-}
-
-type influxWriter struct{ lineprotocol.Encoder }
-
-func (w *influxWriter) reset()                                     { w.Reset() }
-func (w *influxWriter) start(measurement string)                   { w.StartLine(measurement) }
-func (w *influxWriter) tag(key, value string)                      { w.AddTag(key, value) }
-func (w *influxWriter) field(key string, value lineprotocol.Value) { w.AddField(key, value) }
-func (w *influxWriter) end(r *block.Result)                        { w.EndLine(r.Time) }
-func (w *influxWriter) bytes() ([]byte, error)                     { return w.Bytes(), w.Err() }
-
-// jsonWriter has the keys of Telegraf's JSON serializer. The timestamp is in nanoseconds.
-type jsonWriter struct {
-	lines    []byte
-	inFields bool
-}
-
-func (w *jsonWriter) reset()                 { w.lines = w.lines[:0] }
-func (w *jsonWriter) bytes() ([]byte, error) { return w.lines, nil }
-
-func (w *jsonWriter) start(measurement string) {
-	w.lines, w.inFields = append(appendString(append(w.lines, `{"name":`...), measurement), `,"tags":{`...), false
-}
-
-func (w *jsonWriter) tag(key, value string) {
-	w.key(key)
-	w.lines = appendString(w.lines, value)
-}
-
-func (w *jsonWriter) field(key string, value lineprotocol.Value) {
-	if !w.inFields {
-		w.lines, w.inFields = append(w.lines, `},"fields":{`...), true
-	}
-	w.key(key)
-	switch value.Kind() {
-	case lineprotocol.Bool:
-		w.lines = strconv.AppendBool(w.lines, value.BoolV())
-	case lineprotocol.Int:
-		w.lines = strconv.AppendInt(w.lines, value.IntV(), 10)
-	default:
-		w.lines = strconv.AppendFloat(w.lines, value.FloatV(), 'f', -1, 64)
-	}
-}
-
-func (w *jsonWriter) end(r *block.Result) {
-	w.lines = fmt.Appendf(w.lines, "},\"timestamp\":%d}\n", r.Time.UnixNano())
-}
-
-func (w *jsonWriter) key(key string) {
-	if w.lines[len(w.lines)-1] != '{' {
-		w.lines = append(w.lines, ',')
-	}
-	w.lines = append(appendString(w.lines, key), ':')
-}
-
-func appendString(dst []byte, text string) []byte {
-	quoted, _ := json.Marshal(text) // a string always can be
-	return append(dst, quoted...)
 }

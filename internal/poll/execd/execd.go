@@ -1,10 +1,14 @@
-// Package execd runs the blocks of a config file as a process under Telegraf's inputs.execd.
+// Package execd polls the blocks of a config file, and writes their metrics to standard output, as
+// Telegraf's inputs.execd expects of the program that it runs.
+//
+// A prompt is a request for one round of all meters. It is a line on standard input or a signal,
+// which [Prompts] collects, or it is a tick of the program's own clock. [Run] puts each prompt into
+// the queue of every bus. Each bus has a goroutine of its own, so a slow bus delays no other.
 package execd
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 	"time"
@@ -15,155 +19,161 @@ import (
 )
 
 const (
-	// DefaultInterval holds until the first prompt, if no interval is given.
+	// DefaultInterval is the time between rounds if the user gives no interval. It applies only
+	// until the first prompt from outside.
 	DefaultInterval = 10 * time.Second
-	// stopGrace is the time that the buses get to finish the line they are writing.
+
+	// stopGrace is the time that the buses get, when the program is told to stop, to finish the line
+	// that they are writing.
 	stopGrace = 500 * time.Millisecond
-	// stallLimit is how long output may be stuck once nobody prompts any more.
+
+	// stallLimit is how long a write may be stuck after the prompts have ended.
 	stallLimit = 5 * time.Second
 )
 
-// ErrMeterFailed is the result of a single round in which a meter was down.
+// ErrMeterFailed is the result of [Run] with Options.Once if a meter was down.
 var ErrMeterFailed = errors.New("a meter failed")
 
-// Options say when to poll, and where the lines go.
+// Options say when to poll, and where the metrics go.
 type Options struct {
-	// Once polls every meter one time.
+	// Once polls every meter one time. The other options about when to poll are then ignored.
 	Once bool
-	// Interval, if not 0, has polls start on the clock's multiples of it.
+	// Interval, if not 0, starts a round whenever the clock reaches a multiple of it.
 	Interval time.Duration
-	// UntilPrompt ends the polls of Interval at the first prompt.
+	// UntilPrompt stops the rounds of Interval when the first prompt comes from Prompts.
 	UntilPrompt bool
-	// Unprompted is set if no program is there to go on prompting, so that this deserves a warning.
+	// Unprompted is true if no program is there to send further prompts. A prompt that stops the
+	// rounds of Interval then gives a warning.
 	Unprompted bool
-	// Immediately has the first poll start at once.
+	// Immediately starts the first round at once.
 	Immediately bool
-	// Prompts carries a count of polls that were asked for together. When it is closed, Run finishes them and returns.
+	// Prompts carries the number of rounds that were asked for together. When it is closed, Run
+	// finishes those rounds and returns. It may be nil.
 	Prompts <-chan int
-	Format  Format
-	Out     io.Writer
-	Log     *logging.Logger
+
+	Format Format
+	Out    io.Writer
+	Log    *logging.Logger
 	// Observer may be nil.
 	Observer Observer
 }
 
-// Observer is told of each poll and each round, by the goroutine of its bus. A round is named by its first meter.
+// Observer follows the polling. Its methods are called by the goroutines of all buses.
 type Observer interface {
-	Polled(m *block.Meter, r *block.Result)
+	// Polled is called after each poll of a meter. The result is valid only during the call.
+	Polled(m *block.Meter, result *block.Result)
+	// Round is called after each round of a bus. The bus is identified by its first meter.
 	Round(first *block.Meter, began time.Time, took time.Duration)
 }
 
-// Run polls until ctx ends, the prompts end, or the output fails.
-func Run(ctx context.Context, inputs config.Inputs, o Options) error {
+// Run polls until ctx ends, the prompts end, or the output fails. The end of ctx is no error.
+func Run(ctx context.Context, inputs config.Inputs, options Options) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	out := newOutput(o.Out)
-	for _, in := range inputs {
-		in.Start(ctx, !o.Once, o.Log.Warn)
+
+	serveShares := !options.Once
+	for _, input := range inputs {
+		input.Start(ctx, serveShares, options.Log.Warn)
 	}
-	var buses []*bus
-	var running sync.WaitGroup
+
+	out := newOutput(options.Out)
+	var pollers busPollers
 	for _, blocks := range inputs.ByBus() {
-		b := newBus(blocks, &o, out)
-		buses = append(buses, b)
-		running.Go(func() {
-			if err := b.run(ctx); err != nil {
-				stop(outputError{err})
-			}
-		})
+		pollers = append(pollers, newBusPoller(ctx, blocks, &options, out))
 	}
-	if o.Once || o.Immediately {
-		promptAll(buses, 1)
+	finished := pollers.start(ctx, stop)
+
+	if options.Once || options.Immediately {
+		pollers.prompt(1)
 	}
-	if !o.Once {
-		dispatch(ctx, buses, o)
+	if !options.Once {
+		dispatchPrompts(ctx, pollers.prompt, &options)
 	}
-	for _, b := range buses {
-		b.queue.close()
-	}
-	if err := await(ctx, &running, out, !o.Once); err != nil {
+	pollers.closeQueues()
+
+	// A single round waits as long as its reader likes, as any command would.
+	limitStall := !options.Once
+	if err := awaitPollers(ctx, finished, out, limitStall); err != nil {
 		return err
 	}
 	if failure, ok := errors.AsType[outputError](context.Cause(ctx)); ok {
 		return failure
 	}
-	for _, b := range buses {
-		if o.Once && b.failed.Load() {
-			return ErrMeterFailed
-		}
+	if options.Once && pollers.sawFailure() {
+		return ErrMeterFailed
 	}
 	return nil
 }
 
-type outputError struct{ error }
+// busPollers holds the pollers of all buses.
+type busPollers []*busPoller
 
-func (e outputError) Error() string { return fmt.Sprintf("cannot write the metrics: %v", e.error) }
-func (e outputError) Unwrap() error { return e.error }
-
-func promptAll(buses []*bus, count int) {
-	now := time.Now()
-	for _, b := range buses {
-		b.queue.add(count, now)
-	}
-}
-
-// dispatch passes on prompts and ticks.
-func dispatch(ctx context.Context, buses []*bus, o Options) {
-	var tick <-chan time.Time
-	var next time.Time
-	arm := func() {
-		// If the timer has run ahead of the wall clock, the tick just served is not served again.
-		now := time.Now().Round(0)
-		if early := next.Sub(now); early > 0 && early < o.Interval/2 {
-			now = next
-		}
-		next = now.Add(o.Interval - time.Duration(now.UnixNano())%o.Interval)
-		tick = time.After(time.Until(next))
-	}
-	if o.Interval > 0 {
-		arm()
-	}
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick:
-			promptAll(buses, 1)
-			arm()
-		case count, open := <-o.Prompts:
-			if !open {
-				return
+// start runs each poller in a goroutine, and returns a channel that is closed when all have ended.
+// If the output fails, it calls stop with an [outputError].
+func (pollers busPollers) start(ctx context.Context, stop context.CancelCauseFunc) <-chan struct{} {
+	var running sync.WaitGroup
+	for _, poller := range pollers {
+		running.Go(func() {
+			if err := poller.run(ctx); err != nil {
+				stop(outputError{cause: err})
 			}
-			if o.UntilPrompt && tick != nil {
-				if tick = nil; o.Unprompted {
-					o.Log.Warn(fmt.Sprintf("this prompt ends the polls every %v: from now on it polls only when prompted; give --poll-interval to keep them", o.Interval))
-				}
-			}
-			promptAll(buses, count)
-		}
+		})
 	}
-}
 
-// await waits for the buses, but not for one that is stuck in a write.
-func await(ctx context.Context, running *sync.WaitGroup, out *output, limitStall bool) error {
-	done := make(chan struct{})
+	finished := make(chan struct{})
 	go func() {
 		running.Wait()
-		close(done)
+		close(finished)
 	}()
+	return finished
+}
+
+// prompt asks every bus for the given number of rounds.
+func (pollers busPollers) prompt(rounds int) {
+	now := time.Now()
+	for _, poller := range pollers {
+		poller.queue.add(rounds, now)
+	}
+}
+
+// closeQueues makes each poller end when it has run the rounds that are pending.
+func (pollers busPollers) closeQueues() {
+	for _, poller := range pollers {
+		poller.queue.close()
+	}
+}
+
+// sawFailure reports whether any meter has gone down.
+func (pollers busPollers) sawFailure() bool {
+	for _, poller := range pollers {
+		if poller.sink.sawFailure.Load() {
+			return true
+		}
+	}
+	return false
+}
+
+// awaitPollers waits until the pollers have finished. A poller can be stuck in a write, so the wait
+// also ends shortly after ctx does. If limitStall is true, a write that takes longer than
+// stallLimit ends the wait with an error.
+func awaitPollers(ctx context.Context, finished <-chan struct{}, out *output, limitStall bool) error {
+	const checkInterval = stallLimit / 10
+
 	for {
 		select {
-		case <-done:
+		case <-finished:
 			return nil
+
 		case <-ctx.Done():
 			select {
-			case <-done:
+			case <-finished:
 			case <-time.After(stopGrace):
 			}
 			return nil
-		case <-time.After(stallLimit / 10):
-			if limitStall && out.stalled() > stallLimit {
-				return outputError{errors.New("nobody reads them")}
+
+		case <-time.After(checkInterval):
+			if limitStall && out.stalledFor() > stallLimit {
+				return outputError{cause: errors.New("nobody reads them")}
 			}
 		}
 	}

@@ -2,59 +2,72 @@ package execd
 
 import (
 	"context"
+	"fmt"
 	"io"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
 )
 
-// output writes whole lines for all buses. While its reader stalls, the buses
-// wait, so nothing piles up.
+// output writes whole lines for all buses. While its reader stalls, the buses wait, so nothing
+// piles up in memory.
 type output struct {
-	mu      sync.Mutex
-	w       io.Writer
-	makeWay func(ctx context.Context, size int) error
-	since   atomic.Int64 // the start of the write under way, in Unix nanoseconds, or 0
+	// mu is held during a write.
+	mu     sync.Mutex
+	writer io.Writer
+	// pipe is the writer as a pipe. It is nil if the writer is something else.
+	pipe *pipe
+
+	// writeBegan is the start of the write that is under way, in Unix nanoseconds, or 0.
+	writeBegan atomic.Int64
 }
 
-func newOutput(w io.Writer) *output { return &output{w: w, makeWay: roomWaiter(w)} }
+func newOutput(writer io.Writer) *output {
+	o := &output{writer: writer}
+	if file := asPipe(writer); file != nil {
+		o.pipe = newPipe(file)
+	}
+	return o
+}
 
+// write writes the lines in one piece. Once ctx has ended, it writes nothing.
 func (o *output) write(ctx context.Context, lines []byte) error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	o.since.Store(time.Now().UnixNano())
-	defer o.since.Store(0)
-	if o.makeWay != nil {
-		if err := o.makeWay(ctx, len(lines)); err != nil {
+
+	o.writeBegan.Store(time.Now().UnixNano())
+	defer o.writeBegan.Store(0)
+
+	if o.pipe != nil {
+		if err := o.pipe.waitForRoom(ctx, len(lines)); err != nil {
 			return err
 		}
 	}
-	_, err := o.w.Write(lines)
+	_, err := o.writer.Write(lines)
 	return err
 }
 
-// stalled returns how long the write under way has taken.
-func (o *output) stalled() time.Duration {
-	if since := o.since.Load(); since != 0 {
-		return time.Since(time.Unix(0, since))
+// stalledFor returns how long the write that is under way has taken, or 0 if there is none.
+func (o *output) stalledFor() time.Duration {
+	began := o.writeBegan.Load()
+	if began == 0 {
+		return 0
 	}
-	return 0
+	return time.Since(time.Unix(0, began))
 }
 
-// Linger closes those of the streams that are pipes, and gives their reader time to drain them. Telegraf
-// closes its own ends as soon as the process has gone, and would lose the last lines or report an error.
-func Linger(streams ...io.Writer) {
-	var drainTime time.Duration
-	for _, stream := range streams {
-		if file, ok := stream.(*os.File); ok {
-			if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 && file.Close() == nil {
-				drainTime = 100 * time.Millisecond
-			}
-		}
-	}
-	time.Sleep(drainTime)
+// outputError is a failure to write the metrics. It ends [Run].
+type outputError struct {
+	cause error
+}
+
+func (e outputError) Error() string {
+	return fmt.Sprintf("cannot write the metrics: %v", e.cause)
+}
+
+func (e outputError) Unwrap() error {
+	return e.cause
 }

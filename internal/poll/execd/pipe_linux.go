@@ -2,52 +2,75 @@ package execd
 
 import (
 	"context"
-	"io"
 	"os"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-// pipeAtomic is the longest write that a pipe takes whole or not at all.
-const pipeAtomic = 4096
+// maxAtomicWrite is the longest write, in bytes, that a pipe takes whole or not at all.
+const maxAtomicWrite = 4096
 
-// roomWaiter returns a function that waits until a pipe can take a write at once,
-// or nil if w is no pipe. A longer write that blocked halfway would leave half a
-// line if the process were then told to stop.
-func roomWaiter(w io.Writer) func(ctx context.Context, size int) error {
-	file, ok := w.(*os.File)
-	if !ok {
-		return nil
-	}
-	if info, err := file.Stat(); err != nil || info.Mode()&os.ModeNamedPipe == 0 {
-		return nil
-	}
-	fd := file.Fd()
-	return func(ctx context.Context, size int) error {
-		for pause := time.Millisecond; size > pipeAtomic && !hasRoom(fd, size); pause = min(2*pause, 50*time.Millisecond) {
-			select {
-			case <-ctx.Done():
-				return ctx.Err()
-			case <-time.After(pause):
-			}
-		}
-		return nil
-	}
+// pipe is the writing end of a pipe.
+type pipe struct {
+	fd uintptr
 }
 
-// hasRoom also reports true if the reader has gone, or if waiting cannot help.
-func hasRoom(fd uintptr, size int) bool {
-	slack := 3 * os.Getpagesize()
-	capacity, err := unix.FcntlInt(fd, unix.F_GETPIPE_SZ, 0)
-	if err == nil && capacity < size+slack {
-		capacity, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, size+slack) // if refused, an empty pipe is the best there is
+func newPipe(file *os.File) *pipe {
+	return &pipe{fd: file.Fd()}
+}
+
+// waitForRoom waits until the pipe can take size bytes at once, or ctx ends. Without this, a long
+// write could block halfway, and would leave half a line if the process were then told to stop.
+func (p *pipe) waitForRoom(ctx context.Context, size int) error {
+	if size <= maxAtomicWrite {
+		return nil
 	}
-	queued, queueErr := unix.IoctlGetInt(int(fd), unix.TIOCINQ)
+
+	const longestPause = 50 * time.Millisecond
+	pause := time.Millisecond
+	for p.mustWait(size) {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pause):
+		}
+		pause = min(2*pause, longestPause)
+	}
+	return nil
+}
+
+// mustWait reports whether a write of size bytes might block halfway, and waiting can help with
+// that. It enlarges a pipe that is too small for the write.
+func (p *pipe) mustWait(size int) bool {
+	const sparePages = 3
+	needed := size + sparePages*os.Getpagesize()
+
+	capacity, err := unix.FcntlInt(p.fd, unix.F_GETPIPE_SZ, 0)
+	if err != nil {
+		return false
+	}
+	if capacity < needed {
+		// If the kernel refuses, capacity becomes negative. The write then waits for an empty pipe,
+		// which is the best there is.
+		capacity, _ = unix.FcntlInt(p.fd, unix.F_SETPIPE_SZ, needed)
+	}
+
+	unread, err := unix.IoctlGetInt(int(p.fd), unix.TIOCINQ)
+	if err != nil || unread == 0 {
+		return false
+	}
+
 	// A pipe is made of pages, which are at least half full on average.
-	if err != nil || queueErr != nil || queued == 0 || 2*queued+size+slack <= capacity {
-		return true
-	}
-	gone, err := unix.Poll([]unix.PollFd{{Fd: int32(fd)}}, 0)
-	return err == nil && gone > 0
+	occupied := 2 * unread
+	hasRoom := occupied+needed <= capacity
+	return !hasRoom && !p.readerHasGone()
+}
+
+// readerHasGone reports whether the other end of the pipe has been closed.
+func (p *pipe) readerHasGone() bool {
+	// A poll that asks for no events still reports errors and hang-ups.
+	const noWait = 0
+	reported, err := unix.Poll([]unix.PollFd{{Fd: int32(p.fd)}}, noWait)
+	return err == nil && reported > 0
 }

@@ -4,8 +4,17 @@ package execd
 
 import (
 	"context"
-	"io"
+	"os"
 )
 
-// roomWaiter returns nil: only Linux tells how much room a pipe has.
-func roomWaiter(io.Writer) func(ctx context.Context, size int) error { return nil }
+// pipe is the writing end of a pipe.
+type pipe struct{}
+
+func newPipe(*os.File) *pipe {
+	return &pipe{}
+}
+
+// waitForRoom returns at once, because only Linux tells how much room a pipe has.
+func (*pipe) waitForRoom(context.Context, int) error {
+	return nil
+}

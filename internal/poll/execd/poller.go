@@ -3,104 +3,124 @@ package execd
 import (
 	"context"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
 	"github.com/wattline/wattline/plugins/common/block"
+	"github.com/wattline/wattline/protocol"
 )
 
-// bus polls the blocks of one port or gateway, one meter after the other.
-type bus struct {
-	ctx      context.Context
-	blocks   config.Inputs
-	queue    *queue
-	encoder  encoder
-	out      *output
-	log      *logging.Logger
-	observer Observer
-	failed   atomic.Bool
+// busPoller runs the rounds of one serial port or gateway.
+type busPoller struct {
+	bus   *protocol.Bus
+	queue *queue
+	round block.Round
+	sink  *outputSink
+	pace  paceMonitor
+	log   *logging.Logger
 
-	round  block.Round
-	series map[*block.Meter]*series
-	// wasted is the time that the last round spent on meters that are down.
-	wasted   time.Duration
-	overruns int // in a row; it stops counting at the warning
+	observer Observer // It may be nil.
+	// firstMeter identifies the bus to the observer.
+	firstMeter *block.Meter
 }
 
-func newBus(blocks config.Inputs, o *Options, out *output) *bus {
-	b := &bus{blocks: blocks, queue: newQueue(), encoder: newEncoder(o.Format), out: out, log: o.Log, observer: o.Observer}
-	b.series = map[*block.Meter]*series{}
-	for i := range blocks {
-		b.round.Blocks = append(b.round.Blocks, blocks[i].Block)
-		for _, m := range blocks[i].Meters {
-			b.series[m] = new(newSeries(&blocks[i], m))
-		}
+// newBusPoller returns a poller for blocks that are all on one bus.
+func newBusPoller(ctx context.Context, blocks config.Inputs, options *Options, out *output) *busPoller {
+	p := &busPoller{
+		bus:        blocks[0].Bus,
+		queue:      newQueue(),
+		sink:       newOutputSink(ctx, blocks, options, out),
+		log:        options.Log,
+		observer:   options.Observer,
+		firstMeter: blocks[0].Meters[0],
 	}
-	return b
+	for _, input := range blocks {
+		p.round.Blocks = append(p.round.Blocks, input.Block)
+	}
+	return p
 }
 
-// run returns an error only if the output fails.
-func (b *bus) run(ctx context.Context) error {
-	var release func() // it is kept while another round is due, so that a share never makes a late bus later
-	for b.queue.next(ctx) {
-		if release == nil {
-			release = b.blocks[0].Bus.Reserve()
+// run runs a round whenever the queue has one pending, until the queue is closed or ctx ends. It
+// returns an error only if the output fails.
+func (p *busPoller) run(ctx context.Context) error {
+	var releaseBus func() // It is nil while the bus is not reserved.
+
+	for p.queue.next(ctx) {
+		if releaseBus == nil {
+			releaseBus = p.bus.Reserve()
 		}
-		began := time.Now()
-		b.ctx, b.wasted = ctx, 0
-		if err := b.round.Run(ctx, began, b); err != nil && ctx.Err() == nil {
+		if err := p.runRound(ctx); err != nil {
 			return err
 		}
-		b.checkPace(time.Since(began) - b.wasted)
-		if b.observer != nil {
-			b.observer.Round(b.blocks[0].Meters[0], began, time.Since(began))
-		}
-		if !b.queue.due() {
-			release()
-			release = nil
+
+		// A bus that is late already stays reserved, so that other masters never make it later.
+		if !p.queue.hasPending() {
+			releaseBus()
+			releaseBus = nil
 		}
 	}
 	return nil
 }
 
-func (b *bus) Write(m *block.Meter, r *block.Result) error {
-	if !r.Up {
-		b.wasted += time.Since(r.Time)
-	}
-	if b.observer != nil {
-		b.observer.Polled(m, r)
-	}
-	lines, err := b.encoder.encode(b.series[m], r)
-	if err != nil {
+// runRound polls each meter once. It returns an error only if the output fails.
+func (p *busPoller) runRound(ctx context.Context) error {
+	began := time.Now()
+	p.sink.timeOnDeadMeters = 0
+	err := p.round.Run(ctx, began, p.sink)
+	if err != nil && ctx.Err() == nil {
 		return err
 	}
-	return b.out.write(b.ctx, lines)
-}
+	took := time.Since(began)
 
-func (b *bus) Error(err error) {
-	b.failed.Store(true)
-	b.log.Error(err.Error())
-}
-
-func (b *bus) Info(message string) { b.log.Info(message) }
-func (b *bus) Warn(message string) { b.log.Warn(message) }
-
-// checkPace warns once when rounds take longer than their interval. One slow
-// round is no sign of that, since the first identifies the meters; nor is the time of dead ones.
-func (b *bus) checkPace(took time.Duration) {
-	const overrunsToWarn = 2
-	interval := b.queue.missedInterval()
-	switch {
-	case b.overruns == overrunsToWarn:
-	case interval == 0 || took < interval+interval/50:
-		b.overruns = 0
-	default:
-		if b.overruns++; b.overruns == overrunsToWarn {
-			b.log.Warn(fmt.Sprintf("%v cannot keep up with an interval of %v: a poll of its meters needs %v, so polls are skipped; "+
-				"raise the interval or the baud rate, or read slow groups less often with [intervals]",
-				b.blocks[0].Bus, interval.Round(time.Millisecond), took.Round(time.Millisecond)))
-		}
+	// Time that is lost on dead meters is no sign that the interval is too short.
+	p.checkPace(took - p.sink.timeOnDeadMeters)
+	if p.observer != nil {
+		p.observer.Round(p.firstMeter, began, took)
 	}
+	return nil
+}
+
+// checkPace warns, once, if the rounds take longer than the time between prompts.
+func (p *busPoller) checkPace(took time.Duration) {
+	interval := p.queue.missedInterval()
+	shouldWarn := p.pace.record(took, interval)
+	if !shouldWarn {
+		return
+	}
+
+	p.log.Warn(fmt.Sprintf("%v cannot keep up with an interval of %v: "+
+		"a poll of its meters needs %v, so polls are skipped; "+
+		"raise the interval or the baud rate, or read slow groups less often with [intervals]",
+		p.bus, interval.Round(time.Millisecond), took.Round(time.Millisecond)))
+}
+
+// overrunsToWarn is how many rounds in a row must be too slow for a warning. One is not enough,
+// because the first round also identifies the meters.
+const overrunsToWarn = 2
+
+// paceMonitor decides when to warn that a bus cannot keep up with its prompts.
+type paceMonitor struct {
+	// overruns counts the latest rounds that were all too slow.
+	overruns  int
+	hasWarned bool
+}
+
+// record notes how long a round took, and reports whether to warn now. missedInterval is the time
+// between prompts if one came during the round, and 0 otherwise.
+func (m *paceMonitor) record(took, missedInterval time.Duration) (shouldWarn bool) {
+	if m.hasWarned {
+		return false
+	}
+
+	tolerance := missedInterval / 50 // 2%
+	keptUp := missedInterval == 0 || took < missedInterval+tolerance
+	if keptUp {
+		m.overruns = 0
+		return false
+	}
+
+	m.overruns++
+	m.hasWarned = m.overruns == overrunsToWarn
+	return m.hasWarned
 }

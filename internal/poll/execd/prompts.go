@@ -7,69 +7,98 @@ import (
 	"os"
 )
 
-// Prompts returns a channel with a prompt for each line of stdin and each
-// polling signal. It is closed when a pipe or file there ends; a terminal or
-// /dev/null does not close it.
+// Prompts returns a channel for Options.Prompts. It asks for one round for each line of stdin, and
+// for each SIGUSR1, SIGUSR2 and SIGHUP.
+//
+// The channel is closed when stdin ends, if that is a pipe or a file. The end of a terminal or of
+// /dev/null does not close it, so that the program can run as a service.
 func Prompts(ctx context.Context, stdin io.Reader) <-chan int {
 	signals := make(chan os.Signal, 1)
 	watchSignals(signals)
-	lines, prompts := make(chan int), make(chan int)
-	go countLines(ctx, stdin, lines)
-	go func() {
-		for open := true; open; {
-			count := 1
-			select {
-			case <-ctx.Done():
-				return
-			case <-signals:
-			case count, open = <-lines:
-			}
-			if open && !send(ctx, prompts, count) {
-				return
-			}
-		}
-		close(prompts)
-	}()
+
+	lineCounts := make(chan int)
+	go countLines(ctx, stdin, lineCounts)
+
+	prompts := make(chan int)
+	go mergePrompts(ctx, signals, lineCounts, prompts)
 	return prompts
 }
 
-// IsDevice reports whether standard input is a terminal, /dev/null or closed, and so no program's pipe.
+// IsDevice reports whether stdin is a terminal, is /dev/null, or is closed. No program can then be
+// sending prompts through it.
 func IsDevice(stdin io.Reader) bool {
-	file, ok := stdin.(*os.File)
-	if !ok {
+	file, isFile := stdin.(*os.File)
+	if !isFile {
 		return false
 	}
 	info, err := file.Stat()
 	return err != nil || info.Mode()&os.ModeCharDevice != 0
 }
 
-func countLines(ctx context.Context, stdin io.Reader, lines chan<- int) {
-	device := IsDevice(stdin)
-	buffer, unfinished := make([]byte, 4096), false
+// countLines sends the number of lines in each piece that it reads from stdin. When stdin ends, it
+// closes lineCounts, unless stdin is a device.
+func countLines(ctx context.Context, stdin io.Reader, lineCounts chan<- int) {
+	isDevice := IsDevice(stdin)
+	buffer := make([]byte, 4096)
+	isInsideLine := false
+
 	for {
 		n, err := stdin.Read(buffer)
-		count := bytes.Count(buffer[:n], []byte("\n"))
+		hasEnded := err != nil
+
+		lines := bytes.Count(buffer[:n], []byte("\n"))
 		if n > 0 {
-			unfinished = buffer[n-1] != '\n'
+			isInsideLine = buffer[n-1] != '\n'
 		}
-		if err != nil && unfinished {
-			count++
+		if hasEnded && isInsideLine {
+			lines++ // The last line has no line break.
 		}
-		if count > 0 && !send(ctx, lines, count) || err != nil && device {
+
+		if lines > 0 {
+			if err := send(ctx, lineCounts, lines); err != nil {
+				return
+			}
+		}
+		if hasEnded {
+			break
+		}
+	}
+
+	if !isDevice {
+		close(lineCounts)
+	}
+}
+
+// mergePrompts passes signals and counts of lines on to prompts, until ctx ends. It closes prompts
+// when lineCounts is closed.
+func mergePrompts(ctx context.Context, signals <-chan os.Signal, lineCounts <-chan int, prompts chan<- int) {
+	for {
+		var rounds int
+		select {
+		case <-ctx.Done():
 			return
+		case <-signals:
+			rounds = 1
+		case lines, isOpen := <-lineCounts:
+			if !isOpen {
+				close(prompts)
+				return
+			}
+			rounds = lines
 		}
-		if err != nil {
-			close(lines)
+
+		if err := send(ctx, prompts, rounds); err != nil {
 			return
 		}
 	}
 }
 
-func send(ctx context.Context, to chan<- int, count int) bool {
+// send sends count on the channel. It fails only if ctx ends first.
+func send(ctx context.Context, channel chan<- int, count int) error {
 	select {
-	case to <- count:
-		return true
+	case channel <- count:
+		return nil
 	case <-ctx.Done():
-		return false
+		return ctx.Err()
 	}
 }

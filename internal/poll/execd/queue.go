@@ -6,72 +6,90 @@ import (
 	"time"
 )
 
-// A burst of prompts that finds a bus idle, as from a script, is served for this
-// many polls or this long, whichever is more.
+// A burst is a run of prompts that find a bus idle, such as the lines that a script sends all at
+// once. Each of them gets a round, until the burst has had burstRounds rounds and has also lasted
+// burstTime. The rest are dropped.
 const (
-	burstPolls = 3
-	burstTime  = time.Second
+	burstRounds = 3
+	burstTime   = time.Second
 )
 
-// queue holds the polls that one bus has been asked for. Prompts that come while it is busy merge into one.
+// queue counts the rounds that one bus has been asked for. Prompts that come during a round merge
+// into one, so a slow bus never builds up a backlog.
+//
+// It is safe for concurrent use, but only one goroutine may call next.
 type queue struct {
+	// wake tells a waiting next that the fields below have changed.
 	wake chan struct{}
 
-	mu     sync.Mutex
-	owed   int
-	busy   bool
-	closed bool
-	served int // of the burst
-	began  time.Time
-	// last is the time of the latest prompt, and spacing its distance from the one before.
-	last    time.Time
-	spacing time.Duration
-	overrun bool // a prompt came during this poll
+	mu sync.Mutex
+	// pending counts the rounds that have been asked for and have not begun.
+	pending int
+	// isBusy is true from the start of a round until next finds none pending.
+	isBusy   bool
+	isClosed bool
+
+	burstBegan  time.Time
+	burstServed int // rounds
+
+	lastPrompt time.Time
+	// promptInterval is the time between the last two prompts.
+	promptInterval time.Duration
+	// promptedDuringRound is true if a prompt has come since the latest round began.
+	promptedDuringRound bool
 }
 
-func newQueue() *queue { return &queue{wake: make(chan struct{}, 1)} }
+func newQueue() *queue {
+	return &queue{wake: make(chan struct{}, 1)}
+}
 
-func (q *queue) add(count int, now time.Time) {
+// add asks for the given number of rounds.
+func (q *queue) add(rounds int, now time.Time) {
 	q.mu.Lock()
-	if q.busy {
-		q.owed, q.overrun = max(q.owed, 1), true
+	if q.isBusy {
+		q.pending = max(q.pending, 1)
+		q.promptedDuringRound = true
 	} else {
-		q.owed, q.served, q.began = q.owed+count, 0, now
+		q.pending += rounds
+		q.burstBegan = now
+		q.burstServed = 0
 	}
-	q.last, q.spacing = now, now.Sub(q.last)
+	q.promptInterval = now.Sub(q.lastPrompt)
+	q.lastPrompt = now
 	q.mu.Unlock()
-	q.signal()
+
+	q.notify()
 }
 
+// close says that no more rounds will be asked for. Those that are pending are still run.
 func (q *queue) close() {
 	q.mu.Lock()
-	q.closed = true
+	q.isClosed = true
 	q.mu.Unlock()
-	q.signal()
+
+	q.notify()
 }
 
-func (q *queue) signal() {
+// notify wakes next. It never blocks.
+func (q *queue) notify() {
 	select {
 	case q.wake <- struct{}{}:
 	default:
 	}
 }
 
-// next waits for a poll to be due. It reports false when there will be no more.
+// next waits until a round is pending, takes it, and returns true. It returns false if ctx ends, or
+// if the queue is closed and empty.
 func (q *queue) next(ctx context.Context) bool {
 	for ctx.Err() == nil {
-		q.mu.Lock()
-		due, closed := q.owed > 0, q.closed
-		if q.busy = due; due {
-			q.owed, q.served, q.overrun = q.owed-1, q.served+1, false
-			if q.served >= burstPolls && time.Since(q.began) > burstTime {
-				q.owed = 0
-			}
+		tookRound, isClosed := q.take()
+		if tookRound {
+			return true
 		}
-		q.mu.Unlock()
-		if due || closed {
-			return due
+		if isClosed {
+			return false
 		}
+
 		select {
 		case <-q.wake:
 		case <-ctx.Done():
@@ -80,19 +98,42 @@ func (q *queue) next(ctx context.Context) bool {
 	return false
 }
 
-// missedInterval returns the spacing of the prompts if one came during the poll that has just ended, else 0.
+// take takes a pending round, if there is one. Otherwise it marks the bus as idle.
+func (q *queue) take() (tookRound, isClosed bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+
+	if q.pending == 0 {
+		q.isBusy = false
+		return false, q.isClosed
+	}
+
+	q.pending--
+	q.isBusy = true
+	q.promptedDuringRound = false
+
+	q.burstServed++
+	burstIsOver := q.burstServed >= burstRounds && time.Since(q.burstBegan) > burstTime
+	if burstIsOver {
+		q.pending = 0
+	}
+	return true, q.isClosed
+}
+
+// hasPending reports whether a round is waiting to begin.
+func (q *queue) hasPending() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.pending > 0
+}
+
+// missedInterval returns the time between the last two prompts, if one came during the latest
+// round. Otherwise it returns 0.
 func (q *queue) missedInterval() time.Duration {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if !q.overrun {
+	if !q.promptedDuringRound {
 		return 0
 	}
-	return q.spacing
-}
-
-// due reports whether a poll is waiting.
-func (q *queue) due() bool {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	return q.owed > 0
+	return q.promptInterval
 }
