@@ -6,15 +6,32 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
+// dmkCode is the type code of the DMK22 and the DMK52.
+const dmkCode = 0x20
+
+// A DMK does not use two's complement. These are short names for its two types with a sign bit.
 const (
-	dmkCode = 0x20
 	signed  = protocol.SignMagnitude32
 	flagged = protocol.Flagged32
 )
 
-// dmkModels follow Lovato's addendum "DMK 22 and DMK 52 with RS-485 serial interface", Tables 2 to 4.
-// Its rows of dashes count as unlisted.
+// dmkModels returns the DMK22, which also stands for the DMK52. It follows Tables 2 to 4 of
+// Lovato's addendum "DMK 22 and DMK 52 with RS-485 serial interface".
 func dmkModels() []*meter.Model {
+	return []*meter.Model{{
+		Name:       "DMK22",
+		Aliases:    []string{"DMK52"},
+		Code:       dmkCode,
+		Limit:      60,
+		ASCIILimit: 28,
+		Rows:       dmkRows(),
+		Commands:   dmkCommands(),
+		Setup:      meter.Setup{Parameters: dmkParameters(), SavesItself: true},
+	}}
+}
+
+// dmkRows returns Table 2. Its rows of dashes count as unlisted, so no read spans them.
+func dmkRows() table.Rows {
 	instant := table.Rows{
 		row(0x002, u32, 0, "voltage_l1"),
 		row(0x004, u32, 0, "voltage_l2"),
@@ -44,45 +61,68 @@ func dmkModels() []*meter.Model {
 		row(0x200, u32, 0, "voltage_asymmetry"),
 		row(0x202, u32, 0, "current_asymmetry"),
 	}
+
 	// The manual prints no scale. Hundredths are a guess, which a result beyond 1 disproves.
-	powerFactors := table.Series(row(0x03C, flagged, -2, "power_factor_l%d"), 1, 3).With(func(r *meter.Row) { r.Bound = 1 })
-	energy := table.Rows{ // one count is 100 Wh
+	powerFactors := table.Rows{
+		row(0x03C, flagged, -2, "power_factor_l1"),
+		row(0x03E, flagged, -2, "power_factor_l2"),
+		row(0x040, flagged, -2, "power_factor_l3"),
+	}.With(func(r *meter.Row) { r.Bound = 1 })
+
+	// One count is 100 Wh.
+	energy := table.Rows{
 		row(0x022, u32, -1, "active_energy_import"),
 		row(0x026, u32, -1, "reactive_energy_import"),
 	}
-	high := table.Rows{
-		row(0x084, u32, 0, "voltage_l1"),
-		row(0x086, u32, 0, "voltage_l2"),
-		row(0x088, u32, 0, "voltage_l3"),
-		row(0x08A, u32, -2, "current_l1"),
-		row(0x08C, u32, -2, "current_l2"),
-		row(0x08E, u32, -2, "current_l3"),
-		row(0x090, signed, 0, "active_power"),
-		row(0x094, signed, 0, "reactive_power"),
-		row(0x098, u32, 0, "apparent_power"),
+
+	// The manual calls the next four parts "High", "Low", "Max" and "demand".
+	highest := table.Rows{
+		row(0x084, u32, 0, "voltage_l1_max"),
+		row(0x086, u32, 0, "voltage_l2_max"),
+		row(0x088, u32, 0, "voltage_l3_max"),
+		row(0x08A, u32, -2, "current_l1_max"),
+		row(0x08C, u32, -2, "current_l2_max"),
+		row(0x08E, u32, -2, "current_l3_max"),
+		row(0x090, signed, 0, "active_power_max"),
+		row(0x094, signed, 0, "reactive_power_max"),
+		row(0x098, u32, 0, "apparent_power_max"),
 	}
-	demand := table.Rows{
-		row(0x0B0, u32, -2, "current_l1"),
-		row(0x0B2, u32, -2, "current_l2"),
-		row(0x0B4, u32, -2, "current_l3"),
-		row(0x0B6, signed, 0, "active_power"),
+	lowest := table.Rows{
+		row(0x09A, u32, 0, "voltage_l1_min"),
+		row(0x09C, u32, 0, "voltage_l2_min"),
+		row(0x09E, u32, 0, "voltage_l3_min"),
+		row(0x0A0, u32, -2, "current_l1_min"),
+		row(0x0A2, u32, -2, "current_l2_min"),
+		row(0x0A4, u32, -2, "current_l3_min"),
+		row(0x0A6, signed, 0, "active_power_min"),
+		row(0x0AA, signed, 0, "reactive_power_min"),
+		row(0x0AE, u32, 0, "apparent_power_min"),
 	}
-	return []*meter.Model{{
-		Name: "DMK22", Aliases: []string{"DMK52"}, Code: dmkCode, Limit: 60, ASCIILimit: 28,
-		Rows: table.Join(
-			instant.In(meter.Instant, documented),
-			powerFactors.In(meter.Instant, inferred),
-			energy.In(meter.Energy, documented),
-			high.Moved(0, "_max").In(meter.Max, documented),
-			high.Moved(0x09A-0x084, "_min").In(meter.Min, documented),
-			demand.Moved(0, "_max_demand").In(meter.MaxDemand, documented),
-			demand.Moved(0x1D4-0x0B0, "_avg").In(meter.Average, documented),
-		),
-		Commands: dmkCommands(),
-		Setup:    meter.Setup{Parameters: dmkParameters(), SavesItself: true},
-	}}
+	maxDemand := table.Rows{
+		row(0x0B0, u32, -2, "current_l1_max_demand"),
+		row(0x0B2, u32, -2, "current_l2_max_demand"),
+		row(0x0B4, u32, -2, "current_l3_max_demand"),
+		row(0x0B6, signed, 0, "active_power_max_demand"),
+	}
+	average := table.Rows{
+		row(0x1D4, u32, -2, "current_l1_avg"),
+		row(0x1D6, u32, -2, "current_l2_avg"),
+		row(0x1D8, u32, -2, "current_l3_avg"),
+		row(0x1DA, signed, 0, "active_power_avg"),
+	}
+
+	return table.Join(
+		instant.In(meter.Instant, documented),
+		powerFactors.In(meter.Instant, inferred),
+		energy.In(meter.Energy, documented),
+		highest.In(meter.Max, documented),
+		lowest.In(meter.Min, documented),
+		maxDemand.In(meter.MaxDemand, documented),
+		average.In(meter.Average, documented),
+	)
 }
 
+// dmkCommands returns Table 4.
 func dmkCommands() []meter.Command {
 	return []meter.Command{
 		command("reset-total-energy", "set the energy counters to zero, for good", 0x2400, 1),
@@ -96,30 +136,50 @@ func dmkCommands() []meter.Command {
 	}
 }
 
-// dmkParameters are Table 3. It numbers the serial settings from 21, and the display from 41.
+// dmkParameters returns Table 3.
 func dmkParameters() []meter.Parameter {
-	ratio := number("P.01", "CT ratio", 10, 20000, 1, 0x2002)
+	ratio := number("P.01", "CT ratio", 10, 20000, oneWord, 0x2002)
 	ratio.Decimals = 1
-	serial := func(alias string, p meter.Parameter) meter.Parameter {
-		p.Alias = alias
-		return link(p)
-	}
-	// Table 3 prints a default of 0 for most, even beyond their range. The serial settings have a table of their own.
-	defaults := map[string]string{"P.01": "1.0", "P.05": "1", "P.06": "1", "P.07": "60", "P.41": "1", "P.42": "4", "P.43": "0", "P.44": "1", "P.45": "0", "P.46": "1"}
-	return withDefaults([]meter.Parameter{
+
+	return withDefaults(dmkDefaults, []meter.Parameter{
 		ratio,
-		number("P.02", "Samples in an average", 2, 50, 1, 0x2004),
-		number("P.03", "Wiring system", 1, 3, 1, 0x2006),
-		number("P.04", "Frequency acquisition", 0, 2, 1, 0x2008),
-		number("P.05", "Preset of displays 1-3", 1, 9, 1, 0x200A),
-		number("P.06", "Preset of display 4", 1, 6, 1, 0x200C),
-		number("P.07", "Preset delay (0 is off)", 0, 250, 1, 0x200E),
-		number("P.11", "Integration time of maximum values", 1, 60, 1, 0x2010),
-		serial("P.21", number("P.41", meter.AddressParameter, 1, 248, 1, 0x2012)), // the text says 255
-		serial("P.22", choice("P.42", "Baud rate", "OFF|1200|2400|4800|9600|19200", 0x2014)),
-		serial("P.23", choice("P.43", "Parity", "none|odd|even", 0x2016)),
-		serial("P.24", choice("P.44", "Protocol", "ASCII|RTU", 0x2018)),
-		serial("P.25", choice("P.45", "Modem auto answer", offOn, 0x201A)),
-		serial("P.26", choice("P.46", "Data bits", "7|8", 0x201C)), // the table allows 2, which has no meaning
-	}, defaults)
+		number("P.02", "Samples in an average", 2, 50, oneWord, 0x2004),
+		number("P.03", "Wiring system", 1, 3, oneWord, 0x2006),
+		number("P.04", "Frequency acquisition", 0, 2, oneWord, 0x2008),
+		number("P.05", "Preset of displays 1-3", 1, 9, oneWord, 0x200A),
+		number("P.06", "Preset of display 4", 1, 6, oneWord, 0x200C),
+		number("P.07", "Preset delay (0 is off)", 0, 250, oneWord, 0x200E),
+		number("P.11", "Integration time of maximum values", 1, 60, oneWord, 0x2010),
+
+		// The table ends the range of P.41 at 248, although the text says 255. It allows the value 2
+		// for P.46, which has no meaning.
+		dmkSerialSetting("P.21", number("P.41", meter.AddressParameter, 1, 248, oneWord, 0x2012)),
+		dmkSerialSetting("P.22", choice("P.42", "Baud rate", "OFF|1200|2400|4800|9600|19200", 0x2014)),
+		dmkSerialSetting("P.23", choice("P.43", "Parity", "none|odd|even", 0x2016)),
+		dmkSerialSetting("P.24", choice("P.44", "Protocol", "ASCII|RTU", 0x2018)),
+		dmkSerialSetting("P.25", choice("P.45", "Modem auto answer", offOn, 0x201A)),
+		dmkSerialSetting("P.26", choice("P.46", "Data bits", "7|8", 0x201C)),
+	})
+}
+
+// dmkSerialSetting marks a setting of the serial port, and adds the code that Table 3 gives it.
+// That table numbers these settings from 21, but the display numbers them from 41.
+func dmkSerialSetting(codeInTable string, parameter meter.Parameter) meter.Parameter {
+	parameter.Alias = codeInTable
+	return linkSetting(parameter)
+}
+
+// dmkDefaults holds the factory settings that can be believed. Table 3 prints a default of 0 for
+// most parameters, even where that is beyond their range. The serial settings have their own table.
+var dmkDefaults = map[string]string{
+	"P.01": "1.0",
+	"P.05": "1",
+	"P.06": "1",
+	"P.07": "60",
+	"P.41": "1",
+	"P.42": "4",
+	"P.43": "0",
+	"P.44": "1",
+	"P.45": "0",
+	"P.46": "1",
 }

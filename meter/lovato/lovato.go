@@ -1,4 +1,8 @@
-// Package lovato describes Lovato Electric's DME, DMK and DMG meters and the DME CD.
+// Package lovato describes Lovato Electric's DME, DMK and DMG meters, and its DME CD data
+// concentrator.
+//
+// Every address in this package is the one that the manuals print, which is one more than the
+// address on the wire.
 package lovato
 
 import (
@@ -11,7 +15,7 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Short names, so that a table's row fits a line as it does in the manual.
+// These short names let a row of a table fit on a line, as it does in the manual.
 const (
 	u32 = protocol.Uint32
 	i32 = protocol.Int32
@@ -21,39 +25,50 @@ const (
 	documented  = meter.Documented
 	transcribed = meter.Transcribed
 	inferred    = meter.Inferred
-
-	// asciiLimit is what manual I302 allows in ASCII. It is used for every DMG and DMED.
-	asciiLimit = 60
 )
 
+// row returns one row of a register table from its address, type, power of ten and field.
 var row = table.Row
 
-// Vendor returns Lovato's models. Every call returns the same value.
-func Vendor() *meter.Vendor { return vendor() }
+// asciiLimit is the longest read that manual I302 allows in ASCII framing. It is used for every
+// DMG and DMED.
+const asciiLimit = 60
 
-var vendor = sync.OnceValue(func() *meter.Vendor {
+// Vendor returns Lovato's models. Every call returns the same value.
+func Vendor() *meter.Vendor {
+	return sharedVendor()
+}
+
+var sharedVendor = sync.OnceValue(newVendor)
+
+func newVendor() *meter.Vendor {
 	return &meter.Vendor{
 		Name:          "Lovato",
 		Function:      protocol.ReadInput,
 		FirstAddress:  1,
 		Identity:      protocol.Request{Function: protocol.ReportID, Static: true},
 		ParseIdentity: parseIdentity,
-		UnknownHint:   "set model only if the name on its label is a supported one, since siblings differ in scale; an IME meter belongs in an imeconto block",
-		Models:        slices.Concat(dmedModels(), dmkModels(), dmgModels(), laterDMGModels(), dmecdModels()),
+		UnknownHint: "set model only if the name on its label is a supported one, since siblings differ in scale; " +
+			"an IME meter belongs in an imeconto block",
+		Models: slices.Concat(dmedModels(), dmkModels(), dmgModels(), laterDMGModels(), dmecdModels()),
 	}
-})
+}
 
-// parseIdentity reads the reply to function 17: the type, then revisions.
+// parseIdentity decodes the data of a reply to function 17. Its bytes are the type code, and then
+// the revisions of the software, the hardware and the parameters.
 func parseIdentity(data []byte) meter.Identity {
 	if len(data) == 0 {
 		return meter.Identity{Code: -1}
 	}
-	id := meter.Identity{Code: int(data[0])}
+	identity := meter.Identity{Code: int(data[0])}
+
+	// On a DMK, the third and the fourth byte are a checksum.
+	hasAllRevisions := len(data) >= 4 && identity.Code != dmkCode
 	switch {
-	case len(data) >= 4 && data[0] != dmkCode: // a DMK ends in a checksum
-		id.Revisions = fmt.Sprintf("software %d, hardware %d, parameters %d", data[1], data[2], data[3])
+	case hasAllRevisions:
+		identity.Revisions = fmt.Sprintf("software %d, hardware %d, parameters %d", data[1], data[2], data[3])
 	case len(data) >= 2:
-		id.Revisions = fmt.Sprintf("software %d", data[1])
+		identity.Revisions = fmt.Sprintf("software %d", data[1])
 	}
-	return id
+	return identity
 }

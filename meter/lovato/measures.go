@@ -1,19 +1,23 @@
 package lovato
 
 import (
-	"fmt"
-
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/meter/internal/table"
 )
 
-// The tables that the DMED and DMG families share.
+// This file holds the register tables that the DMED and the DMG families share.
 
-const neutralCurrent = 0x0048
+// These are the exponents that a model's frequency can have.
+const (
+	centihertz = -2
+	millihertz = -3
+)
 
-var cosPhi = []uint16{0x002C, 0x002E, 0x0030}
+// cosPhiFields are the fields of [measures] that many models lack.
+var cosPhiFields = []string{"cos_phi_l1", "cos_phi_l2", "cos_phi_l3"}
 
-// measures is Table 2 of the DME manual. Only the frequency's scale differs between models.
+// measures returns the instant values, which are Table 2 of the DME manual. Only the exponent of
+// the frequency differs between models.
 func measures(frequencyExponent int) table.Rows {
 	return table.Rows{
 		row(0x0002, u32, -2, "voltage_l1"),
@@ -55,66 +59,77 @@ func measures(frequencyExponent int) table.Rows {
 	}
 }
 
-// extremes are the HI, LO and AV blocks, which repeat the measures from a base address.
-func extremes(measures table.Rows) table.Rows {
+// extremesAndAverages returns the manual's HI, LO and AV blocks for the given instant values.
+func extremesAndAverages(instant table.Rows) table.Rows {
 	return table.Join(
-		measures.Moved(0x0400-2, "_max").In(meter.Max, transcribed),
-		measures.Moved(0x0600-2, "_min").In(meter.Min, transcribed),
-		measures.Moved(0x0800-2, "_avg").In(meter.Average, transcribed),
+		repeatedAt(0x0400, instant).WithSuffix("_max").In(meter.Max, transcribed),
+		repeatedAt(0x0600, instant).WithSuffix("_min").In(meter.Min, transcribed),
+		repeatedAt(0x0800, instant).WithSuffix("_avg").In(meter.Average, transcribed),
 	)
 }
 
-// maxDemand is the MD block.
-func maxDemand(measures table.Rows) table.Rows {
-	return measures.Moved(0x0A00-2, "_max_demand").In(meter.MaxDemand, transcribed)
+// maxDemands returns the manual's MD block for the given instant values.
+func maxDemands(instant table.Rows) table.Rows {
+	return repeatedAt(0x0A00, instant).WithSuffix("_max_demand").In(meter.MaxDemand, transcribed)
 }
 
-// energies are the five counters that always stand together.
+// repeatedAt returns the instant values as they stand in a block that repeats them from base on.
+func repeatedAt(base uint16, instant table.Rows) table.Rows {
+	const firstInstantAddress = 0x0002
+	return instant.Moved(base - firstInstantAddress)
+}
+
+// energies returns the five counters that always stand together, from the given address on.
 func energies(address uint16, suffix string) table.Rows {
 	return table.Rows{
-		row(0x00, u64, -2, "active_energy_import"),
-		row(0x04, u64, -2, "active_energy_export"),
-		row(0x08, u64, -2, "reactive_energy_import"),
-		row(0x0C, u64, -2, "reactive_energy_export"),
-		row(0x10, u64, -2, "apparent_energy"),
-	}.Moved(address, suffix)
+		row(address+0x00, u64, -2, "active_energy_import"),
+		row(address+0x04, u64, -2, "active_energy_export"),
+		row(address+0x08, u64, -2, "reactive_energy_import"),
+		row(address+0x0C, u64, -2, "reactive_energy_export"),
+		row(address+0x10, u64, -2, "apparent_energy"),
+	}.WithSuffix(suffix)
 }
 
-// energiesLength is the number of registers that energies take.
-const energiesLength = 0x14
-
-func totals(source meter.Source) table.Rows {
-	return table.Join(energies(0x1B20, "").In(meter.Energy, source), energies(0x1B34, "_partial").In(meter.Partial, source))
+// totalAndPartialEnergies returns the counters of the whole meter.
+func totalAndPartialEnergies(source meter.Source) table.Rows {
+	return table.Join(
+		energies(0x1B20, "").In(meter.Energy, source),
+		energies(0x1B34, "_partial").In(meter.Partial, source),
+	)
 }
 
-// phaseEnergies are totals and partials of L1, then of L2, then of L3.
-func phaseEnergies(address uint16) table.Rows {
-	return energySets(address, "_l1", "_l1_partial", "_l2", "_l2_partial", "_l3", "_l3_partial")
+// phaseEnergies returns the counters of each phase, where most models that have them keep them.
+func phaseEnergies() table.Rows {
+	return table.Join(
+		energies(0x1E20, "_l1"),
+		energies(0x1E34, "_l1_partial"),
+		energies(0x1E48, "_l2"),
+		energies(0x1E5C, "_l2_partial"),
+		energies(0x1E70, "_l3"),
+		energies(0x1E84, "_l3_partial"),
+	)
 }
 
-func tariffs(count int) table.Rows {
-	var suffixes []string
-	for n := 1; n <= count; n++ {
-		suffixes = append(suffixes, fmt.Sprintf("_t%d", n))
-	}
-	return energySets(0x1B48, suffixes...)
+// fourTariffs returns the counters of the tariffs, on a model that has four.
+func fourTariffs() table.Rows {
+	return table.Join(
+		energies(0x1B48, "_t1"),
+		energies(0x1B5C, "_t2"),
+		energies(0x1B70, "_t3"),
+		energies(0x1B84, "_t4"),
+	)
 }
 
-// energySets are consecutive sets of energies, one for each suffix.
-func energySets(address uint16, suffixes ...string) table.Rows {
-	var rows table.Rows
-	for i, suffix := range suffixes {
-		rows = append(rows, energies(address+uint16(i)*energiesLength, suffix)...)
-	}
-	return rows
+// pulseCounters returns the four general counters.
+func pulseCounters() table.Rows {
+	return table.Series(row(0x1D00, u32, 0, "counter_%d"), 1, 4)
 }
 
-func pulseCounters() table.Rows { return table.Series(row(0x1D00, u32, 0, "counter_%d"), 1, 4) }
-
-// hourCounters count seconds, though the manuals name them for hours.
-func hourCounters(partials int) table.Rows {
+// hourCounters returns the total run time, and the given number of partial run times. They count
+// seconds, although the manuals call them hour counters.
+func hourCounters(partialCount int) table.Rows {
 	return table.Join(
 		table.Rows{row(0x1E00, u32, 0, "run_time")},
-		table.Series(row(0x1E02, u32, 0, "run_time_partial_%d"), 1, partials),
+		table.Series(row(0x1E02, u32, 0, "run_time_partial_%d"), 1, partialCount),
 	)
 }

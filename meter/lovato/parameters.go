@@ -1,237 +1,111 @@
 package lovato
 
 import (
-	"cmp"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/wattline/wattline/meter"
 )
 
-// Table 8 of the DME manual. The DMG's parameters have the same addresses, as
-// far as the summaries of I302 show them.
+// This file holds the functions with which the tables of parameters are written. Their arguments
+// are in the order of the manual's columns.
 
-// number is a row of the table: code, name, minimum, maximum, words, address.
-func number(code, name string, low, high int64, words int, address uint16) meter.Parameter {
-	p := meter.Parameter{Code: code, Name: name, Min: low, Max: high, Words: words, Address: address}
-	if low < 0 {
-		p.Format = meter.Signed
-	}
-	return p
-}
+// These are the lengths that a number can have, in registers.
+const (
+	oneWord  = 1
+	twoWords = 2
+)
 
-func text(code, name string, words int, address uint16) meter.Parameter {
-	return meter.Parameter{Code: code, Name: name, Format: meter.Text, Words: words, Address: address}
-}
-
-func ipAddress(code, name string, address uint16) meter.Parameter {
-	return meter.Parameter{Code: code, Name: name, Format: meter.IPv4, Words: 2, Address: address, Link: true}
-}
-
-// choice is a row whose numbers, from 0, have names.
-func choice(code, name, names string, address uint16) meter.Parameter {
-	p := number(code, name, 0, int64(strings.Count(names, "|")), 1, address)
-	p.Choices = names
-	return p
-}
-
-// The Modbus manual prints no names. These are the lists of the siblings' instruction manuals, where their lengths and defaults agree with it.
+// These lists name the values of a choice, from 0 on. The Modbus manual prints no such names. They
+// come from the instruction manuals of sibling models, where length and default agree with it.
 const (
 	offOn       = "OFF|ON"
 	baudRates   = "1200|2400|4800|9600|19200|38400"
 	dataFormats = "8N|8O|8E|7O|7E"
-	stopBits    = "1-bit|2-bits" // the bare numbers are positions
 	protocols   = "RTU|ASCII"
 	limitKinds  = "max|min|min+max"
 	multipliers = "/100|/10|x1|x10|x100|x1k|x10k"
+
+	// These names are not "1" and "2", because a bare number is taken for a position in the list.
+	stopBits = "1-bit|2-bits"
 )
 
-// table8Defaults is the column DEF of Table 8.
-var table8Defaults = map[string]string{
-	"P01.01": "5", "P01.02": "1", "P01.03": "49", "P01.04": "49", "P01.05": "0",
-	"P02.01": "0", "P02.02": "50", "P02.03": "100", "P02.04": "30", "P02.05": "30", "P02.06": "60", "P02.07": "1", "P02.08": "0", "P02.09": "5",
-	"P03.01": "0", "P03.02": "1000", "P03.03": "2000", "P04.01": "1", "P04.02": "15", "P04.03": "15", "P04.04": "1", "P04.05": "1",
-	"P05.01": "1", "P05.04": "0", "P05.05": "2", "P06.01": "1", "P06.02": "1", "P06.03": "1000", "P06.04": "0",
-	"P07.01": "1", "P07.02": "3", "P07.03": "0", "P07.04": "0", "P07.05": "0", "P07.06": "0.0.0.0", "P07.07": "0.0.0.0", "P07.08": "1001",
-	"P07.10": "1", "P07.11": "0.0.0.0", "P07.12": "1001", "P07.13": "0.0.0.0",
-	"P08.n.01": "0", "P08.n.02": "0", "P08.n.03": "0", "P08.n.04": "2", "P08.n.05": "0", "P08.n.06": "0", "P08.n.07": "2", "P08.n.08": "0", "P08.n.09": "0", "P08.n.10": "0",
-	"P10.n.01": "0", "P10.n.02": "1", "P10.n.03": "1", "P10.n.04": "1", "P11.n.01": "0", "P11.n.02": "1", "P11.n.03": "100",
-	"P13.n.01": "0", "P13.n.02": "0", "P13.n.03": "5", "P13.n.04": "5", "P14.n.01": "0", "P14.n.02": "1", "P14.n.03": "0",
+// number returns a parameter that holds a number. It is signed if its range has negative numbers.
+func number(code, name string, minimum, maximum int64, words int, address uint16) meter.Parameter {
+	format := meter.Unsigned
+	if minimum < 0 {
+		format = meter.Signed
+	}
+
+	return meter.Parameter{
+		Code:    code,
+		Name:    name,
+		Address: address,
+		Words:   words,
+		Format:  format,
+		Min:     minimum,
+		Max:     maximum,
+	}
 }
 
-var submenuNumber = regexp.MustCompile(`\.[0-9]+\.`)
+// choice returns a parameter whose values, from 0 on, have the names in a list like "OFF|ON".
+func choice(code, name, valueNames string, address uint16) meter.Parameter {
+	lastValue := int64(strings.Count(valueNames, "|"))
+	parameter := number(code, name, 0, lastValue, oneWord, address)
+	parameter.Choices = valueNames
+	return parameter
+}
 
-// withDefaults gives each parameter the first default that there is for its code.
-func withDefaults(parameters []meter.Parameter, defaults ...map[string]string) []meter.Parameter {
-	for i := range parameters {
-		p := &parameters[i]
-		for _, byCode := range defaults {
-			p.Default = cmp.Or(p.Default, byCode[submenuNumber.ReplaceAllString(p.Code, ".n.")])
+// text returns a parameter that holds two characters in each of its words.
+func text(code, name string, words int, address uint16) meter.Parameter {
+	return meter.Parameter{Code: code, Name: name, Address: address, Words: words, Format: meter.Text}
+}
+
+// ipAddress returns a parameter that holds an IPv4 address or mask.
+func ipAddress(code, name string, address uint16) meter.Parameter {
+	return linkSetting(meter.Parameter{Code: code, Name: name, Address: address, Words: twoWords, Format: meter.IPv4})
+}
+
+// linkSetting marks a parameter whose change can cut the connection to the meter.
+func linkSetting(parameter meter.Parameter) meter.Parameter {
+	parameter.Link = true
+	return parameter
+}
+
+// secret marks a password.
+func secret(parameter meter.Parameter) meter.Parameter {
+	parameter.Secret = true
+	return parameter
+}
+
+// submenus returns the parameters of a menu that has count submenus of the same kind. The given
+// parameters are those of the first submenu, with "n" for its number, as in "P08.n.01".
+func submenus(count int, firstSubmenu ...meter.Parameter) []meter.Parameter {
+	const registersPerSubmenu = 0x80
+
+	var parameters []meter.Parameter
+	for n := 1; n <= count; n++ {
+		for _, parameter := range firstSubmenu {
+			parameter.Code = strings.Replace(parameter.Code, "n", strconv.Itoa(n), 1)
+			parameter.Address += uint16(n-1) * registersPerSubmenu
+			parameters = append(parameters, parameter)
 		}
 	}
 	return parameters
 }
 
-func link(p meter.Parameter) meter.Parameter {
-	p.Link = true
-	return p
-}
+// submenuNumber matches the ".2." in a code such as "P08.2.01".
+var submenuNumber = regexp.MustCompile(`\.[0-9]+\.`)
 
-func secret(p meter.Parameter) meter.Parameter {
-	p.Secret = true
-	return p
-}
-
-// submenus repeats rows whose code holds ".n." for n from 1 to count, 80H apart.
-func submenus(count int, rows ...meter.Parameter) []meter.Parameter {
-	var all []meter.Parameter
-	for n := 1; n <= count; n++ {
-		for _, p := range rows {
-			p.Code = strings.Replace(p.Code, "n", strconv.Itoa(n), 1)
-			p.Address += uint16(n-1) * 0x80
-			all = append(all, p)
+// withDefaults sets the default of each parameter that has one in defaults, and returns the
+// parameters. The keys of defaults are codes, with "n" for the number of a submenu.
+func withDefaults(defaults map[string]string, parameters []meter.Parameter) []meter.Parameter {
+	for i := range parameters {
+		key := submenuNumber.ReplaceAllString(parameters[i].Code, ".n.")
+		if value, ok := defaults[key]; ok {
+			parameters[i].Default = value
 		}
 	}
-	return all
-}
-
-// dmedParameters are menus 1 to 7, around the rows in which the two models differ.
-func dmedParameters(hourCounter []meter.Parameter, protocols string) []meter.Parameter {
-	return slices.Concat([]meter.Parameter{
-		number("P01.01", "CT primary", 1, 10000, 1, 0x5000),
-		choice("P01.02", "CT secondary", "1A|5A", 0x5002),
-		number("P01.03", "Rated voltage", 49, 500000, 2, 0x5004),
-		number("P01.04", "Rated power", 49, 10000, 2, 0x5006), // printed as a second P01.03
-		number("P01.05", "Wiring", 0, 5, 1, 0x5008),
-		number("P02.01", "Language", 0, 4, 1, 0x5080),
-		number("P02.02", "Display contrast", 0, 100, 1, 0x5082), // printed with maximum and default swapped
-		number("P02.03", "High backlight level", 10, 100, 1, 0x5084),
-		number("P02.04", "Low backlight level", 10, 100, 1, 0x5086),
-		number("P02.05", "Delay to low backlight", 5, 600, 1, 0x5088),
-		number("P02.06", "Return to default page", 9, 600, 1, 0x508A),
-	}, pageAndPasswordParameters(), []meter.Parameter{
-		number("P04.01", "Integration mode", 0, 3, 1, 0x5180),
-		number("P04.02", "Power integration time", 1, 60, 1, 0x5182),
-		number("P04.03", "Current integration time", 1, 60, 1, 0x5184),
-		number("P04.04", "Voltage integration time", 1, 60, 1, 0x5186),
-		number("P04.05", "Frequency integration time", 1, 60, 1, 0x5188),
-		choice("P05.01", "Enable hour counters", offOn, 0x5200),
-		number("P05.02", "Enable partial hour counter", 0, 3, 1, 0x5202),
-	}, hourCounter, []meter.Parameter{
-		number("P06.01", "Trend measure", 0, 3, 1, 0x5280),
-		choice("P06.02", "Trend autorange", offOn, 0x5282),
-		number("P06.03", "Trend full scale", 0, 1000, 1, 0x5284),
-		number("P06.04", "Trend multiplier", 0, 2, 1, 0x5286),
-		link(number("P07.01", meter.AddressParameter, 1, 255, 1, 0x5300)),
-		link(choice("P07.02", "Serial speed", baudRates, 0x5302)),
-		link(choice("P07.03", "Data format", dataFormats, 0x5304)),
-		link(choice("P07.04", "Stop bits", stopBits, 0x5306)),
-		link(choice("P07.05", "Protocol", protocols, 0x5308)),
-	})
-}
-
-func dmed320Parameters() []meter.Parameter {
-	return dmedParameters([]meter.Parameter{
-		number("P05.03", "Hour counter measure", 0, 41, 1, 0x5204),
-		number("P05.04", "Hour counter threshold", -9999, 9999, 1, 0x5206),
-		choice("P05.05", "Hour counter multiplier", multipliers, 0x5208),
-	}, protocols)
-}
-
-// dmed310Parameters infers the counts of its submenus, which no manual prints, from
-// the ranges of the channels and from the examples. A meter refuses those that it lacks.
-func dmed310Parameters() []meter.Parameter {
-	return slices.Concat(
-		dmedParameters([]meter.Parameter{number("P05.03", "Hour counter channel", 1, 8, 1, 0x5204)}, protocols+"|TCP"),
-		[]meter.Parameter{
-			ipAddress("P07.06", "IP address", 0x530A),
-			ipAddress("P07.07", "Subnet mask", 0x530C),
-			link(number("P07.08", "IP port", 0, 9999, 1, 0x530E)),
-			link(number("P07.10", "Client or server", 0, 1, 1, 0x5310)),
-			ipAddress("P07.11", "Remote IP address", 0x5312),
-			link(number("P07.12", "Remote IP port", 0, 9999, 1, 0x5314)),
-			ipAddress("P07.13", "Gateway IP address", 0x5316),
-		},
-		submenus(4,
-			number("P08.n.01", "Limit measure", 0, 41, 1, 0x5400),
-			choice("P08.n.02", "Limit function", limitKinds, 0x5402),
-			number("P08.n.03", "Upper threshold", -9999, 9999, 1, 0x5404),
-			choice("P08.n.04", "Upper multiplier", multipliers, 0x5406),
-			number("P08.n.05", "Upper delay", 0, 6000, 1, 0x5408),
-			number("P08.n.06", "Lower threshold", -9999, 9999, 1, 0x540A),
-			choice("P08.n.07", "Lower multiplier", multipliers, 0x540C),
-			number("P08.n.08", "Lower delay", 0, 6000, 1, 0x540E),
-			choice("P08.n.09", "Normal status", offOn, 0x5410),
-			choice("P08.n.10", "Latch", offOn, 0x5412),
-		),
-		submenus(4, append(counterParameters(),
-			number("P10.n.04", "Counter divider", 1, 1000, 1, 0x5C06),
-			text("P10.n.05", "Counter description", 8, 0x5C08),
-			text("P10.n.06", "Counter unit", 3, 0x5C10),
-		)...),
-		submenus(5,
-			number("P11.n.01", "Pulse measure", 0, 5, 1, 0x5E00),
-			number("P11.n.02", "Pulse unit", 0, 3, 1, 0x5E02),
-			number("P11.n.03", "Pulse duration", 10, 1000, 1, 0x5E04),
-		),
-		submenus(8, inputParameters("P13", 0x6480)...),
-		submenus(8, outputParameters("P14", 0x6880)...),
-	)
-}
-
-func counterParameters() []meter.Parameter {
-	return []meter.Parameter{
-		number("P10.n.01", "Counter source", 0, 4, 1, 0x5C00),
-		number("P10.n.02", "Counter channel", 1, 8, 1, 0x5C02),
-		number("P10.n.03", "Counter multiplier", 1, 1000, 1, 0x5C04),
-	}
-}
-
-func inputParameters(menu string, address uint16) []meter.Parameter {
-	return []meter.Parameter{
-		number(menu+".n.01", "Input function", 0, 5, 1, address),
-		number(menu+".n.02", "Input normal status", 0, 1, 1, address+2),
-		number(menu+".n.03", "Input on delay", 0, 60000, 2, address+4),
-		number(menu+".n.04", "Input off delay", 0, 60000, 2, address+6),
-	}
-}
-
-func outputParameters(menu string, address uint16) []meter.Parameter {
-	return []meter.Parameter{
-		number(menu+".n.01", "Output function", 0, 7, 1, address),
-		number(menu+".n.02", "Output channel", 1, 8, 1, address+2),
-		number(menu+".n.03", "Output idle status", 0, 1, 1, address+4),
-	}
-}
-
-func pageAndPasswordParameters() []meter.Parameter {
-	return []meter.Parameter{
-		number("P02.07", "Default page", 1, 32, 1, 0x508C),
-		number("P02.08", "Default sub-page", 0, 13, 1, 0x508E),
-		number("P02.09", "Display update time", 1, 50, 1, 0x5090),
-		choice("P03.01", "Enable passwords", offOn, 0x5100),
-		secret(number("P03.02", "User password", 0, 9999, 1, 0x5102)),
-		secret(number("P03.03", "Advanced password", 0, 9999, 1, 0x5104)),
-	}
-}
-
-func dmg300Parameters() []meter.Parameter {
-	return slices.Concat(
-		pageAndPasswordParameters(),
-		submenus(8,
-			number("P09.n.02", "Alarm channel", 1, 8, 1, 0x5802),
-			number("P09.n.03", "Alarm latch", 0, 1, 1, 0x5804),
-			number("P09.n.04", "Alarm priority", 0, 1, 1, 0x5806),
-			text("P09.n.05", "Alarm text", 8, 0x5808),
-		),
-		submenus(4, counterParameters()...),
-		submenus(8, outputParameters("P14", 0x6880)...),
-		submenus(4,
-			number("P15.n.01", "Enable user page", 0, 1, 1, 0x6C80),
-			text("P15.n.02", "User page title", 8, 0x6C82),
-			number("P15.n.03", "User page measure 1", 0, 47, 1, 0x6C8A),
-		),
-	)
+	return parameters
 }

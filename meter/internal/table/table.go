@@ -9,55 +9,82 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Rows is part of a model's table. Its methods return changed copies.
+// Rows is a part of a model's register table. Its methods return changed copies, so that several
+// models can be built from the same part.
 type Rows []meter.Row
 
-// Row returns a number: the printed address, the type, the power of ten, and the field.
-func Row(address uint16, t protocol.Type, exponent int, field string) meter.Row {
-	return meter.Row{Address: address, Type: t, Exponent: exponent, Field: field}
+// Row returns the row of a plain number. The address is the one that the manual prints, and the
+// field's value is the register's integer times 10^exponent.
+func Row(address uint16, valueType protocol.Type, exponent int, field string) meter.Row {
+	return meter.Row{Address: address, Type: valueType, Exponent: exponent, Field: field}
 }
 
-// Series returns the rows that a manual abbreviates with "...": one after the
-// other from the first, whose field is a format for the numbers from to last.
-func Series(first meter.Row, from, last int) Rows {
+// Series returns the rows that a manual abbreviates with "...". They are numbered from firstNumber
+// to lastNumber, and follow each other without a gap. The template is the first row, with "%d" in
+// its field where the number goes.
+func Series(template meter.Row, firstNumber, lastNumber int) Rows {
 	var rows Rows
-	for n := from; n <= last; n++ {
-		row := first
-		row.Address += uint16((n - from) * first.Type.Words())
-		row.Field = fmt.Sprintf(first.Field, n)
+	address := template.Address
+	for number := firstNumber; number <= lastNumber; number++ {
+		row := template
+		row.Address = address
+		row.Field = fmt.Sprintf(template.Field, number)
 		rows = append(rows, row)
+
+		address += uint16(template.Type.Words())
 	}
 	return rows
 }
 
-// Flags is a [Series] of one-word flags.
-func Flags(address uint16, format string, from, last int) Rows {
-	return Series(meter.Row{Address: address, Type: protocol.Uint16, Field: format, Mask: meter.AnyBit}, from, last)
+// Flags returns a [Series] of one-word flags, each of which is true unless its word is zero.
+func Flags(address uint16, fieldFormat string, firstNumber, lastNumber int) Rows {
+	template := meter.Row{Address: address, Type: protocol.Uint16, Field: fieldFormat, Mask: meter.AnyBit}
+	return Series(template, firstNumber, lastNumber)
 }
 
-// Join puts parts together.
-func Join(parts ...Rows) Rows { return slices.Concat(parts...) }
+// Join returns the rows of all parts, in the given order.
+func Join(parts ...Rows) Rows {
+	return slices.Concat(parts...)
+}
 
-// With applies change to every row.
+// With returns the rows with change applied to each.
 func (rows Rows) With(change func(*meter.Row)) Rows {
-	rows = slices.Clone(rows)
-	for i := range rows {
-		change(&rows[i])
+	changed := slices.Clone(rows)
+	for i := range changed {
+		change(&changed[i])
 	}
-	return rows
+	return changed
 }
 
-// In puts the rows in a group, and says what they rest on.
+// In returns the rows in the given group, and [Rows.RestingOn] the given source.
 func (rows Rows) In(group meter.Group, source meter.Source) Rows {
-	return rows.With(func(r *meter.Row) { r.Group, r.Source = group, max(r.Source, source) })
+	grouped := rows.With(func(row *meter.Row) { row.Group = group })
+	return grouped.RestingOn(source)
 }
 
-// Moved returns the rows at another address, with a suffix to their fields.
-func (rows Rows) Moved(by uint16, suffix string) Rows {
-	return rows.With(func(r *meter.Row) { r.Address, r.Field = r.Address+by, r.Field+suffix })
+// RestingOn returns the rows with the given source. A row that already has a less reliable source
+// keeps that one.
+func (rows Rows) RestingOn(source meter.Source) Rows {
+	return rows.With(func(row *meter.Row) { row.Source = max(row.Source, source) })
 }
 
-// Without leaves out the rows at the given addresses.
-func (rows Rows) Without(addresses ...uint16) Rows {
-	return slices.DeleteFunc(slices.Clone(rows), func(r meter.Row) bool { return slices.Contains(addresses, r.Address) })
+// Moved returns the rows with offset added to each address.
+func (rows Rows) Moved(offset uint16) Rows {
+	return rows.With(func(row *meter.Row) { row.Address += offset })
+}
+
+// WithSuffix returns the rows with suffix added to the name of each field.
+func (rows Rows) WithSuffix(suffix string) Rows {
+	return rows.With(func(row *meter.Row) { row.Field += suffix })
+}
+
+// Without returns the rows other than those of the given fields.
+func (rows Rows) Without(fields ...string) Rows {
+	var kept Rows
+	for _, row := range rows {
+		if !slices.Contains(fields, row.Field) {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }
