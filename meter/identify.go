@@ -9,210 +9,322 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// standing is how far a reader knows the meter at its address.
-type standing uint8
-
 const (
-	// unknown: it has not been polled yet.
-	unknown standing = iota
-	// identified: it reports a known model.
-	identified
-	// trusted: it reports none, and is taken for the configured one while its readings are plausible.
-	trusted
-	// down: its last poll failed, so it may come back as another.
-	down
-)
+	// A meter is asked for its identity again after identityLifetime, or after identityMaxPolls
+	// polls if that is sooner. At the speed of the wire, this costs a third of a percent.
+	identityLifetime = time.Minute
+	identityMaxPolls = 50
 
-// A meter is asked for its identity again after this time or this many polls. At the speed
-// of the wire, that costs a third of a percent.
-const (
-	identityLife  = time.Minute
-	identityPolls = 50
-	// unansweredLife holds where the question gets no answer, since each try costs a timeout.
-	unansweredLife = 10 * time.Minute
+	// blockedIdentityLifetime takes their place while the identity request does not get through,
+	// because each try then costs a timeout.
+	blockedIdentityLifetime = 10 * time.Minute
 )
 
 // identityRecord is what a reader believes about the meter at its address.
 type identityRecord struct {
-	standing standing
-	model    *Model
-	// identity is the last that it gave. A meter that has given one is not trusted without: on a noisy line, silence would let another model pass.
-	identity Identity
-	// unanswered is how the question failed, if that was while the meter answered reads.
-	unanswered error
-	shifts     Shifts
+	state identityState
 
-	// The rest is of the moment when it was last asked. polls is 0 during the poll that did so.
-	epoch           uint64
-	unansweredCount int64
-	at              time.Time
-	polls           int
+	// model is the model that the meter is read as. It is nil until one is known.
+	model *Model
+
+	// reported is the last identity that the meter gave, or noIdentity.
+	reported Identity
+
+	// shifts is the scale that the meter's scale registers gave last.
+	shifts Shifts
+
+	// These fields describe the last time that the meter was identified.
+	askedAt         time.Time
+	pollsSinceAsked int // It is 0 during the poll that asked.
+	interruptions   interruptions
 }
 
-func (k *identityRecord) up() bool { return k.standing == identified || k.standing == trusted }
+// wasJustAsked reports whether the meter has been identified during the current poll.
+func (id *identityRecord) wasJustAsked() bool {
+	return id.state.isUp() && id.pollsSinceAsked == 0
+}
 
-func (k *identityRecord) justAsked() bool { return k.up() && k.polls == 0 }
-
-func (k *identityRecord) neverNamed() bool { return k.identity.Code < 0 }
-
-func (k *identityRecord) due(now time.Time) bool {
-	if k.unanswered != nil {
-		return now.Sub(k.at) >= unansweredLife
+// hasExpired reports whether it is time to ask the meter for its identity again.
+func (id *identityRecord) hasExpired(now time.Time) bool {
+	age := now.Sub(id.askedAt)
+	if id.state.support == supportBlocked {
+		return age >= blockedIdentityLifetime
 	}
-	return now.Sub(k.at) >= identityLife || k.polls >= identityPolls
+	return age >= identityLifetime || id.pollsSinceAsked >= identityMaxPolls
 }
 
-// identify finds the model and its scale. It reports whether either differs from what was believed.
-func (r *Reader) identify(ctx context.Context, now time.Time) (changed bool, err error) {
-	k, before := &r.known, r.known
-	model, standing, err := r.askModel(ctx)
+// interruptions counts the occasions on which a meter could have been swapped for another one. If
+// two of these values are equal, the meter has answered every request in between.
+type interruptions struct {
+	unansweredRequests int64
+	connectionEpoch    uint64
+}
+
+// countInterruptions returns the interruptions so far.
+func (r *Reader) countInterruptions() interruptions {
+	stats := r.bus.stats()
+	return interruptions{
+		// An exception or a damaged reply is an error too, but it shows that a device is there.
+		unansweredRequests: stats.Errors - stats.Exceptions - stats.ChecksumErrors,
+		connectionEpoch:    r.bus.epoch(),
+	}
+}
+
+// Identify returns the meter's model. It asks the meter only if no model is configured.
+func (r *Reader) Identify(ctx context.Context) (*Model, error) {
+	if r.options.Model != nil {
+		return r.options.Model, nil
+	}
+
+	// Only a poll may change the status, because only a poll goes on to read the meter's scale.
+	status := r.identity.state.status
+	model, err := r.askModel(ctx)
+	r.identity.state.status = status
+	return model, err
+}
+
+// refreshIdentity finds out the meter's model and its scale, and makes sure that there is a plan
+// for them. It reports whether the meter or its scale differs from what the reader believed.
+func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bool, err error) {
+	previous := r.identity
+	model, err := r.askModel(ctx)
 	if err != nil {
 		return false, err
 	}
-	if changed = model != before.model || !before.neverNamed() && k.identity != before.identity; changed {
-		r.forget()
+
+	identityChanged := previous.reported.hasCode() && r.identity.reported != previous.reported
+	isOtherMeter := model != previous.model || identityChanged
+	if isOtherMeter {
+		r.resetPlanning()
 		r.history = history{}
 	}
-	k.model, k.standing, k.at, k.polls = model, standing, now, 0
-	k.epoch, k.unansweredCount = r.client.Epoch(), r.unansweredCount()
-	r.setGap()
-	if err := r.ensurePlan(); err != nil || !r.plan.scaled {
-		return changed, err
+
+	r.identity.model = model
+	r.identity.askedAt = now
+	r.identity.pollsSinceAsked = 0
+	r.identity.interruptions = r.countInterruptions()
+	r.updateGap()
+
+	if err := r.ensurePlan(); err != nil {
+		return false, err
 	}
-	rescaled, err := r.readScale(ctx)
-	return changed || rescaled, err
+	if !r.plan.needsScale {
+		return isOtherMeter, nil
+	}
+
+	scaleChanged, err := r.refreshScale(ctx)
+	if err != nil {
+		return false, err
+	}
+	return isOtherMeter || scaleChanged, nil
 }
 
-// askModel asks for the identity. For a configured meter that has never given one, a read must have shown that it is there.
-func (r *Reader) askModel(ctx context.Context) (*Model, standing, error) {
-	k, configured := &r.known, r.options.Model
-	if configured == Generic {
-		return Generic, trusted, nil
+// identityAnswer is what came of one identity request.
+type identityAnswer struct {
+	identity Identity // It is valid if err is nil.
+	model    *Model   // It is the known model that identity names, or nil.
+	err      error
+}
+
+// askModel returns the model that the meter is to be read as. It does what the state machine
+// says, and feeds each result back to it, until the machine has settled on a model or an error.
+func (r *Reader) askModel(ctx context.Context) (*Model, error) {
+	action := actionAskIdentity
+	if r.options.Model == Generic {
+		action = r.handleEvent(eventGenericModel)
 	}
-	retries, mayLack, expected := r.client.Retries, k.neverNamed(), k.unanswered != nil
-	r.client.Retries = r.identityRetries()
-	id, model, err := r.vendor.Identify(ctx, r.client)
-	r.client.Retries = retries
-	switch code := Refusal(err); {
-	case err == nil:
-		k.identity, k.unanswered = id, nil
-	case ctx.Err() != nil, errors.Is(err, protocol.ErrConnect):
-		return nil, down, err
-	case configured == nil:
-		if err = r.explain(ctx, err); k.unanswered != nil && !expected { // it may have been noise
-			return r.askModel(ctx)
+
+	var answer identityAnswer
+	for {
+		switch action {
+		case actionAskIdentity:
+			answer = r.askIdentity(ctx)
+			isCancelled := ctx.Err() != nil
+			action = r.handleEvent(classifyAnswer(answer, r.options.Model, isCancelled))
+			r.recordReportedIdentity(answer)
+
+		case actionTestRead:
+			_, readErr := r.send(ctx, r.testRead(), 0)
+			action = r.handleEvent(classifyTestRead(readErr, answer.err))
+
+		case actionUseReported:
+			return answer.model, nil
+
+		case actionUseConfigured:
+			return r.options.Model, nil
+
+		case actionReconnectAndUseConfigured:
+			r.reconnectAfterTimeout(ctx, answer.err)
+			return r.options.Model, nil
+
+		default:
+			return nil, r.identityError(action, answer)
 		}
-		return nil, down, err
-	case code != 0 && (mayLack || code <= protocol.IllegalValue):
-		k.identity, k.unanswered = noIdentity, nil
-	case mayLack:
-		k.unanswered = err
-		r.unblock(ctx, err)
-	default:
-		return nil, down, err
 	}
+}
+
+// handleEvent moves the identity state machine on by one event, and returns its action.
+func (r *Reader) handleEvent(event identityEvent) identityAction {
+	state, action := r.identity.state.next(r.identityMode(), event)
+	r.identity.state = state
+	return action
+}
+
+// identityMode returns where the reader's model comes from.
+func (r *Reader) identityMode() identityMode {
 	switch {
-	case model == nil && configured == nil:
-		return nil, down, fmt.Errorf("%w: the meter reports %v; %s", ErrUnknownModel, id, r.vendor.UnknownHint)
-	case model == nil:
-		return configured, trusted, nil
-	case configured != nil && model != configured:
-		return nil, down, &MismatchError{Configured: configured, Reported: model}
-	}
-	return model, identified, nil
-}
-
-func (r *Reader) identityRetries() int {
-	switch k, retries := &r.known, r.client.Retries; {
-	case k.unanswered != nil:
-		return 0
-	case r.options.Model != nil && k.neverNamed():
-		return retries + 1 // so that noise is not taken for a lack
-	case k.standing == unknown && r.vendor.Identity.Function == protocol.ReportID && r.bus.Timing().Mode != protocol.Auto:
-		return max(0, retries-1) // the read of explain stands in for one
+	case r.options.Model != nil:
+		return modeConfigured
+	case r.vendor.Identity.Function == protocol.ReportID:
+		return modeDetectByFunction17
 	default:
-		return retries
+		return modeDetectByRegister
 	}
 }
 
-// explain tells a meter that is not there from one whose identity does not get through.
-func (r *Reader) explain(ctx context.Context, failure error) error {
-	k, refused := &r.known, Refusal(failure) != 0
-	worthARead := k.neverNamed() && (refused || k.standing == unknown || k.unanswered != nil || r.backoff.isActive())
-	if k.unanswered = nil; worthARead && r.vendor.Identity.Function == protocol.ReportID {
-		if err := r.readOnce(ctx, r.cheapestRead()); err == nil || !refused && Refusal(err) != 0 {
-			k.unanswered = failure
-			return fmt.Errorf("%w: reads work, but function 17, which asks for the identity, does not; some gateways do not pass it, so set model to the name on the meter's label", ErrUnknownModel)
+// askIdentity sends the vendor's identity request.
+func (r *Reader) askIdentity(ctx context.Context) identityAnswer {
+	isFramingKnown := r.bus.timing().Mode != protocol.Auto
+	retries := r.identity.state.retries(r.identityMode(), r.retries, isFramingKnown)
+
+	data, err := r.send(ctx, r.vendor.Identity, retries)
+	if err != nil {
+		return identityAnswer{err: err}
+	}
+
+	identity := r.vendor.ParseIdentity(data)
+	return identityAnswer{identity: identity, model: r.vendor.modelOf(identity)}
+}
+
+// recordReportedIdentity stores the identity in an answer that the state machine has just handled.
+// After a failed request, the old identity stays only if the machine still counts on it.
+func (r *Reader) recordReportedIdentity(answer identityAnswer) {
+	if answer.err == nil {
+		r.identity.reported = answer.identity
+	} else if r.identity.state.support != supportGivesCode {
+		r.identity.reported = noIdentity
+	}
+}
+
+// classifyAnswer returns the event for the answer to an identity request. The configured model may
+// be nil.
+func classifyAnswer(answer identityAnswer, configured *Model, isCancelled bool) identityEvent {
+	if answer.err != nil {
+		return classifyFailure(answer.err, isCancelled)
+	}
+
+	switch {
+	case !answer.identity.hasCode():
+		return replyEmpty
+	case answer.model == nil:
+		return replyUnknownCode
+	case configured != nil && answer.model != configured:
+		return replyWrongModel
+	default:
+		return replyKnownModel
+	}
+}
+
+// classifyFailure returns the event for an identity request that ended in err.
+func classifyFailure(err error, isCancelled bool) identityEvent {
+	if isCancelled || errors.Is(err, protocol.ErrConnect) {
+		return replyAborted
+	}
+
+	switch Refusal(err) {
+	case 0:
+		return replyNone
+	case protocol.IllegalFunction, protocol.IllegalAddress, protocol.IllegalValue:
+		return replyUnsupported
+	default:
+		return replyDeviceError
+	}
+}
+
+// classifyTestRead returns the event for a test read that ended in readErr, after an identity
+// request that ended in identityErr.
+func classifyTestRead(readErr, identityErr error) identityEvent {
+	if readErr == nil {
+		return eventReadsWork
+	}
+
+	// The model is not known, so the meter may well lack the register. Its refusal still shows that
+	// reads get through, which matters if the identity request got no answer at all.
+	if isRefusal(readErr) && !isRefusal(identityErr) {
+		return eventReadsWork
+	}
+	return eventReadsFail
+}
+
+// identityError returns the error that a failing action reports, given the last answer to the
+// identity request.
+func (r *Reader) identityError(action identityAction, answer identityAnswer) error {
+	hint := r.vendor.UnknownHint
+
+	switch action {
+	case actionFailUnknownModel:
+		return fmt.Errorf("%w: the meter reports %v; %s", ErrUnknownModel, answer.identity, hint)
+
+	case actionFailMismatch:
+		return &MismatchError{Configured: r.options.Model, Reported: answer.model}
+
+	case actionFailBlocked:
+		return fmt.Errorf("%w: reads work, but function 17, which asks for the identity, does not; "+
+			"some gateways do not pass it, so set model to the name on the meter's label", ErrUnknownModel)
+
+	case actionFailNoIdentity:
+		if isRefusal(answer.err) {
+			return fmt.Errorf("%w: the meter gives no identity (%w); %s", ErrUnknownModel, Refusal(answer.err), hint)
 		}
-	}
-	if refused {
-		return fmt.Errorf("%w: the meter gives no identity (%w); %s", ErrUnknownModel, Refusal(failure), r.vendor.UnknownHint)
-	}
-	return failure
-}
+		return answer.err
 
-// unblock closes a socket after a request that got no answer from a live meter, since a gateway may hang on what it does not know.
-func (r *Reader) unblock(ctx context.Context, err error) {
-	if errors.Is(err, protocol.ErrTimeout) && !r.bus.Serial() {
-		_ = r.bus.Disconnect(ctx) // it fails only when the next request does too
+	default:
+		return answer.err
 	}
 }
 
-func (r *Reader) cheapestRead() protocol.Request {
-	rows := r.vendor.Models[0].Rows
-	if m := r.options.Model; m == Generic {
-		rows = r.options.Custom
-	} else if m != nil {
-		rows = m.Rows
+// testRead returns a short read that shows whether the meter is there. It reads the first row of
+// the configured model or, if there is none, that of the vendor's first model.
+func (r *Reader) testRead() protocol.Request {
+	var row *Row
+	switch r.options.Model {
+	case nil:
+		row = &r.vendor.Models[0].Rows[0]
+	case Generic:
+		row = &r.options.Custom[0]
+	default:
+		row = &r.options.Model.Rows[0]
 	}
-	return r.vendor.readRequest(rows[0].Function, protocol.Span{Address: rows[0].Address, Count: rows[0].registers().Count})
+	return r.vendor.readRequest(row.Function, row.registers())
 }
 
-func (r *Reader) readOnce(ctx context.Context, req protocol.Request) error {
-	retries := r.client.Retries
-	r.client.Retries = 0
-	_, err := r.client.Read(ctx, nil, req)
-	r.client.Retries = retries
+// pingDeadMeter sends a single request, without retries, to a meter that counts as dead. It returns
+// nil if the meter answers, even with a refusal.
+func (r *Reader) pingDeadMeter(ctx context.Context) error {
+	_, err := r.send(ctx, r.pingRequest(), 0)
+	if meterAnswered(err) {
+		return nil
+	}
 	return err
 }
 
-// revive tries a meter that counts as dead with a single request, which it need only refuse.
-// One of which nothing is known gets a read and the question by turns, since it may ignore either.
-func (r *Reader) revive(ctx context.Context) error {
-	req := r.vendor.Identity
-	if k := &r.known; k.neverNamed() && (r.options.Model != nil || k.unanswered != nil || r.backoff.failures%2 == 0 && req.Function == protocol.ReportID) {
-		req = r.cheapestRead()
-	}
-	if err := r.readOnce(ctx, req); Refusal(err) == 0 {
-		return err
-	}
-	return nil
-}
+// pingRequest returns the request that a dead meter is most likely to answer when it is back.
+func (r *Reader) pingRequest() protocol.Request {
+	support := r.identity.state.support
+	mode := r.identityMode()
 
-// setGap keeps the model's own gap only while the meter has never missed a request.
-func (r *Reader) setGap() {
-	r.client.Gap = r.vendor.Gap
-	if r.known.up() && r.known.model != Generic && r.client.Stats().Timeouts == 0 {
-		r.client.Gap = r.known.model.Gap
-	}
-}
+	switch {
+	case support == supportGivesCode:
+		return r.vendor.Identity
 
-// readScale reads the registers that the scale depends on, and reports whether it has changed.
-func (r *Reader) readScale(ctx context.Context) (changed bool, err error) {
-	var shifts Shifts
-	if s := r.known.model.Scaling; r.learned.scale != scaleAbsent {
-		data, err := r.request(ctx, s.Function, s.Address, s.Count)
-		switch code := Refusal(err); {
-		case (code == protocol.IllegalAddress || code == protocol.IllegalFunction) && s.Optional && r.learned.scale != scalePresent:
-			r.learned.scale = scaleAbsent
-		case code != 0:
-			shifts = Shifts{NoPower: true, NoEnergy: !s.Optional, Reason: fmt.Sprintf("the meter refuses its scale at 0x%04X with %v", s.Address, code)}
-		case err != nil:
-			return false, err
-		default:
-			shifts, r.learned.scale = s.Shifts(protocol.Words(data)), scalePresent
-		}
+	case support == supportBlocked, mode == modeConfigured:
+		return r.testRead()
+
+	case mode == modeDetectByFunction17 && r.backoff.failures%2 == 0:
+		// Nothing is known of this meter, and it may ignore either request, so they take turns.
+		return r.testRead()
+
+	default:
+		return r.vendor.Identity
 	}
-	changed, r.known.shifts = shifts != r.known.shifts, shifts
-	return changed, nil
 }

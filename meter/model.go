@@ -184,6 +184,14 @@ func (r *Row) registers() protocol.Span {
 	return protocol.Span{Address: r.Address, Count: count}
 }
 
+// factor returns the number that multiplies the raw integer.
+func (r *Row) factor() int64 {
+	if r.Factor == 0 {
+		return 1
+	}
+	return r.Factor
+}
+
 // findRow returns the first of the rows that gives the field, or nil.
 func findRow(rows []Row, field string) *Row {
 	for i := range rows {

@@ -4,214 +4,263 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
-
-	"github.com/wattline/wattline/protocol"
 )
 
-// poll is one attempt to read a meter.
+// poll is one attempt to read a meter. It lasts for one call of [Reader.runPoll].
 type poll struct {
-	*Reader
+	reader *Reader
+	plan   *plan
 	now    time.Time
-	raw    []rawValue // one for each slot of the plan
+
+	// raw holds what has been read, with one entry for each slot of the plan.
+	raw []rawValue
+
+	// hasData is set once a read has shown that the meter is there and can be read.
+	hasData bool
+
+	// lastRefusal is the error of the latest block that the meter has refused.
+	lastRefusal error
+
+	refusals refusalReport
+}
+
+// pollResult is what came of a poll.
+type pollResult struct {
+	// values is valid only if the poll succeeded.
 	values []Value
 
-	sawSupply  bool // the values hold a voltage
-	answered   bool
-	refusal    error // the last one
-	hasLearned bool
-	shortened  bool
-	lost       []string
+	// refusals is valid even if the poll failed.
+	refusals refusalReport
 }
 
-type rawValue struct {
-	protocol.Integer
-	ok bool
-	// instead is the slot that was read, if it is not the plan's.
-	instead *slot
-}
+// rawValuePool lends each poll its slice of raw values, so that idle readers hold none.
+var rawValuePool = sync.Pool{New: func() any { return new([]rawValue) }}
 
-func decodeRow(row *Row, data []byte) rawValue {
-	n, ok := row.Type.Decode(data)
-	if ok && row.Sign != 0 {
-		n, ok = n.WithSignWord(data[2*(row.Sign-row.Address):])
+// runPoll reads the meter once, and appends the values to dst. It returns errMeterChanged if the
+// meter turns out to have another identity or scale than the one that it was read with.
+func (r *Reader) runPoll(ctx context.Context, now time.Time, dst []Value) (pollResult, error) {
+	if err := r.preparePoll(ctx, now); err != nil {
+		return pollResult{}, err
 	}
-	return rawValue{Integer: n, ok: ok}
+
+	raw := borrowRawValues(len(r.plan.slots))
+	defer rawValuePool.Put(raw)
+
+	p := poll{reader: r, plan: r.plan, now: now, raw: *raw}
+	values, err := p.run(ctx, dst)
+	return pollResult{values: values, refusals: p.refusals}, err
 }
 
-// run fills p.values. It returns errMeterChanged if the meter turned out to be
-// another than it was read as.
-func (p *poll) run(ctx context.Context) error {
-	if err := p.prepare(ctx); err != nil {
+// borrowRawValues takes a slice from rawValuePool, and gives it count zero entries.
+func borrowRawValues(count int) *[]rawValue {
+	raw, _ := rawValuePool.Get().(*[]rawValue)
+	*raw = slices.Grow((*raw)[:0], count)
+	*raw = (*raw)[:count]
+	clear(*raw)
+	return raw
+}
+
+// preparePoll makes sure that the reader has a model, a plan, and a scale that is recent enough.
+func (r *Reader) preparePoll(ctx context.Context, now time.Time) error {
+	if r.learned.hasExpired(now) {
+		r.resetPlanning()
+	}
+
+	// A meter that has given no type code may never answer the identity request, so silence would
+	// prove nothing. If its model is configured, it is read first. See poll.fetchBlock.
+	state := r.identity.state
+	mayLackIdentity := r.options.Model != nil && state.support != supportGivesCode
+	if !state.isUp() && mayLackIdentity {
+		r.identity.model = r.options.Model
+		return r.ensurePlan()
+	}
+
+	if !state.isUp() || r.plan == nil || r.identity.hasExpired(now) {
+		_, err := r.refreshIdentity(ctx, now)
 		return err
 	}
-	p.raw = slices.Grow(p.raw[:0], len(p.plan.slots))[:len(p.plan.slots)]
-	clear(p.raw)
-	if err := p.fetchDue(ctx); err != nil {
+
+	if r.plan.needsScale && r.identity.model.Scaling.EveryPoll {
+		_, err := r.refreshScale(ctx)
 		return err
 	}
-	seen := p.decode()
-
-	// A meter may have been swapped during any silence, so values count only once it has said who it is again.
-	doubt := p.unansweredCount() != p.known.unansweredCount || p.client.Epoch() != p.known.epoch
-	var err error
-	switch last := &p.history.last; {
-	case !p.known.up():
-		_, err = p.identify(ctx, p.now)
-	case doubt && p.known.unanswered == nil:
-		err = p.confirm(ctx)
-	case p.known.justAsked():
-	case !p.answered, seen.jumpedFrom(last):
-		err = p.confirm(ctx)
-	case p.plan.scaled && !p.known.model.Scaling.EveryPoll && seen.powerRatio()*last.powerRatio() == 0:
-		err = unsteadyIf(p.readScale(ctx))
-	}
-	if err == nil {
-		err = p.checkPlausibility(ctx, seen)
-	}
-	if err == nil {
-		p.remember(&seen)
-	}
-	return err
+	return nil
 }
 
-// unansweredCount counts the requests that the meter has left unanswered.
-func (r *Reader) unansweredCount() int64 {
-	stats := r.client.Stats()
-	return stats.Errors - stats.Exceptions - stats.ChecksumErrors
-}
-
-func unsteadyIf(changed bool, err error) error {
-	if changed && err == nil {
-		return errMeterChanged
+// run reads the blocks that are due, and checks the result. It appends the values to dst.
+func (p *poll) run(ctx context.Context, dst []Value) ([]Value, error) {
+	if err := p.fetchDueBlocks(ctx); err != nil {
+		return nil, err
 	}
-	return err
-}
 
-// prepare makes sure of the model, its scale and the plan.
-func (p *poll) prepare(ctx context.Context) error {
-	if !p.learned.empty() && p.now.Sub(p.learned.since) >= learnedLifetime {
-		p.forget()
+	values, sample := p.decode(dst)
+
+	if err := p.verifyMeter(ctx, &sample); err != nil {
+		return nil, err
 	}
-	var err error
-	switch k := &p.known; {
-	case !k.up() && k.neverNamed() && p.options.Model != nil: // its first read shows whether it is there, and then it is asked
-		k.model = p.options.Model
-		err = p.ensurePlan()
-	case !k.up() || p.plan == nil || k.due(p.now):
-		_, err = p.identify(ctx, p.now)
-	case p.plan.scaled && k.model.Scaling.EveryPoll:
-		_, err = p.readScale(ctx)
+	if err := p.checkPlausibility(ctx, sample); err != nil {
+		return nil, err
 	}
-	return err
+
+	p.reader.rememberSample(sample, p.now)
+	return values, nil
 }
 
-// confirm checks that the meter is still the one that the plan was made for.
-func (p *poll) confirm(ctx context.Context) error {
-	return unsteadyIf(p.identify(ctx, p.now))
-}
+// fetchDueBlocks fills p.raw from every block of the plan that is due.
+func (p *poll) fetchDueBlocks(ctx context.Context) error {
+	r := p.reader
 
-func (p *poll) fetchDue(ctx context.Context) error {
-	asked := false
-	for _, r := range p.plan.reads {
-		if !p.schedule.isDue(r.unit, p.now) {
+	wasAnyDue := false
+	for _, block := range p.plan.blocks {
+		if !r.schedule.isDue(block.timer, p.now) {
 			continue
 		}
-		asked = true
-		err := p.fetch(ctx, r.first, r.end)
-		if !p.known.up() && (err == nil || Refusal(err) != 0) {
-			if _, err := p.identify(ctx, p.now); err != nil {
+		wasAnyDue = true
+		if err := p.fetchBlock(ctx, block.slots); err != nil {
+			return err
+		}
+	}
+
+	modelName := r.identity.model.Name
+	if len(p.plan.blocks) == 0 {
+		r.warnings.addOnce("no groups", fmt.Sprintf("a %s has none of the groups that were asked for", modelName))
+	}
+
+	if !wasAnyDue {
+		return p.checkPresence(ctx)
+	}
+	if !p.hasData {
+		return fmt.Errorf("%w; is it a %s? (%w)", ErrNoValues, modelName, p.lastRefusal)
+	}
+	return nil
+}
+
+// fetchBlock reads one block of the plan. If the meter refuses the block, fetchBlock gets what it
+// can of it, and the rest is left out with a warning. Any other failure is returned.
+func (p *poll) fetchBlock(ctx context.Context, slots slotRange) error {
+	r := p.reader
+	readErr := p.fetch(ctx, slots)
+
+	// If preparePoll has put off the identity request, it is sent now that the meter has answered.
+	if !r.identity.state.isUp() && meterAnswered(readErr) {
+		if _, err := r.refreshIdentity(ctx, p.now); err != nil {
+			return err
+		}
+	}
+
+	if canNarrow(readErr) {
+		p.lastRefusal = readErr
+
+		// Another model would refuse the block too, and nothing should be learned from that.
+		if !r.identity.wasJustAsked() {
+			if err := p.confirmIdentity(ctx); err != nil {
 				return err
 			}
 		}
-		if canNarrow(err) {
-			p.refusal = err
-			// Another model would refuse too, and there would be nothing to learn from that.
-			if !p.known.justAsked() {
-				if err := p.confirm(ctx); err != nil {
-					return err
-				}
-			}
-			err = p.narrow(ctx, r.first, r.end)
-		}
-		if code := Refusal(err); code != 0 {
-			p.refusal = err
-			p.warn(fmt.Sprint("exception", r.first), fmt.Sprintf("values are left out while the meter refuses them: %v", err))
-		} else if err != nil {
-			return err
-		}
+		readErr = p.narrow(ctx, slots)
 	}
-	switch {
-	case asked && !p.answered:
-		return fmt.Errorf("%w; is it a %s? (%w)", ErrNoValues, p.known.model.Name, p.refusal)
-	case len(p.plan.reads) == 0:
-		p.warn("no groups", fmt.Sprintf("a %s has none of the groups that were asked for", p.known.model.Name))
+
+	if isRefusal(readErr) {
+		p.lastRefusal = readErr
+		topic := fmt.Sprint("exception", slots.first)
+		r.warnings.addOnce(topic, fmt.Sprintf("values are left out while the meter refuses them: %v", readErr))
+		return nil
 	}
-	if !asked && p.known.neverNamed() { // its identity cannot show that it is up
-		if _, err := p.client.Read(ctx, nil, p.cheapestRead()); err != nil && Refusal(err) == 0 {
-			return err
-		}
-		p.answered = true
-	}
-	return nil
+	return readErr
 }
 
-// fetch reads slots[first:end] in one request.
-func (p *poll) fetch(ctx context.Context, first, end int) error {
-	slots := p.plan.slots
-	address, count := span(slots[first:end])
-	data, err := p.request(ctx, slots[first].Function, address, count)
+// fetch reads the given slots in one request, and stores their raw values.
+func (p *poll) fetch(ctx context.Context, slots slotRange) error {
+	registers := p.plan.registersOf(slots)
+	data, err := p.reader.readRegisters(ctx, p.plan.slots[slots.first].Function, registers)
 	if err != nil {
 		return err
 	}
-	p.answered = true
-	for i := first; i < end; i++ {
-		p.raw[i] = decodeRow(&slots[i].Row, data[2*(slots[i].Address-address):])
+
+	p.hasData = true
+	for i := slots.first; i < slots.end; i++ {
+		row := &p.plan.slots[i].Row
+		offset := bytesPerRegister * (row.Address - registers.Address)
+		p.raw[i] = decodeRow(row, data[offset:])
 	}
 	return nil
 }
 
-// decode turns the raw values into p.values.
-func (p *poll) decode() (seen plausibilitySample) {
-	shifts := &p.known.shifts
-	for i := range p.plan.slots {
-		s, raw := &p.plan.slots[i], p.raw[i]
-		if !raw.ok || s.Field == "" || s.Void != 0 && (s.void < 0 || p.raw[s.void] != rawValue{ok: true}) {
-			continue
-		}
-		if raw.instead != nil {
-			s = raw.instead
-		}
-		scale := protocol.Scale{Digits: s.Factor, Exponent: s.Exponent}
-		if scale.Digits == 0 {
-			scale.Digits = 1
-		}
-		switch {
-		case s.class == powerScale && shifts.NoPower, s.class == energyScale && shifts.NoEnergy:
-			p.warn(shifts.Reason, "values of unknown scale are left out: "+shifts.Reason)
-			continue
-		case s.class == powerScale:
-			scale.Exponent += shifts.Power
-		case s.class == energyScale:
-			scale.Exponent += shifts.Energy
-		}
-		value := Value{Field: s.Field, Group: s.Group, Number: scale.Apply(raw.Integer)}
-		if s.Bound != 0 && max(value.Number, -value.Number) > s.Bound {
-			p.warn("bound", fmt.Sprintf("%s reads %v, beyond %v, and is left out while it does; its scale may not fit this meter", s.Field, value.Number, s.Bound))
-			continue
-		}
-		if s.Mask != 0 {
-			value.Flag, value.Number = true, 0
-			if raw.Magnitude&uint64(s.Mask) != 0 || s.Mask == AnyBit && raw.Magnitude != 0 {
-				value.Number = 1
-			}
-		}
-		if s.witness >= 0 {
-			seen[s.witness], p.sawSupply = value.Number, p.sawSupply || s.witness == atVoltage
-		}
-		if !s.total || !p.isBootZero(s.Field, value.Number) {
-			p.values = append(p.values, value)
-		}
+// checkPresence makes sure that the meter is there, in a poll in which no block is due. A meter
+// that gives a type code needs no test read, because verifyMeter asks it for its identity.
+func (p *poll) checkPresence(ctx context.Context) error {
+	r := p.reader
+	if r.identity.state.support == supportGivesCode {
+		return nil
 	}
-	return seen
+
+	_, err := r.send(ctx, r.testRead(), r.retries)
+	if !meterAnswered(err) {
+		return err
+	}
+	p.hasData = true
+	return nil
+}
+
+// verifyMeter makes sure that the values of this poll came from the meter, and at the scale, that
+// the reader believes in. It sends a request only if there is a reason for doubt.
+func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) error {
+	r := p.reader
+	state := r.identity.state
+
+	// preparePoll has put off the identity request, and the plan had no block to read.
+	if !state.isUp() {
+		_, err := r.refreshIdentity(ctx, p.now)
+		return err
+	}
+
+	// A meter may have been swapped during any silence, so it has to give its identity again.
+	wasInterrupted := r.countInterruptions() != r.identity.interruptions
+	if wasInterrupted && state.support != supportBlocked {
+		return p.confirmIdentity(ctx)
+	}
+
+	if r.identity.wasJustAsked() {
+		return nil
+	}
+
+	previous := &r.history.lastSample
+	if !p.hasData || sample.jumpedFrom(previous) {
+		return p.confirmIdentity(ctx)
+	}
+
+	// A change of scale shows as a jump of the power ratio, but only if both samples have a ratio.
+	isScaleUnread := p.plan.needsScale && !r.identity.model.Scaling.EveryPoll
+	if isScaleUnread && (sample.powerRatio() == 0 || previous.powerRatio() == 0) {
+		return p.confirmScale(ctx)
+	}
+	return nil
+}
+
+// confirmIdentity asks the meter for its identity and its scale again. It returns errMeterChanged
+// if they are not those that this poll began with.
+func (p *poll) confirmIdentity(ctx context.Context) error {
+	changed, err := p.reader.refreshIdentity(ctx, p.now)
+	if err != nil {
+		return err
+	}
+	if changed {
+		return errMeterChanged
+	}
+	return nil
+}
+
+// confirmScale reads the meter's scale again. It returns errMeterChanged if the scale is not the
+// one that this poll began with.
+func (p *poll) confirmScale(ctx context.Context) error {
+	changed, err := p.reader.refreshScale(ctx)
+	if err != nil {
+		return err
+	}
+	if changed {
+		return errMeterChanged
+	}
+	return nil
 }

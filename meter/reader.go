@@ -3,27 +3,34 @@ package meter
 import (
 	"context"
 	"errors"
-	"fmt"
-	"sync"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
 )
 
-// Options say what to read from one meter. The zero value identifies the meter
-// and reads [Instant] and [Energy].
+// Options say what to read from one meter. The zero value identifies the meter, and reads the
+// groups [Instant] and [Energy].
 type Options struct {
 	// Model, if set, is trusted unless the meter reports another known model.
-	Model  *Model
+	Model *Model
+
+	// Groups are the groups of fields to read.
 	Groups []Group
-	// Custom rows add fields, or replace the model's rows of the same field.
+
+	// Custom holds the user's own rows. Each adds a field, or replaces the model's row for its field.
 	Custom []Row
-	// Intervals has groups read less often than in every poll.
+
+	// Intervals gives the time between two reads of a group. Any other group is read in every poll.
 	Intervals map[Group]time.Duration
-	// MaxRegisters, if not 0, caps the length of a read. MaxGap is the longest
-	// run of unlisted registers that a read may span.
-	MaxRegisters, MaxGap int
-	// MaxBackoff is the longest pause before a dead meter is tried again. At 0 it is tried in every poll.
+
+	// MaxRegisters, if not 0, is the largest number of registers in one read.
+	MaxRegisters int
+
+	// MaxGap is the longest run of unlisted registers that a read may span.
+	MaxGap int
+
+	// MaxBackoff is the longest pause before a dead meter is tried again. If it is 0, a dead meter
+	// is tried in every poll.
 	MaxBackoff time.Duration
 }
 
@@ -32,6 +39,7 @@ type Value struct {
 	Field  string
 	Number float64
 	Group  Group
+
 	// Flag is set if the field is true or false. Number is then 1 or 0.
 	Flag bool
 }
@@ -40,199 +48,276 @@ type Value struct {
 type Reading struct {
 	Model    *Model
 	Identity Identity
-	// Values holds what was read in this poll and is valid, in a fixed order.
+
+	// Values holds the valid values that this poll has read, in a fixed order.
 	Values []Value
-	// Warnings say what is left out and why. A reader gives each only once.
+
+	// Warnings say what is left out, and why. A reader gives each warning only once.
 	Warnings []string
-	// Stale is set while voltages and frequency have long stood to the last digit, as when a gateway serves a dead meter from its cache.
+
+	// Stale is set while the voltages and the frequency have long been the same to the last digit,
+	// as when a gateway serves a dead meter from its cache.
 	Stale bool
 }
 
-// Reader polls one meter. It is not safe for concurrent use, but readers on one bus are.
+// Reader polls one meter. A Reader is not safe for concurrent use, but several readers on one bus
+// may be used at the same time.
 type Reader struct {
-	bus     *protocol.Bus
-	slave   byte
-	client  *protocol.Client
+	// These fields are fixed when the reader is made.
+	bus     meterBus
+	retries int // How often the user wants a failed read to be repeated.
 	vendor  *Vendor
 	options Options
-	planKey planKey
+	planKey planKey // Its model is nil. Use planKeyFor to get a whole key.
 
-	position, neighbours int
+	// position and meterCount are set by Stagger.
+	position   int
+	meterCount int
 
-	known    identityRecord
-	learned  learnedLimits
-	plan     *plan // nil until the model is known
-	schedule schedule
+	// These fields hold what the reader knows about the meter.
+	identity identityRecord
 	history  history
 	backoff  backoff
+	gap      time.Duration // The quiet time around each request. See updateGap.
 
-	buffer   []byte
-	warned   map[string]bool
-	warnings []string
-	// flagRequests counts those of function 07, which have a client of their own.
-	flagRequests int64
+	// Each of these fields follows from the one before it, so resetPlanning drops them together.
+	learned  learnedLimits
+	plan     *plan    // It is nil until ensurePlan makes it.
+	schedule schedule // It is nil until a poll has succeeded.
+
+	warnings warningLog
+	buffer   []byte // It holds the data of the latest reply to readRegisters.
 }
 
 // NewReader returns a reader of the slave at the given address. It sends nothing yet.
 func NewReader(bus *protocol.Bus, slave byte, vendor *Vendor, options Options) (*Reader, error) {
+	client := bus.Client(slave)
+	return newReader(&protocolBus{bus: bus, slave: slave, client: client}, client.Retries, vendor, options)
+}
+
+// newReader returns a reader of the meter on bus, which repeats a failed read up to retries times.
+func newReader(bus meterBus, retries int, vendor *Vendor, options Options) (*Reader, error) {
 	if options.Model == Generic && len(options.Custom) == 0 {
 		return nil, errors.New("the generic model has no registers of its own: add at least one")
 	}
-	d := planKey{vendor: vendor, limit: options.MaxRegisters, maxGap: options.MaxGap, timing: bus.Timing()}
 	if len(options.Groups) == 0 {
 		options.Groups = []Group{Instant, Energy}
 	}
-	for _, g := range options.Groups {
-		if g < Custom {
-			d.groups[g] = true
-		}
+
+	r := &Reader{
+		bus:        bus,
+		retries:    retries,
+		vendor:     vendor,
+		options:    options,
+		planKey:    newPlanKey(vendor, options, bus.timing()),
+		meterCount: 1,
+		identity:   identityRecord{reported: noIdentity},
+		gap:        vendor.Gap,
 	}
-	for g, interval := range options.Intervals {
-		d.intervals[min(g, Custom)] = max(0, interval)
-	}
-	if len(options.Custom) > 0 {
-		d.custom = fmt.Sprintf("%#v", options.Custom)
-	}
-	r := &Reader{bus: bus, slave: slave, client: bus.Client(slave), known: identityRecord{identity: noIdentity}, vendor: vendor, options: options, planKey: d, neighbours: 1}
-	r.setGap()
+
+	// If the model is known already, report options that allow no plan now and not in every poll.
 	if options.Model != nil {
-		if _, err := r.Requests(options.Model); err != nil {
+		if _, err := sharedPlan(r.planKeyFor(options.Model), options.Custom); err != nil {
 			return nil, err
 		}
 	}
 	return r, nil
 }
 
-// Stagger tells the reader its position, from 0, among count meters on its bus.
-// Slow groups then take turns across all of them.
-func (r *Reader) Stagger(position, count int) { r.position, r.neighbours = position, max(1, count) }
+// Stagger tells the reader its position, from 0, among count meters on its bus. The groups that
+// have an interval then take turns across all those meters.
+func (r *Reader) Stagger(position, count int) {
+	r.position = position
+	r.meterCount = max(1, count)
+}
 
-// Options returns those that the reader has, with their defaults.
-func (r *Reader) Options() Options { return r.options }
+// Options returns the reader's options, with the defaults filled in.
+func (r *Reader) Options() Options {
+	return r.options
+}
 
-// Model returns what the meter was last read as, or nil.
-func (r *Reader) Model() *Model { return r.known.model }
+// Model returns the model as which the meter was last read, or nil.
+func (r *Reader) Model() *Model {
+	return r.identity.model
+}
 
 // Stats returns the running counts of the reader's requests.
 func (r *Reader) Stats() protocol.Stats {
-	stats := r.client.Stats()
-	stats.Requests += r.flagRequests
-	return stats
+	return r.bus.stats()
 }
 
-// rawValues lends each poll its scratch space, so that idle readers hold none.
-var rawValues = sync.Pool{New: func() any { return new([]rawValue) }}
-
-// Read polls the meter, and appends the values to dst. Intervals and pauses are
-// measured by now, which is best the same for all meters of a round.
+// Read polls the meter, and appends the values to dst. Intervals and pauses are measured by now,
+// which should be the same for all meters of a polling round.
 //
 // A poll ends at its first failed request, and then gives no values at all.
 func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading, error) {
 	if r.backoff.isPaused(now) {
 		return Reading{Values: dst}, ErrPaused
 	}
-	scratch, _ := rawValues.Get().(*[]rawValue)
+
 	began := time.Now()
-	var p poll
-	run := func() error {
-		p = poll{Reader: r, now: now, raw: *scratch, values: dst}
-		defer func() { *scratch = p.raw }()
-		return p.run(ctx)
-	}
-	var err error
-	if r.backoff.isActive() {
-		err = r.revive(ctx)
-	}
-	if err == nil {
-		err = run()
-	}
-	if errors.Is(err, errMeterChanged) || errors.Is(err, ErrImplausible) { // a load that switches between two requests can look so
-		err = run()
-	}
-	rawValues.Put(scratch)
+	result, err := r.pollMeter(ctx, now, dst)
 	if err != nil {
-		r.fail(ctx, &p, err, now, time.Since(began))
+		r.keepOrDropRefusals(result.refusals, err, now)
+		r.recordFailure(ctx, err, now, time.Since(began))
 		return Reading{Values: dst}, err
 	}
-	p.readFlags(ctx)
-	p.finish()
-	reading := Reading{Model: r.known.model, Identity: r.known.identity, Values: p.values, Warnings: r.warnings, Stale: r.history.stale}
-	r.warnings = nil
-	return reading, nil
+
+	r.checkStatus(ctx, now)
+	r.recordSuccess(result.refusals, now)
+
+	return Reading{
+		Model:    r.identity.model,
+		Identity: r.identity.reported,
+		Values:   result.values,
+		Warnings: r.warnings.take(),
+		Stale:    r.history.isStale,
+	}, nil
 }
 
-// fail starts an outage, after which nothing that was known counts.
-func (r *Reader) fail(ctx context.Context, p *poll, err error, now time.Time, took time.Duration) {
-	// What a poll had time to learn is kept, or a noisy line might never let it finish.
-	if p.hasLearned && !errors.Is(err, ErrNoValues) {
-		r.learned.since, r.plan = now, nil
-		p.warnOfRefusals()
-	} else {
-		r.forget()
+// pollMeter runs a poll, and runs it once more if its values cannot be believed. A dead meter is
+// polled only if it first answers a single request.
+func (r *Reader) pollMeter(ctx context.Context, now time.Time, dst []Value) (pollResult, error) {
+	if r.backoff.isActive() {
+		if err := r.pingDeadMeter(ctx); err != nil {
+			return pollResult{}, err
+		}
 	}
-	if errors.Is(err, ErrNoValues) {
-		r.warnings = nil
+
+	result, err := r.runPoll(ctx, now, dst)
+
+	// A sound meter can look implausible once, if a load switches between two requests.
+	if errors.Is(err, errMeterChanged) || errors.Is(err, ErrImplausible) {
+		return r.runPoll(ctx, now, dst)
 	}
-	r.known.standing, r.schedule = down, nil
-	r.setGap()
+	return result, err
+}
+
+// recordSuccess brings the reader up to date after a poll that succeeded.
+func (r *Reader) recordSuccess(refusals refusalReport, now time.Time) {
+	r.backoff = backoff{}
+	r.identity.pollsSinceAsked++
+	r.updateGap()
+
+	if refusals.hasLearned {
+		r.keepRefusals(refusals, now)
+		if err := r.ensurePlan(); err != nil {
+			// The next poll tries to plan again, and reports the error.
+			return
+		}
+	}
+
+	if r.schedule == nil {
+		r.schedule = newSchedule(r.plan.timerIntervals, r.position, r.meterCount, now)
+	}
+	r.schedule.advance(r.plan.timerIntervals, now)
+}
+
+// recordFailure starts an outage after a poll that began at now, took the given time, and ended in
+// err. The meter has to be identified again, and the next poll reads all groups.
+func (r *Reader) recordFailure(ctx context.Context, err error, now time.Time, took time.Duration) {
+	// A poll that the caller has cancelled says nothing against the meter.
 	if ctx.Err() == nil {
 		r.backoff.recordFailure(err, now, took, r.options.MaxBackoff)
 	}
+
+	if r.backoff.isActive() {
+		r.handleEvent(eventMeterDead)
+	} else {
+		r.handleEvent(eventPollFailed)
+	}
+	r.schedule = nil
+	r.updateGap()
 }
 
-// finish takes stock after a poll that succeeded.
-func (p *poll) finish() {
-	p.backoff = backoff{}
-	p.known.polls++
-	p.setGap()
-	if p.hasLearned {
-		p.learned.since, p.plan, p.schedule = p.now, nil, nil
-		p.warnOfRefusals()
-		if p.ensurePlan() != nil {
-			return // the next poll plans again, and reports it
-		}
-	}
-	if p.schedule == nil {
-		p.schedule = newSchedule(p.plan.units, p.position, p.neighbours, p.now)
-	}
-	p.schedule.advance(p.plan.units, p.now)
-}
-
-// forget drops what was learned.
-func (r *Reader) forget() { r.learned, r.plan, r.schedule = learnedLimits{}, nil, nil }
-
-func (r *Reader) ensurePlan() (err error) {
-	d := r.planKey
-	d.model = r.known.model
+// keepOrDropRefusals decides what becomes of the learned limits after a poll that ended in err.
+func (r *Reader) keepOrDropRefusals(refusals refusalReport, err error, now time.Time) {
 	switch {
-	case r.plan != nil:
-	case r.learned.empty():
-		r.plan, err = sharedPlan(d, r.options.Custom)
+	case errors.Is(err, ErrNoValues):
+		// The error says it all, so the warnings about single reads are dropped too.
+		r.resetPlanning()
+		r.warnings.discard()
+	case refusals.hasLearned:
+		// If a failure undid what this poll has learned, a noisy line might never let a poll finish.
+		r.keepRefusals(refusals, now)
 	default:
-		r.plan, err = newPlan(d, r.options.Custom, &r.learned)
+		// The meter may come back as another one.
+		r.resetPlanning()
+	}
+}
+
+// keepRefusals starts the lifetime of the limits that a poll has learned, and tells the user of
+// them. It drops the plan, so that the next one avoids what the meter refuses.
+func (r *Reader) keepRefusals(refusals refusalReport, now time.Time) {
+	r.learned.since = now
+	r.plan = nil
+	r.schedule = nil
+	r.warnOfRefusals(refusals)
+}
+
+// resetPlanning drops the learned limits, and the plan and the schedule that follow from them.
+func (r *Reader) resetPlanning() {
+	r.learned = learnedLimits{}
+	r.plan = nil
+	r.schedule = nil
+}
+
+// ensurePlan makes the plan for the current model, unless the reader has a plan.
+func (r *Reader) ensurePlan() error {
+	if r.plan != nil {
+		return nil
+	}
+
+	key := r.planKeyFor(r.identity.model)
+	var err error
+	if r.learned.isEmpty() {
+		r.plan, err = sharedPlan(key, r.options.Custom)
+	} else {
+		r.plan, err = newPlan(key, r.options.Custom, &r.learned)
 	}
 	return err
 }
 
-// request reads registers at a printed address. The data is valid until the next request.
-func (r *Reader) request(ctx context.Context, function protocol.Function, address uint16, count int) (data []byte, err error) {
-	r.buffer, err = r.client.Read(ctx, r.buffer[:0], r.vendor.readRequest(function, protocol.Span{Address: address, Count: count}))
+// planKeyFor returns the key of the plan that reads the given model with the reader's options.
+func (r *Reader) planKeyFor(model *Model) planKey {
+	key := r.planKey
+	key.model = model
+	return key
+}
+
+// updateGap chooses the quiet time around requests. The vendor's gap suits every model. The
+// model's own gap, which may be shorter, is used only while the meter has never missed a request.
+func (r *Reader) updateGap() {
+	isModelKnown := r.identity.state.isUp() && r.identity.model != Generic
+	if isModelKnown && r.bus.stats().Timeouts == 0 {
+		r.gap = r.identity.model.Gap
+	} else {
+		r.gap = r.vendor.Gap
+	}
+}
+
+// readRegisters reads registers by their printed address, with the usual retries. The data is
+// valid until the next call.
+func (r *Reader) readRegisters(
+	ctx context.Context, function protocol.Function, registers protocol.Span,
+) ([]byte, error) {
+	request := r.vendor.readRequest(function, registers)
+	policy := readPolicy{gap: r.gap, retries: r.retries}
+
+	var err error
+	r.buffer, err = r.bus.read(ctx, r.buffer[:0], request, policy)
 	return r.buffer, err
 }
 
-func (r *Reader) warn(topic, message string) {
-	if r.firstTime(topic) {
-		r.warnings = append(r.warnings, message)
-	}
+// send sends a read request with the given number of retries, and returns the data of the reply.
+func (r *Reader) send(ctx context.Context, request protocol.Request, retries int) ([]byte, error) {
+	return r.bus.read(ctx, nil, request, readPolicy{gap: r.gap, retries: retries})
 }
 
-func (r *Reader) firstTime(topic string) bool {
-	if r.warned[topic] {
-		return false
+// reconnectAfterTimeout closes the socket if err is a timeout. It is called when a live meter has
+// left a request unanswered, because a gateway may hang on a function that it does not know.
+func (r *Reader) reconnectAfterTimeout(ctx context.Context, err error) {
+	if errors.Is(err, protocol.ErrTimeout) {
+		r.bus.closeSocket(ctx)
 	}
-	if r.warned == nil {
-		r.warned = map[string]bool{}
-	}
-	r.warned[topic] = true
-	return true
 }

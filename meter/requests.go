@@ -1,7 +1,6 @@
 package meter
 
 import (
-	"context"
 	"slices"
 	"time"
 
@@ -11,49 +10,70 @@ import (
 // Request is one read that a [Reader] makes in the steady state.
 type Request struct {
 	protocol.Request
-	// Groups are those that it serves; none for a read of the model's scale.
+
+	// Groups are the groups that the read serves. A read of the model's scale serves none.
 	Groups []Group
-	// Fields are those that it gives.
+
+	// Fields are the fields that the read gives.
 	Fields []string
-	// Interval is 0 if it is made in every poll.
+
+	// Interval is the time between two such reads, or 0 if the read is made in every poll.
 	Interval time.Duration
 }
 
 // Requests returns the reads that the reader makes of the given model, if the meter refuses none.
+// It sends nothing.
 func (r *Reader) Requests(model *Model) ([]Request, error) {
-	d := r.planKey
-	d.model = model
-	p, err := sharedPlan(d, r.options.Custom)
+	p, err := sharedPlan(r.planKeyFor(model), r.options.Custom)
 	if err != nil {
 		return nil, err
 	}
+
 	var requests []Request
-	witnessed := slices.ContainsFunc(p.slots, func(s slot) bool { return s.witness == atApparent && d.pace(s) == 0 })
-	if s := model.Scaling; p.scaled && (s.EveryPoll || !witnessed) {
-		requests = append(requests, Request{Request: r.vendor.readRequest(s.Function, protocol.Span{Address: s.Address, Count: s.Count})})
+	if r.readsScaleInEveryPoll(model, p) {
+		scaleRead := r.vendor.readRequest(model.Scaling.Function, model.Scaling.registers())
+		requests = append(requests, Request{Request: scaleRead})
 	}
-	for _, read := range p.reads {
-		slots := p.slots[read.first:read.end]
-		address, count := span(slots)
-		request := Request{Request: r.vendor.readRequest(slots[0].Function, protocol.Span{Address: address, Count: count}), Interval: d.pace(slots[0])}
-		for _, s := range slots {
-			if s.Field != "" {
-				request.Fields = append(request.Fields, s.Field)
-			}
-			if !slices.Contains(request.Groups, s.Group) {
-				request.Groups = append(request.Groups, s.Group)
-			}
-		}
-		requests = append(requests, request)
+	for _, block := range p.blocks {
+		requests = append(requests, r.describeBlock(p, block))
 	}
 	return requests, nil
 }
 
-// Identify returns the meter's model, and asks the meter only if none is configured.
-func (r *Reader) Identify(ctx context.Context) (*Model, error) {
-	if r.options.Model != nil {
-		return r.options.Model, nil
+// readsScaleInEveryPoll reports whether each poll with the given plan reads the scale registers.
+func (r *Reader) readsScaleInEveryPoll(model *Model, p *plan) bool {
+	if !p.needsScale {
+		return false
 	}
-	model, _, err := r.askModel(ctx)
-	return model, err
+	if model.Scaling.EveryPoll {
+		return true
+	}
+
+	// If every poll reads the apparent power of L1, a change of scale shows in the power ratio.
+	apparentPowerL1 := samplePlace{quantity: sampledApparentPower, index: 0}
+	for _, s := range p.slots {
+		if s.samplePlace == apparentPowerL1 && r.planKey.intervals[s.Group] == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// describeBlock returns the Request for one block of a plan.
+func (r *Reader) describeBlock(p *plan, block readBlock) Request {
+	slots := p.slotsIn(block.slots)
+	request := Request{
+		Request:  r.vendor.readRequest(slots[0].Function, p.registersOf(block.slots)),
+		Interval: r.planKey.intervals[slots[0].Group],
+	}
+
+	for _, s := range slots {
+		if !s.isVoidWord() {
+			request.Fields = append(request.Fields, s.Field)
+		}
+		if !slices.Contains(request.Groups, s.Group) {
+			request.Groups = append(request.Groups, s.Group)
+		}
+	}
+	return request
 }

@@ -1,0 +1,115 @@
+package meter
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/wattline/wattline/protocol"
+)
+
+// bytesPerRegister is the size of one Modbus register.
+const bytesPerRegister = 2
+
+// rawValue is the integer that was read for one slot, before it is scaled.
+type rawValue struct {
+	integer protocol.Integer
+
+	// isValid is false if the slot was not read, or if the meter marks the value as absent.
+	isValid bool
+
+	// olderSlot is set if the meter refused the plan's slot, and the integer was read from where
+	// older firmware keeps it. It then says how the integer is scaled.
+	olderSlot *slot
+}
+
+// decodeRow returns the integer of a row from data that starts at the row's address.
+func decodeRow(row *Row, data []byte) rawValue {
+	integer, isValid := row.Type.Decode(data)
+	if isValid && row.Sign != 0 {
+		signOffset := bytesPerRegister * (row.Sign - row.Address)
+		integer, isValid = integer.WithSignWord(data[signOffset:])
+	}
+	return rawValue{integer: integer, isValid: isValid}
+}
+
+// decode scales the raw values of the poll, and appends those that can be logged to dst. It also
+// returns the plausibility sample of the poll.
+func (p *poll) decode(dst []Value) ([]Value, plausibilitySample) {
+	var sample plausibilitySample
+	for i := range p.plan.slots {
+		slot, raw := &p.plan.slots[i], &p.raw[i]
+		if !raw.isValid || slot.isVoidWord() || p.isVoided(slot) {
+			continue
+		}
+		if raw.olderSlot != nil {
+			slot = raw.olderSlot
+		}
+
+		value, ok := p.reader.valueOf(slot, raw.integer)
+		if !ok {
+			continue
+		}
+		sample.set(slot.samplePlace, value.Number)
+
+		if slot.isTotal && !p.reader.acceptTotal(value, p.now) {
+			continue
+		}
+		dst = append(dst, value)
+	}
+	return dst, sample
+}
+
+// isVoided reports whether the value in a slot must be left out because of its void word. A value
+// that has such a word counts only if this poll has read the word as zero. See [Row.Void].
+func (p *poll) isVoided(s *slot) bool {
+	if s.Void == 0 {
+		return false
+	}
+	if s.voidSlot == noSlot {
+		return true
+	}
+
+	word := &p.raw[s.voidSlot]
+	return !word.isValid || word.integer.Magnitude != 0
+}
+
+// valueOf scales the integer of a slot. If the value has to be left out, valueOf warns of that and
+// reports false.
+func (r *Reader) valueOf(s *slot, integer protocol.Integer) (Value, bool) {
+	shifts := &r.identity.shifts
+	shift, isScaleKnown := shifts.forClass(s.scaleClass)
+	if !isScaleKnown {
+		r.warnings.addOnce(shifts.Reason, "values of unknown scale are left out: "+shifts.Reason)
+		return Value{}, false
+	}
+
+	scale := protocol.Scale{Digits: s.factor(), Exponent: s.Exponent + shift}
+	number := scale.Apply(integer)
+	if s.Bound != 0 && math.Abs(number) > s.Bound {
+		r.warnings.addOnce("bound", fmt.Sprintf(
+			"%s reads %v, beyond %v, and is left out while it does; its scale may not fit this meter",
+			s.Field, number, s.Bound))
+		return Value{}, false
+	}
+
+	isFlag := s.Mask != 0
+	if isFlag {
+		number = flagNumber(integer, s.Mask)
+	}
+	return Value{Field: s.Field, Number: number, Group: s.Group, Flag: isFlag}, true
+}
+
+// flagNumber returns 1 if the integer has any bit of the mask set, and otherwise 0.
+func flagNumber(integer protocol.Integer, mask uint16) float64 {
+	bits := integer.Magnitude
+
+	// AnyBit stands for all bits, even those of a value that is longer than the mask.
+	if mask != AnyBit {
+		bits &= uint64(mask)
+	}
+
+	if bits != 0 {
+		return 1
+	}
+	return 0
+}
