@@ -17,6 +17,8 @@
 //  4. The usage recorder (recorder.go) turns the steps into stretches and findings. It also looks
 //     for a counter that agrees with itself and is still wrong (standstill.go, scale.go).
 //
+// Every stage adds its findings to one log (findinglog.go).
+//
 // The last two stages need to know what is usual for the meter, both before and after a step. So a
 // baseline pass (baselinepass.go) first sends the samples through stages 1 and 2 alone. Reading
 // them twice keeps memory from growing with their number.

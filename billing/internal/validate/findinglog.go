@@ -67,9 +67,10 @@ func shouldMerge(latest, next *Finding, count int) bool {
 		return next.Start.UnixNano()-latest.End.UnixNano() < day
 	}
 
-	// A quantity that is left out belongs to exactly one statement, and a merged finding might span two.
-	isLeftOut := treatmentOf(next.Kind) == leaveOut || next.Kind == result.WrapFinding
-	if isLeftOut && !next.Quantity.IsZero() {
+	// The quantity of a wrap, or of a step that is left out, explains the readings of exactly one
+	// statement, and a merged finding might span two.
+	explainsReadings := next.Kind == result.WrapFinding || treatmentOf(next.Kind) == leaveOut
+	if explainsReadings && !next.Quantity.IsZero() {
 		return false
 	}
 

@@ -177,7 +177,7 @@ type scenario struct {
 
 	// wantUsage is the sum of the stretches, in kWh.
 	wantUsage float64
-	// wantPeak is the highest rate of a stretch that may set a peak, in kW. If it is 0, it is not checked.
+	// wantPeak is the highest rate of a stretch that may set a peak, in kW. A 0 is not checked.
 	wantPeak float64
 	// wantKinds are the kinds of the findings, in order.
 	wantKinds []result.FindingKind

@@ -2,10 +2,100 @@ package validate
 
 import (
 	"math"
+	"slices"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/billing/result"
 )
+
+// candidateAmong returns a candidate among readings that are a quarter hour apart. The first value
+// is the last true reading, the second is the candidate, and the others come later.
+func candidateAmong(values []float64) *candidate {
+	var readings []reading
+	for i, value := range values {
+		readings = append(readings, logged(value, float64(i)/samplesPerHour))
+	}
+
+	c := &candidate{
+		counter:    logFrom(0).counter(),
+		lastTrue:   &readings[0],
+		reading:    &readings[1],
+		later:      readings[2:],
+		continuity: breaksCourse,
+		recentRate: 4,
+	}
+	if c.counter.canFollow(c.lastTrue, c.reading) {
+		c.continuity = continuesCourse
+	}
+	return c
+}
+
+func TestJudge(t *testing.T) {
+	startsTheCourse := func(c *candidate) {
+		c.lastTrue = &reading{}
+		c.continuity = startsCourse
+		c.recentRate = 0
+	}
+
+	tests := map[string]struct {
+		// values are as candidateAmong takes them.
+		values []float64
+		// adjust, if it is set, changes the evidence from that of candidateAmong.
+		adjust func(*candidate)
+		want   verdict
+	}{
+		"an ordinary rise":                  {values: []float64{100, 101, 102, 103}, want: verdictKeep},
+		"a rise before a glitch":            {values: []float64{100, 101, 20, 103}, want: verdictKeep},
+		"a rise that is contradicted":       {values: []float64{100, 150, 102, 103}, want: verdictDiscard},
+		"a rise before a dip":               {values: []float64{100, 110, 109.9, 111}, want: verdictKeep},
+		"an impossible rise":                {values: []float64{100, 70_000, 102, 103}, want: verdictDiscard},
+		"an impossible rise that goes on":   {values: []float64{100, 70_000, 70_001, 70_002}, want: verdictKeep},
+		"a drop with a comeback":            {values: []float64{100, 20, 102, 103}, want: verdictDiscard},
+		"a drop that goes on":               {values: []float64{100, 20, 21, 22}, want: verdictKeep},
+		"a drop that nothing confirms":      {values: []float64{100, 20}, want: verdictDiscard},
+		"a young counter that counts back":  {values: []float64{3, 0, 1, 2, 3, 4}, want: verdictKeep},
+		"a zero before another meter":       {values: []float64{50_000, 0, 512, 513}, want: verdictDiscard},
+		"a zero from which it counts again": {values: []float64{50_000, 0, 1, 2}, want: verdictKeep},
+		"a small drop":                      {values: []float64{110, 109.5, 109.6, 109.7}, want: verdictHold},
+		"a small drop that has lasted for the margin": {
+			values: []float64{110, 109.5, 109.6, 109.7},
+			adjust: func(c *candidate) { c.timeInDip = int64(Margin) },
+			want:   verdictKeep,
+		},
+		"a deep drop between declared readings": {
+			values: []float64{100, 20, 21, 22},
+			adjust: func(c *candidate) { c.reading.origin = originBracketed },
+			want:   verdictHold,
+		},
+		"a first reading that the others follow": {
+			values: []float64{0, 100, 101, 102},
+			adjust: startsTheCourse,
+			want:   verdictKeep,
+		},
+		"a first reading that the others outvote": {
+			values: []float64{0, 70_000, 101, 102},
+			adjust: startsTheCourse,
+			want:   verdictDiscard,
+		},
+	}
+	for name, tc := range tests {
+		t.Run(name, func(t *testing.T) {
+			c := candidateAmong(tc.values)
+			if tc.adjust != nil {
+				tc.adjust(c)
+			}
+			readingBefore := *c.reading
+			laterBefore := slices.Clone(c.later)
+
+			require.Equal(t, tc.want, c.judge())
+
+			require.Equal(t, readingBefore, *c.reading, "the reading must not change")
+			require.Equal(t, laterBefore, c.later, "the later readings must not change")
+		})
+	}
+}
 
 func TestYoungReset(t *testing.T) {
 	runScenarios(t, map[string]scenario{

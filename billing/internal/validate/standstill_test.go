@@ -65,3 +65,22 @@ func TestLastingStandstillIsIdleOnlyIfPowerConfirmsIt(t *testing.T) {
 	require.True(t, withoutPower.Findings[0].Lasting)
 	require.False(t, withoutPower.Findings[0].Idle)
 }
+
+func TestShouldHaveCounted(t *testing.T) {
+	// The tick is 0.1 kWh. The standard error of the energy is the root of sumOfSquares.
+	tests := map[string]struct {
+		power powerSum
+		want  bool
+	}{
+		"eight ticks are due":                 {power: powerSum{ticksDue: 8, energy: 4, sumOfSquares: 2}, want: true},
+		"three ticks are due, evenly":         {power: powerSum{ticksDue: 3, energy: 0.3, sumOfSquares: 0.001}, want: true},
+		"three ticks are due, in bursts":      {power: powerSum{ticksDue: 3, energy: 3, sumOfSquares: 3}, want: false},
+		"three ticks are due, in huge bursts": {power: powerSum{ticksDue: 3, energy: 30, sumOfSquares: 300}, want: true},
+		"two ticks are due, in huge bursts":   {power: powerSum{ticksDue: 2, energy: 20, sumOfSquares: 200}, want: false},
+	}
+	for name, tc := range tests {
+		t.Run(name, func(t *testing.T) {
+			require.Equal(t, tc.want, shouldHaveCounted(tc.power, CountOf(0.1)))
+		})
+	}
+}

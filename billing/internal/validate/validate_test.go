@@ -85,13 +85,15 @@ func TestTick(t *testing.T) {
 }
 
 func TestAllocationsDoNotGrowWithSamples(t *testing.T) {
-	// allocationsFor validates one day with that many samples, of which every third is false.
-	allocationsFor := func(samples int) float64 {
+	// Each log covers one day, and every third of its samples has the value of the case.
+	falseValues := map[string]float64{"dropouts": 20, "zeros": 0, "impossible values": -1}
+
+	allocationsFor := func(t *testing.T, samples int, falseValue float64) float64 {
 		log := logFrom(1000)
 		for i := 1; i < samples; i++ {
 			value := 1000 + float64(i)/100
 			if i%3 == 0 {
-				value = 20
+				value = falseValue
 			}
 			log.now = log.now.Add(24 * time.Hour / time.Duration(samples))
 			log.addSample(value, 1)
@@ -104,6 +106,10 @@ func TestAllocationsDoNotGrowWithSamples(t *testing.T) {
 		})
 	}
 
-	const slack = 20
-	require.InDelta(t, allocationsFor(1000), allocationsFor(10_000), slack)
+	for name, falseValue := range falseValues {
+		t.Run(name, func(t *testing.T) {
+			const slack = 20
+			require.InDelta(t, allocationsFor(t, 1000, falseValue), allocationsFor(t, 10_000, falseValue), slack)
+		})
+	}
 }
