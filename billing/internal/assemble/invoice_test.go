@@ -46,7 +46,8 @@ func TestInvoiceLines(t *testing.T) {
 
 			var lines []string
 			for _, l := range pool.Lines {
-				lines = append(lines, fmt.Sprintf("%s: %v x %d/%d = %v", l.Description, l.Price, l.Days, l.MonthDays, l.Amount))
+				text := fmt.Sprintf("%s: %v x %d/%d = %v", l.Description, l.Price, l.Days, l.MonthDays, l.Amount)
+				lines = append(lines, text)
 			}
 			require.Equal(t, tc.wantLines, lines)
 			require.Equal(t, tc.wantTotal, figureText(pool.Total))

@@ -79,7 +79,7 @@ func (d *Draft) reportFailedBalance(balance *allocate.Balance) {
 	}
 }
 
-// showsEnergyOfAny reports whether a statement has a reading of the imported energy of any of the meters.
+// showsEnergyOfAny reports whether a statement shows the imported energy of any of the meters.
 func showsEnergyOfAny(statement *result.Statement, meters []string) bool {
 	for i := range statement.Readings {
 		reading := &statement.Readings[i]

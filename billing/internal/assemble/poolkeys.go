@@ -99,7 +99,7 @@ func (d *Draft) usageKey(account *setup.Account) decimal.Decimal {
 	return decimal.Max(decimal.Zero, billed)
 }
 
-// fixedKey returns a member's key for the time between from and to, in a pool that does not go by usage.
+// fixedKey returns a member's key for some time, in a pool that does not go by usage.
 func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.Time, isByDays bool) decimal.Decimal {
 	key := pool.Key(member)
 	if !isByDays {
