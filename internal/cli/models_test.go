@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -19,88 +18,176 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// written is a meter as a registers.txt describes it. It knows nothing of the register tables.
-type written struct {
-	settings  map[string]string
-	identity  []byte
-	registers map[[2]int]uint16 // by function and printed address
-	functions []int
+// modelsDir has a folder for each case. In it, registers.txt gives the registers of a meter as the
+// manual lays them out, and expected.lp gives the values that they stand for.
+const modelsDir = "../../testdata/models"
+
+// olderFirmwareCase matches the cases of meters that lack some registers of their model.
+var olderFirmwareCase = regexp.MustCompile(`(-2009|NEMO96HD|-ratio)$`)
+
+func TestEveryModelHasACase(t *testing.T) {
+	t.Parallel()
+
+	for _, vendor := range catalog.Vendors() {
+		for _, model := range vendor.Models {
+			require.DirExists(t, filepath.Join(modelsDir, model.Name))
+		}
+	}
 }
 
-func loadWritten(t *testing.T, path string) *written {
+func TestCasesWrittenFromTheManuals(t *testing.T) {
+	t.Parallel()
+
+	folders, err := filepath.Glob(modelsDir + "/*")
+	require.NoError(t, err)
+
+	for _, folder := range folders {
+		t.Run(filepath.Base(folder), func(t *testing.T) {
+			t.Parallel()
+			requireExpectedValues(t, folder)
+		})
+	}
+}
+
+const allGroupsConfig = `[[inputs.%s]]
+controller = %q
+timeout = "30s"
+meter = [{slave_id = 1, name = "m", model = %q, groups = ["all"]}]
+`
+
+// requireExpectedValues polls all groups of the meter of one case, and compares the values.
+func requireExpectedValues(t *testing.T, folder string) {
+	t.Helper()
+
+	device := loadScriptedMeter(t, filepath.Join(folder, "registers.txt"))
+	expected, err := os.ReadFile(filepath.Join(folder, "expected.lp"))
+	require.NoError(t, err)
+	config := fmt.Sprintf(allGroupsConfig, device.plugin, controllerOf(t, rig.TCP, device), device.model)
+
+	r := run(t, statusDone, "--once --config", file(t, config))
+
+	points := parsePoints(t, r.out)
+	statusSeries := device.plugin + "_status|meter=m|slave_id=1"
+	exceptions := points[statusSeries]["exceptions"]
+	delete(points, statusSeries)
+
+	require.Equal(t, parsePoints(t, string(expected)), points)
+	require.Empty(t, r.errors)
+
+	if olderFirmwareCase.MatchString(folder) {
+		return
+	}
+	if device.model == "" {
+		require.Equal(t, "0i", exceptions)
+	} else {
+		require.Contains(t, []string{"0i", "1i"}, exceptions, "only the identity may be refused")
+	}
+}
+
+// scriptedMeter is a meter as a registers.txt describes it. Unlike a simulated meter, it knows
+// nothing of the register tables, so it can show that they are wrong.
+type scriptedMeter struct {
+	// plugin and model are for the config. The model is "" for a meter that identifies itself.
+	plugin string
+	model  string
+
+	// firstAddress is the printed address of the register that is 0 on the wire.
+	firstAddress int
+
+	// readLimit is the most registers in one read.
+	readLimit int
+
+	// identity is the data of the reply to function 17, or nil if the meter lacks that function.
+	identity []byte
+
+	// registers holds the words by read function and by printed address.
+	registers map[protocol.Function]map[int]uint16
+}
+
+// loadScriptedMeter reads a registers.txt. Each of its lines is a keyword with a value, or else a
+// printed address and the words from there on, in hexadecimal. Such words belong to the last
+// "function" line above them. A # starts a comment.
+func loadScriptedMeter(t *testing.T, path string) *scriptedMeter {
+	t.Helper()
+
 	text, err := os.ReadFile(path)
 	require.NoError(t, err)
-	w := &written{settings: map[string]string{}, registers: map[[2]int]uint16{}}
+
+	m := &scriptedMeter{registers: map[protocol.Function]map[int]uint16{}}
+	var function protocol.Function
+
 	for line := range strings.Lines(string(text)) {
 		line, _, _ = strings.Cut(line, "#")
-		switch key, rest, _ := strings.Cut(strings.TrimSpace(line), " "); key {
+		keyword, value, _ := strings.Cut(strings.TrimSpace(line), " ")
+		value = strings.TrimSpace(value)
+
+		switch keyword {
 		case "":
-		case "function":
-			function, err := strconv.Atoi(strings.TrimSpace(rest))
-			require.NoError(t, err)
-			w.functions = append(w.functions, function)
-		case "plugin", "model", "offset", "limit":
-			w.settings[key] = strings.TrimSpace(rest)
+			continue
+		case "plugin":
+			m.plugin = value
+		case "model":
+			m.model = value
+		case "offset":
+			m.firstAddress = parseDecimal(t, value)
+		case "limit":
+			m.readLimit = parseDecimal(t, value)
 		case "identity":
-			w.identity = rig.Bytes(t, rest)
+			m.identity = rig.Bytes(t, value)
+		case "function":
+			function = protocol.Function(parseDecimal(t, value))
+			if m.registers[function] == nil {
+				m.registers[function] = map[int]uint16{}
+			}
 		default:
 			words := protocol.Words(rig.Bytes(t, line))
+			address := int(words[0])
 			for i, word := range words[1:] {
-				w.registers[[2]int{w.functions[len(w.functions)-1], int(words[0]) + i}] = word
+				m.registers[function][address+i] = word
 			}
 		}
 	}
-	return w
+	return m
 }
 
-func (w *written) Address() byte { return 1 }
+func parseDecimal(t *testing.T, text string) int {
+	t.Helper()
 
-func (w *written) Answer(pdu []byte, _ protocol.Mode) []byte {
-	number := func(key string) int { n, _ := strconv.Atoi(w.settings[key]); return n }
-	address, count, _ := sim.ReadOf(pdu)
-	switch {
-	case pdu[0] == 17 && w.identity != nil:
-		return append([]byte{17, byte(len(w.identity))}, w.identity...)
-	case !slices.Contains(w.functions, int(pdu[0])):
+	number, err := strconv.Atoi(text)
+	require.NoError(t, err)
+	return number
+}
+
+// Address implements [sim.Device].
+func (m *scriptedMeter) Address() byte {
+	return 1
+}
+
+// Answer implements [sim.Device].
+func (m *scriptedMeter) Answer(pdu []byte, _ protocol.Mode) []byte {
+	function := protocol.Function(pdu[0])
+	if function == protocol.ReportID && m.identity != nil {
+		header := []byte{byte(function), byte(len(m.identity))}
+		return append(header, m.identity...)
+	}
+
+	registers, isSupported := m.registers[function]
+	if !isSupported {
 		return sim.Refusal(pdu, protocol.IllegalFunction)
-	case count > number("limit"):
+	}
+	wireAddress, count, _ := sim.ReadOf(pdu)
+	if count > m.readLimit {
 		return sim.Refusal(pdu, protocol.IllegalValue)
 	}
-	reply := []byte{pdu[0], byte(2 * count)}
+
+	reply := []byte{byte(function), byte(2 * count)}
+	address := int(wireAddress) + m.firstAddress
 	for i := range count {
-		word, listed := w.registers[[2]int{int(pdu[0]), int(address) + number("offset") + i}]
-		if !listed {
+		word, exists := registers[address+i]
+		if !exists {
 			return sim.Refusal(pdu, protocol.IllegalAddress)
 		}
 		reply = binary.BigEndian.AppendUint16(reply, word)
 	}
 	return reply
-}
-
-func TestCasesWrittenFromTheManuals(t *testing.T) {
-	const cases = "../../testdata/models"
-	for _, vendor := range catalog.Vendors() {
-		for _, model := range vendor.Models {
-			require.DirExists(t, filepath.Join(cases, model.Name))
-		}
-	}
-	folders, err := filepath.Glob(cases + "/*")
-	require.NoError(t, err)
-	for _, folder := range folders {
-		t.Run(filepath.Base(folder), func(t *testing.T) {
-			device := loadWritten(t, filepath.Join(folder, "registers.txt"))
-			expected, err := os.ReadFile(filepath.Join(folder, "expected.lp"))
-			require.NoError(t, err)
-			plugin := device.settings["plugin"]
-			r := run(t, 0, "--once --config", file(t, fmt.Sprintf("[[inputs.%s]]\ncontroller = %q\nmeter = [{slave_id = 1, name = 'm', model = %q, groups = ['all']}]",
-				plugin, rig.TCP.Start(t, sim.Bus(sim.Wire{}, device)).Controller, device.settings["model"])))
-			got, status := points(t, r.out), plugin+"_status|meter=m|slave_id=1"
-			if olderFirmware := regexp.MustCompile(`(-2009|NEMO96HD|-ratio)$`); !olderFirmware.MatchString(folder) {
-				require.Contains(t, []string{"0i", map[bool]string{true: "1i"}[device.settings["model"] != ""]}, got[status]["exceptions"], "only the identity may be refused")
-			}
-			delete(got, status)
-			require.Equal(t, points(t, string(expected)), got)
-			require.Empty(t, r.errors)
-		})
-	}
 }

@@ -3,7 +3,7 @@ package cli_test
 import (
 	"context"
 	"encoding/json"
-	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -12,84 +12,173 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/cli"
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/test/rig"
 )
 
-func block(controller, more string) string {
-	return fmt.Sprintf("[[inputs.lovato]]\ncontroller = %q\ntimeout = '250ms'\n%s\n", controller, more)
-}
+// awkwardName has every character that line protocol or JSON has to escape.
+const awkwardName = `Caffè "A", b=c\d`
 
-func TestDemoReadsFiveFamilies(t *testing.T) {
-	r := run(t, 0, "demo --once")
-	for _, model := range []string{"DMED330", "DMK22", "DMG700", "DMECD", "CONTOD4PD"} {
-		require.Contains(t, r.out, ",model="+model+",")
-	}
-	require.Equal(t, 5, strings.Count(r.out, " up=true,"))
+// taggedConfig returns the path of a config file with tags at all three levels. A tag of the block
+// overrides a global one, and a tag of the meter overrides one of the block.
+func taggedConfig(t *testing.T) string {
+	t.Helper()
+
+	const globalTags = "[global_tags]\nsite = 'x'\nfloor = '0'\n"
+	controller := controllerOf(t, rig.TCP, rig.Meter(t, 1, "DMK22"))
+	return file(t, globalTags+lovatoBlock(controller,
+		"timeout = '30s'",
+		"name_override = 'my power'",
+		"tags = {floor = '1', room = '2'}",
+		"meter = [{slave_id = 1, name = '"+awkwardName+"', tags = {room = '3'}}]",
+	))
 }
 
 func TestTagsAndNamesArriveUnchanged(t *testing.T) {
-	const name = `Caffè "A", b=c\d`
-	controller := rig.TCP.Start(t, sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMK22"))).Controller
-	config := file(t, "[global_tags]\nsite = 'x'\nfloor = '0'\n"+block(controller,
-		"name_override = 'my power'\ntags = {floor = '1', room = '2'}\nmeter = [{slave_id = 1, name = '"+name+"', tags = {room = '3'}}]"))
-	require.Contains(t, points(t, run(t, 0, "--once --config", config).out), "my power|floor=1|meter="+name+"|model=DMK22|room=3|site=x|slave_id=1")
+	t.Parallel()
 
-	lines := strings.Split(strings.TrimSpace(run(t, 0, "--once --format json -config", config).out), "\n")
-	var objects [2]struct {
-		Name      string
-		Tags      map[string]string
-		Fields    map[string]json.RawMessage
-		Timestamp int64
-	}
+	r := run(t, statusDone, "--once --config", taggedConfig(t))
+
+	wantSeries := "my power|floor=1|meter=" + awkwardName + "|model=DMK22|room=3|site=x|slave_id=1"
+	require.Contains(t, parsePoints(t, r.out), wantSeries)
+}
+
+// jsonMetric is one line of --format json.
+type jsonMetric struct {
+	Tags      map[string]string
+	Fields    map[string]json.RawMessage
+	Timestamp int64
+}
+
+func TestPollAsJSON(t *testing.T) {
+	t.Parallel()
+
+	r := run(t, statusDone, "--once --format json -config", taggedConfig(t))
+
+	lines := strings.Split(strings.TrimSpace(r.out), "\n")
 	require.Len(t, lines, 2)
-	for i, line := range lines {
-		require.NoError(t, json.Unmarshal([]byte(line), &objects[i]))
+	var reading, status jsonMetric
+	require.NoError(t, json.Unmarshal([]byte(lines[0]), &reading))
+	require.NoError(t, json.Unmarshal([]byte(lines[1]), &status))
+
+	require.Equal(t, awkwardName, reading.Tags["meter"])
+	require.Equal(t, reading.Timestamp, status.Timestamp)
+	require.WithinDuration(t, time.Now(), time.Unix(0, reading.Timestamp), time.Minute)
+
+	wantStatusFields := []string{
+		"checksum_errors", "duration", "errors", "exceptions", "reconnects", "requests", "stale", "timeouts", "up",
 	}
-	require.Equal(t, name, objects[0].Tags["meter"])
-	require.Equal(t, objects[0].Timestamp, objects[1].Timestamp)
-	require.WithinDuration(t, time.Now(), time.Unix(0, objects[0].Timestamp), time.Minute)
-	require.Equal(t, []string{"checksum_errors", "duration", "errors", "exceptions", "reconnects", "requests", "stale", "timeouts", "up"}, slices.Sorted(maps.Keys(objects[1].Fields)))
+	require.Equal(t, wantStatusFields, slices.Sorted(maps.Keys(status.Fields)))
+}
+
+// busWithDeadMeter serves a serial line on which the meter "live" answers and the meter "dead" does
+// not. It returns the port, and the path of a config file for both meters.
+func busWithDeadMeter(t *testing.T) (port, config string) {
+	t.Helper()
+
+	port = controllerOf(t, rig.RTU, rig.Meter(t, 2, "DMED330"))
+	config = file(t, lovatoBlock(port,
+		"timeout = '500ms'",
+		"meter = [{slave_id = 1, name = 'dead'}, {slave_id = 2, name = 'live'}]",
+	))
+	return port, config
+}
+
+func TestDeadMeterFailsASinglePoll(t *testing.T) {
+	t.Parallel()
+
+	port, config := busWithDeadMeter(t)
+
+	r := run(t, statusFailed, "--once --trace --config", config)
+
+	status := parsePoints(t, r.out)["lovato_status|meter=dead|slave_id=1"]
+	require.Equal(t, "false", status["up"])
+	require.Equal(t, "2i", status["requests"])
+	require.Equal(t, "2i", status["timeouts"])
+
+	const identityRequest = "01 11 C0 2C"
+	require.Contains(t, r.errors, "T! "+port+" > "+identityRequest+"\n")
 }
 
 func TestDeadMeterCostsTheOthersNothing(t *testing.T) {
-	controller := rig.RTU.Start(t, sim.Bus(sim.Wire{}, rig.Meter(t, 2, "DMED330"))).Controller
-	config := file(t, block(controller, "meter = [{slave_id = 1, name = 'dead'}, {slave_id = 2, name = 'live'}]"))
-	once := run(t, 1, "--once --trace --config", config)
-	status := points(t, once.out)["lovato_status|meter=dead|slave_id=1"]
-	require.Equal(t, "false 2i 2i", status["up"]+" "+status["requests"]+" "+status["timeouts"])
-	require.Contains(t, once.errors, "T! "+controller+" > 01 11 C0 2C\n")
+	t.Parallel()
 
-	r := runWith(t.Context(), "\n\n\n", "-config", config, "-poll_interval_disabled")
-	require.Zero(t, r.status)
+	port, config := busWithDeadMeter(t)
+	const threePrompts = "\n\n\n"
+
+	r := runWith(t.Context(), threePrompts, "-config", config, "-poll_interval_disabled")
+
+	require.Equal(t, statusDone, r.status)
 	require.Equal(t, 3, strings.Count(r.out, "lovato,meter=live"))
 	require.Equal(t, 3, strings.Count(r.out, "up=false"))
-	require.Regexp(t, `^E! meter "dead" \(slave 1 on `+controller+`\).* A/B wires\n$`, r.errors)
+	require.Regexp(t, `^E! meter "dead" \(slave 1 on `+port+`\).* A/B wires\n$`, r.errors)
 }
 
-func TestPlan(t *testing.T) {
-	// Reads of 72 and 20 registers are 2 x 8 + 149 + 45 bytes. With 2 x 3.5 characters at 9600 baud and 2 x 20 ms, that is 266 ms.
-	r := run(t, 0, "plan --config", file(t, block("/dev/wattline-test", "meter = [{slave_id = 1, model = 'DMED330'}]")))
-	require.Contains(t, r.out, "Expected poll time: 0.266 s (2 requests)")
-	require.Regexp(t, `0x1B20 +20 `, r.out)
-	require.Contains(t, r.out, "lovato has 41 fields")
-	require.Empty(t, r.errors)
-	r = run(t, 0, "plan --config", file(t, block("/dev/wattline-test", "meter = [{slave_id = 1, model = 'DMG700', groups = ['all']}]")))
-	require.Regexp(t, "^W! lovato has 512 fields.*Core allows 500", r.errors)
-}
+// The timeouts make each poll overrun its interval. That must not be reported as a bus that is too
+// slow.
+func TestDeadMeterDrawsNoAdviceOnTheBaudRate(t *testing.T) {
+	t.Parallel()
 
-func TestWatchEndsOnInterrupt(t *testing.T) {
-	ctx, interrupt := context.WithCancel(t.Context())
-	device, statuses := rig.NewSocket(rig.Meter(t, 1, "DMED330")), 0
-	device.Override(func(pdu []byte) ([]byte, bool) {
-		if pdu[0] == 7 {
-			if statuses++; statuses == 4 {
-				interrupt()
-			}
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+
+	requestCount := 0
+	neverAnswer := func(context.Context, *slave.Request) {
+		requestCount++
+		if requestCount == 7 {
+			stop()
 		}
-		return nil, false
-	})
-	r := runWith(ctx, "", strings.Fields("read --watch --interval 1ms --format json"+serve(t, device))...)
-	require.Zero(t, r.status)
-	require.Equal(t, 2, strings.Count(r.out, "\n"))
+	}
+	port := rig.RTU.Start(t, neverAnswer).Controller
+	config := file(t, lovatoBlock(port, "timeout = '250ms'", "meter = [{slave_id = 1}]"))
+
+	// The command would end with its input, so that is kept open.
+	stdin, keepOpen := io.Pipe()
+	var stderr strings.Builder
+	cli.Run(ctx, []string{"--poll-interval", "50ms", "--config", config}, stdin, io.Discard, &stderr)
+	require.NoError(t, keepOpen.Close())
+
+	require.Regexp(t, `^E! [^\n]*\n$`, stderr.String())
+}
+
+func TestSlaveZero(t *testing.T) {
+	t.Parallel()
+
+	gateway := controllerOf(t, rig.TCP, rig.Meter(t, 0, "DMED330"))
+
+	tests := []struct {
+		name       string
+		config     string
+		wantStatus int
+		wantOut    string
+		wantErrors string
+	}{
+		{
+			name:       "is a meter in Modbus TCP",
+			config:     lovatoBlock(gateway, "timeout = '30s'", "meter = [{slave_id = 0}]"),
+			wantStatus: statusDone,
+			wantOut:    "slave_id=0 voltage",
+		},
+		{
+			name:       "is not the default",
+			config:     lovatoBlock(gateway, "meter = [{name = 'a'}]"),
+			wantStatus: statusUsage,
+			wantErrors: "every meter needs one",
+		},
+		{
+			name:       "is the broadcast address on a serial line",
+			config:     lovatoBlock("/dev/wattline-test", "meter = [{slave_id = 0}]"),
+			wantStatus: statusUsage,
+			wantErrors: "broadcast",
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			r := run(t, test.wantStatus, "--once --config", file(t, test.config))
+
+			require.Contains(t, r.out, test.wantOut)
+			require.Contains(t, r.errors, test.wantErrors)
+		})
+	}
 }
