@@ -69,44 +69,66 @@ func (c *call) read(ctx context.Context, dst []byte, req Request) ([]byte, error
 
 // readAndDetectFraming tries a read in the guessed framing, and then in the other one.
 func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request) ([]byte, error) {
-	statsBefore := c.client.stats
-	pendingBefore := slices.Clone(c.slave.outstanding.pending)
+	before := beforeGuess{
+		stats:   c.client.stats,
+		pending: slices.Clone(c.slave.outstanding.pending),
+	}
 
-	data, firstErr := c.readWithRetries(ctx, dst, req, min(c.client.Retries, firstGuessRetries))
-	if firstErr == nil || ctx.Err() != nil || errors.Is(firstErr, ErrConnect) {
-		return data, firstErr
+	data, guessErr := c.readWithRetries(ctx, dst, req, min(c.client.Retries, firstGuessRetries))
+	if guessErr == nil || ctx.Err() != nil || errors.Is(guessErr, ErrConnect) {
+		return data, guessErr
 	}
 
 	// If a reply came, the guess was right although the read failed. It gets its remaining attempts.
 	if c.shared.modeIsKnown() {
 		attemptsLeft := c.client.Retries - firstGuessRetries
-		if attemptsLeft <= 0 || classifyFailure(firstErr).isFinal() {
-			return nil, firstErr
+		if attemptsLeft <= 0 || classifyFailure(guessErr).isFinal() {
+			return nil, guessErr
 		}
 		return c.readWithRetries(ctx, dst, req, attemptsLeft-1)
 	}
 
-	// A wrong guess is no fault of the slave's, so only its requests are counted. The slave has not
-	// understood those requests either, so they are not pending.
-	statsBefore.Requests = c.client.stats.Requests
-	c.client.stats = statsBefore
-	pendingAfterGuess := c.slave.outstanding.pending
-	c.slave.outstanding.pending = pendingBefore
+	data, otherErr := c.readInOtherFraming(ctx, dst, req, before)
+	if otherErr == nil || ctx.Err() != nil || c.shared.modeIsKnown() {
+		return data, otherErr
+	}
+
+	// Neither framing got a reply, so report the error that tells more.
+	if evidenceOf(guessErr) > evidenceOf(otherErr) {
+		return nil, guessErr
+	}
+	return nil, otherErr
+}
+
+// beforeGuess holds what is needed to undo the effects of a read in the wrong framing.
+type beforeGuess struct {
+	stats Stats
+	// pending is a copy of the slave's pending requests.
+	pending []pendingRequest
+}
+
+// readInOtherFraming switches the framing after the guessed one has got no reply, and reads again.
+func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, before beforeGuess) ([]byte, error) {
+	// A wrong guess is no fault of the slave's, so its requests are counted but not its errors.
+	requests := c.client.stats.Requests
+	c.client.stats = before.stats
+	c.client.stats.Requests = requests
+
+	// The slave has not understood those requests, so they are not pending.
+	outstanding := &c.slave.outstanding
+	pendingAfterGuess := outstanding.pending
+	outstanding.pending = before.pending
 
 	c.shared.switchFraming()
 	data, err := c.readWithRetries(ctx, dst, req, c.client.Retries)
-	if err == nil || c.shared.modeIsKnown() {
-		return data, err
-	}
 
-	// Neither framing got a reply. Either may be the right one, so the requests of both are pending.
-	pendingNow := c.slave.outstanding.pending
-	addedBySecondTry := pendingNow[min(len(pendingBefore), len(pendingNow)):]
-	c.slave.outstanding.pending = append(pendingAfterGuess, addedBySecondTry...)
-
-	// Report the error that tells more.
-	if ctx.Err() == nil && evidenceOf(firstErr) > evidenceOf(err) {
-		return nil, firstErr
+	// If this framing gets no reply either, the guess may have been right after all. The requests
+	// in both framings are then pending.
+	if err != nil && !c.shared.modeIsKnown() {
+		firstAdded := min(len(before.pending), len(outstanding.pending))
+		added := outstanding.pending[firstAdded:]
+		pendingAfterGuess = append(pendingAfterGuess, added...)
+		outstanding.pending = pendingAfterGuess
 	}
-	return nil, err
+	return data, err
 }

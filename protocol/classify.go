@@ -25,6 +25,8 @@ func classifyFrame(frame Frame, awaited awaitedReply, facts frameFacts) exchange
 		return eventOtherFrame
 	}
 
+	// The frame is an exception to the request's function. What matters is who raised it, and
+	// whether an earlier request could be its cause.
 	switch {
 	case exceptionIn(frame.PDU).FromGateway():
 		return eventGatewayException

@@ -156,7 +156,7 @@ func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 		slave.gap = c.Gap
 	}
 
-	// The test saves a look at the clock on a sound bus.
+	// On a sound bus nothing is outstanding, so the clock need not be read.
 	if !slave.outstanding.isEmpty() {
 		slave.outstanding.forgetOld(time.Now())
 	}

@@ -73,6 +73,7 @@ func (s *sharedBus) connect(ctx context.Context, handle *Bus) error {
 	return nil
 }
 
+// openTransport opens the serial port, dials the gateway, or waits for a device to dial in.
 func (s *sharedBus) openTransport(ctx context.Context, handle *Bus) (transport, error) {
 	switch handle.target.kind {
 	case kindSerial:

@@ -93,6 +93,7 @@ func diagnose(r *receiver, facts diagnosisFacts) error {
 
 // diagnoseNoise returns the error of an exchange in which bytes came that form no frame.
 func diagnoseNoise(noise noise, r *receiver, facts diagnosisFacts) error {
+	// Bytes that start with the right transaction ID are the reply, with a header that is invalid.
 	if r.mode == TCP && len(noise.sample) > mbapHeaderSize {
 		header := parseMBAPHeader(noise.sample)
 		if header.transaction == r.awaited.transaction {

@@ -30,7 +30,7 @@ type exchange struct {
 	request Request
 	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
 	isProbe bool
-	// suspect is the key of a read whose reply this probe has to confirm, or the zero key.
+	// suspect is the key of a read whose reply this probe has to confirm, or noSuspect.
 	suspect requestKey
 
 	// These are what the work of a phase leaves for the actions and for later phases.
@@ -61,6 +61,7 @@ type exchangeResult struct {
 	sawSuspectReply bool
 }
 
+// newExchange returns an exchange of this call that has not started yet.
 func (c *call) newExchange(req Request) exchange {
 	return exchange{client: c.client, shared: c.shared, slave: c.slave, callID: c.id, request: req}
 }
@@ -79,7 +80,8 @@ func (x *exchange) run(ctx context.Context) (exchangeResult, error) {
 		next, action := state.next(event)
 		x.perform(action)
 
-		if state.phase.awaitsReply() && !next.phase.awaitsReply() {
+		waitHasEnded := state.phase.awaitsReply() && !next.phase.awaitsReply()
+		if waitHasEnded {
 			x.startSlaveGap()
 		}
 		state = next
@@ -100,12 +102,14 @@ func (x *exchange) work(ctx context.Context, phase exchangePhase) exchangeEvent 
 		return x.send()
 	case phaseReceiving:
 		return x.receiveReply(ctx)
-	default:
+	case phaseMatching:
 		return x.matchReply()
+	default:
+		return x.abort(errUnexpectedEvent)
 	}
 }
 
-// connect is the work of phaseConnecting.
+// connect opens the connection unless it is open. It is the work of phaseConnecting.
 func (x *exchange) connect(ctx context.Context) exchangeEvent {
 	x.connWasOpen = x.shared.conn != nil
 	wasBroken := x.shared.connState == connBroken
@@ -124,7 +128,7 @@ func (x *exchange) connect(ctx context.Context) exchangeEvent {
 	return eventConnected
 }
 
-// awaitQuiet is the work of phaseAwaitingQuiet.
+// awaitQuiet waits until the request may be sent. It is the work of phaseAwaitingQuiet.
 func (x *exchange) awaitQuiet(ctx context.Context) exchangeEvent {
 	x.shared.receiver.reset(x.shared.mode, awaitedReply{})
 	readyAt := x.shared.readyAt(x.client.Gap)
@@ -178,18 +182,19 @@ func (x *exchange) recordAllFrames() {
 	}
 }
 
-// send is the work of phaseSending.
+// send writes the request, and sets the deadline of its reply. It is the work of phaseSending.
 func (x *exchange) send() exchangeEvent {
 	shared := x.shared
 	timeout := x.client.bus.timeout
 	key := x.request.requestKey()
+	transaction := shared.nextTransaction()
 
-	frame := Frame{Transaction: shared.nextTransaction(), Slave: x.client.slave}
 	shared.sentPDU = x.request.AppendPDU(shared.sentPDU[:0])
-	frame.PDU = shared.sentPDU
+	frame := Frame{Transaction: transaction, Slave: x.client.slave, PDU: shared.sentPDU}
 	shared.sentFrame = frame.Append(shared.sentFrame[:0], shared.mode)
 
-	shared.receiver.reset(shared.mode, awaitedReply{transaction: frame.Transaction, slave: frame.Slave, key: key})
+	awaited := awaitedReply{transaction: transaction, slave: x.client.slave, key: key}
+	shared.receiver.reset(shared.mode, awaited)
 	if x.shouldSkipEcho() {
 		shared.receiver.echo = shared.sentFrame
 	}
@@ -220,9 +225,11 @@ func (x *exchange) shouldSkipEcho() bool {
 	return x.shared.mode != TCP && x.shared.echo != echoAbsent
 }
 
-// receiveReply is the work of phaseReceiving.
+// receiveReply reads once, unless the time for the reply is up. It is the work of phaseReceiving.
 func (x *exchange) receiveReply(ctx context.Context) exchangeEvent {
 	deadline := x.replyDeadline
+
+	// After a damaged reply, a sound one is unlikely, so a short quiet time ends the wait.
 	seen := &x.shared.receiver.seen
 	if seen.damagedReply && !seen.partialReply {
 		deadline = earlier(deadline, x.shared.lastActivity.Add(quietAfterDamage))
@@ -237,7 +244,8 @@ func (x *exchange) receiveReply(ctx context.Context) exchangeEvent {
 	return eventReceived
 }
 
-// matchReply is the work of phaseMatching. It leaves the frame in x.frame.
+// matchReply puts the next received frame in x.frame, and says what it means for the request. It
+// is the work of phaseMatching.
 func (x *exchange) matchReply() exchangeEvent {
 	frame, ok := x.shared.receiver.next()
 	if !ok {
@@ -300,7 +308,7 @@ func (x *exchange) abort(err error) exchangeEvent {
 // failIO keeps the error of a read or write as the exchange's error, and returns the event for it.
 func (x *exchange) failIO(err error) exchangeEvent {
 	if !errors.Is(err, ErrConnectionLost) {
-		return x.abort(err)
+		return x.abort(err) // The context has ended.
 	}
 
 	x.err = err

@@ -33,6 +33,7 @@ const (
 	// phaseDone means that the exchange has its result.
 	phaseDone
 
+	// phaseCount stays last, so that the table test notices a new phase.
 	phaseCount
 )
 
@@ -53,6 +54,7 @@ const (
 	// nearMissException is an exception that may belong to an earlier request.
 	nearMissException
 
+	// nearMissCount stays last, so that the table test notices a new value.
 	nearMissCount
 )
 
@@ -77,7 +79,8 @@ const (
 	eventAborted
 	// eventConnectionLost is an I/O error that ends the exchange.
 	eventConnectionLost
-	// eventConnectionStale is an I/O error after which the exchange may start again.
+	// eventConnectionStale is an I/O error on a connection that the peer may have closed while it
+	// was idle. The exchange starts again. See classifyLoss.
 	eventConnectionStale
 
 	// eventNoFrame means that the received bytes hold no further frame.
@@ -99,6 +102,7 @@ const (
 	// gateway takes it for the reply, and so will send no other.
 	eventAmbiguousNumberedException
 
+	// eventCount stays last, so that the table test notices a new event.
 	eventCount
 )
 
@@ -150,27 +154,27 @@ func (s exchangeState) next(event exchangeEvent) (exchangeState, exchangeAction)
 	case phaseMatching:
 		return s.nextWhenMatching(event)
 	default:
-		return s.in(phaseDone), actionFailUnexpected
+		return s.withPhase(phaseDone), actionFailUnexpected
 	}
 }
 
 func (s exchangeState) nextWhenConnecting(event exchangeEvent) (exchangeState, exchangeAction) {
 	switch event {
 	case eventConnected:
-		return s.in(phaseAwaitingQuiet), actionNone
+		return s.withPhase(phaseAwaitingQuiet), actionNone
 	case eventAborted:
-		return s.in(phaseDone), actionNone
+		return s.withPhase(phaseDone), actionNone
 	default:
-		return s.in(phaseDone), actionFailUnexpected
+		return s.withPhase(phaseDone), actionFailUnexpected
 	}
 }
 
 func (s exchangeState) nextWhenAwaitingQuiet(event exchangeEvent) (exchangeState, exchangeAction) {
 	switch event {
 	case eventQuiet:
-		return s.in(phaseSending), actionNone
+		return s.withPhase(phaseSending), actionNone
 	case eventNeverQuiet:
-		return s.in(phaseDone), actionFailNeverQuiet
+		return s.withPhase(phaseDone), actionFailNeverQuiet
 	default:
 		return s.nextAfterFailedIO(event)
 	}
@@ -178,7 +182,7 @@ func (s exchangeState) nextWhenAwaitingQuiet(event exchangeEvent) (exchangeState
 
 func (s exchangeState) nextWhenSending(event exchangeEvent) (exchangeState, exchangeAction) {
 	if event == eventSent {
-		return s.in(phaseReceiving), actionNone
+		return s.withPhase(phaseReceiving), actionNone
 	}
 	return s.nextAfterFailedIO(event)
 }
@@ -186,9 +190,9 @@ func (s exchangeState) nextWhenSending(event exchangeEvent) (exchangeState, exch
 func (s exchangeState) nextWhenReceiving(event exchangeEvent) (exchangeState, exchangeAction) {
 	switch event {
 	case eventReceived:
-		return s.in(phaseMatching), actionNone
+		return s.withPhase(phaseMatching), actionNone
 	case eventTimeout:
-		return s.in(phaseDone), s.timeoutAction()
+		return s.withPhase(phaseDone), s.timeoutAction()
 	default:
 		return s.nextAfterFailedIO(event)
 	}
@@ -197,7 +201,7 @@ func (s exchangeState) nextWhenReceiving(event exchangeEvent) (exchangeState, ex
 func (s exchangeState) nextWhenMatching(event exchangeEvent) (exchangeState, exchangeAction) {
 	switch event {
 	case eventNoFrame:
-		return s.in(phaseReceiving), actionNone
+		return s.withPhase(phaseReceiving), actionNone
 	case eventOtherFrame:
 		return s, actionRecordFrame
 	case eventHeaderMismatch:
@@ -205,15 +209,15 @@ func (s exchangeState) nextWhenMatching(event exchangeEvent) (exchangeState, exc
 	case eventAmbiguousException:
 		return s.withNearMiss(nearMissException), actionRecordException
 	case eventAmbiguousNumberedException:
-		return s.in(phaseDone), actionRejectException
+		return s.withPhase(phaseDone), actionRejectException
 	case eventAnswer:
-		return s.in(phaseDone), actionAcceptAnswer
+		return s.withPhase(phaseDone), actionAcceptAnswer
 	case eventException:
-		return s.in(phaseDone), actionAcceptException
+		return s.withPhase(phaseDone), actionAcceptException
 	case eventGatewayException:
-		return s.in(phaseDone), actionAcceptGatewayException
+		return s.withPhase(phaseDone), actionAcceptGatewayException
 	default:
-		return s.in(phaseDone), actionFailUnexpected
+		return s.withPhase(phaseDone), actionFailUnexpected
 	}
 }
 
@@ -221,13 +225,13 @@ func (s exchangeState) nextWhenMatching(event exchangeEvent) (exchangeState, exc
 func (s exchangeState) nextAfterFailedIO(event exchangeEvent) (exchangeState, exchangeAction) {
 	switch event {
 	case eventAborted:
-		return s.in(phaseDone), actionNone
+		return s.withPhase(phaseDone), actionNone
 	case eventConnectionLost:
-		return s.in(phaseDone), actionDropConnection
+		return s.withPhase(phaseDone), actionDropConnection
 	case eventConnectionStale:
-		return s.in(phaseConnecting), actionDropConnection
+		return s.withPhase(phaseConnecting), actionDropConnection
 	default:
-		return s.in(phaseDone), actionFailUnexpected
+		return s.withPhase(phaseDone), actionFailUnexpected
 	}
 }
 
@@ -243,8 +247,8 @@ func (s exchangeState) timeoutAction() exchangeAction {
 	}
 }
 
-// in returns the state with another phase and the same near miss.
-func (s exchangeState) in(phase exchangePhase) exchangeState {
+// withPhase returns the state with another phase and the same near miss.
+func (s exchangeState) withPhase(phase exchangePhase) exchangeState {
 	s.phase = phase
 	return s
 }

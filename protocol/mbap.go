@@ -147,6 +147,7 @@ func (x *exchange) repairHeader() (isMismatch bool) {
 	return false
 }
 
+// noteMismatch describes in x.mismatch which field of x.frame's header is wrong.
 func (x *exchange) noteMismatch(field string, got, want int) {
 	x.mismatch = headerMismatch{field: field, got: got, want: want, exception: exceptionIn(x.frame.PDU)}
 }

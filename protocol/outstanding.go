@@ -49,6 +49,7 @@ func (o *outstandingRequests) forgetOld(now time.Time) {
 	o.abandoned = withoutExpired(o.abandoned, now, minAbandonedLifetime)
 }
 
+// withoutExpired deletes, in place, the requests whose lifetime has ended.
 func withoutExpired(requests []pendingRequest, now time.Time, minLifetime time.Duration) []pendingRequest {
 	return slices.DeleteFunc(requests, func(request pendingRequest) bool {
 		lifetime := max(minLifetime, lifetimeInTimeouts*request.timeout)

@@ -55,6 +55,7 @@ func (b *Bus) leave(shared *sharedBus) {
 // A replugged adapter can come back as another device behind the same symbolic link. So the name of
 // a serial port is resolved each time, and the handle moves if it leads somewhere else.
 func (b *Bus) resolve() (*sharedBus, settings, error) {
+	// Resolve the name before locking, since that asks the file system.
 	var portKey string
 	if b.Serial() {
 		portKey = b.target.key()

@@ -8,6 +8,9 @@ import "context"
 // so a later call finishes the work.
 const maxResyncProbes = 3
 
+// noSuspect is the suspect of a probe that has no reply to confirm. No request has this key.
+var noSuspect requestKey
+
 // attemptRead reads once, in such a way that no other reply can pass for the answer. It appends the
 // data to dst.
 func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte, error) {
@@ -44,39 +47,17 @@ func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte
 func (c *call) resync(ctx context.Context, req Request) error {
 	for probesSent := 0; ; probesSent++ {
 		toSettle := c.slave.outstanding.mustSettleBefore(req, c.id)
-		switch decideResync(len(toSettle), probesSent) {
-		case resyncDone:
+		if len(toSettle) == 0 {
 			return nil
-		case resyncFailed:
-			return errAmbiguous
-		case resyncSendProbe:
-			probe := c.slave.chooseProbe(req, toSettle)
-			if err := c.sendProbe(ctx, probe, requestKey{}); err != nil {
-				return err
-			}
 		}
-	}
-}
+		if probesSent == maxResyncProbes {
+			return errAmbiguous
+		}
 
-// resyncStep is what a call has to do next before it may send its request.
-type resyncStep uint8
-
-const (
-	resyncDone resyncStep = iota
-	resyncSendProbe
-	resyncFailed
-)
-
-// decideResync returns the next step, given how many pending requests are still in the way and how
-// many probes have been sent. It does no I/O.
-func decideResync(unsettled, probesSent int) resyncStep {
-	switch {
-	case unsettled == 0:
-		return resyncDone
-	case probesSent < maxResyncProbes:
-		return resyncSendProbe
-	default:
-		return resyncFailed
+		probe := c.slave.chooseProbe(req, toSettle)
+		if err := c.sendProbe(ctx, probe, noSuspect); err != nil {
+			return err
+		}
 	}
 }
 
@@ -104,15 +85,15 @@ func (c *call) confirmReply(ctx context.Context, req Request) error {
 	return c.sendProbe(ctx, probe, req.requestKey())
 }
 
-// probeAll sends a probe that settles all pending requests, and whose reply differs from that to req.
+// probeAll sends a probe to settle all pending requests. Its reply cannot pass for that to req.
 func (c *call) probeAll(ctx context.Context, req Request) error {
 	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
-	return c.sendProbe(ctx, probe, requestKey{})
+	return c.sendProbe(ctx, probe, noSuspect)
 }
 
 // sendProbe does the exchange of a resync probe. Any reply from the slave will do, even an
-// exception. It returns errAmbiguous if a reply to the suspect read comes meanwhile. The zero key
-// stands for no suspect.
+// exception. The suspect is a read whose reply is in doubt, or noSuspect. If another reply to that
+// read comes meanwhile, sendProbe returns errAmbiguous.
 func (c *call) sendProbe(ctx context.Context, probe Request, suspect requestKey) error {
 	x := c.newExchange(probe)
 	x.isProbe = true

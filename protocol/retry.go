@@ -72,6 +72,7 @@ const (
 	// failureNoReply is a timeout, a damaged reply or a lost connection.
 	failureNoReply
 
+	// failureKindCount stays last, so that the table test notices a new kind.
 	failureKindCount
 )
 

@@ -106,6 +106,7 @@ func appendFallbackProbes(probes []Request, req Request) []Request {
 	return probes
 }
 
+// anyHasShape reports whether the reply to any of the requests could pass for a reply to key.
 func anyHasShape(requests []pendingRequest, key requestKey) bool {
 	for _, request := range requests {
 		if request.key.sameShape(key) {

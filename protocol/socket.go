@@ -42,6 +42,7 @@ func dialSocket(ctx context.Context, handle *Bus) (transport, error) {
 	return socket{conn: conn}, nil
 }
 
+// read implements [transport]. Bytes that come together with an error are returned without it.
 func (s socket) read(buf []byte, deadline time.Time) (int, error) {
 	deadline = later(deadline, time.Now().Add(minSocketWait))
 	if err := s.conn.SetReadDeadline(deadline); err != nil {

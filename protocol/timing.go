@@ -57,6 +57,7 @@ func (t Timing) wireTime(req Request) time.Duration {
 	return t.Frame(req.pduSize()) + t.Frame(req.replyPDUSize())
 }
 
+// later returns the later of two times.
 func later(a, b time.Time) time.Time {
 	if a.After(b) {
 		return a
@@ -64,6 +65,7 @@ func later(a, b time.Time) time.Time {
 	return b
 }
 
+// earlier returns the earlier of two times.
 func earlier(a, b time.Time) time.Time {
 	if a.Before(b) {
 		return a
