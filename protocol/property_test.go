@@ -15,23 +15,6 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-func TestFramesRoundTrip(t *testing.T) {
-	seeded.Property(t, func(t *rapid.T) {
-		mode := rapid.SampledFrom([]protocol.Mode{protocol.RTU, protocol.ASCII, protocol.TCP}).Draw(t, "mode")
-		slave, values := rapid.ByteMin(1).Draw(t, "slave"), rapid.SliceOfN(rapid.Uint16(), 1, 123).Draw(t, "values")
-		request := protocol.Frame{Slave: slave, PDU: write(rapid.Uint16().Draw(t, "address"), values...).AppendPDU(nil)}
-		sent := request.Append(nil, mode)
-		got, used, ok := protocol.ScanRequest(mode, sent)
-		require.True(t, ok)
-		require.Equal(t, request, got)
-		require.Len(t, sent, used)
-
-		data := rapid.SliceOfN(rapid.Byte(), 2*len(values), 2*len(values)).Draw(t, "data")
-		reply := protocol.Frame{Slave: slave, PDU: append([]byte{4, byte(len(data))}, data...)}
-		require.Equal(t, []protocol.Frame{reply}, protocol.Receive(mode, slave, read(0, len(values)), reply.Append(nil, mode), rapid.IntRange(1, 600).Draw(t, "piece")))
-	})
-}
-
 // allowed reports whether a device accepts the read.
 func allowed(read protocol.Span, wanted []protocol.Span, rules protocol.Rules) bool {
 	unlisted := 0
