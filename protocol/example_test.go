@@ -9,9 +9,12 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// gateway stands in for a real one. Its slaves hold 129792 at every address.
-func gateway() (controller string, stop func()) {
-	server := slave.New(protocol.TCP, func(_ context.Context, r *slave.Request) { r.Send(r.Frames([]byte{4, 4, 0x00, 0x01, 0xFB, 0x00})) })
+// startGateway stands in for a real gateway. Its slaves hold 129792 at every address.
+func startGateway() (controller string, stop func()) {
+	replyPDU := []byte{byte(protocol.ReadInput), 4, 0x00, 0x01, 0xFB, 0x00}
+	server := slave.New(protocol.TCP, func(_ context.Context, r *slave.Request) {
+		r.Send(r.Frames(replyPDU))
+	})
 	if err := server.Listen("127.0.0.1:0"); err != nil {
 		log.Fatal(err)
 	}
@@ -19,7 +22,7 @@ func gateway() (controller string, stop func()) {
 }
 
 func Example() {
-	controller, stop := gateway()
+	controller, stop := startGateway()
 	defer stop()
 
 	options := protocol.DefaultOptions()
@@ -31,13 +34,16 @@ func Example() {
 	}
 	defer bus.Close()
 
-	data, err := bus.Client(1).Read(context.Background(), nil, protocol.Request{Function: protocol.ReadInput, Address: 0x15, Count: 2})
+	request := protocol.Request{Function: protocol.ReadInput, Address: 0x15, Count: 2}
+	data, err := bus.Client(1).Read(context.Background(), nil, request)
 	if err != nil {
 		fmt.Println(err)
 		return
 	}
-	if n, ok := protocol.Int32.Decode(data); ok {
-		fmt.Println(protocol.Scale{Digits: 1, Exponent: -2}.Apply(n), "W")
+
+	hundredths := protocol.Scale{Digits: 1, Exponent: -2}
+	if power, ok := protocol.Int32.Decode(data); ok {
+		fmt.Println(hundredths.Apply(power), "W")
 	}
 	// Output: 1297.92 W
 }

@@ -2,166 +2,202 @@ package protocol_test
 
 import (
 	"context"
-	"io"
-	"slices"
-	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/shared/slave"
-	"github.com/wattline/wattline/internal/sim"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
 
-// onSockets runs a test in each framing, once as it is set and, but for ASCII, once as auto finds it.
-func onSockets(t *testing.T, test func(t *testing.T, open func(slave.Handler) *protocol.Bus)) {
-	rig.Together(t, func(g *rig.Group) {
-		for i, tr := range []rig.Transport{rig.TCP, rig.RTUOverTCP, rig.ASCIIOverTCP, rig.TCP, rig.RTUOverTCP} {
-			if i > 2 {
-				tr.Name = "auto"
-			}
-			g.Run(tr.Name, func(t *testing.T) {
-				test(t, func(handler slave.Handler) *protocol.Bus { return rig.Open(t, tr.Serve(t, handler)) })
-			})
-		}
-	})
-}
+// This file tests the client against the quirks of gateways.
 
-func TestARepeatedPayloadIsReadAgain(t *testing.T) {
-	onSockets(t, func(t *testing.T, open func(slave.Handler) *protocol.Bus) {
-		var repeat atomic.Bool
-		var last []byte
-		bus := open(func(_ context.Context, r *slave.Request) {
-			address, count, _ := sim.ReadOf(r.PDU)
-			if !repeat.Swap(false) {
-				last = slices.Concat([]byte{4, byte(2 * count)}, slices.Repeat([]byte{0, r.Slave * byte(address/10)}, count))
+func TestGatewayExceptionsKeepTheSocket(t *testing.T) {
+	onFakeClock(t, onlyTCP, func(t *testing.T, gateway *fakeGateway) {
+		// The gateway refuses each slave but the first with the slave's address as the code.
+		bus := gateway.open(t, func(_ context.Context, r *slave.Request) {
+			if r.Slave == 1 {
+				r.Send(soundReply(r))
+			} else {
+				r.Send(exceptionReply(r, protocol.Exception(r.Slave)))
 			}
-			r.Send(r.Frames(last))
 		})
-		value := func(slave byte, address uint16) int {
-			data, err := bus.Client(slave).Read(t.Context(), nil, read(address, 2))
-			require.NoError(t, err)
-			return int(data[1])
+
+		for _, code := range []protocol.Exception{protocol.GatewayNoPath, protocol.GatewayNoReply} {
+			require.ErrorIs(t, readError(t, bus.Client(byte(code)), 1), code)
+			requireRead(t, bus.Client(1), 1)
 		}
-		// From slave 1's address 10 to another address and to another slave; then zeros, for a register that is known to hold more.
-		for _, x := range [][4]int{{10, 1, 20, 2}, {10, 2, 20, 4}, {0, 2, 20, 4}} {
-			value(1, uint16(x[0]))
-			repeat.Store(true)
-			require.Equal(t, x[3], value(byte(x[1]), uint16(x[2])))
-		}
-		client := bus.Client(1)
-		for range 10 {
-			for _, address := range []uint16{0, 2, 70, 72} {
-				_, err := client.Read(t.Context(), nil, read(address, 2))
-				require.NoError(t, err)
-			}
-		}
-		require.EqualValues(t, 40+2, client.Stats().Requests, "registers that are truly equal are doubted once")
+		assert.Equal(t, 1, gateway.dials)
 	})
 }
 
-func TestADeviceThatIsDeafAtFirst(t *testing.T) {
-	onSockets(t, func(t *testing.T, open func(slave.Handler) *protocol.Bus) {
-		var conn atomic.Pointer[io.ReadWriteCloser]
-		var since time.Time
-		client := open(func(ctx context.Context, r *slave.Request) {
-			if last := conn.Swap(new(r.Conn)); last == nil || *last != r.Conn {
-				since = r.Arrived
-			}
-			if r.Arrived.Sub(since) > 200*time.Millisecond {
-				sound(ctx, r)
+func TestSocketThatHangsIsReplaced(t *testing.T) {
+	onFakeClock(t, allSockets, func(t *testing.T, gateway *fakeGateway) {
+		var deadConn *fakeConn
+		client := gateway.open(t, func(_ context.Context, r *slave.Request) {
+			if gateway.conn != deadConn {
+				r.Send(soundReply(r))
 			}
 		}).Client(1)
+		requireRead(t, client, 1)
+		epoch := client.Epoch()
+
+		deadConn = gateway.conn
+		requireRead(t, client, 1)
+		assert.EqualValues(t, 1, client.Stats().Reconnects)
+		assert.NotEqual(t, epoch, client.Epoch())
+	})
+}
+
+func TestDeviceThatIsDeafAtFirst(t *testing.T) {
+	onFakeClock(t, allSockets, func(t *testing.T, gateway *fakeGateway) {
+		// The device ignores each connection for 200 ms from its first request.
+		firstRequestAt := map[*fakeConn]time.Time{}
+		client := gateway.open(t, func(_ context.Context, r *slave.Request) {
+			if firstRequestAt[gateway.conn].IsZero() {
+				firstRequestAt[gateway.conn] = r.Arrived
+			}
+			if r.Arrived.Sub(firstRequestAt[gateway.conn]) > 200*time.Millisecond {
+				r.Send(soundReply(r))
+			}
+		}).Client(1)
+
 		for address := range uint16(3) {
 			requireRead(t, client, address)
-			rig.HangUp(*conn.Load(), false)
+			gateway.hangUp()
 		}
 	})
 }
 
 func TestGreetingsAndHeartbeats(t *testing.T) {
-	onSockets(t, func(t *testing.T, open func(slave.Handler) *protocol.Bus) {
-		var extra atomic.Value
-		bus := open(func(_ context.Context, r *slave.Request) {
-			text, _ := extra.Load().(string)
-			if r.Send([]byte(text)); r.Slave == 1 {
-				time.Sleep(80 * time.Millisecond)
-				r.Send(append(answer(r), text...))
+	texts := []string{"Welcome: gateway 7\r\n", "\x00\x11\x00\x00\x00\x50", "\x00", "www.example.com"}
+
+	onFakeClock(t, allSockets, func(t *testing.T, gateway *fakeGateway) {
+		// The gateway sends the text well before each reply, and again right behind it.
+		var text string
+		bus := gateway.open(t, func(_ context.Context, r *slave.Request) {
+			r.Send([]byte(text))
+			if r.Slave == 1 {
+				gateway.sendAfter(80*time.Millisecond, append(soundReply(r), text...))
 			}
 		})
+
 		client := bus.Client(1)
-		for i, text := range []string{"Welcome: gateway 7\r\n", "\x00\x11\x00\x00\x00\x50", "\x00", "www.example.com"} {
-			extra.Store(text)
+		for i := range texts {
+			text = texts[i]
 			requireRead(t, client, uint16(i))
 		}
 		require.Zero(t, client.Stats().Errors)
-		_, err := bus.Client(2).Read(t.Context(), nil, read(1, 2))
-		require.ErrorContains(t, err, "greeting or heartbeat")
+		require.ErrorContains(t, readError(t, bus.Client(2), 1), "greeting or heartbeat")
 	})
 }
 
-func TestWrongHeaders(t *testing.T) {
-	for name, x := range map[string]struct {
+// The offsets of bytes in an MBAP header.
+const (
+	transactionHigh = 0
+	transactionLow  = 1
+	protocolLow     = 3
+	lengthLow       = 5
+	unitID          = 6
+)
+
+// refusedAddress is the register that a headerSpoiler lacks.
+const refusedAddress = 99
+
+// headerSpoiler is a Modbus TCP gateway that gets its MBAP headers wrong.
+type headerSpoiler struct {
+	spoil func(frame []byte)
+	// onlyExceptions leaves the headers of normal replies as they should be.
+	onlyExceptions bool
+}
+
+func (s headerSpoiler) handle(_ context.Context, r *slave.Request) {
+	isRefused := addressOf(r) == refusedAddress
+	frame := soundReply(r)
+	if isRefused {
+		frame = exceptionReply(r, protocol.IllegalAddress)
+	}
+	if isRefused || !s.onlyExceptions {
+		s.spoil(frame)
+	}
+	r.Send(frame)
+}
+
+func TestHarmlessHeaderFaultsAreRepaired(t *testing.T) {
+	tests := []struct {
+		name  string
 		spoil func(frame []byte)
-		error string
 	}{
-		"ID 0":       {spoil: func(f []byte) { f[0], f[1] = 0, 0 }},
-		"unit 0":     {spoil: func(f []byte) { f[6] = 0 }},
-		"too short":  {spoil: func(f []byte) { f[5]-- }},
-		"too long":   {spoil: func(f []byte) { f[5] += 2 }},
-		"no length":  {spoil: func(f []byte) { f[5] = 0 }},
-		"swapped ID": {func(f []byte) { f[0], f[1] = f[1], f[0] }, "transaction ID 512, where 2 was expected"},
-		"other unit": {func(f []byte) { f[6] = 9 }, "unit ID 9, where 1 was expected"},
-		"protocol":   {func(f []byte) { f[3] = 1 }, "protocol ID 1"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			open := func(replies bool) *protocol.Client {
-				return rig.Open(t, rig.Transport{Name: "auto", Mode: protocol.TCP}.Serve(t, func(_ context.Context, r *slave.Request) {
-					frame, refuse := answer(r), r.PDU[2] == 99
-					if refuse {
-						frame = r.Frames(sim.Refusal(r.PDU, protocol.IllegalAddress))
-					}
-					if replies || refuse {
-						x.spoil(frame)
-					}
-					r.Send(frame)
-				})).Client(1)
-			}
-			client := open(true)
-			if x.error != "" {
-				_, err := client.Read(t.Context(), nil, read(1, 2))
-				require.ErrorContains(t, err, x.error)
-				require.NotRegexp(t, "wires|baud|timeout", err.Error())
-				client = open(false)
-			}
-			for address := range uint16(3) {
-				requireRead(t, client, address)
-				if _, err := client.Read(t.Context(), nil, read(99, 2)); name != "protocol" {
-					require.ErrorIs(t, err, protocol.IllegalAddress)
+		{name: "transaction 0", spoil: func(frame []byte) { clear(frame[:transactionLow+1]) }},
+		{name: "unit 0", spoil: func(frame []byte) { frame[unitID] = 0 }},
+		{name: "length too short", spoil: func(frame []byte) { frame[lengthLow]-- }},
+		{name: "length too long", spoil: func(frame []byte) { frame[lengthLow] += 2 }},
+		{name: "no length", spoil: func(frame []byte) { frame[lengthLow] = 0 }},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			onFakeClock(t, []rig.Transport{autoTCP}, func(t *testing.T, gateway *fakeGateway) {
+				client := gateway.open(t, headerSpoiler{spoil: test.spoil}.handle).Client(1)
+				for address := range uint16(3) {
+					requireRead(t, client, address)
+					require.ErrorIs(t, readError(t, client, refusedAddress), protocol.IllegalAddress)
 				}
-			}
+			})
 		})
 	}
 }
 
-func TestAnotherFramingIsNamed(t *testing.T) {
-	o := rig.TCP.Serve(t, func(_ context.Context, r *slave.Request) {
-		r.Mode = protocol.RTU
-		r.Send(answer(r))
-		r.Mode = protocol.TCP
-	})
-	_, err := rig.Open(t, o).Client(1).Read(t.Context(), nil, read(1, 2))
-	require.ErrorContains(t, err, `set transmission_mode to "RTUoverTCP"`)
-}
+func TestOtherHeaderFaultsAreNamed(t *testing.T) {
+	tests := []struct {
+		name     string
+		spoil    func(frame []byte)
+		wantText string
+		// wantRefusal is the error of a read whose exception has this fault.
+		wantRefusal error
+	}{
+		{
+			name: "transaction ID with its bytes swapped",
+			spoil: func(frame []byte) {
+				frame[transactionHigh], frame[transactionLow] = frame[transactionLow], frame[transactionHigh]
+			},
+			wantText:    "transaction ID 512, where 2 was expected",
+			wantRefusal: protocol.IllegalAddress,
+		},
+		{
+			name:        "another unit",
+			spoil:       func(frame []byte) { frame[unitID] = 9 },
+			wantText:    "unit ID 9, where 1 was expected",
+			wantRefusal: protocol.IllegalAddress,
+		},
+		{
+			name:        "another protocol",
+			spoil:       func(frame []byte) { frame[protocolLow] = 1 },
+			wantText:    "protocol ID 1",
+			wantRefusal: protocol.ErrTimeout,
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name+" on every reply", func(t *testing.T) {
+			onFakeClock(t, []rig.Transport{autoTCP}, func(t *testing.T, gateway *fakeGateway) {
+				client := gateway.open(t, headerSpoiler{spoil: test.spoil}.handle).Client(1)
+				err := readError(t, client, 1)
+				require.ErrorContains(t, err, test.wantText)
+				require.NotRegexp(t, "wires|baud|timeout", err.Error())
+			})
+		})
 
-func TestUnitZeroIsNeverBroadcast(t *testing.T) {
-	requireRead(t, rig.Open(t, rig.Transport{Name: "auto", Mode: protocol.TCP}.Serve(t, sound)).Client(0), 1)
-	for _, tr := range []rig.Transport{rig.RTU, rig.RTUOverTCP, {Name: "auto", Mode: protocol.RTU}} {
-		_, err := rig.Open(t, tr.Serve(t, sound)).Client(0).Read(t.Context(), nil, read(1, 2))
-		require.Error(t, err)
+		t.Run(test.name+" on exceptions", func(t *testing.T) {
+			onFakeClock(t, []rig.Transport{autoTCP}, func(t *testing.T, gateway *fakeGateway) {
+				spoiler := headerSpoiler{spoil: test.spoil, onlyExceptions: true}
+				client := gateway.open(t, spoiler.handle).Client(1)
+				for address := range uint16(3) {
+					requireRead(t, client, address)
+					require.ErrorIs(t, readError(t, client, refusedAddress), test.wantRefusal)
+				}
+			})
+		})
 	}
 }

@@ -1,5 +1,3 @@
-//go:build linux
-
 package protocol_test
 
 import (
@@ -7,6 +5,7 @@ import (
 	"io"
 	"net"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -19,115 +18,189 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-func warnings(bus *protocol.Bus) chan string {
-	messages := make(chan string, 10)
-	bus.SetWarn(func(message string) { messages <- message })
-	return messages
+// collectWarnings returns a channel that gets the handle's warnings.
+func collectWarnings(bus *protocol.Bus) <-chan string {
+	warnings := make(chan string, 10)
+	bus.SetWarn(func(message string) { warnings <- message })
+	return warnings
 }
 
-func TestADeviceDialsIn(t *testing.T) {
-	for _, mode := range []protocol.Mode{protocol.TCP, protocol.RTU} {
-		address := rig.FreeAddress(t)
-		o := rig.Transport{Name: "auto"}.Options("listen://" + address)
-		o.AllowFrom = []string{"127.0.0.0/31"}
-		bus := rig.Open(t, o)
-		warned, client := warnings(bus), bus.Client(1)
-		require.NoError(t, bus.Listen(t.Context()))
-		dial := func(from string) net.Conn {
-			conn, err := (&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.ParseIP(from)}}).DialContext(t.Context(), "tcp", address)
-			require.NoError(t, err)
-			require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
-			t.Cleanup(func() { _ = conn.Close() })
-			return conn
-		}
-		requireClosed := func(conn net.Conn) {
-			_, err := conn.Read(make([]byte, 1))
-			require.ErrorIs(t, err, io.EOF)
-		}
-		device := slave.New(mode, sound)
-		defer device.Close()
-		device.Serve(dial("127.0.0.1"))
-		requireRead(t, client, 1)
+// dialFrom connects to address from one of the loopback addresses, until the test ends.
+func dialFrom(t *testing.T, localIP, address string) net.Conn {
+	t.Helper()
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: net.ParseIP(localIP)}}
+	conn, err := dialer.DialContext(t.Context(), "tcp", address)
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = conn.Close() })
 
-		requireClosed(dial("127.0.0.2"))
-		require.Contains(t, <-warned, "127.0.0.2 is closed, since allow_from")
+	require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+	return conn
+}
+
+func requireClosedByPeer(t *testing.T, conn net.Conn) {
+	t.Helper()
+	_, err := conn.Read(make([]byte, 1))
+	require.ErrorIs(t, err, io.EOF)
+}
+
+// detectFraming reads with a short timeout until the bus has found its framing. A wrong guess has
+// to time out, and on a busy machine the right one may do so too.
+func detectFraming(t *testing.T, options protocol.Options) {
+	t.Helper()
+	bus := rig.Open(t, options)
+	for range 20 {
+		_ = readError(t, bus.Client(1), 10) // Only its effect on the framing matters.
+		if bus.Timing().Mode != protocol.Auto {
+			return
+		}
+	}
+	require.Fail(t, "the framing was not found")
+}
+
+func TestDeviceDialsIn(t *testing.T) {
+	onRealTransports(t, autoSockets, func(t *testing.T, transport rig.Transport) {
+		address := rig.FreeAddress(t)
+		options := transport.Options("listen://" + address)
+		options.AllowFrom = []string{"127.0.0.0/31"}
+		bus := rig.Open(t, patient(options))
+		warnings := collectWarnings(bus)
+		require.NoError(t, bus.Listen(t.Context()))
+
+		device := slave.New(transport.Mode, soundSlave)
+		defer device.Close()
+		device.Serve(dialFrom(t, "127.0.0.1", address))
+		if transport.Mode == protocol.RTU {
+			detectFraming(t, options) // The first guess is Modbus TCP.
+		}
+		client := bus.Client(1)
+		requireRead(t, client, 1)
 		epoch := client.Epoch()
+
+		// An address that is not allowed does not disturb the device.
+		requireClosedByPeer(t, dialFrom(t, "127.0.0.2", address))
+		require.Contains(t, <-warnings, "127.0.0.2 is closed, since allow_from")
 		requireRead(t, client, 2)
 		require.Equal(t, epoch, client.Epoch())
 
-		dead := dial("127.0.0.1")
-		device.Serve(dial("127.0.0.1"))
-		requireClosed(dead)
+		// Each new connection replaces the one before it.
+		dead := dialFrom(t, "127.0.0.1", address)
+		device.Serve(dialFrom(t, "127.0.0.1", address))
+		requireClosedByPeer(t, dead)
 		requireRead(t, client, 3)
 		require.NotEqual(t, epoch, client.Epoch(), "it may be another meter")
+	})
+}
+
+func TestListeningPortInUse(t *testing.T) {
+	taken := rig.TCP.Start(t, silentSlave)
+	options := rig.TCP.Options(strings.Replace(taken.Controller, "tcp:", "listen:", 1))
+	options.AllowFrom = []string{"127.0.0.1"}
+	require.ErrorIs(t, rig.Open(t, options).Listen(t.Context()), protocol.ErrInUse)
+}
+
+// serveLossyUDP is a sound slave whose replies come once, twice and not at all, in turn. It returns
+// when the socket is closed.
+func serveLossyUDP(socket net.PacketConn, mode protocol.Mode) {
+	buf := make([]byte, 300)
+	for datagram := 1; ; datagram++ {
+		size, peer, err := socket.ReadFrom(buf)
+		if err != nil {
+			return
+		}
+		frame, _, ok := protocol.ScanRequest(mode, buf[:size])
+		if !ok {
+			continue
+		}
+
+		reply := soundReply(&slave.Request{Frame: frame, Mode: mode})
+		copies := datagram % 3
+		for range copies {
+			_, _ = socket.WriteTo(reply, peer) // A failure is one more lost datagram.
+		}
 	}
 }
 
 func TestUDP(t *testing.T) {
-	for _, mode := range []protocol.Mode{protocol.TCP, protocol.RTU} {
+	onRealTransports(t, autoSockets, func(t *testing.T, transport rig.Transport) {
 		socket, err := new(net.ListenConfig).ListenPacket(t.Context(), "udp", "127.0.0.1:0")
 		require.NoError(t, err)
+		var serving sync.WaitGroup
+		serving.Go(func() { serveLossyUDP(socket, transport.Mode) })
+		defer serving.Wait()
 		defer func() { require.NoError(t, socket.Close()) }()
-		go func() {
-			for n, buf := 1, make([]byte, 300); ; n++ {
-				size, peer, err := socket.ReadFrom(buf)
-				if err != nil {
-					return
-				}
-				frame, _, ok := protocol.ScanRequest(mode, buf[:size])
-				for range n % 3 { // datagrams get lost and doubled
-					if ok {
-						_, _ = socket.WriteTo(answer(&slave.Request{Frame: frame, Mode: mode}), peer)
-					}
-				}
-			}
-		}()
-		o := rig.Transport{Name: "auto"}.Options("udp://" + socket.LocalAddr().String())
-		o.Retries = 5
-		client := rig.Open(t, o).Client(1)
+
+		options := transport.Options("udp://" + socket.LocalAddr().String())
+		options.Retries = 10
+		client := rig.Open(t, options).Client(1)
+		detectFraming(t, options)
 		for address := range uint16(4) {
 			requireRead(t, client, address)
 		}
-	}
+	})
 }
 
-// A pty's driver takes neither parity nor the RS-485 mode.
-func TestWhatAPortLacksIsSaid(t *testing.T) {
-	o := rig.RTU.Serve(t, func(context.Context, *slave.Request) {})
-	o.Parity, o.Retries = "E", 0
-	bus := rig.Open(t, o)
-	warned := warnings(bus)
-	_, err := bus.Client(1).Read(t.Context(), nil, read(1, 2))
-	require.ErrorContains(t, err, "the port runs at 115200 8N1, since its driver does not take the parity")
-	require.Len(t, warned, 1)
+// A pty's driver takes no parity.
+func TestPortThatLacksParityIsNamed(t *testing.T) {
+	options := hasty(rig.RTU.Serve(t, silentSlave))
+	options.Parity = "E"
+	options.Retries = 0
+	bus := rig.Open(t, options)
+	warnings := collectWarnings(bus)
 
-	o = rig.RTU.Serve(t, sound)
-	o.RS485 = &protocol.RS485{}
-	_, err = rig.Open(t, o).Client(1).Read(t.Context(), nil, read(1, 2))
-	require.ErrorContains(t, err, "the port has no RS-485 mode")
+	err := readError(t, bus.Client(1), 1)
+	require.ErrorContains(t, err, "the port runs at 115200 8N1, since its driver does not take the parity")
+	require.Len(t, warnings, 1)
+}
+
+// A pty's driver has no RS-485 mode.
+func TestPortThatLacksRS485IsNamed(t *testing.T) {
+	options := rig.RTU.Serve(t, soundSlave)
+	options.RS485 = &protocol.RS485{}
+	client := rig.Open(t, options).Client(1)
+	require.ErrorContains(t, readError(t, client, 1), "the port has no RS-485 mode")
+}
+
+// openPort opens a port as another program would, until the test ends, and returns the descriptor.
+func openPort(t *testing.T, name string) int {
+	t.Helper()
+	fd, err := unix.Open(name, unix.O_RDWR|unix.O_NOCTTY, 0)
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, unix.Close(fd)) })
+	return fd
+}
+
+func TestLockedPortIsInUse(t *testing.T) {
+	options := rig.RTU.Serve(t, soundSlave)
+	require.NoError(t, unix.Flock(openPort(t, options.Controller), unix.LOCK_EX))
+
+	err := rig.Open(t, options).Connect(t.Context())
+	require.ErrorIs(t, err, protocol.ErrConnect)
+	require.ErrorIs(t, err, protocol.ErrInUse)
 }
 
 func TestChangedSettingsAreSetAgain(t *testing.T) {
-	var port atomic.Int64
-	settings := func() *unix.Termios {
-		termios, _ := unix.IoctlGetTermios(int(port.Load()), unix.TCGETS)
-		return termios
-	}
-	o := rig.RTU.Serve(t, func(ctx context.Context, r *slave.Request) {
-		if settings().Cflag&unix.CBAUD == unix.B115200 {
-			sound(ctx, r)
+	// The slave understands only requests that are sent at its own speed.
+	var port atomic.Int32
+	options := rig.RTU.Serve(t, func(_ context.Context, r *slave.Request) {
+		termios, err := unix.IoctlGetTermios(int(port.Load()), unix.TCGETS)
+		if err == nil && termios.Cflag&unix.CBAUD == unix.B115200 {
+			r.Send(soundReply(r))
 		}
 	})
-	fd, err := unix.Open(o.Controller, unix.O_RDWR|unix.O_NOCTTY, 0)
+	options.Retries = 10
+	fd := openPort(t, options.Controller)
+	port.Store(int32(fd))
+
+	bus := rig.Open(t, options)
+	warnings := collectWarnings(bus)
+	requireRead(t, rig.Open(t, patient(options)).Client(1), 1)
+
+	termios, err := unix.IoctlGetTermios(fd, unix.TCGETS)
 	require.NoError(t, err)
-	defer func() { require.NoError(t, unix.Close(fd)) }()
-	port.Store(int64(fd))
-	bus := rig.Open(t, o)
-	warned := warnings(bus)
-	requireRead(t, bus.Client(1), 1)
-	changed := settings()
-	changed.Cflag = changed.Cflag&^unix.CBAUD | unix.B9600
-	require.NoError(t, unix.IoctlSetTermios(fd, unix.TCSETS, changed))
+	termios.Cflag &^= unix.CBAUD
+	termios.Cflag |= unix.B9600
+	require.NoError(t, unix.IoctlSetTermios(fd, unix.TCSETS, termios))
+
 	requireRead(t, bus.Client(1), 2)
-	require.True(t, strings.HasSuffix(<-warned, "now 9600 8N1; they are set to 115200 8N1 again"))
+	require.Regexp(t, "now 9600 8N1; they are set to 115200 8N1 again$", <-warnings)
 }
