@@ -59,6 +59,7 @@ func (d *overlapDetector) handle(_ context.Context, r *slave.Request) {
 }
 
 func TestHandlesShareOneConnection(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, rig.Transports, func(t *testing.T, transport rig.Transport) {
 		detector := &overlapDetector{t: t}
 		t.Cleanup(detector.replying.Wait)

@@ -58,6 +58,7 @@ func scriptedClient(t *testing.T, query, reply printedFrame) *protocol.Client {
 
 // These are the example exchanges of the manuals, with their misprinted checksums put right.
 func TestManualExchanges(t *testing.T) {
+	t.Parallel()
 	tests := []struct {
 		name     string
 		request  protocol.Request
@@ -200,6 +201,7 @@ func TestManualRequests(t *testing.T) {
 }
 
 func TestMisprintedRepliesAreRefused(t *testing.T) {
+	t.Parallel()
 	tests := []struct {
 		name    string
 		request protocol.Request

@@ -121,6 +121,7 @@ func serveLossyUDP(socket net.PacketConn, mode protocol.Mode) {
 }
 
 func TestUDP(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, autoSockets, func(t *testing.T, transport rig.Transport) {
 		socket, err := new(net.ListenConfig).ListenPacket(t.Context(), "udp", "127.0.0.1:0")
 		require.NoError(t, err)
@@ -179,6 +180,7 @@ func TestLockedPortIsInUse(t *testing.T) {
 }
 
 func TestChangedSettingsAreSetAgain(t *testing.T) {
+	t.Parallel()
 	// The slave understands only requests that are sent at its own speed.
 	var port atomic.Int32
 	options := rig.RTU.Serve(t, func(_ context.Context, r *slave.Request) {

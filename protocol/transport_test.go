@@ -18,7 +18,8 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// This file tests the client on real ptys and sockets.
+// This file tests the client on real ptys and sockets. A test that gives up a port or a pty and
+// then relies on its name must not run in parallel, since another test could be given that name.
 
 // patient returns the options for requests that must be answered, however busy the machine is.
 func patient(options protocol.Options) protocol.Options {
@@ -44,6 +45,7 @@ func onRealTransports(t *testing.T, transports []rig.Transport, test func(*testi
 }
 
 func TestLateReplyIsNotTakenForTheNext(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, rig.Transports, func(t *testing.T, transport rig.Transport) {
 		// The slave holds back one reply until the very moment when it is asked again.
 		var held []byte
@@ -69,6 +71,7 @@ func TestLateReplyIsNotTakenForTheNext(t *testing.T) {
 }
 
 func TestReplyCutAnywhere(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, rig.Transports, func(t *testing.T, transport rig.Transport) {
 		// Each reply pauses one byte further in than the one before.
 		replies := 0
@@ -92,6 +95,7 @@ func TestReplyCutAnywhere(t *testing.T) {
 }
 
 func TestAdapterThatEchoes(t *testing.T) {
+	t.Parallel()
 	transports := []rig.Transport{rig.RTU, rig.ASCII, rig.RTUOverTCP}
 	onRealTransports(t, transports, func(t *testing.T, transport rig.Transport) {
 		const deafSlave = 2
@@ -112,6 +116,7 @@ func TestAdapterThatEchoes(t *testing.T) {
 }
 
 func TestWriteIsNeverRepeated(t *testing.T) {
+	t.Parallel()
 	tests := []struct {
 		name       string
 		transports []rig.Transport
@@ -180,6 +185,7 @@ func floodingSlave(ctx context.Context, r *slave.Request) {
 }
 
 func TestEndlessStreamCostsOneTimeout(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, rig.Transports, func(t *testing.T, transport rig.Transport) {
 		options := hasty(transport.Serve(t, floodingSlave))
 		options.Retries = 0
@@ -197,6 +203,7 @@ func TestEndlessStreamCostsOneTimeout(t *testing.T) {
 }
 
 func TestCancelEndsAWait(t *testing.T) {
+	t.Parallel()
 	onRealTransports(t, rig.Transports, func(t *testing.T, transport rig.Transport) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
@@ -211,6 +218,7 @@ func TestCancelEndsAWait(t *testing.T) {
 }
 
 func TestIdleSocketClosed(t *testing.T) {
+	t.Parallel()
 	tests := []struct {
 		name  string
 		reset bool
