@@ -2,7 +2,8 @@
 // every vendor takes them from here.
 //
 // To add a vendor, write its register tables below meter, add an entry to the list in this file,
-// and add a thin plugin package below plugins/inputs.
+// add a thin plugin package below plugins/inputs, and add its table to the type inputTables in
+// internal/poll/config. A test fails if either of the last two is missing.
 package catalog
 
 import (

@@ -1,4 +1,5 @@
-// Package config loads the standalone's config file, and opens its blocks.
+// Package config loads the config file of the standalone binary, and opens its blocks. The file has
+// the same [[inputs.NAME]] tables that Telegraf's own config would have for the plugins.
 package config
 
 import (
@@ -6,72 +7,49 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"slices"
 	"strings"
 
+	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/shared/textfile"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
-	"github.com/wattline/wattline/meter"
-	"github.com/wattline/wattline/meter/ime"
-	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/plugins/common/block"
-	"github.com/wattline/wattline/plugins/inputs/imeconto"
-	lovatoplugin "github.com/wattline/wattline/plugins/inputs/lovato"
 	"github.com/wattline/wattline/protocol"
 )
 
-// maxMeters bounds one file, well above what one machine polls.
+// maxMeters limits the meters of one file. It is well above what one machine can poll.
 const maxMeters = 50_000
 
+// document is the content of a config file.
 type document struct {
 	GlobalTags map[string]string `toml:"global_tags"`
-	Inputs     struct {
-		Lovato   []section `toml:"lovato"`
-		IMEConto []section `toml:"imeconto"`
-	} `toml:"inputs"`
+	Inputs     inputTables       `toml:"inputs"`
 }
 
-// section is a plugin's options, and those of Telegraf that the standalone honours.
-type section struct {
+// inputTables has a field for each plugin of the catalog. It is not a map, because the TOML loader
+// takes the valid keys, and its suggestions for a misspelt one, from the fields of a struct.
+type inputTables struct {
+	Lovato   []blockTable `toml:"lovato"`
+	IMEConto []blockTable `toml:"imeconto"`
+}
+
+// byPlugin returns the tables by the name of their plugin.
+func (t *inputTables) byPlugin() map[string][]blockTable {
+	return map[string][]blockTable{
+		"lovato":   t.Lovato,
+		"imeconto": t.IMEConto,
+	}
+}
+
+// blockTable is one [[inputs.NAME]] table. Besides the plugin's options, it has those of Telegraf's
+// agent that the standalone honours.
+type blockTable struct {
 	block.Config
 	Tags         map[string]string `toml:"tags"`
 	NameOverride string            `toml:"name_override"`
 }
 
-// Input is one open block, with what Telegraf would add to its metrics.
-type Input struct {
-	*block.Block
-	// Measurement and StatusMeasurement name the two lines of a poll.
-	Measurement, StatusMeasurement string
-	// Tags yield to a meter's own.
-	Tags map[string]string
-}
-
-// Inputs are the blocks of a file.
-type Inputs []Input
-
-// Close closes all blocks.
-func (inputs Inputs) Close() {
-	for _, in := range inputs {
-		in.Close()
-	}
-}
-
-// ByBus returns the blocks of each port or gateway, in a fixed order.
-func (inputs Inputs) ByBus() []Inputs {
-	var buses []Inputs
-	position := map[string]int{}
-	for _, in := range inputs {
-		key := in.Bus.Key()
-		if _, seen := position[key]; !seen {
-			position[key], buses = len(buses), append(buses, nil)
-		}
-		buses[position[key]] = append(buses[position[key]], in)
-	}
-	return buses
-}
-
-// Load reads a file. It does not connect.
+// Load reads a config file and opens its blocks, which the caller must close. It does not connect.
+// An error names the file and, if it can, the line.
 func Load(path string) (Inputs, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
@@ -80,99 +58,116 @@ func Load(path string) (Inputs, error) {
 	return Parse(path, text)
 }
 
-// Parse is [Load] for UTF-8 text that is at hand.
+// Parse is [Load] for UTF-8 text that has been read already. The path is only used in errors.
 func Parse(path string, text []byte) (Inputs, error) {
-	l := loader{}
-	var err error
-	if l.file, err = tomlfile.Parse(path, text, &l.document, tomlfile.Options{Env: os.LookupEnv, Hint: hint}); err != nil {
+	var content document
+	options := tomlfile.Options{Env: os.LookupEnv, Hint: unknownKeyHint}
+	file, err := tomlfile.Parse(path, text, &content, options)
+	if err != nil {
 		return nil, err
 	}
-	if err := block.CheckTags("global_tags", l.GlobalTags); err != nil {
-		return nil, l.file.Error(err.Key, err.Error())
+	if err := block.CheckTags("global_tags", content.GlobalTags); err != nil {
+		return nil, file.Error(err.Key, err.Error())
 	}
-	err = l.open(lovatoplugin.Name, lovato.Vendor(), l.Inputs.Lovato)
-	if err == nil {
-		err = l.open(imeconto.Name, ime.Vendor(), l.Inputs.IMEConto)
-	}
-	if err == nil && len(l.opened) == 0 {
-		err = l.file.Error("", "there is no [[inputs.lovato]] or [[inputs.imeconto]] block; wattline scan writes one")
-	}
-	if err != nil {
+
+	l := loader{file: file, globalTags: content.GlobalTags}
+	if err := l.openAll(&content.Inputs); err != nil {
 		l.opened.Close()
 		return nil, err
 	}
 	return l.opened, nil
 }
 
+// loader opens the blocks of one file, and checks them against each other.
 type loader struct {
-	document
-	file   *tomlfile.File
-	claims block.Claims
-	meters int
-	opened Inputs
+	file       *tomlfile.File
+	globalTags map[string]string
+
+	opened     Inputs
+	claims     block.Claims
+	meterCount int
 }
 
-func (l *loader) open(plugin string, vendor *meter.Vendor, sections []section) error {
-	for i := range sections {
-		s, table := &sections[i], fmt.Sprintf("inputs.%s[%d]", plugin, i)
-		tomlfile.Fill(l.file, table, s, section{Config: block.DefaultConfig()})
-		if l.meters += len(s.Meters); l.meters > maxMeters {
-			return l.file.Error(table, fmt.Sprintf("the file has more than the limit of %d meters", maxMeters))
+// openAll opens the blocks of each plugin, in the order of the catalog.
+func (l *loader) openAll(inputs *inputTables) error {
+	tablesByPlugin := inputs.byPlugin()
+	for _, plugin := range catalog.PluginNames() {
+		tables := tablesByPlugin[plugin]
+		for i := range tables {
+			key := fmt.Sprintf("inputs.%s[%d]", plugin, i)
+			tomlfile.Fill(l.file, key, &tables[i], blockTable{Config: block.DefaultConfig()})
+
+			if err := l.open(plugin, &tables[i]); err != nil {
+				return l.locate(key, err)
+			}
 		}
-		err := l.openSection(plugin, vendor, s)
-		if invalid, ok := errors.AsType[*protocol.OptionError](err); ok {
-			return l.file.Error(table+"."+invalid.Key, invalid.Error())
-		} else if err != nil {
-			return l.file.Error(table, err.Error())
-		}
+	}
+
+	if len(l.opened) == 0 {
+		return l.file.Error("", "there is no "+anyPlugin("[[inputs.%s]]")+" block; wattline scan writes one")
 	}
 	return nil
 }
 
-func (l *loader) openSection(plugin string, vendor *meter.Vendor, s *section) (err error) {
-	in := Input{Measurement: plugin, StatusMeasurement: plugin + block.StatusSuffix, Tags: map[string]string{}}
-	if s.NameOverride != "" { // as in Telegraf, it renames every metric of the block
-		if err = block.CheckText(s.NameOverride); strings.HasPrefix(s.NameOverride, "#") {
-			err = errors.New("line protocol takes a line that starts with # for a comment")
-		}
-		if err != nil {
-			return &protocol.OptionError{Key: "name_override", Problem: err.Error()}
-		}
-		in.Measurement, in.StatusMeasurement = s.NameOverride, s.NameOverride
+// open opens one block, and adds it to l.opened.
+func (l *loader) open(plugin string, table *blockTable) error {
+	l.meterCount += len(table.Meters)
+	if l.meterCount > maxMeters {
+		return fmt.Errorf("the file has more than the limit of %d meters", maxMeters)
 	}
-	if err := block.CheckTags("tags", s.Tags); err != nil {
+
+	input, err := l.newInput(plugin, table)
+	if err != nil {
 		return err
 	}
-	maps.Copy(in.Tags, l.GlobalTags)
-	maps.Copy(in.Tags, s.Tags)
-	if in.Block, err = block.Open(&s.Config, vendor); err != nil {
+	input.Block, err = block.Open(&table.Config, catalog.VendorOf(plugin))
+	if err != nil {
 		return err
 	}
-	l.opened = append(l.opened, in)
-	return l.claims.Add(in.Block)
+
+	l.opened = append(l.opened, input)
+	return l.claims.Add(input.Block)
 }
 
-var agentOptions = []string{
-	"alias", "interval", "precision", "collection_jitter", "collection_offset", "time_source", "log_level",
-	"name_prefix", "name_suffix", "namepass", "namedrop", "namepass_separator", "namedrop_separator",
-	"fieldinclude", "fieldexclude", "fieldpass", "fielddrop", "tagpass", "tagdrop", "taginclude", "tagexclude",
-	"metricpass", "startup_error_behavior", "labels",
-}
-
-func hint(table, key string) string {
-	inBlock := strings.Count(table, ".") == 1 && strings.HasPrefix(table, "inputs.")
-	switch {
-	case strings.HasPrefix(table, "inputs.") && slices.Contains(agentOptions, key):
-		return "this option belongs to Telegraf's agent, so it goes on the [[inputs.execd]] block"
-	case table == "" && slices.Contains([]string{"agent", "outputs", "processors", "aggregators", "secretstores"}, key),
-		table == "inputs" && key == "execd":
-		return "it belongs in Telegraf's own config, beside the [[inputs.execd]] block"
-	case table == "" && key == "meter":
-		return "write [[inputs.lovato.meter]] or [[inputs.imeconto.meter]], after its block"
-	case table == "" && slices.Contains([]string{"timezone", "currency", "tariff", "account"}, key):
-		return "this is a config for billing; give it to wattline report --config"
-	case table == "inputs" && key == "modbus", inBlock && slices.Contains([]string{"configuration_type", "holding_registers", "input_registers", "request"}, key):
-		return "Wattline needs no register lists; write [[inputs.lovato]] or [[inputs.imeconto]], with a meter table for each slave_id"
+// newInput returns an input that has its measurements and tags, but no block yet.
+func (l *loader) newInput(plugin string, table *blockTable) (Input, error) {
+	input := Input{
+		Measurement:       plugin,
+		StatusMeasurement: plugin + block.StatusSuffix,
+		Tags:              map[string]string{},
 	}
-	return ""
+
+	if table.NameOverride != "" {
+		if err := checkMeasurement(table.NameOverride); err != nil {
+			return Input{}, &protocol.OptionError{Key: "name_override", Problem: err.Error()}
+		}
+		// As in Telegraf, it renames every metric of the block.
+		input.Measurement = table.NameOverride
+		input.StatusMeasurement = table.NameOverride
+	}
+
+	if err := block.CheckTags("tags", table.Tags); err != nil {
+		return Input{}, err
+	}
+	maps.Copy(input.Tags, l.globalTags)
+	maps.Copy(input.Tags, table.Tags)
+	return input, nil
+}
+
+// checkMeasurement refuses a name of a measurement that would not reach InfluxDB unchanged.
+func checkMeasurement(name string) error {
+	if strings.HasPrefix(name, "#") {
+		return errors.New("line protocol takes a line that starts with # for a comment")
+	}
+	return block.CheckText(name)
+}
+
+// locate adds the file and the line to an error of the block at blockKey. That is the line of the
+// option which the error blames, or else that of the block.
+func (l *loader) locate(blockKey string, err error) error {
+	invalid, blamesOption := errors.AsType[*protocol.OptionError](err)
+	if blamesOption {
+		return l.file.Error(blockKey+"."+invalid.Key, invalid.Error())
+	}
+	return l.file.Error(blockKey, err.Error())
 }
