@@ -1,117 +1,59 @@
-// Package sizing works out what a config asks of each bus.
+// Package sizing works out what a config asks of each bus and of the database, for the command
+// "wattline plan".
 package sizing
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/wattline/wattline/internal/poll/config"
-	"github.com/wattline/wattline/internal/shared/columns"
-	"github.com/wattline/wattline/meter"
-	"github.com/wattline/wattline/plugins/common/block"
-	"github.com/wattline/wattline/protocol"
 )
 
-// standIns are assumed for a meter whose model is neither set nor to be had, by vendor.
-var standIns = map[string]string{"Lovato": "DMED330", "IME": "CONTOD4PD"}
+// Plan returns a text that lists the requests of each bus with the expected time of a round, and
+// then the width of each measurement. latency is the time that a meter is assumed to need before it
+// answers. The warnings are about measurements that are too wide for InfluxDB 3.
+//
+// Plan asks each meter that has no model in the config for its model, and sends nothing else.
+func Plan(ctx context.Context, inputs config.Inputs, latency time.Duration) (text string, warnings []string, err error) {
+	buses, err := planBuses(ctx, inputs)
+	if err != nil {
+		return "", nil, err
+	}
 
-// Plan lists each bus's requests and its expected poll time, if the meters answer after latency.
-// It asks only those meters that have no model set. The warnings are of measurements that are too wide for InfluxDB 3.
-func Plan(ctx context.Context, inputs config.Inputs, latency time.Duration) (_ string, warnings []string, _ error) {
-	buses, tables := inputs.ByBus(), &tables{}
-	texts, errs := make([]string, len(buses)), make([]error, len(buses))
+	var sections []string
+	for _, bus := range buses {
+		sections = append(sections, bus.describe(latency))
+	}
+
+	var widths strings.Builder
+	for _, m := range measurementsOf(buses) {
+		widths.WriteString("The measurement " + m.describe() + ".\n")
+		if m.isTooWide() {
+			warnings = append(warnings, m.warning())
+		}
+	}
+	sections = append(sections, widths.String())
+
+	return strings.Join(sections, "\n"), warnings, nil
+}
+
+// planBuses plans all buses side by side, because each may have to wait for its meters.
+func planBuses(ctx context.Context, inputs config.Inputs) ([]*busPlan, error) {
+	buses := inputs.ByBus()
+	plans := make([]*busPlan, len(buses))
+	errs := make([]error, len(buses))
+
 	var planning sync.WaitGroup
 	for i, blocks := range buses {
-		planning.Go(func() { texts[i], errs[i] = (&busPlan{latency: latency, tables: tables}).describe(ctx, blocks) })
-	}
-	planning.Wait()
-	widths, warnings := tables.describe()
-	return strings.Join(append(texts, widths), "\n"), warnings, errors.Join(append(errs, ctx.Err())...)
-}
-
-type busPlan struct {
-	latency time.Duration
-	tables  *tables
-	// silent counts the meters that could not be asked.
-	silent  int
-	assumed bool
-
-	rows      [][]string
-	requests  int
-	everyPoll time.Duration
-	slow      time.Duration
-	slowShare float64 // of the bus's time
-}
-
-func (p *busPlan) describe(ctx context.Context, blocks config.Inputs) (string, error) {
-	p.rows = [][]string{{"Meter", "Slave", "Model", "Address", "Registers", "Time", "Every", "Groups"}}
-	for _, in := range blocks {
-		for _, m := range in.Meters {
-			if err := p.add(ctx, &in, m); err != nil {
-				return "", fmt.Errorf("%v: %w", m, err)
-			}
-		}
-	}
-	bus := blocks[0].Bus
-	text := fmt.Sprintf("%v, with meters that answer after %v\n", bus, p.latency) + columns.Format("  ", "lrllrrll", p.rows)
-	text += fmt.Sprintf("  Expected poll time: %.3f s (%d requests)\n", p.everyPoll.Seconds(), p.requests)
-	if p.slow > 0 {
-		text += fmt.Sprintf("  Slow groups take %.1f%% of the bus's time besides; the first poll reads them all, in %.3f s.\n", 100*p.slowShare, (p.everyPoll + p.slow).Seconds())
-	}
-	if !bus.Serial() {
-		text += "  This is for a serial line behind the gateway, at the block's baud_rate.\n"
-	}
-	if p.assumed {
-		text += "  A model with a question mark is assumed, since the meter could not be asked: set its model.\n"
-	}
-	return text, nil
-}
-
-func (p *busPlan) add(ctx context.Context, b *config.Input, m *block.Meter) error {
-	model, name := p.modelOf(ctx, b.Block, m)
-	requests, err := m.Reader.Requests(model)
-	p.tables.add(b, m, requests)
-	for _, r := range requests {
-		took, every, groups := b.Bus.Timing().Transaction(r.Request, p.latency, model.Gap), "poll", "scale"
-		if r.Interval == 0 {
-			p.requests, p.everyPoll = p.requests+1, p.everyPoll+took
-		} else {
-			every, p.slow, p.slowShare = r.Interval.String(), p.slow+took, p.slowShare+float64(took)/float64(r.Interval)
-		}
-		if r.Groups != nil {
-			var names []string
-			for _, g := range r.Groups {
-				names = append(names, g.String())
-			}
-			groups = strings.Join(names, " ")
-		}
-		p.rows = append(p.rows, []string{
-			m.Name, fmt.Sprint(m.SlaveID), name, fmt.Sprintf("0x%04X", r.Address+b.Vendor.FirstAddress), fmt.Sprint(r.Count),
-			fmt.Sprintf("%.1f ms", took.Seconds()*1000), every, groups,
+		planning.Go(func() {
+			plans[i], errs[i] = planBus(ctx, blocks)
 		})
 	}
-	return err
-}
+	planning.Wait()
 
-func (p *busPlan) modelOf(ctx context.Context, b *block.Block, m *block.Meter) (model *meter.Model, name string) {
-	const patience = 2 // the line may not be wired yet
-	if p.silent >= patience {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithCancel(ctx)
-		cancel()
-	}
-	model, err := m.Reader.Identify(ctx)
-	if err == nil {
-		return model, model.Name
-	}
-	if p.silent++; errors.Is(err, protocol.ErrConnect) {
-		p.silent = patience
-	}
-	p.assumed = true
-	model, _ = b.Vendor.Model(standIns[b.Vendor.Name])
-	return model, model.Name + "?"
+	errs = append(errs, ctx.Err())
+	return plans, errors.Join(errs...)
 }
