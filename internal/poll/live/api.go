@@ -4,143 +4,185 @@ import (
 	"encoding/json"
 	"math"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/wattline/wattline/internal/commission/check"
 	"github.com/wattline/wattline/internal/commission/inspect"
-	"github.com/wattline/wattline/meter"
 )
 
-// jsonMeter has no time before its first poll.
+// jsonMeter is a meter in all replies.
 type jsonMeter struct {
-	Name    string                     `json:"name"`
-	Bus     string                     `json:"bus"`
-	SlaveID byte                       `json:"slave_id"`
-	Model   string                     `json:"model"`
-	Up      bool                       `json:"up"`
-	Stale   bool                       `json:"stale"`
-	State   string                     `json:"state"`
-	Error   string                     `json:"error"`
-	Since   *time.Time                 `json:"since"`
-	Time    *time.Time                 `json:"time"`
-	Values  map[string]json.RawMessage `json:"values"`
+	Name    string     `json:"name"`
+	Bus     string     `json:"bus"`
+	SlaveID byte       `json:"slave_id"`
+	Model   string     `json:"model"`
+	Up      bool       `json:"up"`
+	Stale   bool       `json:"stale"`
+	State   meterState `json:"state"`
+	Error   string     `json:"error"`
+	// Since and Time are null before the meter's first poll.
+	Since  *time.Time                 `json:"since"`
+	Time   *time.Time                 `json:"time"`
+	Values map[string]json.RawMessage `json:"values"`
 }
 
-// json has only the given fields, if there are any.
-func (t *tile) json(l *latest, fields ...string) jsonMeter {
-	m := jsonMeter{Name: t.Name, Bus: t.bus.name, SlaveID: t.SlaveID, Up: l.up(), Stale: l.state == stale, State: l.state, Error: l.cause, Values: map[string]json.RawMessage{}}
-	if l.model != nil {
-		m.Model = l.model.Name
+// jsonMeters is the reply of /api/meters, which is for other programs.
+type jsonMeters struct {
+	Meters []jsonMeter `json:"meters"`
+}
+
+// jsonOverview is the reply of /page/overview. Now lets the page tell the age of a reading without
+// trusting the browser's clock.
+type jsonOverview struct {
+	Now   time.Time `json:"now"`
+	Buses []jsonBus `json:"buses"`
+}
+
+type jsonBus struct {
+	Name string `json:"name"`
+	// Load is from 0 to 1, or null.
+	Load json.RawMessage `json:"load"`
+	// Seconds is the length of the latest round.
+	Seconds float64     `json:"seconds"`
+	Meters  []jsonMeter `json:"meters"`
+}
+
+// jsonDetail is the reply of /page/meter.
+type jsonDetail struct {
+	jsonMeter
+	Now time.Time `json:"now"`
+	// Rows is the table of all values, with its heading.
+	Rows     [][]string      `json:"rows"`
+	Findings []check.Finding `json:"findings"`
+	// Power has a pair for each point of the chart: Unix milliseconds, and watts or null.
+	Power [][2]json.RawMessage `json:"power"`
+}
+
+// serveMeters answers with every meter and all its values.
+func (b *Board) serveMeters(w http.ResponseWriter, _ *http.Request) {
+	var reply jsonMeters
+	for _, tracker := range b.meters {
+		latest := tracker.snapshot()
+		reply.Meters = append(reply.Meters, tracker.toJSON(&latest, everyField))
 	}
-	if l.state != waiting {
-		m.Since, m.Time = &l.since, &l.polled
+	writeJSON(w, reply)
+}
+
+// serveHealth answers with status 200 if every meter is up. Otherwise it lists those that are not.
+func (b *Board) serveHealth(w http.ResponseWriter, _ *http.Request) {
+	var notUp []string
+	for _, tracker := range b.meters {
+		latest := tracker.snapshot()
+		if !latest.answers() {
+			notUp = append(notUp, tracker.meter.Name)
+		}
 	}
-	for _, v := range l.values {
-		if fields == nil || slices.Contains(fields, v.Field) {
-			m.Values[v.Field] = inspect.JSONValue(v.Value)
+
+	if len(notUp) > 0 {
+		http.Error(w, "not up:\n"+strings.Join(notUp, "\n"), http.StatusServiceUnavailable)
+		return
+	}
+	http.Error(w, "every meter is up", http.StatusOK) // Despite its name, this only sends plain text.
+}
+
+// serveOverview answers with only what the page's list of meters shows, since a phone may have to
+// fetch a thousand meters.
+func (b *Board) serveOverview(w http.ResponseWriter, _ *http.Request) {
+	reply := jsonOverview{Now: time.Now()}
+	for _, bus := range b.buses {
+		reply.Buses = append(reply.Buses, bus.toJSON())
+	}
+	writeJSON(w, reply)
+}
+
+// serveDetail answers with what the page shows of the meter that the parameter "name" names.
+func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
+	name := r.URL.Query().Get("name")
+	tracker := b.byName[name]
+	if tracker == nil {
+		http.Error(w, "there is no such meter", http.StatusNotFound)
+		return
+	}
+
+	latest, chart := tracker.snapshotAndChart()
+	reply := jsonDetail{
+		jsonMeter: tracker.toJSON(&latest, isOverviewField),
+		Now:       time.Now(),
+		Power:     chart.toJSON(),
+	}
+	if len(latest.values) > 0 {
+		reading := latest.reading()
+		reply.Rows = inspect.ByPhase(&reading)
+		reply.Findings = check.Reading(reading)
+	}
+	writeJSON(w, reply)
+}
+
+func everyField(string) bool {
+	return true
+}
+
+func isOverviewField(field string) bool {
+	return field == powerField || field == energyField
+}
+
+// toJSON returns the meter in the state of the snapshot, with the values whose fields are wanted.
+func (t *meterTracker) toJSON(s *snapshot, isWanted func(field string) bool) jsonMeter {
+	m := jsonMeter{
+		Name:    t.meter.Name,
+		Bus:     t.bus.name,
+		SlaveID: t.meter.SlaveID,
+		Up:      s.answers(),
+		Stale:   s.state == stateStale,
+		State:   s.state,
+		Error:   s.cause,
+		Values:  map[string]json.RawMessage{},
+	}
+	if s.model != nil {
+		m.Model = s.model.Name
+	}
+	if s.state != stateWaiting {
+		m.Since = &s.since
+		m.Time = &s.polled
+	}
+	for _, value := range s.values {
+		if isWanted(value.Field) {
+			m.Values[value.Field] = inspect.JSONValue(value.Value)
 		}
 	}
 	return m
 }
 
-func (l *latest) up() bool { return l.state == up || l.state == stale }
-
-func (b *Board) tiles(yield func(*tile, *latest) bool) {
-	for _, bus := range b.buses {
-		for _, t := range bus.tiles {
-			if !yield(t, new(t.read())) {
-				return
-			}
-		}
+func (b *busTracker) toJSON() jsonBus {
+	load, roundTime := b.usage()
+	bus := jsonBus{Name: b.name, Load: numberOrNull(load), Seconds: roundTime.Seconds()}
+	for _, tracker := range b.meters {
+		latest := tracker.snapshot()
+		bus.Meters = append(bus.Meters, tracker.toJSON(&latest, isOverviewField))
 	}
+	return bus
 }
 
-func writeJSON[T any](w http.ResponseWriter, body T) {
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(body) // the client has gone
+func (c *powerChart) toJSON() [][2]json.RawMessage {
+	var pairs [][2]json.RawMessage
+	for _, point := range c.points {
+		at := strconv.AppendInt(nil, point.atMilli, 10)
+		pairs = append(pairs, [2]json.RawMessage{at, numberOrNull(point.watts)})
+	}
+	return pairs
 }
 
-func (b *Board) serveMeters(w http.ResponseWriter, _ *http.Request) {
-	var meters []jsonMeter
-	for t, l := range b.tiles {
-		meters = append(meters, t.json(l))
-	}
-	writeJSON(w, map[string][]jsonMeter{"meters": meters})
-}
-
-func (b *Board) serveHealth(w http.ResponseWriter, _ *http.Request) {
-	var names []string
-	for t, l := range b.tiles {
-		if !l.up() {
-			names = append(names, t.Name)
-		}
-	}
-	if names != nil {
-		http.Error(w, "not up:\n"+strings.Join(names, "\n"), http.StatusServiceUnavailable)
-		return
-	}
-	http.Error(w, "every meter is up", http.StatusOK)
-}
-
-// orNull has JSON say null for what is not known.
-func orNull(number float64) json.RawMessage {
+// numberOrNull returns the number in JSON, or null for NaN.
+func numberOrNull(number float64) json.RawMessage {
 	if math.IsNaN(number) {
 		return json.RawMessage("null")
 	}
 	return strconv.AppendFloat(nil, number, 'f', -1, 64)
 }
 
-// serveOverview gives the page only what it shows, since a phone may have to fetch a thousand meters.
-func (b *Board) serveOverview(w http.ResponseWriter, _ *http.Request) {
-	type jsonBus struct {
-		Name    string          `json:"name"`
-		Load    json.RawMessage `json:"load"`
-		Seconds float64         `json:"seconds"`
-		Meters  []jsonMeter     `json:"meters"`
-	}
-	body := struct {
-		Now   time.Time `json:"now"`
-		Buses []jsonBus `json:"buses"`
-	}{Now: time.Now()}
-	for _, bus := range b.buses {
-		bus.mu.Lock()
-		j := jsonBus{Name: bus.name, Load: orNull(bus.load), Seconds: bus.busy.Seconds()}
-		bus.mu.Unlock()
-		for _, t := range bus.tiles {
-			j.Meters = append(j.Meters, t.json(new(t.read()), powerField, energyField))
-		}
-		body.Buses = append(body.Buses, j)
-	}
-	writeJSON(w, body)
-}
-
-func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
-	t := b.byName[r.URL.Query().Get("name")]
-	if t == nil {
-		http.Error(w, "there is no such meter", http.StatusNotFound)
-		return
-	}
-	t.mu.Lock()
-	l, power := t.latest, slices.Clone(t.power)
-	t.mu.Unlock()
-	body := struct {
-		jsonMeter
-		Now      time.Time            `json:"now"`
-		Rows     [][]string           `json:"rows"`
-		Findings []check.Finding      `json:"findings"`
-		Power    [][2]json.RawMessage `json:"power"`
-	}{jsonMeter: t.json(&l, powerField, energyField), Now: time.Now()}
-	for _, p := range power {
-		body.Power = append(body.Power, [2]json.RawMessage{orNull(float64(p.at)), orNull(p.watts)})
-	}
-	if reading := (meter.Reading{Model: l.model}); len(l.values) > 0 {
-		for _, v := range l.values {
-			reading.Values = append(reading.Values, v.Value)
-		}
-		body.Rows, body.Findings = inspect.ByPhase(&reading), check.Reading(reading)
-	}
-	writeJSON(w, body)
+func writeJSON[T any](w http.ResponseWriter, reply T) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(reply) // It fails only if the client has gone.
 }

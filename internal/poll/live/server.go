@@ -19,76 +19,119 @@ import (
 )
 
 //go:embed page
-var files embed.FS
+var embeddedFiles embed.FS
 
-const maxConnections = 128
+// These limits keep clients from using up the memory and the files that the polling needs.
+const (
+	maxConnections    = 128
+	maxHeaderBytes    = 16 << 10
+	readHeaderTimeout = 5 * time.Second
+	readTimeout       = 10 * time.Second
+	writeTimeout      = 20 * time.Second
+	idleTimeout       = 30 * time.Second
+)
 
-// Address is a checked --http.
-type Address struct{ host, port string }
+// contentSecurityPolicy lets the page load only its own files, and keeps it out of other sites' frames.
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
+	"img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
-// ParseAddress reads host:port. A port alone means loopback.
-func ParseAddress(text string) (Address, error) {
-	host, port, err := net.SplitHostPort(text)
-	if err != nil {
-		host, port = "", text
-	}
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return Address{}, fmt.Errorf("expected a port or host:port, such as 8502 or 0.0.0.0:8502, got %q", text)
-	}
-	if host == "" {
-		host = "127.0.0.1"
-	}
-	return Address{host, port}, nil
+// Address is where the page is served. It is the checked value of the flag --http.
+type Address struct {
+	host string
+	port string
 }
 
-// Public reports whether other machines can reach it.
-func (a Address) Public() bool { return !allow.IsLoopback(a.host) }
+// ParseAddress reads host:port, or a port alone. Without a host, only this machine can reach the page.
+func ParseAddress(text string) (Address, error) {
+	address := Address{host: "127.0.0.1", port: text}
 
-// Serve serves the board until stop is called, and returns its URL.
-func (b *Board) Serve(a Address) (url string, stop func(), _ error) {
-	listener, err := net.Listen("tcp", net.JoinHostPort(a.host, a.port))
+	host, port, err := net.SplitHostPort(text)
+	if err == nil {
+		address.port = port
+		if host != "" {
+			address.host = host
+		}
+	}
+
+	if _, err := strconv.ParseUint(address.port, 10, 16); err != nil {
+		return Address{}, fmt.Errorf("expected a port or host:port, such as 8502 or 0.0.0.0:8502, got %q", text)
+	}
+	return address, nil
+}
+
+// Public reports whether other machines can reach the address.
+func (a Address) Public() bool {
+	return !allow.IsLoopback(a.host)
+}
+
+// Serve serves the board in the background, until stop is called. It returns the URL of the page.
+func (b *Board) Serve(address Address) (url string, stop func(), err error) {
+	listener, err := net.Listen("tcp", net.JoinHostPort(address.host, address.port))
 	if err != nil {
 		return "", nil, fmt.Errorf("cannot serve the live page: %w", err)
 	}
+
 	server := &http.Server{
-		Handler: b.handler(a.host), ErrorLog: log.New(io.Discard, "", 0), MaxHeaderBytes: 16 << 10,
-		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 10 * time.Second, WriteTimeout: 20 * time.Second, IdleTimeout: 30 * time.Second,
+		Handler:           b.handler(address.host),
+		ErrorLog:          log.New(io.Discard, "", 0),
+		MaxHeaderBytes:    maxHeaderBytes,
+		ReadHeaderTimeout: readHeaderTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
 	}
-	done := make(chan struct{})
+	stopped := make(chan struct{})
 	go func() {
-		defer close(done)
-		_ = server.Serve(netutil.LimitListener(listener, maxConnections)) // it retries until it is closed
+		defer close(stopped)
+		_ = server.Serve(netutil.LimitListener(listener, maxConnections)) // It retries until it is closed.
 	}()
-	_, port, _ := net.SplitHostPort(listener.Addr().String())
-	return "http://" + net.JoinHostPort(a.host, port) + "/", func() {
+	stop = func() {
 		_ = server.Close()
-		<-done
-	}, nil
+		<-stopped
+	}
+
+	// For port 0 the system has picked a free port.
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	return "http://" + net.JoinHostPort(address.host, port) + "/", stop, nil
 }
 
-// handler refuses other host names, by which a foreign site could point a browser at this one.
-func (b *Board) handler(name string) http.Handler {
-	page, _ := fs.Sub(files, "page") // it is embedded
+// handler returns the handler of all requests. ownName is the host that was given to --http.
+func (b *Board) handler(ownName string) http.Handler {
+	pageFiles, _ := fs.Sub(embeddedFiles, "page") // It fails only for an invalid path.
+
 	routes := http.NewServeMux()
-	routes.Handle("GET /", http.FileServerFS(page))
+	routes.Handle("GET /", http.FileServerFS(pageFiles))
 	routes.HandleFunc("GET /api/meters", b.serveMeters)
 	routes.HandleFunc("GET /healthz", b.serveHealth)
 	routes.HandleFunc("GET /page/overview", b.serveOverview)
 	routes.HandleFunc("GET /page/meter", b.serveDetail)
+
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
-		header.Set("Content-Security-Policy", "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		header.Set("Content-Security-Policy", contentSecurityPolicy)
 		header.Set("X-Content-Type-Options", "nosniff")
 		header.Set("Referrer-Policy", "no-referrer")
 		header.Set("Cache-Control", "no-store")
-		host, _, err := net.SplitHostPort(r.Host)
-		if err != nil {
-			host = strings.Trim(r.Host, "[]")
-		}
-		if _, err := netip.ParseAddr(host); err != nil && !strings.EqualFold(host, "localhost") && !strings.EqualFold(host, name) {
+
+		if !isOwnHost(r.Host, ownName) {
 			http.Error(w, "open this page by its IP address, or by the name given to --http", http.StatusForbidden)
 			return
 		}
 		routes.ServeHTTP(w, r)
 	})
+}
+
+// isOwnHost reports whether a request's Host header is an IP address, "localhost" or ownName. Any
+// other name may be that of a foreign site, which has pointed it at this machine to read the page
+// through a visitor's browser (DNS rebinding).
+func isOwnHost(hostHeader, ownName string) bool {
+	host, _, err := net.SplitHostPort(hostHeader)
+	if err != nil {
+		// The header has no port. An IPv6 address is still in brackets.
+		host = strings.Trim(hostHeader, "[]")
+	}
+
+	_, err = netip.ParseAddr(host)
+	isIPAddress := err == nil
+	return isIPAddress || strings.EqualFold(host, "localhost") || strings.EqualFold(host, ownName)
 }
