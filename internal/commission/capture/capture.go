@@ -1,4 +1,8 @@
-// Package capture stores the exchanges with one meter, so that they can be served again.
+// Package capture stores the requests to one meter and its replies in a file, so that the
+// simulator can later answer as that meter did.
+//
+// Users keep these files and attach them to bug reports, so the JSON form of [File] is a stored
+// format. [Replay] serves a loaded file.
 package capture
 
 import (
@@ -13,16 +17,27 @@ import (
 	"github.com/wattline/wattline/internal/shared/textfile"
 )
 
-// Version is that of the format which is written. Every earlier one must stay readable.
+// Version is the version of the format that [File.Save] writes. [Load] must go on reading every
+// earlier version.
 const Version = 1
 
-// File is a capture.
+// These are the limits on the length of a PDU, in bytes.
+const (
+	minRequestLength = 1   // A function code alone.
+	minReplyLength   = 2   // A function code and one byte, such as an exception code.
+	maxPDULength     = 253 // The limit in the Modbus specification.
+)
+
+// File is a capture of one meter.
 type File struct {
 	Version int       `json:"capture_version"`
 	Time    time.Time `json:"time"`
-	// Model is what the meter was taken for, if anything.
-	Model     string     `json:"model"`
-	SlaveID   byte       `json:"slave_id"`
+
+	// Model is the name of the model that the meter was taken for. It is empty if there was none.
+	Model   string `json:"model"`
+	SlaveID byte   `json:"slave_id"`
+
+	// Exchanges are in the order in which they took place.
 	Exchanges []Exchange `json:"exchanges"`
 }
 
@@ -32,58 +47,81 @@ type Exchange struct {
 	Reply   PDU `json:"reply"`
 }
 
-// PDU is a function code and its data. In a file it is hexadecimal.
+// isWhole reports whether both PDUs have a length that Modbus allows.
+func (e Exchange) isWhole() bool {
+	isTooShort := len(e.Request) < minRequestLength || len(e.Reply) < minReplyLength
+	isTooLong := len(e.Request) > maxPDULength || len(e.Reply) > maxPDULength
+	return !isTooShort && !isTooLong
+}
+
+// PDU is a Modbus function code and its data, without slave address or checksum. In a file it is
+// hexadecimal, as in "04 00 15 00 02".
 type PDU []byte
 
 // MarshalText implements [encoding.TextMarshaler].
-func (p PDU) MarshalText() ([]byte, error) { return fmt.Appendf(nil, "% X", []byte(p)), nil }
+func (p PDU) MarshalText() ([]byte, error) {
+	return fmt.Appendf(nil, "% X", []byte(p)), nil
+}
 
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (p *PDU) UnmarshalText(text []byte) (err error) {
-	if *p, err = hex.DecodeString(strings.ReplaceAll(string(text), " ", "")); err != nil {
+// UnmarshalText implements [encoding.TextUnmarshaler]. The spaces are optional.
+func (p *PDU) UnmarshalText(text []byte) error {
+	digits := strings.ReplaceAll(string(text), " ", "")
+	data, err := hex.DecodeString(digits)
+	if err != nil {
 		return fmt.Errorf("expected hexadecimal bytes, got %q", text)
 	}
+
+	*p = data
 	return nil
 }
 
-// Record adds an exchange.
+// Record adds an exchange. It copies both PDUs, since a bus uses its buffers again.
 func (f *File) Record(request, reply []byte) {
-	f.Exchanges = append(f.Exchanges, Exchange{bytes.Clone(request), bytes.Clone(reply)})
+	exchange := Exchange{Request: bytes.Clone(request), Reply: bytes.Clone(reply)}
+	f.Exchanges = append(f.Exchanges, exchange)
 }
 
-// Save writes the file.
+// Save sets the version of the capture to [Version], and writes the capture to path.
 func (f *File) Save(path string) error {
 	f.Version = Version
 	data, err := json.MarshalIndent(f, "", "  ")
-	if err == nil {
-		err = os.WriteFile(path, append(data, '\n'), 0o666)
-	}
 	if err != nil {
+		return fmt.Errorf("cannot save the capture: %w", err)
+	}
+	data = append(data, '\n')
+
+	if err := os.WriteFile(path, data, 0o666); err != nil {
 		return fmt.Errorf("cannot save the capture: %w", err)
 	}
 	return nil
 }
 
-// Load reads a file.
+// Load reads and checks the capture at path.
 func Load(path string) (File, error) {
-	const longestPDU = 253
-	var f File
 	data, err := textfile.Read(path)
 	if err != nil {
-		return f, err
+		return File{}, err
 	}
-	switch err := json.Unmarshal(data, &f); {
-	case f.Version > Version:
-		return f, fmt.Errorf("%s is a capture of version %d; this wattline reads up to %d", path, f.Version, Version)
-	case err != nil:
-		return f, fmt.Errorf("%s is no capture: %w", path, err)
-	case f.Version < 1:
-		return f, fmt.Errorf("%s is no capture: it lacks capture_version", path)
+
+	var file File
+	err = json.Unmarshal(data, &file)
+
+	// A newer format may not decode, so its version is the better explanation and comes first.
+	if file.Version > Version {
+		return File{}, fmt.Errorf("%s is a capture of version %d; this wattline reads up to %d",
+			path, file.Version, Version)
 	}
-	for i, x := range f.Exchanges {
-		if len(x.Request) < 1 || len(x.Reply) < 2 || max(len(x.Request), len(x.Reply)) > longestPDU {
-			return f, fmt.Errorf("%s: exchange %d is no whole request and reply", path, i+1)
+	if err != nil {
+		return File{}, fmt.Errorf("%s is no capture: %w", path, err)
+	}
+	if file.Version < 1 {
+		return File{}, fmt.Errorf("%s is no capture: it lacks capture_version", path)
+	}
+
+	for i, exchange := range file.Exchanges {
+		if !exchange.isWhole() {
+			return File{}, fmt.Errorf("%s: exchange %d is no whole request and reply", path, i+1)
 		}
 	}
-	return f, nil
+	return file, nil
 }
