@@ -3,99 +3,156 @@ package check
 import "math"
 
 const (
-	// noVoltage is what an open input may pick up, in V.
-	noVoltage = 20
-	// sagging is the share of the highest phase below which a phase is taken to be
-	// lost; loads between the phases can hold a lost one at half.
-	sagging = 0.7
-	// noCurrent is in A.
-	noCurrent = 0.2
+	// strayVoltage is the most that an open voltage input may pick up, in V.
+	strayVoltage = 20
+
+	// lostPhaseRatio is the fraction of the highest voltage below which a phase counts as lost. It
+	// is this high because loads between the phases can hold a lost phase at half its voltage.
+	lostPhaseRatio = 0.7
+
+	// strayCurrent is the most current that counts as none, in A.
+	strayCurrent = 0.2
 )
 
-func (e *examination) lineVoltage(phase int) float64 {
-	return e.of([...]string{"voltage_l1_l2", "voltage_l2_l3", "voltage_l3_l1"}[phase], total)
-}
-
-// highest returns the largest of three values that are present, or 0.
-func highest(of func(phase int) float64) (most float64) {
-	for phase := range 3 {
-		if value := of(phase); value > most {
-			most = value
+// highest returns the largest of the values that are present, or 0.
+func highest(values ...float64) float64 {
+	largest := 0.0
+	for _, value := range values {
+		// The built-in max would return NaN if any value were absent.
+		if value > largest {
+			largest = value
 		}
 	}
-	return most
+	return largest
 }
 
-func (e *examination) phaseVoltage(phase int) float64 { return e.of("voltage", phase) }
-
-func (e *examination) live(phase int) bool {
-	return e.phaseVoltage(phase) > max(noVoltage, sagging*highest(e.phaseVoltage))
+// isLive reports whether a phase has its voltage.
+func (m *measurements) isLive(p phase) bool {
+	highestVoltage := highest(m.voltage(l1), m.voltage(l2), m.voltage(l3))
+	return m.voltage(p) > max(strayVoltage, lostPhaseRatio*highestVoltage)
 }
 
-// splitPhase reports whether L1 and L2 are the two ends of one winding, and L3 is not used.
-func (e *examination) splitPhase() bool {
-	return e.live(0) && e.live(1) && !e.live(2) && e.lineVoltage(0) > 0.95*(e.phaseVoltage(0)+e.phaseVoltage(1))
+// isSplitPhase reports whether L1 and L2 are the two ends of one winding, and L3 is not used.
+func (m *measurements) isSplitPhase() bool {
+	// Between opposite phases the voltages add up. At 120 degrees they give only 0.87 of their sum.
+	const oppositeRatio = 0.95
+
+	hasOnlyL1AndL2 := m.isLive(l1) && m.isLive(l2) && !m.isLive(l3)
+	areOpposite := m.lineVoltage(l1) > oppositeRatio*(m.voltage(l1)+m.voltage(l2))
+	return hasOnlyL1AndL2 && areOpposite
 }
 
-func (e *examination) supply() {
-	t := e.test("supply")
-	var dead, deadButLoaded []int
-	for phase := range 3 {
-		if !e.live(phase) && !math.IsNaN(e.phaseVoltage(phase)) {
-			dead = append(dead, phase)
-			if e.of("current", phase) > noCurrent {
-				deadButLoaded = append(deadButLoaded, phase)
-			}
-		}
-	}
-	switch lines := highest(e.lineVoltage); {
-	case len(dead) == 0:
-		t.report(OK, "every phase has voltage")
-	case len(dead) == 3 && lines > noVoltage && min(e.lineVoltage(0), e.lineVoltage(1), e.lineVoltage(2)) > sagging*lines:
-		t.report(Note, "line voltages only: a three-wire hookup without neutral")
-	case len(deadButLoaded) > 0:
-		t.report(Fault, "missing phase: %s carries current but has no voltage; check the fuse and wire of that voltage input", names(deadButLoaded))
-	case len(dead) == 2:
-		t.report(Note, "one phase has voltage: a single-phase hookup")
-	case e.splitPhase():
-		t.report(Note, "L1 and L2 are opposite: a split-phase hookup")
-	default:
-		t.report(Fault, "missing phase: no voltage on %s; check the supply, and the fuse and wire of that voltage input", names(dead))
-	}
+// hasAllLineVoltages reports whether there is a similar voltage between each pair of phases.
+func (m *measurements) hasAllLineVoltages() bool {
+	highestVoltage := highest(m.lineVoltage(l1), m.lineVoltage(l2), m.lineVoltage(l3))
+	lowestVoltage := min(m.lineVoltage(l1), m.lineVoltage(l2), m.lineVoltage(l3))
+	return highestVoltage > strayVoltage && lowestVoltage > lostPhaseRatio*highestVoltage
 }
 
-func (e *examination) lineVoltages() {
-	const tolerance = 0.08
-	t := e.test("line against phase voltage")
-	if e.live(0) && e.live(1) && e.live(2) && e.lineVoltage(0)+e.lineVoltage(1)+e.lineVoltage(2) < 3*noVoltage {
-		t.report(Note, "all three inputs are on one phase: a single-phase hookup")
-		return
-	}
-	for phase := range 3 {
-		next := (phase + 1) % 3
-		a, b, got := e.phaseVoltage(phase), e.phaseVoltage(next), e.lineVoltage(phase)
-		if !e.live(phase) || !e.live(next) || e.splitPhase() || math.IsNaN(got) {
+// hasAllInputsOnOnePhase reports whether all three inputs are live, with no voltage between them.
+func (m *measurements) hasAllInputsOnOnePhase() bool {
+	areAllLive := m.isLive(l1) && m.isLive(l2) && m.isLive(l3)
+	sumOfLineVoltages := m.lineVoltage(l1) + m.lineVoltage(l2) + m.lineVoltage(l3)
+	return areAllLive && sumOfLineVoltages < 3*strayVoltage
+}
+
+// checkSupply tests that every phase has voltage. It tells a lost phase from the hookups that leave
+// an input without voltage on purpose.
+func checkSupply(m *measurements) []Finding {
+	var dead, deadWithCurrent []phase
+	for _, p := range phases {
+		if isAbsent(m.voltage(p)) || m.isLive(p) {
 			continue
 		}
-		t.tried = true
-		if want := math.Sqrt(a*a + b*b + a*b); math.Abs(got-want) > tolerance*want { // at 120 degrees
-			cause := e.cause(got, want, "check the neutral and the meter's wiring setting")
-			if got < noVoltage {
-				cause = "both inputs are on the same phase"
-			}
-			t.report(Fault, "%s-%s is %.0f V, but the phase voltages give %.0f V: %s", phaseNames[phase], phaseNames[next], got, want, cause)
+		dead = append(dead, p)
+		if m.current(p) > strayCurrent {
+			deadWithCurrent = append(deadWithCurrent, p)
 		}
 	}
-	t.end("the phases are 120 degrees apart")
+
+	r := result{test: "supply"}
+	switch {
+	case len(dead) == 0:
+		r.add(OK, "every phase has voltage")
+	case len(dead) == len(phases) && m.hasAllLineVoltages():
+		r.add(Note, "line voltages only: a three-wire hookup without neutral")
+	case len(deadWithCurrent) > 0:
+		r.add(Fault, "missing phase: %s carries current but has no voltage; "+
+			"check the fuse and wire of that voltage input", joinPhases(deadWithCurrent))
+	case len(dead) == 2:
+		r.add(Note, "one phase has voltage: a single-phase hookup")
+	case m.isSplitPhase():
+		r.add(Note, "L1 and L2 are opposite: a split-phase hookup")
+	default:
+		r.add(Fault, "missing phase: no voltage on %s; "+
+			"check the supply, and the fuse and wire of that voltage input", joinPhases(dead))
+	}
+	return r.findings
 }
 
-func (e *examination) frequency() {
-	t := e.test("frequency")
-	switch hz := e.of("frequency", total); {
-	case math.IsNaN(hz), hz == 0 && !e.live(0): // it is measured on L1
-	case hz >= 45 && hz <= 65, hz >= 360 && hz <= 440:
-		t.report(OK, "%.2f Hz", hz)
-	default:
-		t.report(Fault, "%g Hz is no mains frequency: %s", hz, e.cause(hz, 55, "check the voltage inputs, and whether they follow a drive"))
+// checkLineVoltages tests that the voltage between two live phases is what their own voltages give
+// when they are 120 degrees apart.
+func checkLineVoltages(m *measurements) []Finding {
+	// The tolerance is a fraction of the expected voltage.
+	const tolerance = 0.08
+
+	r := result{test: "line against phase voltage"}
+	if m.hasAllInputsOnOnePhase() {
+		r.add(Note, "all three inputs are on one phase: a single-phase hookup")
+		return r.findings
 	}
+	if m.isSplitPhase() {
+		return nil
+	}
+
+	for _, p := range phases {
+		next := p.next()
+		got := m.lineVoltage(p)
+		if isAbsent(got) || !m.isLive(p) || !m.isLive(next) {
+			continue
+		}
+		r.hasCompared = true
+
+		want := voltageAt120Degrees(m.voltage(p), m.voltage(next))
+		if math.Abs(got-want) > tolerance*want {
+			cause := likelyCause(m.model, got, want, "check the neutral and the meter's wiring setting")
+			if got < strayVoltage {
+				cause = "both inputs are on the same phase"
+			}
+			r.add(Fault, "%v-%v is %.0f V, but the phase voltages give %.0f V: %s", p, next, got, want, cause)
+		}
+	}
+	return r.findingsOrPass("the phases are 120 degrees apart")
+}
+
+// voltageAt120Degrees returns the voltage between two phases that have the voltages a and b, and
+// are 120 degrees apart. It is the law of cosines.
+func voltageAt120Degrees(a, b float64) float64 {
+	return math.Sqrt(a*a + b*b + a*b)
+}
+
+// checkFrequency tests that the frequency is near 50, 60 or 400 Hz.
+func checkFrequency(m *measurements) []Finding {
+	// A wrong scale is judged against this frequency, which is near both 50 and 60 Hz.
+	const typicalFrequency = 55
+
+	hertz := m.frequency()
+
+	// A meter measures the frequency on L1, so it gives 0 while L1 has no voltage.
+	cannotBeMeasured := hertz == 0 && !m.isLive(l1)
+	if isAbsent(hertz) || cannotBeMeasured {
+		return nil
+	}
+
+	r := result{test: "frequency"}
+	isNear50Or60 := hertz >= 45 && hertz <= 65
+	isNear400 := hertz >= 360 && hertz <= 440
+	if isNear50Or60 || isNear400 {
+		r.add(OK, "%.2f Hz", hertz)
+		return r.findings
+	}
+
+	cause := likelyCause(m.model, hertz, typicalFrequency, "check the voltage inputs, and whether they follow a drive")
+	r.add(Fault, "%g Hz is no mains frequency: %s", hertz, cause)
+	return r.findings
 }
