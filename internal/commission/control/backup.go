@@ -1,10 +1,7 @@
 package control
 
 import (
-	"context"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -12,134 +9,112 @@ import (
 	"github.com/wattline/wattline/meter"
 )
 
-// backupVersion is that of the format which is written. Every earlier one must stay readable.
+// backupVersion is the version of the format that [FormatBackup] writes. Users keep their backups,
+// so [LoadBackup] must go on reading every earlier version.
 const backupVersion = 1
 
-// FormatBackup returns the settings that have words as a TOML file.
+// FormatBackup returns the text of a backup file, which is TOML. It holds the settings whose values
+// are known, and says in comments what it lacks.
 func FormatBackup(model *meter.Model, settings []Setting, now time.Time) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "# Parameters read on %s. To write them back: wattline param restore FILE\n", now.Format(time.DateOnly))
-	for _, lack := range Lacks(model, settings) {
-		fmt.Fprintf(&text, "# %s\n", lack)
+
+	date := now.Format(time.DateOnly)
+	fmt.Fprintf(&text, "# Parameters read on %s. To write them back: wattline param restore FILE\n", date)
+	for _, sentence := range Lacks(model, settings) {
+		fmt.Fprintf(&text, "# %s\n", sentence)
 	}
-	fmt.Fprintf(&text, "format_version = %d\nmodel = %q\n\n[parameters]\n", backupVersion, model.Name)
-	for _, s := range settings {
-		if s.Words == nil {
-			continue
+
+	fmt.Fprintf(&text, "format_version = %d\n", backupVersion)
+	fmt.Fprintf(&text, "model = %q\n", model.Name)
+
+	text.WriteString("\n[parameters]\n")
+	for _, setting := range settings {
+		if setting.Words != nil {
+			fmt.Fprintf(&text, "%q = %s # %s\n", setting.Code, tomlValue(&setting), setting.remark())
 		}
-		value := s.Value()
-		if s.Format == meter.Text || s.Format == meter.IPv4 {
-			value = tomlfile.Quote(value)
-		}
-		fmt.Fprintf(&text, "%q = %s # %s\n", s.Code, value, s.remark())
 	}
 	return text.String()
 }
 
-// Lacks says what a backup of these settings cannot hold, or does not.
-func Lacks(model *meter.Model, settings []Setting) (sentences []string) {
-	if model.Setup.Lacks != "" {
-		sentences = append(sentences, fmt.Sprintf("This backup is partial. It cannot hold %s, whose registers are not known: note those from the display.", model.Setup.Lacks))
+// tomlValue returns the value of a setting as a TOML number or string.
+func tomlValue(setting *Setting) string {
+	if setting.Format == meter.Text || setting.Format == meter.IPv4 {
+		return tomlfile.Quote(setting.Value())
 	}
-	var left []string
-	for _, s := range settings {
-		if s.Words == nil {
-			left = append(left, s.Code)
+	return setting.Value()
+}
+
+// Lacks returns sentences that say what is missing from a backup of these settings: the parameters
+// of the model whose registers are not known, and the settings whose values were not read.
+func Lacks(model *meter.Model, settings []Setting) []string {
+	var sentences []string
+	if model.Setup.Lacks != "" {
+		sentences = append(sentences, fmt.Sprintf("This backup is partial. It cannot hold %s, "+
+			"whose registers are not known: note those from the display.", model.Setup.Lacks))
+	}
+
+	var unreadCodes []string
+	for _, setting := range settings {
+		if setting.Words == nil {
+			unreadCodes = append(unreadCodes, setting.Code)
 		}
 	}
-	if left != nil {
-		sentences = append(sentences, "Left out, as passwords or refused by the meter: "+strings.Join(left, " "))
+	if len(unreadCodes) > 0 {
+		codes := strings.Join(unreadCodes, " ")
+		sentences = append(sentences, "Left out, as passwords or refused by the meter: "+codes)
 	}
 	return sentences
 }
 
-// Backup is a loaded backup file.
+// Backup is a backup file that has been loaded.
 type Backup struct {
-	Version    int                `toml:"format_version"`
-	Model      string             `toml:"model"`
-	Parameters map[string]written `toml:"parameters"`
+	Version int    `toml:"format_version"`
+	Model   string `toml:"model"`
 
+	// Parameters holds the value for the code of each parameter.
+	Parameters map[string]storedValue `toml:"parameters"`
+
+	// file knows the line of each key, for errors.
 	file *tomlfile.File
 }
 
-// written is a number or a text as it stands in a file.
-type written struct{ text string }
+// storedValue is a number or a string of a backup file. A number is kept as it was written, so that
+// it is never rounded.
+type storedValue struct {
+	text string
+}
 
-func (w *written) UnmarshalText(text []byte) error {
-	w.text = string(text)
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (v *storedValue) UnmarshalText(text []byte) error {
+	v.text = string(text)
 	return nil
 }
 
-// LoadBackup reads a backup file.
-func LoadBackup(path string) (b *Backup, err error) {
-	b = &Backup{}
-	switch b.file, err = tomlfile.Load(path, b, tomlfile.Options{}); {
-	case err != nil:
+// LoadBackup reads a backup file. Its codes and values are checked later, by [Session.Restore].
+func LoadBackup(path string) (*Backup, error) {
+	backup := &Backup{}
+	file, err := tomlfile.Load(path, backup, tomlfile.Options{})
+	if err != nil {
 		return nil, err
-	case b.Version < 1 || b.Model == "":
-		return nil, b.file.Error("format_version", "this is no parameter backup: it lacks format_version or model")
-	case b.Version > backupVersion:
-		return nil, b.file.Error("format_version", fmt.Sprintf("the backup has format version %d; this wattline reads up to %d", b.Version, backupVersion))
-	case len(b.Parameters) == 0:
-		return nil, b.file.Error("parameters", "the backup holds no parameters")
 	}
-	return b, nil
+	backup.file = file
+
+	if backup.Version < 1 || backup.Model == "" {
+		return nil, file.Error("format_version", "this is no parameter backup: it lacks format_version or model")
+	}
+	if backup.Version > backupVersion {
+		problem := fmt.Sprintf("the backup has format version %d; this wattline reads up to %d",
+			backup.Version, backupVersion)
+		return nil, file.Error("format_version", problem)
+	}
+	if len(backup.Parameters) == 0 {
+		return nil, file.Error("parameters", "the backup holds no parameters")
+	}
+	return backup, nil
 }
 
-// Restore writes the parameters in which the meter differs from the backup. It leaves out the communication
-// settings unless they are asked for, since they would give a spare the address of the meter that is still on the line.
-func (s *Session) Restore(ctx context.Context, b *Backup, communication bool) error {
-	if model, _ := s.Vendor.Model(b.Model); model != s.Model {
-		return InvalidError(b.file.Error("model", fmt.Sprintf("the backup is of a %s, but the meter is a %s", b.Model, s.Model.Name)).Error())
-	}
-	var settings []Setting
-	var left []string
-	for _, code := range slices.Sorted(maps.Keys(b.Parameters)) {
-		setting, err := storedSetting(s.Model, code, b.Parameters[code].text)
-		if err != nil {
-			return InvalidError(b.file.Error("parameters."+code, err.Error()).Error())
-		}
-		if setting.Link && !communication {
-			left = append(left, setting.Code)
-		} else {
-			settings = append(settings, setting)
-		}
-	}
-	if left != nil {
-		s.Print(fmt.Sprintf("The communication settings (%s) stay as they are; --communication restores them too.", strings.Join(left, " ")))
-	}
-	if settings == nil {
-		return nil
-	}
-	// Reading a selected parameter takes writes, which have not been approved yet.
-	if s.Bus == nil || s.Model.Setup.Selection != 0 {
-		return s.Set(ctx, settings)
-	}
-	var changes []Setting
-	for _, setting := range settings {
-		current, err := s.Get(ctx, setting.Parameter)
-		if err != nil && meter.Refusal(err) == 0 {
-			return err
-		}
-		if !slices.Equal(current.Words, setting.Words) {
-			changes = append(changes, setting)
-		}
-	}
-	s.Print(fmt.Sprintf("%d of the backup's %d parameters differ on the meter.", len(changes), len(settings)))
-	// With a save command, values that agree may still be unsaved.
-	if len(changes) == 0 && s.Model.Setup.Save == nil {
-		return nil
-	}
-	return s.Set(ctx, changes)
-}
-
-// storedSetting takes a word that a meter with menu selection gave as it is, even where the range that is inferred for it does not fit.
-func storedSetting(model *meter.Model, code, value string) (Setting, error) {
-	setting, err := NewSetting(model, code, value)
-	if model.Setup.Selection != 0 && (err != nil || inRange(&setting.Parameter, setting.Words) != nil) {
-		if word, wordErr := NewSetting(model, code+"/1", value); wordErr == nil {
-			return word, nil
-		}
-	}
-	return setting, err
+// invalidAt returns an [InvalidError] that places a problem on the line of a key of the file.
+func (b *Backup) invalidAt(keyPath, problem string) error {
+	located := b.file.Error(keyPath, problem)
+	return InvalidError(located.Error())
 }

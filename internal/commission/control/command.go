@@ -4,105 +4,156 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/wattline/wattline/internal/shared/columns"
+	"github.com/wattline/wattline/internal/shared/sleep"
 	"github.com/wattline/wattline/meter"
 )
 
-// ErrWiring means that the meter's wiring test has found a fault.
+// ErrWiring means that the meter's own wiring test has found a fault.
 var ErrWiring = errors.New("the wiring test has found faults")
 
-// wiringTestTime is given to the meter before its result is read. The manual names no time.
-const wiringTestTime = 500 * time.Millisecond
+const (
+	// wiringTestTime is how long the meter gets to run its wiring test, before the result is read.
+	// The manual names no time.
+	wiringTestTime = 500 * time.Millisecond
 
-// Commands returns a table of the model's commands.
+	// wiringResultBits is the number of bits in that result. Each stands for one fault.
+	wiringResultBits = 32
+)
+
+// Commands returns a table of the model's commands, for a person.
 func Commands(model *meter.Model) string {
 	if len(model.Commands) == 0 {
 		return fmt.Sprintf("No command of the %s is known.\n", model.Name)
 	}
+
 	var rows [][]string
-	for _, c := range model.Commands {
-		if c.MaxArgument != 0 {
-			c.Name += " N"
+	for _, command := range model.Commands {
+		usage := command.Name
+		if command.MaxArgument != 0 {
+			usage += " N"
 		}
-		rows = append(rows, []string{c.Name, c.Effect})
+		rows = append(rows, []string{usage, command.Effect})
 	}
-	return fmt.Sprintf("Commands of the %s:\n", model.Name) + columns.Format("  ", "ll", rows)
+
+	heading := fmt.Sprintf("Commands of the %s:\n", model.Name)
+	return heading + columns.Format("  ", "ll", rows)
 }
 
-// Command carries out the command of that name. arguments holds its value, if it takes one.
+// Command carries out the model's command of that name. If the command takes a value, that is the
+// only element of arguments.
 func (s *Session) Command(ctx context.Context, name string, arguments []string) error {
-	c, err := s.findCommand(name, arguments)
+	command, err := findCommand(s.Model, name)
 	if err != nil {
 		return err
 	}
-	requests := s.commandRequests(&c)
-	if approved, err := s.approve(ctx, []string{c.Effect}, nil, requests); !approved {
+	command, err = withArgument(s.Model, command, arguments)
+	if err != nil {
 		return err
 	}
-	if err := s.send(ctx, c.Reboots, requests...); err != nil {
+	requests := s.commandRequests(&command)
+
+	s.announce([]string{command.Effect})
+	if s.DryRun {
+		s.printDryRun(requests)
+		return nil
+	}
+	if err := s.approve(ctx); err != nil {
 		return err
 	}
+
+	rule := mustAnswer
+	if command.Reboots {
+		rule = mayStaySilent
+	}
+	if err := s.send(ctx, requests, rule); err != nil {
+		return err
+	}
+	return s.printOutcome(ctx, &command)
+}
+
+// findCommand returns the model's command of that name, in any letter case.
+func findCommand(model *meter.Model, name string) (meter.Command, error) {
+	var names []string
+	for _, command := range model.Commands {
+		if strings.EqualFold(command.Name, name) {
+			return command, nil
+		}
+		names = append(names, command.Name)
+	}
+
+	available := strings.Join(names, ", ")
+	if len(names) == 0 {
+		available = "none that is known"
+	}
+	return meter.Command{}, invalidf("the %s has no command %q; it has %s", model.Name, name, available)
+}
+
+// withArgument checks the user's arguments to a command. If the command takes a value, it returns a
+// copy that writes this value, and names it in its effect.
+func withArgument(model *meter.Model, command meter.Command, arguments []string) (meter.Command, error) {
+	takesValue := command.MaxArgument != 0
+	if !takesValue {
+		if len(arguments) > 0 {
+			return meter.Command{}, invalidf("%s takes no value", command.Name)
+		}
+		return command, nil
+	}
+
+	// Several arguments make no number when they are joined, so they are refused too.
+	given := strings.Join(arguments, " ")
+	value, err := strconv.ParseUint(given, 10, 16)
+	isInRange := value >= 1 && value <= uint64(command.MaxArgument)
+	if err != nil || !isInRange {
+		return meter.Command{}, invalidf("%s on a %s takes a value from 1 to %d, got %q",
+			command.Name, model.Name, command.MaxArgument, given)
+	}
+
+	command.Values = []uint16{uint16(value)}
+	command.Effect = fmt.Sprintf("%s: %d", command.Effect, value)
+	return command, nil
+}
+
+// printOutcome tells the user what came of a command that has been sent.
+func (s *Session) printOutcome(ctx context.Context, command *meter.Command) error {
 	switch {
-	case c.Result != 0:
-		return s.printResult(ctx, &c)
-	case c.Reboots:
+	case command.Result != 0:
+		return s.printWiringResult(ctx, command)
+	case command.Reboots:
 		s.Print("Sent. A meter that restarts does not confirm it.")
+	case command.Advice != "":
+		s.Print("Done. " + command.Advice)
 	default:
-		s.Print(strings.TrimSpace("Done. " + c.Advice))
+		s.Print("Done.")
 	}
 	return nil
 }
 
-func (s *Session) findCommand(name string, arguments []string) (meter.Command, error) {
-	i := slices.IndexFunc(s.Model.Commands, func(c meter.Command) bool { return strings.EqualFold(c.Name, name) })
-	if i < 0 {
-		names := []string{"none that is known"}
-		for n, c := range s.Model.Commands {
-			names = append(names[:n], c.Name)
-		}
-		return meter.Command{}, invalid("the %s has no command %q; it has %s", s.Model.Name, name, strings.Join(names, ", "))
-	}
-	c := s.Model.Commands[i]
-	if c.MaxArgument == 0 {
-		if len(arguments) > 0 {
-			return c, invalid("%s takes no value", c.Name)
-		}
-		return c, nil
-	}
-	given := strings.Join(arguments, " ")
-	value, err := strconv.ParseUint(given, 10, 16)
-	if err != nil || value < 1 || value > uint64(c.MaxArgument) {
-		return c, invalid("%s on a %s takes a value from 1 to %d, got %q", c.Name, s.Model.Name, c.MaxArgument, given)
-	}
-	c.Values, c.Effect = []uint16{uint16(value)}, fmt.Sprintf("%s: %d", c.Effect, value)
-	return c, nil
-}
+// printWiringResult waits for the meter's wiring test, and prints what it has found. It returns
+// [ErrWiring] if that is anything.
+func (s *Session) printWiringResult(ctx context.Context, command *meter.Command) error {
+	_ = sleep.For(ctx, wiringTestTime) // If ctx has ended, the read below reports that.
 
-func (s *Session) printResult(ctx context.Context, c *meter.Command) error {
-	select {
-	case <-time.After(wiringTestTime):
-	case <-ctx.Done():
-	}
-	words, err := s.Words(ctx, c.Result, 2)
+	faults, err := s.Uint32(ctx, command.Result)
 	if err != nil {
 		return fmt.Errorf("the test has run, but its result cannot be read: %w", err)
 	}
-	bits := uint32(words[0])<<16 | uint32(words[1])
-	if bits == 0 {
+	if faults == 0 {
 		s.Print("The wiring is correct.")
 		return nil
 	}
-	for bit := range 32 {
-		switch {
-		case bits&(1<<bit) == 0:
-		case bit < len(c.Findings):
-			s.Print("Found: " + c.Findings[bit])
-		default:
+
+	for bit := range wiringResultBits {
+		if faults&(1<<bit) == 0 {
+			continue
+		}
+		if bit < len(command.Findings) {
+			s.Print("Found: " + command.Findings[bit])
+		} else {
 			s.Print(fmt.Sprintf("Found: bit %d, which the manual does not explain", bit))
 		}
 	}

@@ -1,12 +1,10 @@
 package control
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"net/netip"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -17,116 +15,159 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-func bytesOf(words []uint16) (data []byte) {
+// A word is the content of one register.
+const (
+	bitsPerWord  = 16
+	bytesPerWord = 2
+)
+
+// numberPattern matches a decimal number that is short enough for an int64 once it is scaled.
+var numberPattern = regexp.MustCompile(`^[-+]?[0-9]{1,12}(\.[0-9]{1,6})?$`)
+
+// decodeValue returns the words of a parameter as the user would write its value.
+func decodeValue(parameter *meter.Parameter, words []uint16) string {
+	switch parameter.Format {
+	case meter.Text:
+		// Decoding cannot fail, since every byte is a character in ISO 8859-1.
+		text, _ := charmap.ISO8859_1.NewDecoder().Bytes(wordsToBytes(words))
+		return strings.TrimRight(string(text), "\x00")
+	case meter.IPv4:
+		octets := [4]byte(wordsToBytes(words))
+		return netip.AddrFrom4(octets).String()
+	default:
+		return formatNumber(parameter, rawNumber(parameter, words))
+	}
+}
+
+// wordsToBytes returns the bytes of the words, with the high byte of each first.
+func wordsToBytes(words []uint16) []byte {
+	var data []byte
 	for _, word := range words {
 		data = binary.BigEndian.AppendUint16(data, word)
 	}
 	return data
 }
 
-func numberOf(p *meter.Parameter, words []uint16) (n int64) {
+// rawNumber returns the integer in the words of a numeric parameter. The first word is the highest.
+func rawNumber(parameter *meter.Parameter, words []uint16) int64 {
+	var raw int64
 	for _, word := range words {
-		n = n<<16 | int64(word)
+		raw = raw<<bitsPerWord | int64(word)
 	}
-	if unused := 64 - 16*len(words); p.Format == meter.Signed {
-		n = n << unused >> unused
+
+	if parameter.Format == meter.Signed {
+		// Shifting to the top and back copies the sign bit into the bits that the words do not fill.
+		unusedBits := 64 - bitsPerWord*len(words)
+		raw = (raw << unusedBits) >> unusedBits
 	}
-	return n
+	return raw
 }
 
-func numberText(p *meter.Parameter, n int64) string {
-	return decimal.New(n, int32(-p.Decimals)).StringFixed(int32(p.Decimals))
+// formatNumber writes a raw integer with the parameter's decimals. With one decimal, 400 is "40.0".
+func formatNumber(parameter *meter.Parameter, raw int64) string {
+	decimals := int32(parameter.Decimals)
+	return decimal.New(raw, -decimals).StringFixed(decimals)
 }
 
-// show returns a parameter's registers as the user would write them.
-func show(p *meter.Parameter, words []uint16) string {
-	switch p.Format {
+// encodeValue is the reverse of decodeValue. It checks that the value fits the registers, and leaves
+// the parameter's range to checkRange.
+func encodeValue(parameter *meter.Parameter, value string) ([]uint16, error) {
+	switch parameter.Format {
 	case meter.Text:
-		text, _ := charmap.ISO8859_1.NewDecoder().Bytes(bytesOf(words)) // every byte is a character
-		return strings.TrimRight(string(text), "\x00")
+		return encodeText(parameter, value)
 	case meter.IPv4:
-		return netip.AddrFrom4([4]byte(bytesOf(words))).String()
+		return encodeIPv4(parameter, value)
 	default:
-		return numberText(p, numberOf(p, words))
+		return encodeNumber(parameter, value)
 	}
 }
 
-// allowed describes the values that a parameter takes.
-func allowed(p *meter.Parameter) string {
-	switch p.Format {
-	case meter.Text:
-		return fmt.Sprintf("up to %d characters", 2*p.Words)
-	case meter.IPv4:
-		return "a.b.c.d"
+// encodeText puts two characters in each word, and fills the rest of the parameter with zeros.
+func encodeText(parameter *meter.Parameter, value string) ([]uint16, error) {
+	characters, err := charmap.ISO8859_1.NewEncoder().Bytes([]byte(value))
+	if err != nil {
+		return nil, invalidf("%s (%s): the meter cannot show a character of %q", parameter.Code, parameter.Name, value)
 	}
-	var named []string
-	for position, name := range choices(p) {
-		named = append(named, fmt.Sprintf("%d=%s", position, name))
+
+	padded := make([]byte, bytesPerWord*parameter.Words)
+	if len(characters) > len(padded) {
+		return nil, badValueError(parameter, value)
 	}
-	return cmp.Or(strings.Join(named, " "), numberText(p, p.Min)+" to "+numberText(p, p.Max))
+	copy(padded, characters)
+	return protocol.Words(padded), nil
 }
 
-func choices(p *meter.Parameter) []string {
-	return strings.FieldsFunc(p.Choices, func(r rune) bool { return r == '|' })
+func encodeIPv4(parameter *meter.Parameter, value string) ([]uint16, error) {
+	address, err := netip.ParseAddr(value)
+	if err != nil || !address.Is4() {
+		return nil, badValueError(parameter, value)
+	}
+	return protocol.Words(address.AsSlice()), nil
 }
 
-// withName adds its name to a value that is a choice's position.
-func withName(p *meter.Parameter, value string) string {
-	if position, err := strconv.Atoi(value); err == nil && position >= 0 && position < len(choices(p)) {
-		return fmt.Sprintf("%s (%s)", value, choices(p)[position])
+// encodeNumber takes a decimal number, or the name of one of the parameter's choices.
+func encodeNumber(parameter *meter.Parameter, value string) ([]uint16, error) {
+	number := value
+	position, isChoice := findChoice(parameter, value)
+	if isChoice {
+		number = strconv.Itoa(position)
 	}
-	return value
-}
+	if !numberPattern.MatchString(number) {
+		return nil, badValueError(parameter, value)
+	}
 
-// positionOf returns that of the choice which a value names, or else the value. No name is also a position.
-func positionOf(p *meter.Parameter, value string) string {
-	plain := func(name string) string { return strings.ToLower(strings.NewReplacer(" ", "", "-", "").Replace(name)) }
-	if i := slices.IndexFunc(choices(p), func(name string) bool { return plain(name) == plain(value) }); i >= 0 && !strings.HasPrefix(value, "-") {
-		return strconv.Itoa(i)
+	scaled := decimal.RequireFromString(number).Shift(int32(parameter.Decimals))
+	hasTooManyDecimals := !scaled.IsInteger()
+	if hasTooManyDecimals {
+		return nil, badValueError(parameter, value)
 	}
-	return value
-}
 
-var plainNumber = regexp.MustCompile(`^[-+]?[0-9]{1,12}(\.[0-9]{1,6})?$`)
-
-// encode is the reverse of show. It checks that the value fits the registers; inRange checks the rest.
-func encode(p *meter.Parameter, value string) ([]uint16, error) {
-	refusal := outOfRange(p, value)
-	switch p.Format {
-	case meter.Text:
-		data, err := charmap.ISO8859_1.NewEncoder().Bytes([]byte(value))
-		if err != nil {
-			return nil, invalid("%s (%s): the meter cannot show a character of %q", p.Code, p.Name, value)
-		}
-		if len(data) > 2*p.Words {
-			return nil, refusal
-		}
-		return protocol.Words(append(data, make([]byte, 2*p.Words-len(data))...)), nil
-	case meter.IPv4:
-		address, err := netip.ParseAddr(value)
-		if err != nil || !address.Is4() {
-			return nil, refusal
-		}
-		return protocol.Words(address.AsSlice()), nil
-	}
-	if value = positionOf(p, value); !plainNumber.MatchString(value) {
-		return nil, refusal
-	}
-	raw := decimal.RequireFromString(value).Shift(int32(p.Decimals))
-	words := protocol.Words(binary.BigEndian.AppendUint64(nil, uint64(raw.IntPart())))[4-p.Words:]
-	if !raw.IsInteger() || numberOf(p, words) != raw.IntPart() {
-		return nil, refusal
+	raw := scaled.IntPart()
+	words := lowestWords(raw, parameter.Words)
+	fitsRegisters := rawNumber(parameter, words) == raw
+	if !fitsRegisters {
+		return nil, badValueError(parameter, value)
 	}
 	return words, nil
 }
 
-func inRange(p *meter.Parameter, words []uint16) error {
-	if n := numberOf(p, words); (p.Format == meter.Signed || p.Format == meter.Unsigned) && (n < p.Min || n > p.Max) {
-		return outOfRange(p, show(p, words))
+// lowestWords returns the lowest count words of a number in two's complement, the highest first.
+func lowestWords(number int64, count int) []uint16 {
+	data := binary.BigEndian.AppendUint64(nil, uint64(number))
+	words := protocol.Words(data)
+	return words[len(words)-count:]
+}
+
+// checkRange returns an error if the words hold a number outside the parameter's range. Text and IP
+// addresses have no range.
+func checkRange(parameter *meter.Parameter, words []uint16) error {
+	isNumeric := parameter.Format == meter.Signed || parameter.Format == meter.Unsigned
+	if !isNumeric {
+		return nil
+	}
+
+	raw := rawNumber(parameter, words)
+	if raw < parameter.Min || raw > parameter.Max {
+		return badValueError(parameter, decodeValue(parameter, words))
 	}
 	return nil
 }
 
-func outOfRange(p *meter.Parameter, value string) error {
-	return invalid("%s (%s): expected %s, got %s", p.Code, p.Name, allowed(p), strconv.Quote(value))
+// badValueError returns the error for a value that the parameter does not take.
+func badValueError(parameter *meter.Parameter, value string) error {
+	return invalidf("%s (%s): expected %s, got %q", parameter.Code, parameter.Name, describeRange(parameter), value)
+}
+
+// describeRange tells the user which values a parameter takes.
+func describeRange(parameter *meter.Parameter) string {
+	switch {
+	case parameter.Format == meter.Text:
+		return fmt.Sprintf("up to %d characters", bytesPerWord*parameter.Words)
+	case parameter.Format == meter.IPv4:
+		return "a.b.c.d"
+	case parameter.Choices != "":
+		return describeChoices(parameter)
+	default:
+		return formatNumber(parameter, parameter.Min) + " to " + formatNumber(parameter, parameter.Max)
+	}
 }
