@@ -2,95 +2,181 @@ package scan
 
 import (
 	"fmt"
-	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
+	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
 )
 
-// Line describes a serial setting, such as "9600 8N1".
-func Line(o *protocol.Options) string {
-	return fmt.Sprintf("%d %d%.1s%d", o.BaudRate, o.DataBits, strings.ToUpper(o.Parity), o.StopBits)
+// Line describes the serial setting in the options, as in "9600 8N1".
+func Line(options *protocol.Options) string {
+	return fmt.Sprintf("%d %s", options.BaudRate, characterFormat(options))
 }
 
-// Config returns a config file for the known meters, with the other devices as comments.
-// A port has one setting, so it takes that at which the most meters answered.
-func Config(found []Found) string {
-	text, _ := Blocks(found)
-	return "# Written by wattline scan. Try it with: wattline --config FILE --once\n" + text
+// characterFormat returns the data bits, the first letter of the parity and the stop bits, as in
+// "8N1".
+func characterFormat(options *protocol.Options) string {
+	return fmt.Sprintf("%d%.1s%d", options.DataBits, strings.ToUpper(options.Parity), options.StopBits)
 }
 
-// Blocks is [Config] without its first line, and the number of meters in it.
-func Blocks(found []Found) (_ string, meters int) {
-	known := slices.DeleteFunc(slices.Clone(found), func(f Found) bool { return f.Model == nil })
-	votes := map[string]int{}
-	var chosen protocol.Options
-	for _, f := range known {
-		if votes[Line(&f.Options)]++; votes[Line(&f.Options)] > votes[Line(&chosen)] {
-			chosen = f.Options
-		}
-	}
-	var text strings.Builder
-	for _, f := range found {
-		switch {
-		case f.Model == nil:
-			fmt.Fprintf(&text, "# Slave %d is no known meter. It reports %s.\n", f.SlaveID, f.Reported())
-			if f.Fits != nil {
-				fmt.Fprintf(&text, "#   %s\n", f.Advice())
-			}
-		case Line(&f.Options) != Line(&chosen):
-			fmt.Fprintf(&text, "# Slave %d, a %s, answers at %s. Set it to %s, and scan again.\n", f.SlaveID, f.Model.Name, Line(&f.Options), Line(&chosen))
-		}
-	}
-	for _, vendor := range catalog.Vendors() {
-		plugin, header := catalog.Plugin(vendor), true
-		for _, f := range known {
-			if f.Vendor != vendor || Line(&f.Options) != Line(&chosen) {
-				continue
-			}
-			if header {
-				text.WriteString(blockHeader(plugin, &chosen))
-				header = false
-			}
-			meters++
-			fmt.Fprintf(&text, "\n  [[inputs.%s.meter]]\n    slave_id = %d\n    model = %q\n    # name = \"a name of your own\"\n", plugin, f.SlaveID, f.Model.Name)
-		}
-	}
-	return text.String(), meters
-}
-
-// Advice says what to do about a device whose registers fit models that only the user can name.
+// Advice tells the user what to do about a device for which Fits names some models.
 func (f *Found) Advice() string {
-	return fmt.Sprintf("Its registers fit: %s. That proves none of them: add it with a model only if its label has that name.", strings.Join(f.Fits, ", "))
+	models := strings.Join(f.Fits, ", ")
+	return "Its registers fit: " + models + ". " +
+		"That proves none of them: add it with a model only if its label has that name."
 }
 
-// blockHeader holds the options that differ from the defaults, and the speed in any case.
-func blockHeader(plugin string, o *protocol.Options) string {
-	defaults, w := protocol.DefaultOptions(), &o.Workarounds
-	text := fmt.Sprintf("\n[[inputs.%s]]\n  controller = %s\n", plugin, tomlfile.Quote(o.Controller))
-	add := func(needed bool, line string) {
-		if needed {
-			text += "  " + line + "\n"
+// Config returns a whole config file for what a scan has found. See [Blocks].
+func Config(found []Found) string {
+	blocks, _ := Blocks(found)
+	return "# Written by wattline scan. Try it with: wattline --config FILE --once\n" + blocks
+}
+
+// Blocks returns a config block for each vendor whose meters were found, and the number of meters
+// in those blocks.
+//
+// A port can have only one serial setting, so the blocks take the one at which the most meters
+// answered. Comments before the blocks name the meters at other settings, and the unknown devices.
+func Blocks(found []Found) (text string, meterCount int) {
+	options := commonestOptions(found)
+	chosenSetting := Line(&options)
+
+	var config strings.Builder
+	metersByVendor := map[*meter.Vendor][]Found{}
+	for _, device := range found {
+		setting := Line(&device.Options)
+		switch {
+		case device.Model == nil:
+			writeUnknownDevice(&config, &device)
+		case setting != chosenSetting:
+			fmt.Fprintf(&config, "# Slave %d, a %s, answers at %s. Set it to %s, and scan again.\n",
+				device.SlaveID, device.Model.Name, setting, chosenSetting)
+		default:
+			metersByVendor[device.Vendor] = append(metersByVendor[device.Vendor], device)
 		}
 	}
-	for _, name := range StableNames("/", o.Controller) {
-		add(true, "# The same after a replug: "+tomlfile.Quote(name))
+
+	for _, vendor := range catalog.Vendors() {
+		meters := metersByVendor[vendor]
+		if len(meters) > 0 {
+			writeBlock(&config, catalog.Plugin(vendor), &options, meters)
+			meterCount += len(meters)
+		}
 	}
-	add(o.AllowFrom != nil, fmt.Sprintf("allow_from = %s", strings.ReplaceAll(fmt.Sprintf("%q", o.AllowFrom), `" "`, `", "`)))
-	add(!strings.EqualFold(o.TransmissionMode, defaults.TransmissionMode), "transmission_mode = "+tomlfile.Quote(o.TransmissionMode))
-	add(true, fmt.Sprint("baud_rate = ", o.BaudRate))
-	add(o.DataBits != defaults.DataBits, fmt.Sprint("data_bits = ", o.DataBits))
-	add(true, "parity = "+tomlfile.Quote(strings.ToUpper(o.Parity)))
-	add(o.StopBits != defaults.StopBits, fmt.Sprint("stop_bits = ", o.StopBits))
-	add(o.Timeout != defaults.Timeout, fmt.Sprintf("timeout = %q", o.Timeout))
-	if r := o.RS485; r != nil {
-		add(true, fmt.Sprintf("[inputs.%s.rs485]\n    rts_high_during_send = %v\n    rts_high_after_send = %v\n    rx_during_tx = %v\n    delay_rts_before_send = %q\n    delay_rts_after_send = %q",
-			plugin, r.RTSHighDuringSend, r.RTSHighAfterSend, r.RxDuringTx, r.DelayRTSBeforeSend, r.DelayRTSAfterSend))
+	return config.String(), meterCount
+}
+
+// commonestOptions returns options with the serial setting at which the most known meters answered.
+// In a tie, the setting that reached that count first wins.
+func commonestOptions(found []Found) protocol.Options {
+	var commonest protocol.Options
+	countBySetting := map[string]int{}
+	for _, device := range found {
+		if device.Model == nil {
+			continue
+		}
+
+		setting := Line(&device.Options)
+		countBySetting[setting]++
+		if countBySetting[setting] > countBySetting[Line(&commonest)] {
+			commonest = device.Options
+		}
 	}
-	add(w.PauseAfterConnect+w.PauseBetweenRequests > 0, fmt.Sprintf("[inputs.%s.workarounds]", plugin))
-	add(w.PauseAfterConnect > 0, fmt.Sprintf("  pause_after_connect = %q", w.PauseAfterConnect))
-	add(w.PauseBetweenRequests > 0, fmt.Sprintf("  pause_between_requests = %q", w.PauseBetweenRequests))
-	return text
+	return commonest
+}
+
+// writeUnknownDevice writes a comment about a device whose model is not known.
+func writeUnknownDevice(config *strings.Builder, device *Found) {
+	fmt.Fprintf(config, "# Slave %d is no known meter. It reports %s.\n", device.SlaveID, device.Reported())
+	if device.Fits != nil {
+		fmt.Fprintf(config, "#   %s\n", device.Advice())
+	}
+}
+
+// writeBlock writes the config block of one input plugin, with its meters.
+func writeBlock(config *strings.Builder, plugin string, options *protocol.Options, meters []Found) {
+	fmt.Fprintf(config, "\n[[inputs.%s]]\n", plugin)
+	writeConnection(config, options)
+	writeRS485(config, plugin, options.RS485)
+	writePauses(config, plugin, &options.Workarounds)
+
+	for _, device := range meters {
+		fmt.Fprintf(config, "\n  [[inputs.%s.meter]]\n", plugin)
+		fmt.Fprintf(config, "    slave_id = %d\n", device.SlaveID)
+		fmt.Fprintf(config, "    model = %q\n", device.Model.Name)
+		config.WriteString("    # name = \"a name of your own\"\n")
+	}
+}
+
+// writeConnection writes the controller, the baud rate and the parity, and those other options that
+// differ from their defaults.
+func writeConnection(config *strings.Builder, options *protocol.Options) {
+	defaults := protocol.DefaultOptions()
+
+	fmt.Fprintf(config, "  controller = %s\n", tomlfile.Quote(options.Controller))
+	for _, name := range stableNames(fileSystemRoot, options.Controller) {
+		fmt.Fprintf(config, "  # The same after a replug: %s\n", tomlfile.Quote(name))
+	}
+	if options.AllowFrom != nil {
+		fmt.Fprintf(config, "  allow_from = %s\n", tomlList(options.AllowFrom))
+	}
+	if !strings.EqualFold(options.TransmissionMode, defaults.TransmissionMode) {
+		fmt.Fprintf(config, "  transmission_mode = %s\n", tomlfile.Quote(options.TransmissionMode))
+	}
+
+	fmt.Fprintf(config, "  baud_rate = %d\n", options.BaudRate)
+	if options.DataBits != defaults.DataBits {
+		fmt.Fprintf(config, "  data_bits = %d\n", options.DataBits)
+	}
+	fmt.Fprintf(config, "  parity = %s\n", tomlfile.Quote(strings.ToUpper(options.Parity)))
+	if options.StopBits != defaults.StopBits {
+		fmt.Fprintf(config, "  stop_bits = %d\n", options.StopBits)
+	}
+
+	if options.Timeout != defaults.Timeout {
+		fmt.Fprintf(config, "  timeout = %q\n", options.Timeout)
+	}
+}
+
+// tomlList returns a list of addresses such as ["192.0.2.5", "192.0.2.6"].
+func tomlList(addresses []string) string {
+	quoted := make([]string, len(addresses))
+	for i, address := range addresses {
+		quoted[i] = strconv.Quote(address)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}
+
+// writeRS485 writes the table for the kernel's RS-485 mode, unless rs485 is nil.
+func writeRS485(config *strings.Builder, plugin string, rs485 *protocol.RS485) {
+	if rs485 == nil {
+		return
+	}
+
+	fmt.Fprintf(config, "  [inputs.%s.rs485]\n", plugin)
+	fmt.Fprintf(config, "    rts_high_during_send = %t\n", rs485.RTSHighDuringSend)
+	fmt.Fprintf(config, "    rts_high_after_send = %t\n", rs485.RTSHighAfterSend)
+	fmt.Fprintf(config, "    rx_during_tx = %t\n", rs485.RxDuringTx)
+	fmt.Fprintf(config, "    delay_rts_before_send = %q\n", rs485.DelayRTSBeforeSend)
+	fmt.Fprintf(config, "    delay_rts_after_send = %q\n", rs485.DelayRTSAfterSend)
+}
+
+// writePauses writes the table of workarounds, if either pause is set.
+func writePauses(config *strings.Builder, plugin string, workarounds *protocol.Workarounds) {
+	afterConnect := workarounds.PauseAfterConnect
+	betweenRequests := workarounds.PauseBetweenRequests
+	if afterConnect == 0 && betweenRequests == 0 {
+		return
+	}
+
+	fmt.Fprintf(config, "  [inputs.%s.workarounds]\n", plugin)
+	if afterConnect > 0 {
+		fmt.Fprintf(config, "    pause_after_connect = %q\n", afterConnect)
+	}
+	if betweenRequests > 0 {
+		fmt.Fprintf(config, "    pause_between_requests = %q\n", betweenRequests)
+	}
 }

@@ -1,3 +1,5 @@
+//go:build unix
+
 package scan
 
 import (
@@ -8,16 +10,48 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestPortsAreListedByTheirNamesAlone(t *testing.T) {
+// newRoot returns a folder that holds the files, which are given by path and content.
+func newRoot(t *testing.T, files map[string]string) string {
+	// On macOS the temporary folder is itself behind a link.
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	require.NoError(t, err)
-	for path, text := range map[string]string{"dev/ttyS0": "", "dev/ttyS1": "", "dev/ttyUSB0": "", "dev/tty1": "", "sys/class/tty/ttyS0/type": "4\n", "sys/class/tty/ttyS1/type": "0\n", "dev/serial/by-path/.keep": ""} {
-		require.NoError(t, os.MkdirAll(filepath.Dir(root+"/"+path), 0o700))
-		require.NoError(t, os.WriteFile(root+"/"+path, []byte(text), 0o400))
+
+	for name, content := range files {
+		path := filepath.Join(root, name)
+		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o400))
 	}
-	require.NoError(t, os.Symlink("../../ttyUSB0", root+"/dev/serial/by-path/usb-1"))
-	names, err := linuxPorts(root)
+	return root
+}
+
+func TestLinuxPortsAreListedByTheirNamesAlone(t *testing.T) {
+	root := newRoot(t, map[string]string{
+		"dev/tty1":                 "",
+		"dev/ttyS0":                "",
+		"dev/ttyS1":                "",
+		"dev/ttyUSB0":              "",
+		"sys/class/tty/ttyS0/type": "4\n",
+		"sys/class/tty/ttyS1/type": "0\n",
+	})
+
+	ports, err := linuxPorts(root)
 	require.NoError(t, err)
-	require.Equal(t, []string{root + "/dev/ttyS0", root + "/dev/ttyUSB0"}, names)
-	require.Equal(t, []string{root + "/dev/serial/by-path/usb-1"}, StableNames(root, names[1]))
+	require.Equal(t, []string{root + "/dev/ttyS0", root + "/dev/ttyUSB0"}, ports)
+}
+
+func TestStableNamesAreTheLinksToThePort(t *testing.T) {
+	root := newRoot(t, map[string]string{
+		"dev/ttyUSB0":              "",
+		"dev/ttyUSB1":              "",
+		"dev/serial/by-id/.keep":   "",
+		"dev/serial/by-path/.keep": "",
+	})
+	links := root + "/dev/serial"
+	require.NoError(t, os.Symlink("../../ttyUSB0", links+"/by-id/adapter"))
+	require.NoError(t, os.Symlink("../../ttyUSB0", links+"/by-path/usb-1"))
+	require.NoError(t, os.Symlink("../../ttyUSB1", links+"/by-path/usb-2"))
+	require.NoError(t, os.Symlink("../../unplugged", links+"/by-path/usb-3"))
+
+	want := []string{links + "/by-id/adapter", links + "/by-path/usb-1"}
+	require.Equal(t, want, stableNames(root, root+"/dev/ttyUSB0"))
 }
