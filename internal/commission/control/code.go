@@ -83,7 +83,10 @@ func (c parameterCode) String() string {
 // matches reports whether text is a code for the same parameter, whatever the lengths are.
 func (c parameterCode) matches(text string) bool {
 	other, isValid := parseCode(text)
-	return isValid && c.menu == other.menu && c.submenu == other.submenu && c.number == other.number
+	if !isValid {
+		return false
+	}
+	return c.menu == other.menu && c.submenu == other.submenu && c.number == other.number
 }
 
 // hasMenuSelection reports whether the model's parameters are selected by their codes, and have no

@@ -87,6 +87,7 @@ func (d *Device) Uint32(ctx context.Context, address uint16) (uint32, error) {
 		return 0, err
 	}
 
-	high, low := uint32(words[0]), uint32(words[1])
+	high := uint32(words[0])
+	low := uint32(words[1])
 	return high<<16 | low, nil
 }
