@@ -85,7 +85,8 @@ func (s *fileSource) meterNames(context.Context) []string {
 	return s.parser.Meters()
 }
 
-// totalFileSize adds up the sizes of files. It skips one that is missing, which fails when it is read.
+// totalFileSize adds up the sizes of files. It skips a missing file, which is reported when its
+// turn comes to be read.
 func totalFileSize(paths []string) int64 {
 	var total int64
 	for _, path := range paths {

@@ -73,7 +73,8 @@ func (f *spanFlags) monthRange(zone *time.Location, now time.Time) (billing.Rang
 
 	named, err := time.Parse("2006-1", f.month)
 	if err != nil {
-		return billing.Range{}, fmt.Errorf("--month: expected year-month, such as 2024-03, or last or this; got %q", f.month)
+		return billing.Range{}, fmt.Errorf("--month: expected year-month, such as 2024-03, or last or this; got %q",
+			f.month)
 	}
 	return wholeMonth(named.Year(), named.Month(), zone), nil
 }

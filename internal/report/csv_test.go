@@ -18,7 +18,9 @@ func documentWithEveryRecord() *Document {
 		Currency: "EUR",
 		Decimals: 2,
 		Range:    billing.Range{From: march, To: april},
-		Balance:  []billing.Balance{{Meter: "main", Energy: new(number("9")), Children: number("7"), Remainder: new(number("2"))}},
+		Balance: []billing.Balance{
+			{Meter: "main", Energy: new(number("9")), Children: number("7"), Remainder: new(number("2"))},
+		},
 		Unbilled: []billing.Unbilled{{Meter: "shed", Energy: number("1.5")}},
 		Pools:    []billing.Statement{{Name: "Lift", Total: new(number("8"))}},
 		Warnings: []string{"Look."},

@@ -46,8 +46,10 @@ func TestLineTitles(t *testing.T) {
 			wantItalian: "Energia, altre ore",
 		},
 		{
-			name:        "a tax",
-			line:        billing.Line{Kind: billing.TaxLine, Description: "Tax 5.5%", Price: number("0.055"), Basis: shorthand},
+			name: "a tax",
+			line: billing.Line{
+				Kind: billing.TaxLine, Description: "Tax 5.5%", Price: number("0.055"), Basis: shorthand,
+			},
 			wantPlain:   "Tax 5.5%",
 			wantItalian: "Imposta 5,5%",
 		},
@@ -60,8 +62,10 @@ func TestLineTitles(t *testing.T) {
 			wantItalian: "Water",
 		},
 		{
-			name:        "a charge on a pulse counter",
-			line:        billing.Line{Kind: billing.CounterLine, Description: "Sewage", Basis: &billing.Basis{Counter: "Water"}},
+			name: "a charge on a pulse counter",
+			line: billing.Line{
+				Kind: billing.CounterLine, Description: "Sewage", Basis: &billing.Basis{Counter: "Water"},
+			},
 			wantPlain:   "Water, Sewage",
 			wantItalian: "Water, Sewage",
 		},

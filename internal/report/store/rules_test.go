@@ -26,7 +26,10 @@ func TestABillIsOutdatedOnceItsAccountNoLongerCoversIt(t *testing.T) {
 		isOutdated bool
 	}{
 		{name: "always open", account: billing.Account{Name: "A"}},
-		{name: "open in March", account: billing.Account{Name: "A", MoveIn: firstOf(time.March), MoveOut: firstOf(time.April)}},
+		{
+			name:    "open in March",
+			account: billing.Account{Name: "A", MoveIn: firstOf(time.March), MoveOut: firstOf(time.April)},
+		},
 		{name: "moved in later", account: billing.Account{Name: "A", MoveIn: midMarch}, isOutdated: true},
 		{name: "moved out earlier", account: billing.Account{Name: "A", MoveOut: midMarch}, isOutdated: true},
 		{name: "renamed", account: billing.Account{Name: "Renamed"}, isOutdated: true},
