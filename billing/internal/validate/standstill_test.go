@@ -49,9 +49,9 @@ func TestStandstill(t *testing.T) {
 }
 
 func TestDeadCounterSuggestsEnergyOfItsPower(t *testing.T) {
-	_, got := mustValidate(t, logWithBaseline().failsToCount(2, 48).counter())
+	_, got := mustValidate(t, logWithBaseline().failsToCount(3, 48).counter())
 
-	require.InDelta(t, 2*48, got.Findings[0].Quantity.InexactFloat64(), 0.01)
+	require.InDelta(t, 3*48, got.Findings[0].Quantity.InexactFloat64(), 0.01)
 }
 
 func TestLastingStandstillIsIdleOnlyIfPowerConfirmsIt(t *testing.T) {
