@@ -13,9 +13,12 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// gateway stands in for a real one, with a simulated meter at address 1.
-func gateway() (controller string, stop func()) {
-	server := slave.New(protocol.TCP, sim.Bus(sim.Wire{}, sim.NewMeter(1, lovato.Vendor(), lovato.Vendor().Models[0], sim.Healthy)))
+// startGateway stands in for a real gateway. It has a simulated meter at slave address 1.
+func startGateway() (controller string, stop func()) {
+	vendor := lovato.Vendor()
+	device := sim.NewMeter(1, vendor, vendor.Models[0], sim.Healthy)
+
+	server := slave.New(protocol.TCP, sim.Bus(sim.Wire{}, device))
 	if err := server.Listen("127.0.0.1:0"); err != nil {
 		log.Fatal(err)
 	}
@@ -23,11 +26,11 @@ func gateway() (controller string, stop func()) {
 }
 
 func Example() {
-	controller, stop := gateway()
+	controller, stop := startGateway()
 	defer stop()
 
 	options := protocol.DefaultOptions()
-	options.Controller = controller // or "/dev/ttyUSB0"
+	options.Controller = controller // This could also be "/dev/ttyUSB0".
 	bus, err := protocol.Open(options)
 	if err != nil {
 		fmt.Println(err)
@@ -40,14 +43,16 @@ func Example() {
 		fmt.Println(err)
 		return
 	}
+
 	reading, err := reader.Read(context.Background(), time.Now(), nil)
 	if err != nil {
 		fmt.Println(err)
 		return
 	}
-	for _, v := range reading.Values {
-		if v.Field == "frequency" {
-			fmt.Printf("%s: %.0f %s\n", reading.Model.Name, v.Number, meter.ParseField(v.Field).Unit)
+
+	for _, value := range reading.Values {
+		if value.Field == "frequency" {
+			fmt.Printf("%s: %.0f %s\n", reading.Model.Name, value.Number, meter.ParseField(value.Field).Unit)
 		}
 	}
 	// Output: DMED310T2: 50 Hz

@@ -1,18 +1,18 @@
 package meter_test
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
-	"strconv"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
+	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/sim"
 	"github.com/wattline/wattline/internal/test/rig"
@@ -21,86 +21,241 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+// The tests in this file run a reader on real ptys and sockets.
 
-// codedRows are three reads of one length, so that each reply fits the next request.
-func codedRows(vendor *meter.Vendor) (rows []meter.Row) {
-	for block := range uint16(3) {
-		for i := range uint16(3) {
-			wire := rig.CodedBase + 0x100*block + 2*i
-			rows = append(rows, meter.Row{Address: wire + vendor.FirstAddress, Type: protocol.Uint32, Field: fmt.Sprint("at_", wire)})
-		}
-	}
-	return rows
+// isSkippedWhenShort thins out a grid of cases under -short. Each row keeps one of its columns, and
+// the rows take turns, so that every row and every column is still tested.
+func isSkippedWhenShort(row, column, columnCount int) bool {
+	return testing.Short() && column != row%columnCount
 }
 
-// wrongValue describes the first value that is not what the slave held in this round.
-func wrongValue(values []meter.Value, slave byte, round uint32) string {
-	for _, v := range values {
-		low, high := v.Number, v.Number
-		switch text, coded := strings.CutPrefix(v.Field, "at_"); {
-		case coded:
-			address, _ := strconv.Atoi(text)
-			low = float64(rig.Code(slave, round, uint16(address)))
-			high = low
-		case v.Field == "frequency":
-			low, high = 49.9, 50.1
-		case v.Field == "voltage_l1":
-			low, high = 225, 235
-		case v.Field == "active_power":
-			low, high = 10e3, 35e3
-		}
-		if v.Number < low || v.Number > high {
-			return fmt.Sprintf("slave %d, round %d: %s is %v (0x%X), not %v to %v", slave, round, v.Field, v.Number, uint64(v.Number), low, high)
-		}
-	}
-	return ""
-}
+func TestEveryModelOnEveryTransport(t *testing.T) {
+	t.Parallel()
 
-// Each fault strikes each request of a first poll: the identity, then three reads.
-func TestEveryFaultAtEveryRequest(t *testing.T) {
-	rig.Together(t, func(g *rig.Group) {
-		for _, tr := range rig.Transports {
-			for _, fault := range tr.Faults() {
-				for position := range 4 {
-					echo := tr.Mode != protocol.TCP && position%2 == 1
-					g.Run(fmt.Sprintf("%s/%s/%d", tr.Name, fault, position), func(t *testing.T) { strike(t, tr, fault, position, echo) })
+	rig.Together(t, func(group *rig.Group) {
+		for _, vendor := range catalog.Vendors() {
+			for i, model := range vendor.Models {
+				for j, transport := range rig.Transports {
+					if isSkippedWhenShort(i, j, len(rig.Transports)) {
+						continue
+					}
+					group.Run(model.Name+"/"+transport.Name, func(t *testing.T) {
+						checkEveryFieldIsRead(t, transport, vendor, model)
+					})
 				}
 			}
 		}
 	})
 }
 
-func strike(t *testing.T, tr rig.Transport, fault rig.Fault, position int, echo bool) {
+func checkEveryFieldIsRead(t *testing.T, transport rig.Transport, vendor *meter.Vendor, model *meter.Model) {
+	socket := rig.NewSocket(rig.Meter(t, 1, model.Name))
+	bus := rig.Open(t, transport.Serve(t, sim.Bus(sim.Wire{}, socket)))
+	reader, err := meter.NewReader(bus, 1, vendor, meter.Options{Model: model, Groups: meter.AllGroups()})
+	require.NoError(t, err)
+
+	reading, err := reader.Read(t.Context(), time.Now(), nil)
+	require.NoError(t, err)
+
+	fields := map[string]bool{}
+	for _, value := range reading.Values {
+		fields[value.Field] = true
+	}
+	require.Len(t, fields, len(model.Rows))
+	require.Empty(t, reading.Warnings)
+	require.Empty(t, socket.Writes())
+
+	// Only a model that is read by name may refuse anything, and that is its identity.
+	allowedExceptions := int64(len(model.ByName))
+	require.LessOrEqual(t, reader.Stats().Exceptions, allowedExceptions, "a read is beyond the model's limits")
+}
+
+func TestFailedStatusReadCountsAsARequestButNotAsAnError(t *testing.T) {
+	socket := rig.NewSocket(rig.Meter(t, 1, "DMED330"))
+	socket.Override(func(pdu []byte) ([]byte, bool) {
+		return sim.Refusal(pdu, protocol.IllegalFunction), functionOf(pdu) == protocol.ReadStatus
+	})
+	options := rig.TCP.Serve(t, sim.Bus(sim.Wire{}, socket))
+	options.Timeout = protocol.Duration(time.Minute) // A busy machine must not cause a retry.
+	reader, err := meter.NewReader(rig.Open(t, options), 1, lovato.Vendor(), meter.Options{})
+	require.NoError(t, err)
+
+	_, err = reader.Read(t.Context(), time.Now(), nil)
+	require.NoError(t, err)
+
+	// The requests are the identity, the instant values, the energies and the status.
+	require.Equal(t, protocol.Stats{Requests: 4}, reader.Stats())
+}
+
+func TestVendorIdentifiesASlave(t *testing.T) {
+	options := rig.TCP.Serve(t, sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMG700")))
+	options.Timeout = protocol.Duration(time.Minute)
+	client := rig.Open(t, options).Client(1)
+
+	identity, model, err := lovato.Vendor().Identify(t.Context(), client)
+
+	require.NoError(t, err)
+	require.Equal(t, 0xAA, identity.Code)
+	require.Equal(t, "DMG700", model.Name)
+}
+
+// Each fault strikes each request of a first poll: the identity, and then three reads.
+func TestEveryFaultAtEveryRequest(t *testing.T) {
+	t.Parallel()
+
+	const requestsPerPoll = 4
+
+	rig.Together(t, func(group *rig.Group) {
+		for i, transport := range rig.Transports {
+			for j, fault := range transport.Faults() {
+				for position := range requestsPerPoll {
+					if isSkippedWhenShort(i+j, position, requestsPerPoll) {
+						continue
+					}
+					group.Run(fmt.Sprintf("%s/%s/%d", transport.Name, fault, position), func(t *testing.T) {
+						checkRecoveryFromFault(t, transport, fault, position)
+					})
+				}
+			}
+		}
+	})
+}
+
+// checkRecoveryFromFault lets the fault strike the request at the given position, from 0. The reader
+// must log no wrong value, and must soon give three good readings.
+func checkRecoveryFromFault(t *testing.T, transport rig.Transport, fault rig.Fault, position int) {
 	var round atomic.Uint32
-	var requests atomic.Int32
 	line := &rig.Line{
 		Devices: []sim.Device{rig.Coded{Device: rig.Meter(t, 1, "DMED330"), Round: &round}},
-		Timeout: rig.Timeout, Echo: echo, Random: rand.New(rand.NewPCG(1, uint64(position))),
-		Choose: func(*slave.Request) rig.Fault {
-			if int(requests.Add(1)) == position+1 {
-				return fault
-			}
-			return rig.None
-		},
+		Timeout: rig.Timeout,
+		Echo:    transport.Mode != protocol.TCP && position%2 == 1,
+		Random:  rand.New(rand.NewPCG(1, uint64(position))),
+		Choose:  faultAt(position, fault),
 	}
 	t.Cleanup(line.Wait)
+
 	vendor := lovato.Vendor()
-	reader, err := meter.NewReader(rig.Open(t, tr.Serve(t, line.Handle)), 1, vendor, meter.Options{Groups: []meter.Group{meter.Custom}, Custom: codedRows(vendor)})
+	options := meter.Options{Groups: []meter.Group{meter.Custom}, Custom: codedRows(vendor)}
+	reader, err := meter.NewReader(rig.Open(t, transport.Serve(t, line.Handle)), 1, vendor, options)
 	require.NoError(t, err)
 
 	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.NoReply, rig.Deaf}, fault)
-	for good := 0; good < 3; {
-		require.Less(t, round.Add(1), uint32(8), "the meter is not back in service")
+	goodPolls := 0
+	for goodPolls < 3 {
+		currentRound := round.Add(1)
+		require.Less(t, currentRound, uint32(8), "the meter is not back in service")
+
 		reading, err := reader.Read(t.Context(), time.Now(), nil)
 		if err != nil {
 			require.True(t, mayLosePoll, "a poll is lost: %v", err)
 			require.Empty(t, reading.Values)
 			continue
 		}
-		good++
-		require.Len(t, reading.Values, 9)
-		require.Empty(t, wrongValue(reading.Values, 1, round.Load()))
+
+		goodPolls++
+		require.Len(t, reading.Values, len(options.Custom))
+		requireRightValues(t, reading.Values, 1, currentRound)
 		require.Empty(t, reading.Warnings)
+	}
+}
+
+// faultAt returns a function that chooses the fault for the request at position, and for no other.
+func faultAt(position int, fault rig.Fault) func(*slave.Request) rig.Fault {
+	var requests atomic.Int32
+	return func(*slave.Request) rig.Fault {
+		if int(requests.Add(1)) == position+1 {
+			return fault
+		}
+		return rig.None
+	}
+}
+
+// function17Fault is one way in which a gateway fails to pass function 17.
+type function17Fault struct {
+	name string
+
+	// react is what the gateway does with the request. If it is nil, the gateway stays silent.
+	react func(request *slave.Request)
+
+	// hangs is set if the gateway answers nothing more on that connection.
+	hangs bool
+}
+
+// handler returns a gateway with the fault, which passes every other request on to next.
+func (f function17Fault) handler(next slave.Handler) slave.Handler {
+	var hungConnection io.Closer
+	return func(ctx context.Context, request *slave.Request) {
+		if functionOf(request.PDU) != protocol.ReportID {
+			if request.Conn != hungConnection {
+				next(ctx, request)
+			}
+			return
+		}
+
+		if f.hangs {
+			hungConnection = request.Conn
+		}
+		if f.react != nil {
+			f.react(request)
+		}
+	}
+}
+
+func refuseWith(code protocol.Exception) func(*slave.Request) {
+	return func(request *slave.Request) {
+		request.Send(request.Frames(sim.Refusal(request.PDU, code)))
+	}
+}
+
+func TestGatewayThatDoesNotPassFunction17(t *testing.T) {
+	t.Parallel()
+
+	faults := []function17Fault{
+		{name: "silence"},
+		{name: "hang", hangs: true},
+		{name: "01", react: refuseWith(protocol.IllegalFunction)},
+		{name: "06", react: refuseWith(protocol.DeviceBusy)},
+		{name: "0B", react: refuseWith(protocol.GatewayNoReply)},
+		{name: "close", react: func(request *slave.Request) { rig.HangUp(request.Conn, true) }},
+		{name: "garbage", react: func(request *slave.Request) { request.Send([]byte{1, 17, 200, 7}) }},
+	}
+	transports := []rig.Transport{rig.TCP, {Name: "auto", Mode: protocol.RTU}}
+
+	rig.Together(t, func(group *rig.Group) {
+		for _, fault := range faults {
+			for _, transport := range transports {
+				group.Run(fault.name+"/"+transport.Name, func(t *testing.T) {
+					checkFunction17Fault(t, transport, fault)
+				})
+			}
+		}
+	})
+}
+
+// checkFunction17Fault checks that a meter behind the faulty gateway is read if its model is
+// configured, and that the user is told to configure it otherwise.
+func checkFunction17Fault(t *testing.T, transport rig.Transport, fault function17Fault) {
+	line := sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMED330"))
+	busOptions := transport.Serve(t, fault.handler(line))
+
+	for _, configured := range []*meter.Model{modelNamed(t, "DMED330"), nil} {
+		bus := rig.Open(t, busOptions)
+		reader, err := meter.NewReader(bus, 1, lovato.Vendor(), meter.Options{Model: configured})
+		require.NoError(t, err)
+
+		for range 2 {
+			reading, err := reader.Read(t.Context(), time.Now(), nil)
+			switch {
+			case configured != nil:
+				require.NoError(t, err)
+				require.Len(t, reading.Values, dmed330Fields)
+			case fault.hangs:
+				// The test read may hang too, and then the reader cannot tell what is wrong.
+				require.Error(t, err)
+			default:
+				require.Regexp(t, "reads work.*set model", err)
+			}
+		}
+		bus.Close()
 	}
 }

@@ -1,0 +1,207 @@
+package meter_test
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/protocol"
+)
+
+// touchesCosPhi reports whether a read includes any of a DMED's three cos phi values.
+func touchesCosPhi(registers protocol.Span) bool {
+	const first, end = 0x002C - 1, 0x0032 - 1
+	return registers.Address < end && registers.End() > first
+}
+
+// isEnergyRead reports whether a read lies beyond a DMED's instant values.
+func isEnergyRead(registers protocol.Span) bool {
+	return registers.Address >= wireEnergies
+}
+
+func TestRefusedRegistersAreNarrowedDownOnce(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+
+	fields, warnings := f.poll()
+	require.Len(t, fields, dmed330Fields-3)
+	require.NotContains(t, fields, "cos_phi_l2")
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "cos_phi_l1, cos_phi_l2, cos_phi_l3")
+
+	f.takeRequests()
+	fields, warnings = f.poll()
+	require.Len(t, fields, dmed330Fields-3)
+	require.Empty(t, warnings)
+	require.Len(t, f.takeRequests(), 3, "one read on each side of the hole, and the energies")
+}
+
+func TestRefusedRegistersAreTriedAgainAfterAnHour(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	f.poll()
+	f.socket.Override(nil)
+
+	f.wait(59 * time.Minute)
+	fields, _ := f.poll()
+	require.NotContains(t, fields, "cos_phi_l2")
+
+	f.wait(time.Minute)
+	fields, _ = f.poll()
+	require.Contains(t, fields, "cos_phi_l2")
+}
+
+func TestWhatAFailedPollHasLearnedIsKept(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		address, count, isRead := sim.ReadOf(pdu)
+		registers := protocol.Span{Address: address, Count: count}
+		if isRead && isEnergyRead(registers) {
+			return nil, true
+		}
+		return sim.Refusal(pdu, protocol.IllegalAddress), isRead && touchesCosPhi(registers)
+	})
+	_, err := f.read()
+	require.ErrorIs(t, err, protocol.ErrTimeout)
+	exceptionsBefore := f.reader.Stats().Exceptions
+
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	_, warnings := f.poll()
+
+	require.Equal(t, exceptionsBefore, f.reader.Stats().Exceptions)
+	require.Len(t, warnings, 1, "the warning waits for a poll that succeeds")
+}
+
+func TestWarningNamesOnlyTheFirstRefusedFields(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, func(registers protocol.Span) bool {
+		return registers.Address < 0x0014-1 // These are the nine voltages and currents.
+	})
+
+	_, warnings := f.poll()
+
+	want := "the meter refuses voltage_l1, voltage_l2, voltage_l3, current_l1, current_l2, current_l3, and 3 more, " +
+		"which will be left out; its firmware may be older than the manual"
+	require.Equal(t, []string{want}, warnings)
+}
+
+func TestLongReadsAreShortenedWithoutSplittingAValue(t *testing.T) {
+	signWordByPower := map[uint16]uint16{
+		0x1014: 0x101A,
+		0x1016: 0x101B,
+		0x102C: 0x1032,
+		0x1030: 0x1034,
+		0x1039: 0x103D,
+	}
+
+	for _, code := range []protocol.Exception{protocol.IllegalAddress, protocol.IllegalValue} {
+		t.Run(code.Error(), func(t *testing.T) {
+			f := newFixture(t, "CONTOD4PD", meter.Options{}, sim.Exporting)
+			f.refuseReads(code, func(registers protocol.Span) bool { return registers.Count > 12 })
+			_, warnings := f.poll()
+			require.Len(t, warnings, 1)
+			exceptionsBefore := f.reader.Stats().Exceptions
+			f.takeRequests()
+
+			fields, _ := f.poll()
+			require.Len(t, fields, 21+2, "the instant values and the energies")
+			require.Negative(t, fields["active_power_l3"])
+			require.Equal(t, exceptionsBefore, f.reader.Stats().Exceptions)
+
+			requests := f.takeRequests()
+			for power, signWord := range signWordByPower {
+				require.True(t, areReadTogether(requests, power, signWord), "0x%X and its sign", power)
+			}
+		})
+	}
+}
+
+// areReadTogether reports whether one of the requests reads both addresses.
+func areReadTogether(requests [][]byte, a, b uint16) bool {
+	return slices.ContainsFunc(requests, func(pdu []byte) bool {
+		address, count, _ := sim.ReadOf(pdu)
+		registers := protocol.Span{Address: address, Count: count}
+		return covers(registers, a) && covers(registers, b)
+	})
+}
+
+func TestGatewayExceptionTeachesNothing(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.GatewayNoReply, isEnergyRead)
+
+	reading, err := f.read()
+	require.ErrorIs(t, err, protocol.GatewayNoReply)
+	require.Empty(t, reading.Values)
+
+	f.socket.Override(nil)
+	fields, warnings := f.poll()
+	require.Len(t, fields, dmed330Fields)
+	require.Empty(t, warnings)
+}
+
+func TestDeviceFailureLeavesABlockOutOnlyWhileItLasts(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.DeviceFailure, isEnergyRead)
+
+	fields, warnings := f.poll()
+	require.Len(t, fields, dmed330Fields-5)
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "values are left out while the meter refuses them")
+
+	f.socket.Override(nil)
+	fields, _ = f.poll()
+	require.Len(t, fields, dmed330Fields)
+}
+
+func TestMeterThatRefusesEverything(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, func(protocol.Span) bool { return true })
+
+	_, err := f.read()
+	require.ErrorIs(t, err, meter.ErrNoValues)
+	require.ErrorIs(t, err, protocol.IllegalAddress)
+
+	f.socket.Override(nil)
+	fields, warnings := f.poll()
+	require.Len(t, fields, dmed330Fields)
+	require.Empty(t, warnings)
+}
+
+func TestOlderFirmwareIsReadAtItsOwnAddresses(t *testing.T) {
+	f := newFixture(t, "DMG210", meter.Options{Groups: []meter.Group{meter.Energy}}, sim.OldFirmware)
+
+	fields, warnings := f.poll()
+	require.Len(t, fields, 5)
+	require.Empty(t, warnings)
+
+	f.takeRequests()
+	f.poll()
+	require.Equal(t, [][]byte{rig.Bytes(t, "04 1A1F 000A")}, f.takeRequests())
+}
+
+// A DMED301 has its energies where an old DMG210 has them, but in another unit.
+func TestSiblingIsNotTakenForOlderFirmware(t *testing.T) {
+	tests := []struct {
+		actualModel string
+		wantEnergy  bool
+	}{
+		{actualModel: "DMG210", wantEnergy: true},
+		{actualModel: "DMED301", wantEnergy: false},
+	}
+	for _, test := range tests {
+		t.Run(test.actualModel, func(t *testing.T) {
+			f := newFixture(t, test.actualModel, meter.Options{Model: modelNamed(t, "DMG210")})
+			f.editRepliesWithoutIdentity(rig.Meter(t, 1, test.actualModel, sim.OldFirmware), leaveUnchanged)
+
+			for range 2 {
+				fields, _ := f.poll()
+				require.Equal(t, test.wantEnergy, fields["active_energy_import"] > 0)
+			}
+		})
+	}
+}

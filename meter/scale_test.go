@@ -1,0 +1,117 @@
+package meter_test
+
+import (
+	"encoding/binary"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/rig"
+	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/protocol"
+)
+
+// countPowersInTenths is a replyEditor that turns a DMG700 into one that counts its powers in
+// tenths. Its scale register is then 1, and its raw powers are ten times smaller.
+func countPowersInTenths(address uint16, data []byte) {
+	if address == wirePowerScale {
+		binary.BigEndian.PutUint16(data, 1)
+		return
+	}
+
+	const bytesPerValue = 4
+	for offset := 0; offset < len(data); offset += bytesPerValue {
+		printed := int(address) + 1 + offset/2
+		isPhasePower := printed >= 0x14 && printed <= 0x24
+		isTotalPower := printed >= 0x3A && printed <= 0x3E
+		if isPhasePower || isTotalPower {
+			raw := binary.BigEndian.Uint32(data[offset:])
+			binary.BigEndian.PutUint32(data[offset:], raw/10)
+		}
+	}
+}
+
+func TestPowerScaleChangesBetweenPolls(t *testing.T) {
+	f := newFixture(t, "DMG700", meter.Options{})
+	f.poll()
+
+	f.editReplies(rig.Meter(t, 1, "DMG700"), countPowersInTenths)
+	fields, _ := f.poll()
+
+	require.InEpsilon(t, fields["voltage_l1"]*fields["current_l1"], fields["apparent_power_l1"], 0.01)
+}
+
+// Without voltage and current, a change of scale cannot show in the values.
+func TestScaleIsReadInEveryPollThatCannotCheckIt(t *testing.T) {
+	f := newFixture(t, "DMG700", meter.Options{Groups: []meter.Group{meter.Max}})
+	before, _ := f.poll()
+
+	f.editReplies(rig.Meter(t, 1, "DMG700"), overwriteAt(wirePowerScale, []byte{0, 1}))
+	after, _ := f.poll()
+
+	require.InEpsilon(t, 10*before["active_power_max"], after["active_power_max"], 0.3)
+}
+
+func TestScaleThatKeepsChangingIsAnError(t *testing.T) {
+	f := newFixture(t, "DMG700", meter.Options{})
+	f.poll()
+
+	// The scale differs each time it is read. Each reply also looks like one on a new connection,
+	// so that the reader checks the scale after the second attempt too.
+	var scale uint16
+	f.editReplies(rig.Meter(t, 1, "DMG700"), func(address uint16, data []byte) {
+		f.bus.Epoch++
+		if address == wirePowerScale {
+			scale = 1 - scale
+			binary.BigEndian.PutUint16(data, scale)
+		}
+	})
+	reading, err := f.read()
+
+	require.ErrorContains(t, err, "the meter's identity or scale keeps changing")
+	require.Empty(t, reading.Values)
+}
+
+func TestRefusedScaleRegister(t *testing.T) {
+	tests := []struct {
+		name         string
+		wasRead      bool
+		code         protocol.Exception
+		wantPowers   bool
+		wantWarnings int
+	}{
+		{name: "old firmware lacks it", code: protocol.IllegalAddress, wantPowers: true},
+		{name: "the meter fails", code: protocol.DeviceFailure, wantWarnings: 1},
+		{name: "the meter has given it before", wasRead: true, code: protocol.IllegalAddress, wantWarnings: 1},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			f := newFixture(t, "DMG700", meter.Options{})
+			if test.wasRead {
+				f.poll()
+				f.bus.Epoch++ // This makes the reader ask for the identity and the scale again.
+			}
+			f.refuseReads(test.code, func(registers protocol.Span) bool { return registers.Address == wirePowerScale })
+
+			fields, warnings := f.poll()
+
+			_, hasPowers := fields["active_power"]
+			require.Equal(t, test.wantPowers, hasPowers)
+			require.Contains(t, fields, "active_energy_import")
+			require.Len(t, warnings, test.wantWarnings)
+		})
+	}
+}
+
+func TestEnergyOfUnknownScaleIsLeftOut(t *testing.T) {
+	f := newFixture(t, "NEMO96HD", meter.Options{}, sim.OldFirmware)
+	ratios := rig.Bytes(t, "2710 03E8") // The current ratio is 10000, and the voltage ratio 100.0.
+	f.editReplies(rig.Meter(t, 1, "NEMO96HD", sim.OldFirmware), overwriteAt(0x1200, ratios))
+
+	fields, warnings := f.poll()
+
+	require.NotContains(t, fields, "active_energy_import")
+	require.Contains(t, fields, "active_power")
+	require.Len(t, warnings, 1)
+}
