@@ -79,12 +79,12 @@ func (o *paramBackupOptions) readBackup(ctx context.Context, session *control.Se
 		return "", err
 	}
 
-	hasValue := func(setting control.Setting) bool { return setting.Words != nil }
+	hasValue := func(setting control.Setting) bool { return setting.Registers != nil }
 	if !slices.ContainsFunc(settings, hasValue) {
 		return "", errors.New("the meter gives none of its parameters, so there is no backup")
 	}
 
-	for _, omission := range control.Lacks(session.Model, settings) {
+	for _, omission := range control.BackupOmissions(session.Model, settings) {
 		session.Warn(omission)
 	}
 	return control.FormatBackup(session.Model, settings, time.Now()), nil

@@ -152,7 +152,7 @@ func (c *connection) newReader(d *device.Device, groups []meter.Group) (*meter.R
 	customRegisters := c.target.readerOptions.Custom
 
 	if d.Model == nil {
-		return nil, d.Unknown()
+		return nil, d.UnknownModelError()
 	}
 	if d.Model == meter.Generic && customRegisters == nil {
 		return nil, usage("--model generic has no values to read; use read --address")

@@ -168,7 +168,7 @@ func (o *readOptions) newValueReader(conn *connection, d *device.Device, groups 
 // model need not be known. Its vendor must be, since the function and the first address depend on it.
 func newRegisterReader(d *device.Device, address uint16, count int) (viewReader, error) {
 	if d.Vendor == nil {
-		return nil, d.Unknown()
+		return nil, d.UnknownModelError()
 	}
 	if address < d.Vendor.FirstAddress {
 		return nil, usage("--address: %s's addresses start at %d", d.Vendor.Name, d.Vendor.FirstAddress)

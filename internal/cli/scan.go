@@ -168,7 +168,7 @@ func (o *scanOptions) runWithProgress(ctx context.Context, sweep *scan.Sweep) ([
 	defer bar.Clear()
 
 	sweep.Progress = func(done, total int, setting *protocol.Options, slaveID byte) {
-		label := fmt.Sprintf("slave %d at %s", slaveID, scan.Line(setting))
+		label := fmt.Sprintf("slave %d at %s", slaveID, scan.SerialSetting(setting))
 		bar.Show(int64(done), int64(total), label)
 	}
 	sweep.Report = func(found scan.Found) {
@@ -195,7 +195,7 @@ func (o *scanOptions) writeConfig(found []scan.Found) error {
 		return err
 	}
 
-	blocks, meterCount := scan.Blocks(unlisted)
+	blocks, meterCount := scan.ConfigBlocks(unlisted)
 	if meterCount > 0 {
 		if err := config.Append(o.addToPath, "# Added by wattline scan.\n"+blocks); err != nil {
 			return err

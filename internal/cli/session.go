@@ -105,7 +105,7 @@ func identifyForWriting(ctx context.Context, conn *connection) (*device.Device, 
 
 	statedModel := conn.stated.Model
 	if statedModel == nil {
-		return nil, d.Unknown()
+		return nil, d.UnknownModelError()
 	}
 	return nil, fmt.Errorf("%w: slave %d on %v does not identify itself as a %s, so it is not written to",
 		meter.ErrUnknownModel, d.SlaveID, d.Bus, statedModel.Name)

@@ -20,7 +20,7 @@ func FormatBackup(model *meter.Model, settings []Setting, now time.Time) string 
 
 	date := now.Format(time.DateOnly)
 	fmt.Fprintf(&text, "# Parameters read on %s. To write them back: wattline param restore FILE\n", date)
-	for _, sentence := range Lacks(model, settings) {
+	for _, sentence := range BackupOmissions(model, settings) {
 		fmt.Fprintf(&text, "# %s\n", sentence)
 	}
 
@@ -29,7 +29,7 @@ func FormatBackup(model *meter.Model, settings []Setting, now time.Time) string 
 
 	text.WriteString("\n[parameters]\n")
 	for _, setting := range settings {
-		if setting.Words != nil {
+		if setting.Registers != nil {
 			fmt.Fprintf(&text, "%q = %s # %s\n", setting.Code, tomlValue(&setting), setting.remark())
 		}
 	}
@@ -44,9 +44,9 @@ func tomlValue(setting *Setting) string {
 	return setting.Value()
 }
 
-// Lacks returns sentences that say what is missing from a backup of these settings: the parameters
-// of the model whose registers are not known, and the settings whose values were not read.
-func Lacks(model *meter.Model, settings []Setting) []string {
+// BackupOmissions returns sentences that say what is missing from a backup of these settings: the
+// model's parameters whose registers are not known, and the settings whose values were not read.
+func BackupOmissions(model *meter.Model, settings []Setting) []string {
 	var sentences []string
 	if model.Setup.Lacks != "" {
 		sentences = append(sentences, fmt.Sprintf("This backup is partial. It cannot hold %s, "+
@@ -55,7 +55,7 @@ func Lacks(model *meter.Model, settings []Setting) []string {
 
 	var unreadCodes []string
 	for _, setting := range settings {
-		if setting.Words == nil {
+		if setting.Registers == nil {
 			unreadCodes = append(unreadCodes, setting.Code)
 		}
 	}

@@ -64,12 +64,12 @@ func TestLoadBackupReadsTheFirstReleasedFormat(t *testing.T) {
 	require.Equal(t, want, backup.Parameters)
 }
 
-func TestLacksNamesTheParametersWhoseRegistersAreNotKnown(t *testing.T) {
-	require.Empty(t, Lacks(findModel(t, "DMED320"), nil))
+func TestBackupOmissionsNamesTheParametersWhoseRegistersAreNotKnown(t *testing.T) {
+	require.Empty(t, BackupOmissions(findModel(t, "DMED320"), nil))
 
 	want := "This backup is partial. It cannot hold the CT and VT ratios, the wiring, and the communication settings, " +
 		"whose registers are not known: note those from the display."
-	require.Equal(t, []string{want}, Lacks(findModel(t, "DMG700"), nil))
+	require.Equal(t, []string{want}, BackupOmissions(findModel(t, "DMG700"), nil))
 }
 
 func TestLoadBackupRefuses(t *testing.T) {

@@ -138,7 +138,7 @@ func (s *Session) printOutcome(ctx context.Context, command *meter.Command) erro
 func (s *Session) printWiringResult(ctx context.Context, command *meter.Command) error {
 	_ = sleep.For(ctx, wiringTestTime) // If ctx has ended, the read below reports that.
 
-	faults, err := s.Uint32(ctx, command.Result)
+	faults, err := s.ReadUint32(ctx, command.Result)
 	if err != nil {
 		return fmt.Errorf("the test has run, but its result cannot be read: %w", err)
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/wattline/wattline/meter"
 )
 
-// Get reads a parameter. If that fails, it returns the error with a setting that has no words.
+// Get reads a parameter. If that fails, it returns the error with a setting that has no value.
 //
 // On a model with menu selection, Get writes the selection registers. It does not ask the user,
 // since those writes change no setting.
@@ -19,16 +19,16 @@ func (s *Session) Get(ctx context.Context, parameter meter.Parameter) (Setting, 
 		return setting, fmt.Errorf("cannot read %s: %w", parameter.Code, err)
 	}
 
-	words, err := s.Words(ctx, parameter.Address, parameter.Words)
+	words, err := s.ReadWords(ctx, parameter.Address, parameter.Words)
 	if err != nil {
 		return setting, fmt.Errorf("cannot read %s: %w", parameter.Code, err)
 	}
 
-	setting.Words = words
+	setting.Registers = words
 	return setting, nil
 }
 
-// GetAll returns a setting for each parameter. The setting has no words if the meter refuses the
+// GetAll returns a setting for each parameter. The setting has no value if the meter refuses the
 // parameter, or if it is a password and withPasswords is not set. Any other failure is an error.
 func (s *Session) GetAll(ctx context.Context, parameters []meter.Parameter, withPasswords bool) ([]Setting, error) {
 	var settings []Setting

@@ -70,9 +70,9 @@ func TestGetAllLeavesRefusedParametersAndPasswordsBlank(t *testing.T) {
 				require.NoError(t, err)
 
 				want := []Setting{
-					{Parameter: parameters[0], Words: []uint16{200}},
+					{Parameter: parameters[0], Registers: []uint16{200}},
 					{Parameter: parameters[1]},
-					{Parameter: parameters[2], Words: test.wantPassword},
+					{Parameter: parameters[2], Registers: test.wantPassword},
 				}
 				require.Equal(t, want, settings)
 				require.Equal(t, []string{"the meter refuses to give 1 of its parameters: [P01.02]"}, s.warnings)

@@ -54,5 +54,5 @@ func (s *Session) selectionRequests(parameter *meter.Parameter) []protocol.Reque
 // settingRequests returns the writes that give a parameter its new value, without saving it.
 func (s *Session) settingRequests(setting *Setting) []protocol.Request {
 	requests := s.selectionRequests(&setting.Parameter)
-	return append(requests, s.writeRequest(setting.Address, setting.Words...))
+	return append(requests, s.writeRequest(setting.Address, setting.Registers...))
 }

@@ -72,7 +72,7 @@ func (b *Backup) settings(model *meter.Model) ([]Setting, error) {
 // value that its table does not allow. That value is then taken as one register with no range.
 func storedSetting(model *meter.Model, code, value string) (Setting, error) {
 	setting, err := NewSetting(model, code, value)
-	suitsTable := err == nil && checkRange(&setting.Parameter, setting.Words) == nil
+	suitsTable := err == nil && checkRange(&setting.Parameter, setting.Registers) == nil
 	if suitsTable || !hasMenuSelection(model) {
 		return setting, err
 	}
@@ -114,7 +114,7 @@ func (s *Session) differingSettings(ctx context.Context, settings []Setting) ([]
 		if err != nil && !isRefusal(err) {
 			return nil, err
 		}
-		if !slices.Equal(current.Words, setting.Words) {
+		if !slices.Equal(current.Registers, setting.Registers) {
 			differing = append(differing, setting)
 		}
 	}

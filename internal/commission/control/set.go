@@ -14,7 +14,7 @@ import (
 func (s *Session) Set(ctx context.Context, settings []Setting) error {
 	settings = inWriteOrder(settings)
 	for _, setting := range settings {
-		if err := checkRange(&setting.Parameter, setting.Words); err != nil {
+		if err := checkRange(&setting.Parameter, setting.Registers); err != nil {
 			return err
 		}
 	}
@@ -104,7 +104,7 @@ func (s *Session) writeSetting(ctx context.Context, setting *Setting) error {
 // readBack checks that the meter holds a setting that has just been written. On a model with menu
 // selection, the parameter is still selected.
 func (s *Session) readBack(ctx context.Context, setting *Setting) error {
-	words, err := s.Words(ctx, setting.Address, len(setting.Words))
+	words, err := s.ReadWords(ctx, setting.Address, len(setting.Registers))
 	if isRefusal(err) {
 		s.Print(setting.Code + " is written; the meter does not let it be read back.")
 		return nil
@@ -113,7 +113,7 @@ func (s *Session) readBack(ctx context.Context, setting *Setting) error {
 		return fmt.Errorf("it is written, but cannot be read back: %w", err)
 	}
 
-	if !slices.Equal(words, setting.Words) {
+	if !slices.Equal(words, setting.Registers) {
 		actual := decodeValue(&setting.Parameter, words)
 		return fmt.Errorf("%s was written, but it reads back as %s", setting.displayValue(), actual)
 	}

@@ -13,9 +13,8 @@ import (
 type Setting struct {
 	meter.Parameter
 
-	// Words is the content of the parameter's registers. It is nil if the value is not known. This
-	// field hides Parameter.Words, which is the number of those registers.
-	Words []uint16
+	// Registers holds the value as the meter stores it. It is nil if the value is not known.
+	Registers []uint16
 }
 
 // NewSetting returns the setting for a code and a value as the user wrote them. It checks that the
@@ -40,7 +39,7 @@ func NewSetting(model *meter.Model, code, value string) (Setting, error) {
 	if err != nil {
 		return Setting{}, err
 	}
-	return Setting{Parameter: parameter, Words: words}, nil
+	return Setting{Parameter: parameter, Registers: words}, nil
 }
 
 // isUnlisted reports whether a parameter is missing from its model's table.
@@ -70,7 +69,7 @@ func fromTwosComplement(value string) string {
 
 // Value returns the value as the user would write it.
 func (s *Setting) Value() string {
-	return decodeValue(&s.Parameter, s.Words)
+	return decodeValue(&s.Parameter, s.Registers)
 }
 
 // String returns a line such as "P07.02 = 3  # Serial speed (9600)".
@@ -102,7 +101,7 @@ func Table(settings []Setting) string {
 	rows := [][]string{{"Code", "Value", "Name", "Default", "Range"}}
 	for _, setting := range settings {
 		value := ""
-		if setting.Words != nil {
+		if setting.Registers != nil {
 			value = setting.displayValue()
 		}
 

@@ -8,42 +8,42 @@ import (
 
 func TestNewSettingEncodesAndValueDecodes(t *testing.T) {
 	tests := []struct {
-		name      string
-		model     string
-		code      string
-		value     string
-		wantWords []uint16
-		wantValue string // It is empty if the value comes back as it was given.
+		name          string
+		model         string
+		code          string
+		value         string
+		wantRegisters []uint16
+		wantValue     string // It is empty if the value comes back as it was given.
 	}{
-		{name: "one word", model: "DMED320", code: "P01.01", value: "200", wantWords: []uint16{200}},
-		{name: "two words", model: "DMED320", code: "P01.03", value: "400000", wantWords: []uint16{0x0006, 0x1A80}},
-		{name: "negative", model: "DMED320", code: "P05.04", value: "-500", wantWords: []uint16{0xFE0C}},
-		{name: "decimal", model: "DMK22", code: "P.01", value: "2.5", wantWords: []uint16{25}},
-		{name: "decimal left out", model: "DMK22", code: "P.01", value: "+40", wantWords: []uint16{400}, wantValue: "40.0"},
-		{name: "choice by position", model: "DMK22", code: "P.42", value: "4", wantWords: []uint16{4}},
-		{name: "choice by name", model: "DMK22", code: "P.42", value: "9600", wantWords: []uint16{4}, wantValue: "4"},
-		{name: "choice respelled", model: "DMED320", code: "P07.04", value: "2 Bits", wantWords: []uint16{1}, wantValue: "1"},
-		{name: "padded text", model: "DMED310T2", code: "P10.1.06", value: "m³h", wantWords: []uint16{0x6DB3, 0x6800, 0}},
-		{name: "full text", model: "DMED310T2", code: "P10.1.06", value: "abcdef", wantWords: []uint16{0x6162, 0x6364, 0x6566}},
-		{name: "IP address", model: "DMED310T2", code: "P07.06", value: "10.0.1.7", wantWords: []uint16{0x0A00, 0x0107}},
+		{name: "one word", model: "DMED320", code: "P01.01", value: "200", wantRegisters: []uint16{200}},
+		{name: "two words", model: "DMED320", code: "P01.03", value: "400000", wantRegisters: []uint16{0x0006, 0x1A80}},
+		{name: "negative", model: "DMED320", code: "P05.04", value: "-500", wantRegisters: []uint16{0xFE0C}},
+		{name: "decimal", model: "DMK22", code: "P.01", value: "2.5", wantRegisters: []uint16{25}},
+		{name: "decimal left out", model: "DMK22", code: "P.01", value: "+40", wantRegisters: []uint16{400}, wantValue: "40.0"},
+		{name: "choice by position", model: "DMK22", code: "P.42", value: "4", wantRegisters: []uint16{4}},
+		{name: "choice by name", model: "DMK22", code: "P.42", value: "9600", wantRegisters: []uint16{4}, wantValue: "4"},
+		{name: "choice respelled", model: "DMED320", code: "P07.04", value: "2 Bits", wantRegisters: []uint16{1}, wantValue: "1"},
+		{name: "padded text", model: "DMED310T2", code: "P10.1.06", value: "m³h", wantRegisters: []uint16{0x6DB3, 0x6800, 0}},
+		{name: "full text", model: "DMED310T2", code: "P10.1.06", value: "abcdef", wantRegisters: []uint16{0x6162, 0x6364, 0x6566}},
+		{name: "IP address", model: "DMED310T2", code: "P07.06", value: "10.0.1.7", wantRegisters: []uint16{0x0A00, 0x0107}},
 		{
-			name:      "two's complement with menu selection",
-			model:     "DMED330",
-			code:      "P08.1.03",
-			value:     "65036",
-			wantWords: []uint16{0xFE0C},
-			wantValue: "-500",
+			name:          "two's complement with menu selection",
+			model:         "DMED330",
+			code:          "P08.1.03",
+			value:         "65036",
+			wantRegisters: []uint16{0xFE0C},
+			wantValue:     "-500",
 		},
-		{name: "unlisted and high", model: "DMED330", code: "P01.01", value: "65535", wantWords: []uint16{0xFFFF}},
-		{name: "unlisted and lowest", model: "DMED330", code: "P01.01", value: "-32768", wantWords: []uint16{0x8000}},
-		{name: "unlisted and long", model: "DMED330", code: "P01.01/2", value: "-2", wantWords: []uint16{0xFFFF, 0xFFFE}},
+		{name: "unlisted and high", model: "DMED330", code: "P01.01", value: "65535", wantRegisters: []uint16{0xFFFF}},
+		{name: "unlisted and lowest", model: "DMED330", code: "P01.01", value: "-32768", wantRegisters: []uint16{0x8000}},
+		{name: "unlisted and long", model: "DMED330", code: "P01.01/2", value: "-2", wantRegisters: []uint16{0xFFFF, 0xFFFE}},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			setting, err := NewSetting(findModel(t, test.model), test.code, test.value)
 			require.NoError(t, err)
-			require.Equal(t, test.wantWords, setting.Words)
-			require.NoError(t, checkRange(&setting.Parameter, setting.Words))
+			require.Equal(t, test.wantRegisters, setting.Registers)
+			require.NoError(t, checkRange(&setting.Parameter, setting.Registers))
 
 			wantValue := test.wantValue
 			if wantValue == "" {
@@ -106,7 +106,7 @@ func TestSettingString(t *testing.T) {
 
 func TestTable(t *testing.T) {
 	settings := newSettings(t, findModel(t, "DMED310T2"), "P01.02", "1A", "P03.02", "1", "P10.1.06", "kWh")
-	settings[1].Words = nil
+	settings[1].Registers = nil
 
 	want := "" +
 		"Code       Value  Name           Default  Range\n" +

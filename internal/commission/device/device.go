@@ -56,9 +56,9 @@ func (d *Device) Reported() string {
 	return fmt.Sprintf("%v, in reply to %v", d.Identity, d.Vendor.Identity)
 }
 
-// Unknown returns the error for a device whose model is not known. It wraps
+// UnknownModelError returns the error for a device whose model is not known. It wraps
 // [meter.ErrUnknownModel].
-func (d *Device) Unknown() error {
+func (d *Device) UnknownModelError() error {
 	hint := "it answers, so reads work; if the name on its label is a supported model, " +
 		"give that as --model, since siblings differ in scale"
 	if d.Vendor == nil {
@@ -69,9 +69,9 @@ func (d *Device) Unknown() error {
 		meter.ErrUnknownModel, d.SlaveID, d.Bus, d.Reported(), hint)
 }
 
-// Words reads count registers, from an address as the vendor's manual prints it. The device's
+// ReadWords reads count registers, from an address as the vendor's manual prints it. The device's
 // Vendor must be set.
-func (d *Device) Words(ctx context.Context, address uint16, count int) ([]uint16, error) {
+func (d *Device) ReadWords(ctx context.Context, address uint16, count int) ([]uint16, error) {
 	request := d.Vendor.Read(address, count)
 	data, err := d.Client.Read(ctx, nil, request)
 	if err != nil {
@@ -80,9 +80,9 @@ func (d *Device) Words(ctx context.Context, address uint16, count int) ([]uint16
 	return protocol.Words(data), nil
 }
 
-// Uint32 is like [Device.Words] for a number in two registers, of which the first is the high one.
-func (d *Device) Uint32(ctx context.Context, address uint16) (uint32, error) {
-	words, err := d.Words(ctx, address, 2)
+// ReadUint32 is like [Device.ReadWords] for a number in two registers, with the high word first.
+func (d *Device) ReadUint32(ctx context.Context, address uint16) (uint32, error) {
+	words, err := d.ReadWords(ctx, address, 2)
 	if err != nil {
 		return 0, err
 	}

@@ -36,7 +36,7 @@ func TestString(t *testing.T) {
 	})
 }
 
-func TestUint32ReadsTheHighWordFirstAtThePrintedAddress(t *testing.T) {
+func TestReadUint32TakesTheHighWordFirstAtThePrintedAddress(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		slave := rig.NewSocket(rig.Meter(t, 1, "DMED330"))
 		found, err := identify(t, slave)
@@ -50,11 +50,11 @@ func TestUint32ReadsTheHighWordFirstAtThePrintedAddress(t *testing.T) {
 			return sim.Refusal(request, protocol.IllegalAddress), true
 		})
 
-		number, err := found.Uint32(t.Context(), 0x0016)
+		number, err := found.ReadUint32(t.Context(), 0x0016)
 		require.NoError(t, err)
 		require.EqualValues(t, 0x0001FB00, number)
 
-		_, err = found.Uint32(t.Context(), 0x0018)
+		_, err = found.ReadUint32(t.Context(), 0x0018)
 		require.ErrorIs(t, err, protocol.IllegalAddress)
 	})
 }

@@ -125,9 +125,9 @@ func TestIdentifyDescribesAnUnknownDevice(t *testing.T) {
 				require.Nil(t, found.Model)
 				require.Equal(t, test.wantAsked, functionsAsked(slave))
 				require.Equal(t, test.wantReported, found.Reported())
-				require.ErrorIs(t, found.Unknown(), meter.ErrUnknownModel)
-				require.ErrorContains(t, found.Unknown(), test.wantReported)
-				require.Regexp(t, test.wantHint, found.Unknown().Error())
+				require.ErrorIs(t, found.UnknownModelError(), meter.ErrUnknownModel)
+				require.ErrorContains(t, found.UnknownModelError(), test.wantReported)
+				require.Regexp(t, test.wantHint, found.UnknownModelError().Error())
 			})
 		})
 	}

@@ -28,7 +28,7 @@ func TakeDump(ctx context.Context, d *device.Device, address uint16, count int) 
 	dump := Dump{Address: address}
 	for offset := 0; offset < count; offset += perRequest {
 		length := min(perRequest, count-offset)
-		words, err := d.Words(ctx, address+uint16(offset), length)
+		words, err := d.ReadWords(ctx, address+uint16(offset), length)
 		if err != nil {
 			return dump, err
 		}

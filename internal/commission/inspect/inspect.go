@@ -46,7 +46,7 @@ func Take(ctx context.Context, d *device.Device, reader *meter.Reader) (Snapshot
 
 	serialAddress := reading.Model.SerialNumber
 	if serialAddress != 0 {
-		serialNumber, err := d.Uint32(ctx, serialAddress)
+		serialNumber, err := d.ReadUint32(ctx, serialAddress)
 		if err == nil {
 			snapshot.SerialNumber = &serialNumber
 		}

@@ -11,8 +11,8 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Line describes the serial setting in the options, as in "9600 8N1".
-func Line(options *protocol.Options) string {
+// SerialSetting describes the serial setting in the options, as in "9600 8N1".
+func SerialSetting(options *protocol.Options) string {
 	return fmt.Sprintf("%d %s", options.BaudRate, characterFormat(options))
 }
 
@@ -29,25 +29,25 @@ func (f *Found) Advice() string {
 		"That proves none of them: add it with a model only if its label has that name."
 }
 
-// Config returns a whole config file for what a scan has found. See [Blocks].
+// Config returns a whole config file for what a scan has found. See [ConfigBlocks].
 func Config(found []Found) string {
-	blocks, _ := Blocks(found)
+	blocks, _ := ConfigBlocks(found)
 	return "# Written by wattline scan. Try it with: wattline --config FILE --once\n" + blocks
 }
 
-// Blocks returns a config block for each vendor whose meters were found, and the number of meters
-// in those blocks.
+// ConfigBlocks returns a config block for each vendor whose meters were found, and the number of
+// meters in those blocks.
 //
 // A port can have only one serial setting, so the blocks take the one at which the most meters
 // answered. Comments before the blocks name the meters at other settings, and the unknown devices.
-func Blocks(found []Found) (text string, meterCount int) {
+func ConfigBlocks(found []Found) (text string, meterCount int) {
 	options := commonestOptions(found)
-	chosenSetting := Line(&options)
+	chosenSetting := SerialSetting(&options)
 
 	var config strings.Builder
 	metersByVendor := map[*meter.Vendor][]Found{}
 	for _, device := range found {
-		setting := Line(&device.Options)
+		setting := SerialSetting(&device.Options)
 		switch {
 		case device.Model == nil:
 			writeUnknownDevice(&config, &device)
@@ -79,9 +79,9 @@ func commonestOptions(found []Found) protocol.Options {
 			continue
 		}
 
-		setting := Line(&device.Options)
+		setting := SerialSetting(&device.Options)
 		countBySetting[setting]++
-		if countBySetting[setting] > countBySetting[Line(&commonest)] {
+		if countBySetting[setting] > countBySetting[SerialSetting(&commonest)] {
 			commonest = device.Options
 		}
 	}

@@ -63,11 +63,11 @@ func TestConfigHasABlockForEachVendorAtTheCommonestSetting(t *testing.T) {
 `
 	require.Equal(t, want, Config(found))
 
-	_, meterCount := Blocks(found)
+	_, meterCount := ConfigBlocks(found)
 	require.Equal(t, 3, meterCount)
 }
 
-func TestBlocksHoldEveryOptionThatDiffersFromItsDefault(t *testing.T) {
+func TestConfigBlocksHoldEveryOptionThatDiffersFromItsDefault(t *testing.T) {
 	found := foundMeter(t, 1, "DMED330", 2400)
 	options := &found.Options
 	options.AllowFrom = []string{"192.0.2.5", "192.0.2.0/24"}
@@ -105,7 +105,7 @@ func TestBlocksHoldEveryOptionThatDiffersFromItsDefault(t *testing.T) {
     model = "DMED330"
     # name = "a name of your own"
 `
-	text, _ := Blocks([]Found{found})
+	text, _ := ConfigBlocks([]Found{found})
 	require.Equal(t, want, text)
 }
 

@@ -257,7 +257,7 @@ func TestRunCountsProgressOverAllSettingsAndSkipsWhatItMust(t *testing.T) {
 		s.IDs = addresses(0, 2)
 		s.Settings = append(s.Settings, fast)
 		s.Progress = func(done, total int, at *protocol.Options, id byte) {
-			progress = append(progress, fmt.Sprintf("%d/%d: slave %d at %s", done, total, id, Line(at)))
+			progress = append(progress, fmt.Sprintf("%d/%d: slave %d at %s", done, total, id, SerialSetting(at)))
 		}
 
 		_, err := s.Run(t.Context())
