@@ -50,6 +50,9 @@ func TestDirection(t *testing.T) {
 			set:  values{"active_power_l1": -600},
 			want: []string{"ok: power flows to the load"},
 		},
-		{name: "all mostly reactive", set: values{"active_power_l1": 0, "active_power_l2": -600, "active_power_l3": 600}},
+		{
+			name: "all mostly reactive",
+			set:  values{"active_power_l1": 0, "active_power_l2": -600, "active_power_l3": 600},
+		},
 	})
 }

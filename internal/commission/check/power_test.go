@@ -65,7 +65,11 @@ func TestPowerTriangle(t *testing.T) {
 			set:  values{"apparent_power_l1": 150, "active_power_l1": 8, "reactive_power_l1": 6},
 			want: []string{"ok: "},
 		},
-		{name: "phases cancel in the total", set: values{"active_power": 0, "reactive_power": 0}, want: []string{"ok: "}},
+		{
+			name: "phases cancel in the total",
+			set:  values{"active_power": 0, "reactive_power": 0},
+			want: []string{"ok: "},
+		},
 		{name: "no reactive power", remove: []string{"reactive_power"}},
 	})
 }

@@ -55,7 +55,11 @@ func TestMenuSelectionReachesUnlistedParameters(t *testing.T) {
 		{name: "listed, with a length", code: "P05.01/1", want: meter.Parameter{Code: "P05.01", Words: 1, Max: 0xFFFF}},
 		{name: "password switch", code: "P03.01", want: meter.Parameter{Code: "P03.01", Words: 1, Max: 0xFFFF}},
 		{name: "password", code: "P03.02", want: meter.Parameter{Code: "P03.02", Words: 1, Max: 0xFFFF, Secret: true}},
-		{name: "communication", code: "P07.09", want: meter.Parameter{Code: "P07.09", Words: 1, Max: 0xFFFF, Link: true}},
+		{
+			name: "communication",
+			code: "P07.09",
+			want: meter.Parameter{Code: "P07.09", Words: 1, Max: 0xFFFF, Link: true},
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

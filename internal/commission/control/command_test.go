@@ -105,9 +105,20 @@ func TestCommandRefusesWhatTheModelLacks(t *testing.T) {
 		arguments []string
 		want      string
 	}{
-		{name: "unknown name", model: model, command: "x", want: `the M1 has no command "x"; it has reboot, set-tariff`},
+		{
+			name:    "unknown name",
+			model:   model,
+			command: "x",
+			want:    `the M1 has no command "x"; it has reboot, set-tariff`,
+		},
 		{name: "no commands", model: &meter.Model{Name: "M2"}, command: "x", want: "it has none that is known"},
-		{name: "needless value", model: model, command: "reboot", arguments: []string{"1"}, want: "reboot takes no value"},
+		{
+			name:      "needless value",
+			model:     model,
+			command:   "reboot",
+			arguments: []string{"1"},
+			want:      "reboot takes no value",
+		},
 		{name: "no value", model: model, command: "set-tariff", want: expectedTariff + `""`},
 		{name: "zero", model: model, command: "set-tariff", arguments: []string{"0"}, want: expectedTariff + `"0"`},
 		{name: "too high", model: model, command: "set-tariff", arguments: []string{"5"}, want: expectedTariff + `"5"`},
@@ -181,7 +192,12 @@ func TestWiringTestPrintsEachBitOfItsResult(t *testing.T) {
 			},
 			wantErr: ErrWiring.Error(),
 		},
-		{name: "result refused", reply: "8402", want: []string{}, wantErr: "the test has run, but its result cannot be read"},
+		{
+			name:    "result refused",
+			reply:   "8402",
+			want:    []string{},
+			wantErr: "the test has run, but its result cannot be read",
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

@@ -99,8 +99,8 @@ func (s *Session) leaveOutCommunication(settings []Setting) []Setting {
 	}
 
 	if len(leftOutCodes) > 0 {
-		codes := strings.Join(leftOutCodes, " ")
-		s.Print(fmt.Sprintf("The communication settings (%s) stay as they are; --communication restores them too.", codes))
+		s.Print(fmt.Sprintf("The communication settings (%s) stay as they are; --communication restores them too.",
+			strings.Join(leftOutCodes, " ")))
 	}
 	return kept
 }

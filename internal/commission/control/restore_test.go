@@ -20,7 +20,7 @@ func newBackup(t *testing.T, modelName string, parameterLines ...string) *Backup
 }
 
 func TestRestore(t *testing.T) {
-	// On a simulated meter, each parameter starts at the lowest value of its range that is not negative.
+	// On a simulated meter, each of these parameters starts at the lowest value of its range.
 	tests := []struct {
 		name              string
 		model             string

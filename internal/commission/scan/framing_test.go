@@ -50,7 +50,13 @@ func TestFramingsToTry(t *testing.T) {
 			wantRare:   []string{"ASCII 8E1"},
 		},
 		{name: "framing given", controller: "COM3", mode: "RTU", parity: "N", wantUsual: []string{"RTU 8N1"}},
-		{name: "device that dials in", controller: "listen://:5020", mode: "auto", parity: "N", wantUsual: []string{"auto 8N1"}},
+		{
+			name:       "device that dials in",
+			controller: "listen://:5020",
+			mode:       "auto",
+			parity:     "N",
+			wantUsual:  []string{"auto 8N1"},
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

@@ -86,8 +86,7 @@ func (p *pass) scanAddress(ctx context.Context, index int, isLast bool) error {
 	sweep := p.sweep
 	id := sweep.IDs[index]
 
-	isBroadcast := p.bus.CheckSlave(id) != nil
-	if isBroadcast || sweep.hasFound(id) {
+	if p.isBroadcast(id) || sweep.hasFound(id) {
 		return nil
 	}
 
@@ -117,6 +116,11 @@ func (p *pass) scanAddress(ctx context.Context, index int, isLast bool) error {
 
 	p.examineLateRepliers(ctx)
 	return nil
+}
+
+// isBroadcast reports whether the address is the one for broadcasts in the framing of this pass.
+func (p *pass) isBroadcast(id byte) bool {
+	return p.bus.CheckSlave(id) != nil
 }
 
 // probe asks an address for its identity, with the given timeout and no retries. It returns nil if

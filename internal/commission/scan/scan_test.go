@@ -202,7 +202,12 @@ func TestRunAdaptsItsTimeoutToTheGateway(t *testing.T) {
 	}{
 		{name: "quick gateway", gatewayTime: 30 * time.Millisecond, want: QuickTimeout},
 		{name: "slow gateway", gatewayTime: 300 * time.Millisecond, want: 400*time.Millisecond + QuickTimeout},
-		{name: "user's timeout", gatewayTime: 300 * time.Millisecond, userTimeout: 350 * time.Millisecond, want: 350 * time.Millisecond},
+		{
+			name:        "user's timeout",
+			gatewayTime: 300 * time.Millisecond,
+			userTimeout: 350 * time.Millisecond,
+			want:        350 * time.Millisecond,
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
