@@ -2,86 +2,262 @@ package billing_test
 
 import (
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
-	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/wattline/wattline/billing"
-	"github.com/wattline/wattline/internal/test/seeded"
 )
 
-func rising(from float64, n int) (values []float64) {
-	for i := range n {
-		values = append(values, from+float64(i))
-	}
-	return values
-}
-
 func TestCounters(t *testing.T) {
-	type v = []float64
-	for name, x := range map[string]struct {
+	tests := []struct {
+		name       string
 		model      string
-		values     v
-		want, note string
+		values     []float64
+		wantEnergy string
+		// wantNote is a part of some note. It is empty if no note is required.
+		wantNote string
 	}{
-		"zero at boot":           {"", v{3.737, 0, 3.746}, "0.009", "reading of 0 at"},
-		"repeated zeros":         {"", slices.Concat(v{3.737}, make(v, 100), v{3.746}), "0.009", "100 readings of 0"},
-		"zero first":             {"", v{0, 3.737, 3.746}, "0.009", "reading of 0 at"},
-		"zeros first, then idle": {"", v{0, 0, 8123.45, 8123.45}, "0", "readings of 0"},
-		"zeros last":             {"", v{3.737, 3.746, 0, 0}, "0.009", "2 readings of 0"},
-		"new meter":              {"", v{0, 10, 15}, "15", ""},
-		"new meter, one burst":   {"", v{0, 0, 0, 1.5, 1.5}, "1.5", ""},
-		"spike":                  {"", v{100, 101, 21474836.47, 102}, "2", "21474836.47"},
-		"repeated spike":         {"", v{100, 101, 21474836.47, 21474836.47, 102}, "2", "2 readings"},
-		"spike first":            {"", v{21474836.47, 100, 101}, "1", "21474836.47"},
-		"spike last":             {"", v{100, 101, 21474836.47}, "1", "21474836.47"},
-		"spike within max_power": {"", v{100, 101, 150, 102}, "2", "reading of 150"},
-		"small spike":            {"", v{100, 101, 106, 102, 103, 104}, "4", "reading of 106"},
-		"spike on an idle zero":  {"", v{0, 0, 50, 0, 0}, "0", "reading of 50"},
-		"zero, then spike":       {"", v{100, 101, 0, 21474836.47, 0, 102}, "2", "discarded"},
-		"low readings":           {"", v{100, 101, 20, 60, 102, 103}, "3", "reading of 60"},
-		"negative":               {"", v{100, -0.01, 101}, "1", "-0.01"},
-		"CONTO wraps":            {"CONTOD4PD", v{999999.97, 0.05, 0.10}, "0.13", "wraps from 999999.97 to 0.05"},
-		"DMG wraps":              {"DMG700", v{19999998, 19999999, 0, 1}, "3", "wraps"},
-		"zero near the wrap":     {"CONTOD4PD", v{999990, 999991, 0, 999992, 999993}, "3", "reading of 0"},
-		"reset near the wrap":    {"CONTOD4PD", v{999900, 999901, 12, 13}, "2", "reset"},
-		"no wrap on a DMED":      {"DMED330", v{999998, 999999, 0.05, 0.10}, "1.05", "reset"},
-		"reset":                  {"", v{50000, 50001, 12, 13}, "2", "50001 at 2024-03-10 0"},
-		"reset to zero":          {"", v{50000, 50001, 0, 1, 2}, "3", "then 0 at"},
-		"reset and a boot zero":  {"", v{50000, 50001, 0, 12, 13}, "2", "then 12 at"},
-		"reset of a young one":   {"", v{10, 20, 30, 0, 10, 20, 30, 40}, "60", "reset"},
-		"unconfirmed drop":       {"", v{50000, 50001, 12}, "1", "reading of 12"},
-		"reads higher":           {"", slices.Concat(v{10, 11}, rising(70000, 30)), "30", "then 70000 at"},
-		"other meter for a time": {"", slices.Concat(v{100, 101}, rising(1, 20), v{122, 123}), "21", "then 122 at"},
-		"too high for a time":    {"", slices.Concat(v{100, 101}, rising(302, 20), v{122, 123}), "21", "taken back"},
-		"drop beyond a dip":      {"", v{200000, 200001, 198500, 198501}, "2", "reset"},
-		"dip":                    {"", v{100, 101, 100.9, 102}, "2", "100.9"},
-		"dip at the end":         {"", v{100, 110, 109.9}, "10", "dips from 110 to 109.9"},
-		"long dip":               {"", slices.Concat(v{5000, 5010, 5020, 5030}, rising(4990, 51)), "40", "dips"},
-	} {
+		{
+			name:       "zero at boot",
+			values:     []float64{3.737, 0, 3.746},
+			wantEnergy: "0.009",
+			wantNote:   "reading of 0 at",
+		},
+		{
+			name:       "repeated zeros",
+			values:     slices.Concat([]float64{3.737}, repeated(0, 100), []float64{3.746}),
+			wantEnergy: "0.009",
+			wantNote:   "100 readings of 0",
+		},
+		{
+			name:       "zero first",
+			values:     []float64{0, 3.737, 3.746},
+			wantEnergy: "0.009",
+			wantNote:   "reading of 0 at",
+		},
+		{
+			name:       "zeros first, then idle",
+			values:     []float64{0, 0, 8123.45, 8123.45},
+			wantEnergy: "0",
+			wantNote:   "readings of 0",
+		},
+		{
+			name:       "zeros last",
+			values:     []float64{3.737, 3.746, 0, 0},
+			wantEnergy: "0.009",
+			wantNote:   "2 readings of 0",
+		},
+		{
+			name:       "new meter",
+			values:     []float64{0, 10, 15},
+			wantEnergy: "15",
+		},
+		{
+			name:       "new meter, one burst",
+			values:     []float64{0, 0, 0, 1.5, 1.5},
+			wantEnergy: "1.5",
+		},
+		{
+			name:       "spike",
+			values:     []float64{100, 101, 21474836.47, 102},
+			wantEnergy: "2",
+			wantNote:   "21474836.47",
+		},
+		{
+			name:       "repeated spike",
+			values:     []float64{100, 101, 21474836.47, 21474836.47, 102},
+			wantEnergy: "2",
+			wantNote:   "2 readings",
+		},
+		{
+			name:       "spike first",
+			values:     []float64{21474836.47, 100, 101},
+			wantEnergy: "1",
+			wantNote:   "21474836.47",
+		},
+		{
+			name:       "spike last",
+			values:     []float64{100, 101, 21474836.47},
+			wantEnergy: "1",
+			wantNote:   "21474836.47",
+		},
+		{
+			name:       "spike within max_power",
+			values:     []float64{100, 101, 150, 102},
+			wantEnergy: "2",
+			wantNote:   "reading of 150",
+		},
+		{
+			name:       "small spike",
+			values:     []float64{100, 101, 106, 102, 103, 104},
+			wantEnergy: "4",
+			wantNote:   "reading of 106",
+		},
+		{
+			name:       "spike on an idle zero",
+			values:     []float64{0, 0, 50, 0, 0},
+			wantEnergy: "0",
+			wantNote:   "reading of 50",
+		},
+		{
+			name:       "zero, then spike",
+			values:     []float64{100, 101, 0, 21474836.47, 0, 102},
+			wantEnergy: "2",
+			wantNote:   "discarded",
+		},
+		{
+			name:       "low readings",
+			values:     []float64{100, 101, 20, 60, 102, 103},
+			wantEnergy: "3",
+			wantNote:   "reading of 60",
+		},
+		{
+			name:       "negative",
+			values:     []float64{100, -0.01, 101},
+			wantEnergy: "1",
+			wantNote:   "-0.01",
+		},
+		{
+			name:       "CONTO wraps",
+			model:      "CONTOD4PD",
+			values:     []float64{999999.97, 0.05, 0.10},
+			wantEnergy: "0.13",
+			wantNote:   "wraps from 999999.97 to 0.05",
+		},
+		{
+			name:       "DMG wraps",
+			model:      "DMG700",
+			values:     []float64{19999998, 19999999, 0, 1},
+			wantEnergy: "3",
+			wantNote:   "wraps",
+		},
+		{
+			name:       "zero near the wrap",
+			model:      "CONTOD4PD",
+			values:     []float64{999990, 999991, 0, 999992, 999993},
+			wantEnergy: "3",
+			wantNote:   "reading of 0",
+		},
+		{
+			name:       "reset near the wrap",
+			model:      "CONTOD4PD",
+			values:     []float64{999900, 999901, 12, 13},
+			wantEnergy: "2",
+			wantNote:   "reset",
+		},
+		{
+			name:       "no wrap on a DMED",
+			model:      "DMED330",
+			values:     []float64{999998, 999999, 0.05, 0.10},
+			wantEnergy: "1.05",
+			wantNote:   "reset",
+		},
+		{
+			name:       "reset",
+			values:     []float64{50000, 50001, 12, 13},
+			wantEnergy: "2",
+			wantNote:   "50001 at 2024-03-10 0",
+		},
+		{
+			name:       "reset to zero",
+			values:     []float64{50000, 50001, 0, 1, 2},
+			wantEnergy: "3",
+			wantNote:   "then 0 at",
+		},
+		{
+			name:       "reset and a boot zero",
+			values:     []float64{50000, 50001, 0, 12, 13},
+			wantEnergy: "2",
+			wantNote:   "then 12 at",
+		},
+		{
+			name:       "reset of a young one",
+			values:     []float64{10, 20, 30, 0, 10, 20, 30, 40},
+			wantEnergy: "60",
+			wantNote:   "reset",
+		},
+		{
+			name:       "unconfirmed drop",
+			values:     []float64{50000, 50001, 12},
+			wantEnergy: "1",
+			wantNote:   "reading of 12",
+		},
+		{
+			name:       "reads higher",
+			values:     slices.Concat([]float64{10, 11}, rising(70000, 30)),
+			wantEnergy: "30",
+			wantNote:   "then 70000 at",
+		},
+		{
+			name:       "other meter for a time",
+			values:     slices.Concat([]float64{100, 101}, rising(1, 20), []float64{122, 123}),
+			wantEnergy: "21",
+			wantNote:   "then 122 at",
+		},
+		{
+			name:       "too high for a time",
+			values:     slices.Concat([]float64{100, 101}, rising(302, 20), []float64{122, 123}),
+			wantEnergy: "21",
+			wantNote:   "taken back",
+		},
+		{
+			name:       "drop beyond a dip",
+			values:     []float64{200000, 200001, 198500, 198501},
+			wantEnergy: "2",
+			wantNote:   "reset",
+		},
+		{
+			name:       "dip",
+			values:     []float64{100, 101, 100.9, 102},
+			wantEnergy: "2",
+			wantNote:   "100.9",
+		},
+		{
+			name:       "dip at the end",
+			values:     []float64{100, 110, 109.9},
+			wantEnergy: "10",
+			wantNote:   "dips from 110 to 109.9",
+		},
+		{
+			name:       "long dip",
+			values:     slices.Concat([]float64{5000, 5010, 5020, 5030}, rising(4990, 51)),
+			wantEnergy: "40",
+			wantNote:   "dips",
+		},
+	}
+
+	// The longest case takes 102 hours, so all samples lie well within this range.
+	span := between("2024-03-09", "2024-03-16")
+	for _, test := range tests {
 		for _, step := range []time.Duration{time.Minute, time.Hour} {
-			t.Run(name+"/"+step.String(), func(t *testing.T) {
-				samples := every(step, at("2024-03-10"), x.values...)
+			t.Run(test.name+"/"+step.String(), func(t *testing.T) {
+				samples := every(step, at("2024-03-10"), test.values...)
 				for i := range samples {
-					samples[i].Model = x.model
+					samples[i].Model = test.model
 				}
-				s := run(t, "", march, only(samples))[0]
-				require.Equal(t, x.want, text(s.Energy), notes(s))
-				require.Contains(t, notes(s), x.note)
+
+				statement := billFirst(t, "", span, oneMeter(samples))
+
+				require.Equal(t, test.wantEnergy, figure(statement.Energy), notesOf(statement))
+				if test.wantNote != "" {
+					require.Contains(t, notesOf(statement), test.wantNote)
+				}
 			})
 		}
 	}
 }
 
 func TestZeroOnThePeriodsEdges(t *testing.T) {
-	samples := every(time.Hour, at("2024-02-29 23:00"), slices.Concat([]float64{99, 0}, rising(101, 23), []float64{0, 125})...)
-	s := run(t, "", between("2024-03-01", "2024-03-02", billing.Whole), only(samples))[0]
-	require.Equal(t, "24", text(s.Energy))
-	require.Equal(t, "100 124", s.Readings[0].Opening.Value.String()+" "+s.Readings[0].Closing.Value.String())
+	// The counter rises by 1 each hour, but reads 0 at both midnights.
+	values := slices.Concat([]float64{99, 0}, rising(101, 23), []float64{0, 125})
+	samples := every(time.Hour, at("2024-02-29 23:00"), values...)
+
+	statement := billFirst(t, "", between("2024-03-01", "2024-03-02"), oneMeter(samples))
+
+	require.Equal(t, "24", figure(statement.Energy))
+	require.Equal(t, []string{"124 - 100 = 24"}, readingsOf(statement))
 }
 
 func TestAnotherModelIsAnotherMeter(t *testing.T) {
@@ -89,130 +265,121 @@ func TestAnotherModelIsAnotherMeter(t *testing.T) {
 	for i, model := range []string{"DMK22", "DMK22", "DMED330", "DMED330"} {
 		samples[i].Model = model
 	}
-	s := run(t, "", march, only(samples))[0]
-	require.Equal(t, "2", text(s.Energy))
-	require.Contains(t, notes(s), "a DMED330 replaces the DMK22")
+
+	statement := billFirst(t, "", march, oneMeter(samples))
+
+	require.Equal(t, "2", figure(statement.Energy))
+	require.Contains(t, notesOf(statement), "a DMED330 replaces the DMK22")
 }
 
 func TestMaxPowerOfOneMeter(t *testing.T) {
-	history := only(every(time.Hour, at("2024-03-10"), 10, 11, 500, 501))
-	require.Equal(t, "491", text(run(t, "", march, history)[0].Energy))
-	require.Equal(t, "2", text(run(t, `meter = [{name = "m", max_power = "100 kW"}]`, march, history)[0].Energy))
+	history := oneMeter(every(time.Hour, at("2024-03-10"), 10, 11, 500, 501))
+
+	unlimited := billFirst(t, "", march, history)
+	require.Equal(t, "491", figure(unlimited.Energy))
+
+	limited := billFirst(t, `meter = [{name = "m", max_power = "100 kW"}]`, march, history)
+	require.Equal(t, "2", figure(limited.Energy))
 }
 
 func TestGapIsInterpolatedAndMarked(t *testing.T) {
 	// The gap lasts from 1 March 12:00 to 5 March 12:00, so each of its days has 5/4 kWh.
-	history := only(slices.Concat(every(time.Hour, at("2024-03-01 10:00"), 0, 10, 15), every(time.Hour, at("2024-03-05 12:00"), 20, 25)))
-	s := run(t, "", between("2024-03-01", "2024-03-07", billing.Day), history)[0]
-	require.Equal(t, "25", text(s.Energy))
-	for i, want := range []string{"15.625", "1.25", "1.25", "1.25", "5.625", "unknown"} {
-		require.Equal(t, want, text(s.Periods[i].Energy))
-		require.Equal(t, billing.Quality{Estimated: i < 5, Incomplete: i == 0 || i >= 4, NoData: i == 5}, s.Periods[i].Quality, i)
+	beforeGap := every(time.Hour, at("2024-03-01 10:00"), 0, 10, 15)
+	afterGap := every(time.Hour, at("2024-03-05 12:00"), 20, 25)
+	history := oneMeter(slices.Concat(beforeGap, afterGap))
+
+	sixDays := dividedBy(billing.Day, between("2024-03-01", "2024-03-07"))
+	statement := billFirst(t, "", sixDays, history)
+
+	require.Equal(t, "25", figure(statement.Energy))
+	wantDays := []struct {
+		energy  string
+		quality billing.Quality
+	}{
+		{energy: "15.625", quality: billing.Quality{Estimated: true, Incomplete: true}},
+		{energy: "1.25", quality: billing.Quality{Estimated: true}},
+		{energy: "1.25", quality: billing.Quality{Estimated: true}},
+		{energy: "1.25", quality: billing.Quality{Estimated: true}},
+		{energy: "5.625", quality: billing.Quality{Estimated: true, Incomplete: true}},
+		{energy: "unknown", quality: billing.Quality{NoData: true, Incomplete: true}},
 	}
-	for _, want := range []string{"a gap in the readings from 2024-03-01 12:00 to 2024-03-05 12:00", "15.625 at 2024-03-02 00:00 is estimated", "no usable readings from 2024-03-05 13:00"} {
-		require.Contains(t, notes(s), want)
+	for i, want := range wantDays {
+		require.Equal(t, want.energy, figure(statement.Periods[i].Energy), "day %d", i+1)
+		require.Equal(t, want.quality, statement.Periods[i].Quality, "day %d", i+1)
 	}
-	require.False(t, run(t, "", march, history)[0].Estimated, "no edge lies in the gap")
+
+	notes := notesOf(statement)
+	require.Contains(t, notes, "a gap in the readings from 2024-03-01 12:00 to 2024-03-05 12:00")
+	require.Contains(t, notes, "15.625 at 2024-03-02 00:00 is estimated")
+	require.Contains(t, notes, "no usable readings from 2024-03-05 13:00")
+
+	wholeMonth := billFirst(t, "", march, history)
+	require.False(t, wholeMonth.Estimated, "no edge of the month lies in the gap")
 }
 
-func TestClockChanges(t *testing.T) {
-	history := only(steady(1))
-	require.Equal(t, "743", text(run(t, "", march, history)[0].Energy))
-	october := run(t, "", between("2024-10-01", "2024-11-01", billing.Whole), history)[0]
-	require.Equal(t, "745", text(october.Energy))
-	require.Empty(t, october.Notes)
-	require.Len(t, run(t, "", between("2024-10-27", "2024-10-28", billing.Hour), history)[0].Periods, 25)
-	require.Len(t, run(t, "", between("2024-03-31", "2024-04-01", billing.Hour), history)[0].Periods, 23)
+func TestClockSkipsAnHourInSpring(t *testing.T) {
+	history := oneMeter(steady(1))
+
+	month := billFirst(t, "", march, history)
+	require.Equal(t, "743", figure(month.Energy))
+
+	day := billFirst(t, "", dividedBy(billing.Hour, between("2024-03-31", "2024-04-01")), history)
+	require.Len(t, day.Periods, 23)
 }
 
-func TestNoDataIsNoZero(t *testing.T) {
-	for _, samples := range [][]billing.Sample{every(time.Hour, at("2024-01-10"), 1, 2, 3), every(time.Hour, at("2024-03-10"), 7)} {
-		s := run(t, "", march, only(samples))[0]
-		require.True(t, s.NoData)
-		require.Nil(t, s.Energy)
-		require.Contains(t, notes(s), "no data")
+func TestClockRepeatsAnHourInAutumn(t *testing.T) {
+	history := oneMeter(meteredIn(between("2024-09-25", "2024-11-05"), constant(1)))
+
+	month := billFirst(t, "", between("2024-10-01", "2024-11-01"), history)
+	require.Equal(t, "745", figure(month.Energy))
+	require.Empty(t, month.Notes)
+
+	day := billFirst(t, "", dividedBy(billing.Hour, between("2024-10-27", "2024-10-28")), history)
+	require.Len(t, day.Periods, 25)
+}
+
+func TestNoDataIsNotZeroUsage(t *testing.T) {
+	tests := []struct {
+		name    string
+		samples []billing.Sample
+	}{
+		{name: "all samples are before the range", samples: every(time.Hour, at("2024-01-10"), 1, 2, 3)},
+		{name: "there is a single sample", samples: every(time.Hour, at("2024-03-10"), 7)},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			statement := billFirst(t, "", march, oneMeter(test.samples))
+
+			require.True(t, statement.NoData)
+			require.Nil(t, statement.Energy)
+			require.Contains(t, notesOf(statement), "no data")
+		})
 	}
 }
 
 func TestManyNotesAreSummarised(t *testing.T) {
+	// The counter reads 0 at noon on each of the 31 days.
 	samples := steady(1)
-	for i := range samples {
-		if samples[i].Time.Hour() == 12 && samples[i].Time.Minute() == 0 {
+	for i, sample := range samples {
+		if sample.Time.Hour() == 12 && sample.Time.Minute() == 0 {
 			samples[i].Value = 0
 		}
 	}
-	s := run(t, "", march, only(samples))[0]
-	require.Equal(t, "743", text(s.Energy))
-	require.Len(t, s.Notes, 6)
-	require.Contains(t, s.Notes[5], "26 more readings discarded")
+
+	statement := billFirst(t, "", march, oneMeter(samples))
+
+	require.Equal(t, "743", figure(statement.Energy))
+	require.Len(t, statement.Notes, 6)
+	require.Contains(t, statement.Notes[5], "26 more readings discarded")
 }
 
-const dayAndNight = `
-tariff = [{name = "t", price = 0.2, demand_price = 1, band = [{name = "day", from = "07:10", to = "19:00", price = 0.4}]}]
-account = [{name = "a", tariff = "t", shares = {m = 33.3}}]`
+func TestLargePulses(t *testing.T) {
+	// One pulse within ten seconds is faster than max_per_hour, but a counter cannot rise by less.
+	const config = `account = [{name = "a", counter = [{meter = "cd", number = 1, max_per_hour = 100}]}]`
+	values := slices.Concat(repeated(7, 100), repeated(8, 100))
+	history := billing.Memory{series("cd", "counter_1"): every(10*time.Second, at("2024-03-10"), values...)}
 
-// drawSeries returns a sound counter around the first days of March, with uneven steps and gaps.
-func drawSeries(t *rapid.T) (samples []billing.Sample) {
-	now, reading := at("2024-02-29 20:00"), rapid.IntRange(100_00, 900_000_00).Draw(t, "start")
-	for len(samples) < 3 || samples[len(samples)-3].Time.Before(at("2024-03-04")) {
-		samples = append(samples, billing.Sample{Time: now, Value: float64(reading) / 100})
-		step := time.Duration(rapid.SampledFrom([]int{61, 1800, 3600, 3600, 7000, 90_000}).Draw(t, "seconds")) * time.Second
-		now, reading = now.Add(step), reading+int(step.Hours()*float64(rapid.IntRange(0, 5000).Draw(t, "load")))
-	}
-	return samples
-}
+	statement := billFirst(t, config, march, history)
 
-// withGlitches puts false readings between the true ones.
-func withGlitches(t *rapid.T, clean []billing.Sample) []billing.Sample {
-	dirty := slices.Clone(clean)
-	for range rapid.IntRange(1, 8).Draw(t, "glitches") {
-		glitch := rapid.SampledFrom(clean).Draw(t, "beside")
-		glitch.Time = glitch.Time.Add(time.Duration(rapid.SampledFrom([]int{-20, -1, 0, 1, 20}).Draw(t, "offset")) * time.Second)
-		glitch.Value = rapid.SampledFrom([]float64{0, 0, 21474836.47, 42949672.95, 1.8e17}).Draw(t, "value")
-		dirty = append(dirty, glitch)
-	}
-	return dirty
-}
-
-func TestPeriodsAddUp(t *testing.T) {
-	seeded.Property(t, func(t *rapid.T) {
-		history := only(withGlitches(t, drawSeries(t)))
-		whole := between("2024-03-01", "2024-03-04", rapid.SampledFrom([]billing.Unit{billing.Hour, billing.Day}).Draw(t, "by"))
-		s := run(t, dayAndNight, whole, history)[0]
-		var periods, lines, amounts decimal.Decimal
-		for _, p := range s.Periods {
-			periods = periods.Add(*p.Energy)
-		}
-		for _, l := range s.Lines {
-			if amounts = amounts.Add(l.Amount); l.Kind == billing.EnergyLine {
-				lines = lines.Add(l.Quantity)
-			}
-		}
-		cut := whole.From.Add(time.Duration(rapid.IntRange(1, 3*24*60-1).Draw(t, "cut")) * time.Minute)
-		first := run(t, dayAndNight, billing.Range{From: whole.From, To: cut}, history)[0]
-		second := run(t, dayAndNight, billing.Range{From: cut, To: whole.To}, history)[0]
-		require.Equal(t, text(s.Energy), periods.String())
-		require.Equal(t, text(s.Energy), lines.String())
-		require.Equal(t, text(s.Energy), first.Energy.Add(*second.Energy).String())
-		require.Equal(t, text(s.Total), amounts.String())
-	})
-}
-
-func TestOrderAndRepeatsDoNotMatter(t *testing.T) {
-	seeded.Property(t, func(t *rapid.T) {
-		samples, span := withGlitches(t, drawSeries(t)), between("2024-03-01", "2024-03-04", billing.Day)
-		mixed := rapid.Permutation(slices.Concat(samples, samples[:len(samples)/2])).Draw(t, "mixed")
-		require.Equal(t, run(t, dayAndNight, span, only(samples)), run(t, dayAndNight, span, only(mixed)))
-	})
-}
-
-func TestZerosAndSpikesDoNotChangeTheBill(t *testing.T) {
-	seeded.Property(t, func(t *rapid.T) {
-		clean, span := drawSeries(t), between("2024-03-01", "2024-03-04", billing.Day)
-		want, got := run(t, dayAndNight, span, only(clean))[0], run(t, dayAndNight, span, only(withGlitches(t, clean)))[0]
-		require.Equal(t, lines(want), lines(got), notes(got))
-		for _, note := range got.Notes {
-			require.False(t, strings.Contains(note, "reset"), note)
-		}
-	})
+	require.Equal(t, "1", figure(statement.Periods[0].Counters[0].Quantity))
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -14,120 +15,216 @@ import (
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
-const energy = "active_energy_import"
+// The tests of this package bill made-up samples from end to end, on the clock of Rome.
+// March 2024 has 743 hours there, because the clock skips 02:00 on Sunday the 31st. April has 720.
 
-var rome, _ = time.LoadLocation("Europe/Rome")
+var (
+	rome  = mustLoadZone("Europe/Rome")
+	march = between("2024-03-01", "2024-04-01")
+	april = between("2024-04-01", "2024-05-01")
+)
 
-// at reads "2024-03-01" or "2024-03-01 08:00" on Rome's clock.
-func at(text string) time.Time {
-	t, err := time.ParseInLocation("2006-01-02 15:04"[:len(text)], text, rome)
+// oneAccount is an account "a" that pays for the meter "m" by the tariff "t". Keys that are
+// appended to it belong to that account.
+const oneAccount = `
+[[account]]
+name = "a"
+tariff = "t"
+meters = ["m"]
+`
+
+func mustLoadZone(name string) *time.Location {
+	zone, err := time.LoadLocation(name)
 	if err != nil {
 		panic(err)
 	}
-	return t
+	return zone
 }
 
-func between(from, to string, by billing.Unit) billing.Range {
-	return billing.Range{From: at(from), To: at(to), By: by}
-}
-
-var march = between("2024-03-01", "2024-04-01", billing.Whole)
-
-func every(step time.Duration, start time.Time, values ...float64) (samples []billing.Sample) {
-	for i, v := range values {
-		samples = append(samples, billing.Sample{Time: start.Add(time.Duration(i) * step), Value: v})
+// at reads "2024-03-01" or "2024-03-01 08:00" on Rome's clock.
+func at(text string) time.Time {
+	layout := time.DateOnly
+	if strings.Contains(text, " ") {
+		layout = "2006-01-02 15:04"
 	}
-	return samples
-}
-
-// load returns quarter-hourly readings from February to November 2024, of a load in kW.
-func load(kW func(time.Time) float64) (samples []billing.Sample) {
-	reading := 5000.0
-	for t := at("2024-02-25"); t.Before(at("2024-11-05")); t = t.Add(15 * time.Minute) {
-		samples = append(samples, billing.Sample{Time: t, Value: reading})
-		reading += kW(t) / 4
+	parsed, err := time.ParseInLocation(layout, text, rome)
+	if err != nil {
+		panic(err)
 	}
-	return samples
+	return parsed
 }
 
-func steady(kW float64) []billing.Sample { return load(func(time.Time) float64 { return kW }) }
-
-func only(samples []billing.Sample) billing.Memory {
-	return billing.Memory{{Meter: "m", Field: energy}: samples}
+// between returns a range that is a single period.
+func between(from, to string) billing.Range {
+	return billing.Range{From: at(from), To: at(to)}
 }
 
-// priceFile makes up those that the tests name. In quarters.csv a kWh costs a cent for each hour of Rome's clock, less 5.
-func priceFile(name string) ([]byte, error) {
-	if name != "quarters.csv" {
-		return os.ReadFile("../examples/" + name)
+// dividedBy returns the range, divided into periods of the unit.
+func dividedBy(unit billing.Unit, span billing.Range) billing.Range {
+	span.By = unit
+	return span
+}
+
+// readPriceFile returns a file from examples/, or makes up "quarters.csv".
+func readPriceFile(name string) ([]byte, error) {
+	if name == "quarters.csv" {
+		return quarterHourPrices(), nil
 	}
+	return os.ReadFile("../examples/" + name)
+}
+
+// quarterHourPrices returns a price file for March and April, with prices for a MWh. In the hour
+// that starts at h o'clock, a kWh costs h - 5 cents. So a steady kW costs 1.56 a day.
+var quarterHourPrices = sync.OnceValue(func() []byte {
 	text := []byte("time;price\n")
-	for now := at("2024-03-01"); now.Before(at("2024-05-01")); now = now.Add(15 * time.Minute) {
-		text = fmt.Appendf(text, "%s;%d\n", now.Format("02.01.2006 15:04"), 10*(now.Hour()-5))
+	for now := march.From; now.Before(april.To); now = now.Add(15 * time.Minute) {
+		pricePerMWh := 10 * (now.Hour() - 5)
+		text = fmt.Appendf(text, "%s;%d\n", now.Format("02.01.2006 15:04"), pricePerMWh)
 	}
-	return text, nil
+	return text
+})
+
+// loadConfig reads the text of a billing.toml. Unless it says otherwise, it bills euros in Rome.
+func loadConfig(t require.TestingT, config string) billing.Config {
+	loaded := billing.Config{Timezone: "Europe/Rome", Currency: "EUR", ReadFile: readPriceFile}
+	_, err := tomlfile.Parse("billing.toml", []byte(config), &loaded, tomlfile.Options{})
+	require.NoError(t, err)
+	return loaded
 }
 
-func newJob(t require.TestingT, config string, span billing.Range) (*billing.Job, error) {
-	c := billing.Config{Timezone: "Europe/Rome", Currency: "EUR", ReadFile: priceFile}
-	_, err := tomlfile.Parse("billing.toml", []byte(config), &c, tomlfile.Options{})
+// newJob returns the job for a config that has no mistakes.
+func newJob(t require.TestingT, config string, span billing.Range) *billing.Job {
+	job, err := billing.NewJob(loadConfig(t, config), span)
 	require.NoError(t, err)
-	return billing.NewJob(c, span)
+	return job
 }
 
-func report(t require.TestingT, config string, span billing.Range, history billing.History) *billing.Report {
-	job, err := newJob(t, config, span)
+// runJob returns the report of a job that must succeed.
+func runJob(t require.TestingT, job *billing.Job, history billing.History) *billing.Report {
+	report, err := job.Run(context.Background(), history)
 	require.NoError(t, err)
+	return report
+}
+
+// billAll returns the whole report for a config, with the daily usage.
+func billAll(t require.TestingT, config string, span billing.Range, history billing.History) *billing.Report {
+	job := newJob(t, config, span)
 	job.Daily = true
-	r, err := job.Run(context.Background(), history)
-	require.NoError(t, err)
-	return r
+	return runJob(t, job, history)
 }
 
-func run(t require.TestingT, config string, span billing.Range, history billing.History) []billing.Statement {
-	return report(t, config, span, history).Statements
+// billFirst returns the statement of the first account. With an empty config, that is the usage of
+// the first meter.
+func billFirst(t require.TestingT, config string, span billing.Range, history billing.History) billing.Statement {
+	report := billAll(t, config, span, history)
+	require.NotEmpty(t, report.Statements)
+	return report.Statements[0]
 }
 
-// requireNothingVanishes holds a statement of one counter for each field to the first law.
-func requireNothingVanishes(t require.TestingT, s *billing.Statement) {
-	rest := map[billing.Series]decimal.Decimal{}
-	for _, r := range s.Readings {
-		rest[r.Series] = rest[r.Series].Add(r.Closing.Value).Sub(r.Opening.Value).Sub(r.Used)
-	}
-	for _, f := range s.Findings {
-		switch f.Kind {
-		case billing.ResetFinding, billing.ReplacementFinding, billing.JumpFinding, billing.LoanFinding:
-			require.True(t, s.Incomplete, "a step is left out")
-			fallthrough
-		case billing.WrapFinding:
-			rest[f.Series] = rest[f.Series].Sub(f.Quantity)
-		default:
-		}
-	}
-	for series, quantity := range rest {
-		require.Equal(t, "0", quantity.String(), "%v: %s", series, notes(*s))
-	}
-}
-
-func text(d *decimal.Decimal) string {
-	if d == nil {
+// figure writes a figure that may be unknown.
+func figure(value *decimal.Decimal) string {
+	if value == nil {
 		return "unknown"
 	}
-	return d.String()
+	return value.String()
 }
 
-func notes(s billing.Statement) string { return strings.Join(s.Notes, "\n") }
-
-func requireConfigError(t require.TestingT, err error, want string) {
-	var invalid *billing.ConfigError
-	require.ErrorAs(t, err, &invalid, want)
-	require.Contains(t, invalid.Key+": "+invalid.Problem, want)
+// notesOf returns the notes of a statement as one text.
+func notesOf(statement billing.Statement) string {
+	return strings.Join(statement.Notes, "\n")
 }
 
-// requireLinesCanBeRedone does each line's sum from its own figures.
-func requireLinesCanBeRedone(t require.TestingT, s *billing.Statement) {
-	for _, l := range s.Lines {
-		days, of := decimal.NewFromInt(int64(max(1, l.Days))), decimal.NewFromInt(int64(max(1, l.MonthDays)))
-		require.Equal(t, l.Amount.String(), l.Quantity.Mul(l.Price).Mul(days).DivRound(of, 2).String(), l.Description)
+// linesOf writes each line of a statement as "Energy: 743 x 0.1 = 74.3", and then the total.
+func linesOf(statement billing.Statement) []string {
+	var texts []string
+	for _, line := range statement.Lines {
+		text := fmt.Sprintf("%s: %v x %v", line.Description, line.Quantity, line.Price)
+		if line.MonthDays != 0 {
+			text += fmt.Sprintf(" x %d/%d", line.Days, line.MonthDays)
+		}
+		texts = append(texts, text+" = "+line.Amount.String())
+	}
+	return append(texts, "total "+figure(statement.Total))
+}
+
+// readingsOf writes each reading of a statement as "closing - opening = used", and then its serial
+// number if it has one.
+func readingsOf(statement billing.Statement) []string {
+	var texts []string
+	for _, reading := range statement.Readings {
+		text := fmt.Sprintf("%v - %v = %v", reading.Closing.Value, reading.Opening.Value, reading.Used)
+		if reading.Serial != "" {
+			text += " " + reading.Serial
+		}
+		texts = append(texts, text)
+	}
+	return texts
+}
+
+// totalsOf writes the name and the total of each account, as in "A 620, B 310".
+func totalsOf(report *billing.Report) string {
+	var texts []string
+	for _, statement := range report.Statements {
+		texts = append(texts, statement.Name+" "+figure(statement.Total))
+	}
+	return strings.Join(texts, ", ")
+}
+
+// isMarked reports whether a statement has any mark of doubt.
+func isMarked(statement billing.Statement) bool {
+	return statement.Quality != billing.Quality{}
+}
+
+// requireConfigError checks that err blames the key, and that its problem contains the given text.
+func requireConfigError(t require.TestingT, err error, key, problem string) {
+	var configErr *billing.ConfigError
+	require.ErrorAs(t, err, &configErr)
+	require.Equal(t, key, configErr.Key)
+	require.Contains(t, configErr.Problem, problem)
+}
+
+// requireNothingVanishes checks that each counter's closing less its opening reading equals its
+// usage, plus what the findings say was left out. The statement must show each counter only once.
+func requireNothingVanishes(t require.TestingT, statement billing.Statement) {
+	unexplained := map[billing.Series]decimal.Decimal{}
+	for _, reading := range statement.Readings {
+		moved := reading.Closing.Value.Sub(reading.Opening.Value)
+		unexplained[reading.Series] = unexplained[reading.Series].Add(moved).Sub(reading.Used)
+	}
+
+	for _, finding := range statement.Findings {
+		isLeftOut := isUncountedStep(finding.Kind)
+		if isLeftOut {
+			require.True(t, statement.Incomplete, "a step is left out, so the statement must be incomplete")
+		}
+		if isLeftOut || finding.Kind == billing.WrapFinding {
+			unexplained[finding.Series] = unexplained[finding.Series].Sub(finding.Quantity)
+		}
+	}
+
+	for series, quantity := range unexplained {
+		require.Equal(t, "0", quantity.String(), "%v: %s", series, notesOf(statement))
+	}
+}
+
+// isUncountedStep reports whether a finding is about an undeclared step that is not billed.
+func isUncountedStep(kind billing.FindingKind) bool {
+	switch kind {
+	case billing.ResetFinding, billing.ReplacementFinding, billing.JumpFinding, billing.LoanFinding:
+		return true
+	default:
+		return false
+	}
+}
+
+// requireLinesCanBeRedone checks that each line's amount follows from the line's own figures.
+func requireLinesCanBeRedone(t require.TestingT, statement billing.Statement) {
+	for _, line := range statement.Lines {
+		// A line that is not prorated has 0 for both.
+		days := decimal.NewFromInt(int64(max(1, line.Days)))
+		monthDays := decimal.NewFromInt(int64(max(1, line.MonthDays)))
+
+		want := line.Quantity.Mul(line.Price).Mul(days).DivRound(monthDays, 2)
+		require.Equal(t, want.String(), line.Amount.String(), line.Description)
 	}
 }

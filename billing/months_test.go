@@ -13,82 +13,154 @@ import (
 	"github.com/wattline/wattline/internal/test/months"
 )
 
+// The tests in this file bill generated months whose true total is known.
+
 var (
-	proofMonths = flag.Uint64("months", 12, "generated months for each fault; there are ten times as many honest ones")
-	proofSeed   = flag.Uint64("months-seed", 1, "the seed of the first")
+	monthsFlag = flag.Uint64("months", 0, "generated months for each fault; the default is 12, or 1 with -short")
+	firstSeed  = flag.Uint64("months-seed", 1, "the seed of the first generated month")
 )
 
-// outcome is how one generated month was billed.
-type outcome struct {
-	right, marked, warned bool
-	report                *billing.Report
+// monthsPerFault returns how many months are generated with each fault.
+func monthsPerFault() uint64 {
+	switch {
+	case *monthsFlag > 0:
+		return *monthsFlag
+	case testing.Short():
+		return 1
+	default:
+		return 12
+	}
 }
 
-func billMonth(t *testing.T, m *months.Month) outcome {
+// billedMonth is a generated month with its report.
+type billedMonth struct {
+	month  months.Month
+	report *billing.Report
+}
+
+// billMonth generates and bills one month. An empty fault gives an honest month.
+func billMonth(t *testing.T, seed uint64, fault string) billedMonth {
+	month := months.Generate(seed, fault)
+	span := billing.Range{From: month.From, To: month.To}
+
+	report := billAll(t, month.Config, span, historyOf(month))
+	requireNothingVanishes(t, report.Statements[0])
+	return billedMonth{month: month, report: report}
+}
+
+// historyOf returns the counters and the power that were logged in a generated month.
+func historyOf(month months.Month) billing.Memory {
 	history := billing.Memory{}
-	for field, samples := range m.Counters {
-		counter, power := billing.Series{Meter: "m", Field: field}, billing.Series{Meter: "m", Field: billing.PowerField}
-		for _, s := range samples {
-			if history[counter] = append(history[counter], billing.Sample{Time: s.Time, Value: s.Value, Model: s.Model}); s.HasPower {
-				history[power] = append(history[power], billing.Sample{Time: s.Time, Value: s.Power, Model: s.Model})
+	power := series("m", billing.PowerField)
+	for field, samples := range month.Counters {
+		counter := series("m", field)
+		for _, logged := range samples {
+			sample := billing.Sample{Time: logged.Time, Value: logged.Value, Model: logged.Model}
+			history[counter] = append(history[counter], sample)
+			if logged.HasPower {
+				sample.Value = logged.Power
+				history[power] = append(history[power], sample)
 			}
 		}
 	}
-	r := report(t, m.Config, billing.Range{From: m.From, To: m.To}, history)
-	s := &r.Statements[0]
-	requireNothingVanishes(t, s)
-	right := s.Total != nil && math.Abs(s.Total.InexactFloat64()-m.Total) <= max(0.5, math.Abs(m.Total)/100)
-	return outcome{right, s.Quality != billing.Quality{}, len(r.Warnings) > 0, r}
+	return history
 }
 
-func (o outcome) String() string {
-	s := o.report.Statements[0]
-	return fmt.Sprintf("%+v\n%s\n%s\n%s", s.Quality, strings.Join(lines(s), "; "), notes(s), strings.Join(o.report.Warnings, "\n"))
+// isRight reports whether the total is within 1% or 0.50 of the truth.
+func (b billedMonth) isRight() bool {
+	total := b.report.Statements[0].Total
+	if total == nil {
+		return false
+	}
+	tolerance := max(0.5, math.Abs(b.month.Total)/100)
+	return math.Abs(total.InexactFloat64()-b.month.Total) <= tolerance
+}
+
+func (b billedMonth) isMarked() bool {
+	return isMarked(b.report.Statements[0])
+}
+
+func (b billedMonth) hasWarning() bool {
+	return len(b.report.Warnings) > 0
+}
+
+// String describes the month and its bill, for the log of a test.
+func (b billedMonth) String() string {
+	statement := b.report.Statements[0]
+	lines := strings.Join(linesOf(statement), "; ")
+	warnings := strings.Join(b.report.Warnings, "\n")
+	return fmt.Sprintf("%v\n%+v\n%s\n%s\n%s", b.month, statement.Quality, lines, notesOf(statement), warnings)
 }
 
 func TestHonestMonthsAreRightAndUnmarked(t *testing.T) {
 	t.Parallel()
-	count, marked, warned := 10**proofMonths, 0, 0
+	count := 10 * monthsPerFault()
+
+	var marked, warned int
 	for i := range count {
-		m := months.Generate(*proofSeed+i, "")
-		o := billMonth(t, &m)
-		if !o.right {
-			t.Errorf("seed %d is wrong: %v\n%v", *proofSeed+i, m, o)
+		seed := *firstSeed + i
+		billed := billMonth(t, seed, "")
+		if !billed.isRight() {
+			t.Errorf("seed %d is wrong: %v", seed, billed)
 		}
-		if o.marked {
+
+		switch {
+		case billed.isMarked():
 			marked++
-			t.Logf("seed %d is marked: %v\n%v", *proofSeed+i, m, o)
-		} else if o.warned {
+			t.Logf("seed %d is marked: %v", seed, billed)
+		case billed.hasWarning():
 			warned++
 		}
 	}
+
 	t.Logf("of %d honest months, %d are marked, and %d more have a warning", count, marked, warned)
-	require.LessOrEqual(t, float64(marked), 0.02*float64(count))
+
+	// At most 2% may be marked. A short run has too few months to measure that, and may have one.
+	maxMarked := max(1, 0.02*float64(count))
+	require.LessOrEqual(t, float64(marked), maxMarked)
+}
+
+// outcomes counts the faulty months by how they were billed. Each month counts only once.
+type outcomes struct {
+	right int
+	// The other months are wrong. They have a mark, or else a warning, or else neither.
+	marked, warned, silent int
+}
+
+// billFaultyMonths bills count months with one fault, from the given seed on.
+func billFaultyMonths(t *testing.T, fault string, fromSeed, count uint64) outcomes {
+	var got outcomes
+	for seed := fromSeed; seed < fromSeed+count; seed++ {
+		billed := billMonth(t, seed, fault)
+		switch {
+		case billed.isRight():
+			got.right++
+		case billed.isMarked():
+			got.marked++
+		case billed.hasWarning():
+			got.warned++
+		default:
+			got.silent++
+			t.Logf("seed %d is silently wrong: %v", seed, billed)
+		}
+	}
+	return got
 }
 
 func TestFaultyMonthsAreRightOrMarked(t *testing.T) {
 	t.Parallel()
-	seed, allSilent := *proofSeed, 0
+	perFault := monthsPerFault()
+
+	var count uint64
+	var silent int
 	for _, fault := range months.Faults {
-		var right, marked, warned, silent int
-		for range *proofMonths {
-			m := months.Generate(seed, fault)
-			switch o := billMonth(t, &m); {
-			case o.right:
-				right++
-			case o.marked:
-				marked++
-			case o.warned:
-				warned++
-			default:
-				silent++
-				t.Logf("seed %d is silently wrong: %v\n%v", seed, m, o)
-			}
-			seed++
-		}
-		allSilent += silent
-		t.Logf("%-14s %4d right; of the others %4d marked, %4d with a warning, %4d silent", fault, right, marked, warned, silent)
+		got := billFaultyMonths(t, fault, *firstSeed+count, perFault)
+		t.Logf("%-14s %4d right; of the others %4d marked, %4d with a warning, %4d silent",
+			fault, got.right, got.marked, got.warned, got.silent)
+		count += perFault
+		silent += got.silent
 	}
-	t.Logf("%d of %d faulty months are silently wrong", allSilent, seed-*proofSeed)
-	require.LessOrEqual(t, float64(allSilent), 0.01*float64(seed-*proofSeed))
+
+	t.Logf("%d of %d faulty months are silently wrong", silent, count)
+	require.LessOrEqual(t, float64(silent), 0.01*float64(count), "at most 1% may be silently wrong")
 }

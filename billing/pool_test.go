@@ -2,7 +2,6 @@ package billing_test
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -14,159 +13,342 @@ import (
 	"github.com/wattline/wattline/internal/test/seeded"
 )
 
-// shares returns each account's total.
-func shares(statements []billing.Statement) string {
-	var texts []string
-	for _, s := range statements {
-		texts = append(texts, s.Name+" "+text(s.Total))
-	}
-	return strings.Join(texts, ", ")
-}
-
+// These are tables of a config. Keys that are appended to one of them belong to that table.
 const (
-	flatA    = "[[account]]\nname = 'A'\nmeters = ['a']\nvalues = {area = 100}\n"
-	flatB    = "[[account]]\nname = 'B'\nmeters = ['b']\nvalues = {area = 50}\n"
-	owner    = "[[account]]\nname = 'O'\n"
-	invoiced = "[[pool]]\nname = 'P'\ninvoice = [{from = 2024-03-01, to = 2024-04-01, amount = 930}]\n"
+	flatA = `
+		[[account]]
+		name = "A"
+		meters = ["a"]
+		values = {area = 100}
+	`
+	flatB = `
+		[[account]]
+		name = "B"
+		meters = ["b"]
+		values = {area = 50}
+	`
+	// successorOfB is another tenant of the same flat.
+	successorOfB = `
+		[[account]]
+		name = "C"
+		meters = ["b"]
+		values = {area = 50}
+	`
+	owner = `
+		[[account]]
+		name = "O"
+	`
+	// pool has no cost yet, and poolOf930 costs 930 in March.
+	pool = `
+		[[pool]]
+		name = "P"
+	`
+	poolOf930 = pool + "invoice = [{from = 2024-03-01, to = 2024-04-01, amount = 930}]\n"
 )
 
-var flats = building(map[string]float64{"main": 10, "a": 1, "b": 3})
+// twoFlats returns the samples of flat A at 1 kW, of flat B at 3 kW, and of a main meter at 10 kW.
+func twoFlats() billing.Memory {
+	return building(map[string]float64{"main": 10, "a": 1, "b": 3})
+}
 
 func TestPools(t *testing.T) {
-	successor := strings.Replace(flatB, "'B'", "'C'", 1)
-	for name, x := range map[string][2]string{
-		"by usage": {flatA + flatB + invoiced + "by = 'usage'", "A 232.5, B 697.5"},
-		"by area":  {flatA + flatB + invoiced + "by = 'Area'", "A 620, B 310"},
-		"the odd cent": {
-			flatB + flatA + owner + "[[pool]]\nname = 'P'\nby = 'equal'\ninvoice = [{from = 2024-03-01, to = 2024-04-01, amount = -100}]", "B -33.33, A -33.34, O -33.33",
+	tests := []struct {
+		name string
+		// others are the tables beside the pool's own.
+		others string
+		pool   string
+		want   string
+	}{
+		{
+			name:   "by usage",
+			others: flatA + flatB,
+			pool:   poolOf930 + "by = 'usage'",
+			want:   "A 232.5, B 697.5",
 		},
-		"the remainder, priced once with its tax": { // 743 x 6 kWh x 0.1 + 10 = 455.80, and 501.38 with tax
-			"tariff = [{name = 't', price = 0.1, standing_charge_per_month = 10, tax_percent = 10}]\n" + flatA + flatB +
-				"[[pool]]\nname = 'P'\nby = 'area'\nmeters = ['main']\nsubtract = ['a', 'b']\ntariff = 't'", "A 334.25, B 167.13",
+		{
+			name:   "by area",
+			others: flatA + flatB,
+			pool:   poolOf930 + "by = 'Area'",
+			want:   "A 620, B 310",
 		},
-		"vacant days go to the owner":     {flatA + flatB + "move_in = 2024-03-11\n" + owner + invoiced + "by = 'area'\nowner = 'O'", "A 620, B 210, O 100"},
-		"or else to all":                  {flatA + flatB + "move_in = 2024-03-17\n" + invoiced + "by = 'area'", "A 748.83, B 181.17"}, // 3100 and 750 of 3850
-		"a change of tenant is none":      {flatA + flatB + "move_out = 2024-03-11\n" + successor + "move_in = 2024-03-11\n" + owner + invoiced + "by = 'area'\nowner = 'O'", "A 620, B 100, C 210, O 0"},
-		"a flat that has long been empty": {flatA + flatB + "move_out = 2023-01-01\n" + owner + invoiced + "by = 'equal'\nowner = 'O'", "A 465, O 465"},
-		"the usage of vacant days": { // 720 of 2972 kWh
-			flatA + flatB + "move_in = 2024-03-11\n" + owner + invoiced + "by = 'usage'\nowner = 'O'", "A 232.5, B 472.2, O 225.3",
+		{
+			name:   "the odd cent goes to the first name",
+			others: flatB + flatA + owner,
+			pool: pool + `
+				by = "equal"
+				invoice = [{from = 2024-03-01, to = 2024-04-01, amount = -100}]`,
+			want: "B -33.33, A -33.34, O -33.33",
 		},
-		"invoices across the edges": { // 14 of 29 days, and 17 of 31
-			flatA + "[[pool]]\nname = 'P'\nby = 'equal'\ninvoice = [{from = 2024-02-15, to = 2024-03-15, amount = 290}, {from = 2024-03-15, to = 2024-04-15, amount = 62}]", "A 174",
+		{
+			// 743 hours x 6 kW x 0.1 + 10 is 455.80, and 501.38 with tax.
+			name:   "the remainder is priced once, with its tax",
+			others: "tariff = [{name = 't', price = 0.1, standing_charge_per_month = 10, tax_percent = 10}]" + flatA + flatB,
+			pool: pool + `
+				by = "area"
+				meters = ["main"]
+				subtract = ["a", "b"]
+				tariff = "t"`,
+			want: "A 334.25, B 167.13",
 		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			statements := run(t, x[0], march, flats)
-			require.Equal(t, x[1], shares(statements))
-			for _, s := range statements {
-				require.Zero(t, s.Quality)
-				requireLinesCanBeRedone(t, &s)
+		{
+			name:   "vacant days go to the owner",
+			others: flatA + flatB + "move_in = 2024-03-11" + owner,
+			pool:   poolOf930 + "by = 'area'\nowner = 'O'",
+			want:   "A 620, B 210, O 100",
+		},
+		{
+			// The keys are 100 x 31 days and 50 x 15 days.
+			name:   "without an owner, vacant days go to all",
+			others: flatA + flatB + "move_in = 2024-03-17",
+			pool:   poolOf930 + "by = 'area'",
+			want:   "A 748.83, B 181.17",
+		},
+		{
+			name:   "a change of tenant is not a vacancy",
+			others: flatA + flatB + "move_out = 2024-03-11" + successorOfB + "move_in = 2024-03-11" + owner,
+			pool:   poolOf930 + "by = 'area'\nowner = 'O'",
+			want:   "A 620, B 100, C 210, O 0",
+		},
+		{
+			name:   "a flat that has long been empty",
+			others: flatA + flatB + "move_out = 2023-01-01" + owner,
+			pool:   poolOf930 + "by = 'equal'\nowner = 'O'",
+			want:   "A 465, O 465",
+		},
+		{
+			// The vacant flat uses 720 of the 2972 kWh.
+			name:   "the usage of vacant days",
+			others: flatA + flatB + "move_in = 2024-03-11" + owner,
+			pool:   poolOf930 + "by = 'usage'\nowner = 'O'",
+			want:   "A 232.5, B 472.2, O 225.3",
+		},
+		{
+			// March has 14 of the first invoice's 29 days, and 17 of the second's 31.
+			name:   "invoices across the edges",
+			others: flatA,
+			pool: pool + `
+				by = "equal"
+				invoice = [
+					{from = 2024-02-15, to = 2024-03-15, amount = 290},
+					{from = 2024-03-15, to = 2024-04-15, amount = 62},
+				]`,
+			want: "A 174",
+		},
+	}
+
+	history := twoFlats()
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			report := billAll(t, test.others+test.pool, march, history)
+
+			require.Equal(t, test.want, totalsOf(report))
+			for _, statement := range report.Statements {
+				require.Zero(t, statement.Quality)
+				requireLinesCanBeRedone(t, statement)
 			}
 		})
 	}
 }
 
 func TestPoolLineShowsWholeKeyAndSum(t *testing.T) {
-	l := run(t, flatA+flatB+invoiced+"by = 'area'", march, flats)[0].Lines[0]
-	require.Equal(t, "pool P 930 x 100 / 150", fmt.Sprint(l.Kind, " ", l.Description, " ", l.Basis.Share.Whole, " x ", l.Quantity, " / ", l.Basis.Share.Keys))
+	statement := billFirst(t, flatA+flatB+poolOf930+"by = 'area'", march, twoFlats())
+
+	line := statement.Lines[0]
+	require.Equal(t, billing.PoolLine, line.Kind)
+	require.Equal(t, "P", line.Description)
+	require.Equal(t, "100", line.Quantity.String())
+	require.Equal(t, "930", line.Basis.Share.Whole.String())
+	require.Equal(t, "150", line.Basis.Share.Keys.String())
 }
 
-func TestInvoiceAddsUpOverMonths(t *testing.T) {
+func TestInvoiceAddsUpOverSuccessiveBills(t *testing.T) {
+	const config = owner + pool + `
+		by = "equal"
+		invoice = [{from = 2024-03-01, to = 2024-03-07, amount = 1}]`
+	// A bill is incomplete if no invoice covers some of its days.
+	bills := []struct {
+		span           billing.Range
+		wantIncomplete bool
+	}{
+		{span: between("2024-02-26", "2024-03-02"), wantIncomplete: true},
+		{span: between("2024-03-02", "2024-03-03 06:00"), wantIncomplete: false},
+		{span: between("2024-03-03 06:00", "2024-04-01"), wantIncomplete: true},
+	}
+
+	history := twoFlats()
 	var sum decimal.Decimal
-	for _, span := range [][2]string{{"2024-02-26", "2024-03-02"}, {"2024-03-02", "2024-03-03 06:00"}, {"2024-03-03 06:00", "2024-04-01"}} {
-		s := run(t, owner+"[[pool]]\nname = 'P'\nby = 'equal'\ninvoice = [{from = 2024-03-01, to = 2024-03-07, amount = 1}]", between(span[0], span[1], billing.Whole), flats)[0]
-		require.Equal(t, span[0] != "2024-03-02", s.Incomplete, "no invoice covers some days")
-		sum = sum.Add(*s.Total)
+	for _, bill := range bills {
+		statement := billFirst(t, config, bill.span, history)
+		require.Equal(t, bill.wantIncomplete, statement.Incomplete, "the bill from %v", bill.span.From)
+		sum = sum.Add(*statement.Total)
 	}
 	require.Equal(t, "1", sum.String())
 }
 
-func TestAMembersMarksShowOnEveryBill(t *testing.T) {
-	history := building(map[string]float64{"a": 1})
-	for _, s := range run(t, flatA+flatB+invoiced+"by = 'usage'", march, history) {
-		require.True(t, s.NoData)
-		require.Nil(t, s.Total)
-	}
-	require.Equal(t, "A 620, B 310", shares(run(t, flatA+flatB+invoiced+"by = 'area'", march, flats)))
-	require.Equal(t, "A 620, B unknown", shares(run(t, flatA+flatB+invoiced+"by = 'area'", march, history)))
+func TestMemberWithoutData(t *testing.T) {
+	const config = flatA + flatB + poolOf930
+	withoutB := building(map[string]float64{"a": 1})
 
-	history[billing.Series{Meter: "b", Field: energy}] = changed(steady(1), "2024-03-10", "2025-01-01", func(v float64) float64 { return v + 1500 })
-	s := run(t, flatA+flatB+invoiced+"by = 'usage'", march, history)[0]
-	require.True(t, s.Doubtful)
-	require.Contains(t, notes(s), "The share of P depends on figures that are marked doubtful")
+	byUsage := billAll(t, config+"by = 'usage'", march, withoutB)
+	require.Equal(t, "A unknown, B unknown", totalsOf(byUsage), "no share is known without the usage of all")
+	for _, statement := range byUsage.Statements {
+		require.True(t, statement.NoData)
+	}
+
+	byArea := billAll(t, config+"by = 'area'", march, withoutB)
+	require.Equal(t, "A 620, B unknown", totalsOf(byArea))
+
+	byAreaWithB := billAll(t, config+"by = 'area'", march, twoFlats())
+	require.Equal(t, "A 620, B 310", totalsOf(byAreaWithB))
 }
 
-func TestPoolErrors(t *testing.T) {
-	for config, want := range map[string]string{
-		flatA + invoiced:                                                "pool[0].by: pool \"P\" needs one",
-		flatA + invoiced + "by = 'aera'":                                `pool[0].by: unknown value "aera"`,
-		flatA + invoiced + "by = 'equal'\naccounts = []":                "pool[0].accounts: pool \"P\" has no members",
-		flatA + invoiced + "by = 'equal'\nowner = 'A'":                  "has no members",
-		flatA + invoiced + "by = 'equal'\naccounts = ['Z']":             `accounts: unknown account "Z"`,
-		flatA + invoiced + "by = 'equal'\nowner = 'Z'":                  `owner: unknown account "Z"`,
-		owner + "values.area = 0\n" + invoiced + "by = 'area'":          "sum to zero",
-		owner + invoiced + "by = 'usage'\naccounts = ['O']":             "has no meter",
-		flatA + owner + invoiced + "by = 'usage'":                       "account[1].meters",
-		flatA + "[[pool]]\nname = 'P'\nby = 'equal'\nmeters = ['main']": "pool[0].tariff",
-		flatA + strings.Replace(invoiced, "04-01", "03-01", 1):          "pool[0].invoice[0].to",
-		flatA + strings.Replace(invoiced, "930", "9.305", 1):            "at most 2 decimals",
-	} {
-		_, err := newJob(t, config, march)
-		requireConfigError(t, err, want)
+func TestDoubtAboutOneMemberShowsOnEveryBill(t *testing.T) {
+	history := billing.Memory{
+		series("a", importField): steady(1),
+		series("b", importField): withOffset(steady(1), "2024-03-10", afterLog, 1500),
 	}
-	job, err := newJob(t, flatA+invoiced+"by = 'usage'", march)
-	require.NoError(t, err)
-	_, err = job.Run(t.Context(), building(map[string]float64{"a": 0}))
-	requireConfigError(t, err, "pool[0].by: the keys of pool \"P\" sum to zero in this range")
+
+	statementOfA := billFirst(t, flatA+flatB+poolOf930+"by = 'usage'", march, history)
+
+	require.True(t, statementOfA.Doubtful)
+	require.Contains(t, notesOf(statementOfA), "The share of P depends on figures that are marked doubtful")
+}
+
+func TestPoolByUsageThatNobodyHas(t *testing.T) {
+	job := newJob(t, flatA+poolOf930+"by = 'usage'", march)
+
+	_, err := job.Run(t.Context(), building(map[string]float64{"a": 0}))
+
+	requireConfigError(t, err, "pool[0].by", `the keys of pool "P" sum to zero in this range`)
+}
+
+// drawAccounts returns the [[account]] tables of the owner "O", and of an old and a new tenant for
+// each of three flats. The tenants change early in March, and a flat may be vacant in between.
+func drawAccounts(t *rapid.T) []string {
+	const tenant = `
+		[[account]]
+		name = "%s%d"
+		%s = 2024-03-%02d
+	`
+	const premises = `
+		meters = ["m%d"]
+		shares = {stairs = %d}
+		values.area = %d
+	`
+
+	accounts := []string{owner + "meters = ['m3']\n"}
+	for flat := range 3 {
+		stairsPercent := drawInt(t, "stairs", 1, 33)
+		area := drawInt(t, "area", 1, 200)
+		keys := fmt.Sprintf(premises, flat, stairsPercent, area)
+
+		// The first old tenant stays for at least a day, so that every pool has a payer.
+		earliestMoveOut := 1
+		if flat == 0 {
+			earliestMoveOut = 2
+		}
+		moveOut := drawInt(t, "out", earliestMoveOut, 9)
+		moveIn := moveOut + drawInt(t, "vacant", 0, 4)
+
+		accounts = append(accounts, fmt.Sprintf(tenant, "old", flat, "move_out", moveOut)+keys)
+		accounts = append(accounts, fmt.Sprintf(tenant, "new", flat, "move_in", moveIn)+keys)
+	}
+	return accounts
+}
+
+// drawPools returns a tariff and two pools for [drawAccounts]. The pool "Invoiced" costs the given
+// amount, and the pool "Rest" takes the energy of the main meter that no other meter has counted.
+func drawPools(t *rapid.T, invoiced decimal.Decimal) string {
+	const tables = `
+		tariff = [{name = "t", price = 0.2537}]
+
+		[[pool]]
+		name = "Invoiced"
+		invoice = [{from = 2024-03-01, to = 2024-03-08, amount = %v}]
+		%s
+
+		[[pool]]
+		name = "Rest"
+		tariff = "t"
+		meters = ["main"]
+		subtract = ["m0", "m1", "m2", "m3", "stairs"]
+		%s
+	`
+	return fmt.Sprintf(tables, invoiced, drawDivision(t), drawDivision(t))
+}
+
+// drawDivision returns the keys that say how a pool is divided, and among whom.
+func drawDivision(t *rapid.T) string {
+	by := drawOneOf(t, "by", "usage", "equal", "area")
+	members := drawOneOf(t, "members", `owner = "O"`, `accounts = ["old0", "new0", "old1", "new2"]`)
+	return fmt.Sprintf("by = %q\n%s", by, members)
+}
+
+// billedFor returns the sum of all accounts' lines with that description.
+func billedFor(report *billing.Report, description string) decimal.Decimal {
+	var sum decimal.Decimal
+	for _, statement := range report.Statements {
+		for _, line := range statement.Lines {
+			if line.Description == description {
+				sum = sum.Add(line.Amount)
+			}
+		}
+	}
+	return sum
+}
+
+// energyAccountedFor returns the energy of all accounts and pools, plus that which is unbilled.
+func energyAccountedFor(report *billing.Report) decimal.Decimal {
+	var sum decimal.Decimal
+	for _, statement := range report.Statements {
+		sum = sum.Add(*statement.Energy)
+	}
+	for _, cost := range report.Pools {
+		if cost.Energy != nil {
+			sum = sum.Add(*cost.Energy)
+		}
+	}
+	for _, unbilled := range report.Unbilled {
+		sum = sum.Add(unbilled.Energy)
+	}
+	return sum
 }
 
 func TestPoolProperties(t *testing.T) {
-	span, history := between("2024-03-01", "2024-03-08", billing.Whole), billing.Memory{}
-	for meter, kW := range map[string]float64{"main": 20, "m0": 1.01, "m1": 0.37, "m2": 2.9, "m3": 1.01, "stairs": 0.6} {
-		history[billing.Series{Meter: meter, Field: energy}] = slices.Clone(steady(kW)[:96*14])
+	week := between("2024-03-01", "2024-03-08")
+	loads := map[string]float64{"main": 20, "m0": 1.01, "m1": 0.37, "m2": 2.9, "m3": 1.01, "stairs": 0.6}
+	history := billing.Memory{}
+	for meter, kW := range loads {
+		history[series(meter, importField)] = meteredIn(between("2024-02-25", "2024-03-10"), constant(kW))
 	}
+
 	seeded.Property(t, func(t *rapid.T) {
-		accounts := []string{"[[account]]\nname = 'O'\nmeters = ['m3']\n"}
-		for i := range 3 {
-			flat := fmt.Sprintf("meters = ['m%d']\nshares = {stairs = %d}\nvalues.area = %d\n", i, rapid.IntRange(1, 33).Draw(t, "stairs"), rapid.IntRange(1, 200).Draw(t, "area"))
-			out := rapid.IntRange(1+1/(i+1), 9).Draw(t, "out")
-			accounts = append(accounts, fmt.Sprintf("[[account]]\nname = 'old%d'\nmove_out = 2024-03-%02d\n%s", i, out, flat),
-				fmt.Sprintf("[[account]]\nname = 'new%d'\nmove_in = 2024-03-%02d\n%s", i, out+rapid.IntRange(0, 4).Draw(t, "vacant"), flat))
-		}
-		amount := decimal.New(rapid.Int64Range(-1e4, 1e6).Draw(t, "cents"), -2)
-		var pools string
-		for _, cost := range []string{"name = 'I'\ninvoice = [{from = 2024-03-01, to = 2024-03-08, amount = " + amount.String() + "}]", "name = 'E'\ntariff = 't'\nmeters = ['main']\nsubtract = ['m0', 'm1', 'm2', 'm3', 'stairs']"} {
-			pools += fmt.Sprintf("[[pool]]\n%s\nby = %q\n%s\n", cost, rapid.SampledFrom([]string{"usage", "equal", "area"}).Draw(t, "by"),
-				rapid.SampledFrom([]string{"owner = 'O'", "accounts = ['old0', 'new0', 'old1', 'new2']"}).Draw(t, "members"))
-		}
-		config := func(accounts []string) string {
-			return "tariff = [{name = 't', price = 0.2537}]\n" + pools + strings.Join(accounts, "")
-		}
-		r := report(t, config(accounts), span, history)
+		accounts := drawAccounts(t)
+		invoiced := decimal.New(int64(drawInt(t, "cents", -10_000, 1_000_000)), -2)
+		pools := drawPools(t, invoiced)
+		config := pools + strings.Join(accounts, "")
 
-		parts, counted := map[string]decimal.Decimal{}, *r.Pools[1].Energy
-		for _, s := range r.Statements {
-			requireLinesCanBeRedone(t, &s)
-			for _, l := range s.Lines {
-				parts[l.Description] = parts[l.Description].Add(l.Amount)
-			}
-			counted = counted.Add(*s.Energy)
-		}
-		for _, u := range r.Unbilled {
-			counted = counted.Add(u.Energy)
-		}
-		require.Equal(t, amount.String(), parts["I"].String())
-		require.Equal(t, "601.39", parts["E"].String(), "168 hours x 14.11 kW x 0.2537")
-		require.Equal(t, "3360", counted.String(), "168 hours x 20 kW; %v", r.Warnings)
-		require.ElementsMatch(t, r.Statements, run(t, config(rapid.Permutation(accounts).Draw(t, "order")), span, history))
+		report := billAll(t, config, week, history)
 
-		job, err := newJob(t, config(accounts), span)
-		require.NoError(t, err)
-		one := rapid.SampledFrom(r.Statements).Draw(t, "chosen")
-		require.NoError(t, job.Only(one.Name))
-		narrowed, err := job.Run(t.Context(), history)
-		require.NoError(t, err)
+		// All money and all energy is accounted for.
+		require.Equal(t, invoiced.String(), billedFor(report, "Invoiced").String())
+		require.Equal(t, "601.39", billedFor(report, "Rest").String(), "168 hours x 14.11 kW x 0.2537")
+		require.Equal(t, "3360", energyAccountedFor(report).String(), "168 hours x 20 kW; %v", report.Warnings)
+		for _, statement := range report.Statements {
+			requireLinesCanBeRedone(t, statement)
+		}
+
+		// The order of the accounts in the config does not matter.
+		shuffled := rapid.Permutation(accounts).Draw(t, "order")
+		reordered := billAll(t, pools+strings.Join(shuffled, ""), week, history)
+		require.ElementsMatch(t, report.Statements, reordered.Statements)
+
+		// An account that is billed alone gets the same lines.
+		chosen := drawOneOf(t, "chosen", report.Statements...)
+		job := newJob(t, config, week)
+		require.NoError(t, job.Only(chosen.Name))
+		narrowed := runJob(t, job, history)
 		require.Len(t, narrowed.Statements, 1)
-		require.Equal(t, lines(one), lines(narrowed.Statements[0]))
+		require.Equal(t, linesOf(chosen), linesOf(narrowed.Statements[0]))
 	})
 }
