@@ -156,7 +156,10 @@ func (o *checkOptions) checkAndCapture(ctx context.Context, conn *connection) er
 
 	if err := file.Save(o.capturePath); err != nil {
 		o.app.log.Error(err.Error())
-		return errors.Join(checkErr, errReported)
+		if checkErr != nil {
+			return checkErr
+		}
+		return errReported
 	}
 	o.app.tell(fmt.Sprintf("Saved %d exchanges in %s.\n", len(file.Exchanges), o.capturePath))
 	return checkErr

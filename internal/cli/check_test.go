@@ -105,6 +105,35 @@ func TestCaptureReplays(t *testing.T) {
 	require.Contains(t, readFields(t, "--groups harmonics"+replay), "current_l3_h31")
 }
 
+func TestCaptureThatCannotBeSaved(t *testing.T) {
+	t.Parallel()
+
+	path := filepath.Join(t.TempDir(), "absent-folder", "capture.json")
+
+	tests := []struct {
+		name       string
+		device     sim.Device
+		wantErrors string
+	}{
+		{
+			name:       "fails a check that passes",
+			device:     rig.Meter(t, 1, "CONTOD4PD"),
+			wantErrors: `^E! .*absent-folder.*\n$`,
+		},
+		{
+			name:       "does not hide why the check failed",
+			device:     meterWithTypeCode(t, 1, "DMK22", typeCodeUnknown),
+			wantErrors: `^E! .*absent-folder.*\nE! .*type 0x33.*\n$`,
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			r := run(t, statusFailed, "check"+serve(t, test.device)+" --capture", path)
+			require.Regexp(t, test.wantErrors, r.errors)
+		})
+	}
+}
+
 func TestReleasedCaptureOpens(t *testing.T) {
 	t.Parallel()
 
