@@ -13,7 +13,7 @@ func TestNormalizeArgs(t *testing.T) {
 		line string
 		want string
 	}{
-		{name: "flags of the shim", line: "-config a -poll_interval_disabled", want: "--config a --poll-interval-disabled"},
+		{name: "shim flags", line: "-config a -poll_interval_disabled", want: "--config a --poll-interval-disabled"},
 		{name: "a flag of the shim with a value", line: "-poll_interval=5s", want: "--poll-interval=5s"},
 		{name: "a flag of the shim with two dashes", line: "--poll_interval 5s", want: "--poll-interval 5s"},
 		{name: "an argument named like a flag", line: "--config config", want: "--config config"},

@@ -73,7 +73,7 @@ func (d display) watch(ctx context.Context, read viewReader, pause time.Duration
 			break
 		}
 	}
-	return nil // An interrupt is the normal way to end a watch.
+	return nil //nolint:nilerr // An interrupt is the normal way to end a watch.
 }
 
 // appendView prints a view below the earlier ones. If there is none to print, it logs why. It fails

@@ -55,7 +55,7 @@ the serial ports.`,
 	flags.StringSliceVar(&o.parities, "parity", []string{"N"}, "the parities to try: N, E, O, or all")
 	flags.StringVar(&o.addToPath, "add-to", "", "append the meters that this config lacks, in place of printing one")
 
-	// Unless --timeout is given, a scan chooses a much shorter one than other commands. The help says so.
+	// A scan has a much shorter default timeout than other commands, so its help differs.
 	timeout := flags.Lookup("timeout")
 	timeout.Usage = "the time that each address gets to answer"
 	timeout.DefValue = scan.QuickTimeout.String()

@@ -26,7 +26,7 @@ func TestEncode(t *testing.T) {
 		{name: "units and millions", row: meter.Row{Type: protocol.Pair64}, number: 3_000_007, want: 7<<32 | 3},
 		{name: "a flag that is set", row: meter.Row{Type: protocol.Uint16, Mask: 0b1100}, number: 1, want: 0b0100},
 		{name: "a flag that is clear", row: meter.Row{Type: protocol.Uint16, Mask: 0b1100}, number: 0, want: 0},
-		{name: "no value, with a bit for that", row: meter.Row{Type: protocol.Flagged32}, number: math.NaN(), want: 1 << 29},
+		{name: "no value, flagged", row: meter.Row{Type: protocol.Flagged32}, number: math.NaN(), want: 1 << 29},
 		{name: "no value", row: meter.Row{Type: protocol.Int32}, number: math.NaN(), want: 0},
 	}
 	for _, test := range tests {

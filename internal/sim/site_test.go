@@ -93,8 +93,18 @@ func TestEnergyIsPowerTimesTime(t *testing.T) {
 		risingAddress uint16
 		stillAddress  uint16
 	}{
-		{name: "import", condition: sim.Healthy, risingAddress: importedEnergyAddress, stillAddress: exportedEnergyAddress},
-		{name: "export", condition: sim.Exporting, risingAddress: exportedEnergyAddress, stillAddress: importedEnergyAddress},
+		{
+			name:          "import",
+			condition:     sim.Healthy,
+			risingAddress: importedEnergyAddress,
+			stillAddress:  exportedEnergyAddress,
+		},
+		{
+			name:          "export",
+			condition:     sim.Exporting,
+			risingAddress: exportedEnergyAddress,
+			stillAddress:  importedEnergyAddress,
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
