@@ -1,56 +1,95 @@
 package calendar
 
 import (
-	"cmp"
 	"slices"
 	"time"
 )
 
-// Slot is a stretch within one day, one period and one band.
+// Slot is a span of time that lies within one day, one period of the report and one band.
 type Slot struct {
 	Start, End time.Time
 	Day        Date
-	// StartsDay and StartsPeriod are set on the first slot of each. A day counts where it starts.
-	StartsDay, StartsPeriod bool
-	Band                    int
+	// Band is numbered as in [Bands].
+	Band int
+
+	// StartsDay is set if the slot starts when its day does. A day is billed with the slot that starts it.
+	StartsDay bool
+	// StartsPeriod is set on the first slot of each period.
+	StartsPeriod bool
 }
 
-// Divide cuts the range into slots. It walks the minutes, so that it needs to know nothing of a zone's rules.
-func (t *Bands) Divide(from, to time.Time, by string, zone *time.Location) (slots []Slot) {
-	var day Date
+// Divide cuts a range into slots, on the clock of a zone. The period is "hour", "day" or "month".
+// Any other makes the whole range one period.
+//
+// It looks at the clock once for each minute, so that it needs to know nothing of the zone's rules.
+func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) []Slot {
+	var slots []Slot
 	var yesterday, today DayKind
-	lastDay := DateOf(from.Add(-time.Minute).In(zone))
+	previousDay := DateOf(from.Add(-time.Minute).In(zone))
+
 	for now := from.In(zone); now.Before(to); now = now.Add(time.Minute) {
-		if date := DateOf(now); date != day {
-			day, yesterday, today = date, t.kindOf(date.AddDays(-1)), t.kindOf(date)
+		day := DateOf(now)
+		isFirst := len(slots) == 0
+		startsDay := day != previousDay
+		previousDay = day
+		if isFirst || startsDay {
+			yesterday = b.kindOf(day.AddDays(-1))
+			today = b.kindOf(day)
 		}
+
 		hour, minute, _ := now.Clock()
-		s := Slot{Start: now, Day: day, StartsDay: day != lastDay, Band: t.Band(yesterday, today, 60*hour+minute)}
-		s.StartsPeriod = slots == nil || by == "hour" && minute == 0 || s.StartsDay && (by == "day" || by == "month" && day.Day == 1)
-		if s.StartsPeriod || s.StartsDay || s.Band != slots[len(slots)-1].Band {
-			slots = append(slots, s)
+		next := Slot{
+			Start:        now,
+			End:          now.Add(time.Minute),
+			Day:          day,
+			Band:         b.Band(yesterday, today, 60*hour+minute),
+			StartsDay:    startsDay,
+			StartsPeriod: isFirst || startsPeriod(period, day, startsDay, minute),
 		}
-		slots[len(slots)-1].End, lastDay = now.Add(time.Minute), day
+
+		needsNewSlot := next.StartsPeriod || next.StartsDay || next.Band != slots[len(slots)-1].Band
+		if needsNewSlot {
+			slots = append(slots, next)
+		} else {
+			slots[len(slots)-1].End = next.End
+		}
 	}
 	return slots
 }
 
-// Run is the slots from the index First to before the index End.
-type Run struct{ First, End int }
+// startsPeriod reports whether a period of the named length starts at a minute of the given day.
+func startsPeriod(period string, day Date, startsDay bool, minuteOfHour int) bool {
+	switch period {
+	case "hour":
+		return minuteOfHour == 0
+	case "day":
+		return startsDay
+	case "month":
+		return startsDay && day.Day == 1
+	}
+	return false
+}
 
-// Runs cuts slots before each one that starts a new run.
-func Runs(slots []Slot, starts func(previous, s *Slot) bool) (runs []Run) {
+// Run stands for slots[First:End].
+type Run struct {
+	First, End int
+}
+
+// Runs divides slots into runs. A run starts at the first slot, and at each slot for which startsRun is true.
+func Runs(slots []Slot, startsRun func(previous, current *Slot) bool) []Run {
+	var runs []Run
 	for i := range slots {
-		if i == 0 || starts(&slots[i-1], &slots[i]) {
-			runs = append(runs, Run{First: i, End: i})
+		if i == 0 || startsRun(&slots[i-1], &slots[i]) {
+			runs = append(runs, Run{First: i})
 		}
-		runs[len(runs)-1].End++
+		runs[len(runs)-1].End = i + 1
 	}
 	return runs
 }
 
-// CountDays counts those that start in the slots.
-func CountDays(slots []Slot) (days int) {
+// CountDays returns how many days start in the slots.
+func CountDays(slots []Slot) int {
+	days := 0
 	for i := range slots {
 		if slots[i].StartsDay {
 			days++
@@ -59,49 +98,26 @@ func CountDays(slots []Slot) (days int) {
 	return days
 }
 
-// Edges returns the times, in Unix nanoseconds, at which the slots start and end.
+// Edges returns the start of each slot and the end of the last, in Unix nanoseconds.
+// There must be at least one slot.
 func Edges(slots []Slot) []int64 {
-	cuts := make([]int64, 0, len(slots)+1)
-	for _, s := range slots {
-		cuts = append(cuts, s.Start.UnixNano())
+	edges := make([]int64, 0, len(slots)+1)
+	for _, slot := range slots {
+		edges = append(edges, slot.Start.UnixNano())
 	}
-	return append(cuts, slots[len(slots)-1].End.UnixNano())
+	last := slots[len(slots)-1]
+	return append(edges, last.End.UnixNano())
 }
 
-// Between returns the slots that start from one time to before another.
+// Between returns the slots that start at or after from, and before to.
 func Between(slots []Slot, from, to time.Time) []Slot {
-	index := func(t time.Time) int {
-		i, _ := slices.BinarySearchFunc(slots, t, func(s Slot, t time.Time) int { return s.Start.Compare(t) })
-		return i
-	}
-	return slots[index(from):index(to)]
+	return slots[firstStartingAt(slots, from):firstStartingAt(slots, to)]
 }
 
-// Bands says which band holds when. The zero value has none.
-type Bands struct {
-	// Weeks is by month. Months with the same bands share one.
-	Weeks    [time.December + 1]*Week
-	Holidays []Holiday
-}
-
-// DayKind is all that a day's bands depend on.
-type DayKind struct {
-	Month time.Month
-	// Kind indexes [DayNames].
-	Kind int
-}
-
-func (t *Bands) kindOf(day Date) DayKind {
-	if slices.ContainsFunc(t.Holidays, func(h Holiday) bool { return h.FallsOn(day) }) {
-		return DayKind{day.Month, HolidayKind}
-	}
-	return DayKind{day.Month, int(day.Noon().Weekday())}
-}
-
-// Band returns that of a minute. A day's own band wins over one from the night before.
-func (t *Bands) Band(yesterday, today DayKind, minute int) int {
-	if t.Weeks[today.Month] == nil {
-		return 0
-	}
-	return int(cmp.Or(t.Weeks[today.Month].own[today.Kind][minute], t.Weeks[yesterday.Month].overnight[yesterday.Kind][minute]))
+// firstStartingAt returns the index of the first slot that starts at or after t, or len(slots).
+func firstStartingAt(slots []Slot, t time.Time) int {
+	index, _ := slices.BinarySearchFunc(slots, t, func(slot Slot, t time.Time) int {
+		return slot.Start.Compare(t)
+	})
+	return index
 }
