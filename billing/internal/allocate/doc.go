@@ -1,5 +1,9 @@
-// Package allocate turns the usage of meters into that of accounts, and tells what falls to nobody.
+// Package allocate turns the usage of meters into the usage of accounts, and finds the usage that no
+// account pays for.
 //
-// A [Profile] holds one counter's trusted usage by time, a [Usage] joins the profiles of an
-// account, and a [Site] holds the meters against each other. Times are Unix nanoseconds.
+// A [Profile] holds the trusted usage of one counter by time. A [Usage] joins the profiles of the
+// meters of one account. A [Site] compares all meters with each other, and with the accounts.
+//
+// Times are Unix nanoseconds. A cut is a time at which usage is divided, such as the start of a band.
+// A profile can be asked only about the cuts that it was made with.
 package allocate

@@ -8,7 +8,7 @@ import (
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// The fields that bills are made from.
+// These fields hold the total of each kind of energy.
 const (
 	ImportField         = "active_energy_import"
 	ExportField         = "active_energy_export"
@@ -16,43 +16,62 @@ const (
 	ReactiveExportField = "reactive_energy_export"
 )
 
-// A meter has up to this many tariff registers and pulse counters.
+// A meter has at most this many tariff registers for each kind of energy, and this many pulse counters.
 const (
 	MaxRegisters     = 4
 	MaxPulseCounters = 16
 )
 
-// RegisterField names a tariff register of an energy, counted from 1.
-func RegisterField(total string, number int) string { return fmt.Sprintf("%s_t%d", total, number) }
+const (
+	registerInfix      = "_t"
+	pulseCounterPrefix = "counter_"
+)
 
-// SplitRegister undoes [RegisterField]. The number is 0 for a field that is no register.
+// BillableFields lists the fields that can be billed, in the order in which a statement shows them.
+var BillableFields = listBillableFields()
+
+func listBillableFields() []string {
+	var fields []string
+	for _, total := range []string{ImportField, ReactiveField, ExportField, ReactiveExportField} {
+		fields = append(fields, total)
+		for number := 1; number <= MaxRegisters; number++ {
+			fields = append(fields, RegisterField(total, number))
+		}
+	}
+	for number := 1; number <= MaxPulseCounters; number++ {
+		fields = append(fields, PulseCounterField(number))
+	}
+	return fields
+}
+
+// RegisterField returns the field of a tariff register, such as active_energy_import_t1.
+// Registers are numbered from 1.
+func RegisterField(total string, number int) string {
+	return fmt.Sprintf("%s%s%d", total, registerInfix, number)
+}
+
+// SplitRegister is the inverse of [RegisterField]. For a field that is no tariff register, it returns
+// the field itself and 0.
 func SplitRegister(field string) (total string, number int) {
-	total, digit, _ := strings.Cut(field, "_t")
-	number, _ = strconv.Atoi(digit)
+	total, digits, _ := strings.Cut(field, registerInfix)
+	number, err := strconv.Atoi(digits)
+	if err != nil {
+		return total, 0
+	}
 	return total, number
 }
 
-// PulseCounterField names a pulse counter, counted from 1.
-func PulseCounterField(number int) string { return fmt.Sprintf("counter_%d", number) }
+// PulseCounterField returns the field of a pulse counter, such as counter_1. They are numbered from 1.
+func PulseCounterField(number int) string {
+	return fmt.Sprintf("%s%d", pulseCounterPrefix, number)
+}
 
 // IsPulseCounter reports whether a field is a pulse counter.
-func IsPulseCounter(field string) bool { return strings.HasPrefix(field, "counter_") }
+func IsPulseCounter(field string) bool {
+	return strings.HasPrefix(field, pulseCounterPrefix)
+}
 
-// BillableFields are the fields that can be billed.
-var BillableFields = func() (fields []string) {
-	for _, total := range []string{ImportField, ReactiveField, ExportField, ReactiveExportField} {
-		fields = append(fields, total)
-		for n := range MaxRegisters {
-			fields = append(fields, RegisterField(total, n+1))
-		}
-	}
-	for n := range MaxPulseCounters {
-		fields = append(fields, PulseCounterField(n+1))
-	}
-	return fields
-}()
-
-// RoleOf says how a field is validated.
+// RoleOf returns the role of a field, which decides the checks that validation applies to it.
 func RoleOf(field string) validate.Role {
 	switch {
 	case field == ImportField:
@@ -61,6 +80,7 @@ func RoleOf(field string) validate.Role {
 		return validate.Export
 	case IsPulseCounter(field):
 		return validate.Pulses
+	default:
+		return validate.Register
 	}
-	return validate.Register
 }

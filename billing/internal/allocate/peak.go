@@ -1,142 +1,139 @@
 package allocate
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
-
-	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// Quarter is the time over which demand is averaged. Every zone is a whole number of them from UTC.
+// Quarter is the time over which demand is averaged. Every zone is a whole number of quarter hours from UTC.
 const Quarter = 15 * time.Minute
+
+// quartersPerHour turns the energy of a quarter hour into its average power.
+var quartersPerHour = decimal.NewFromInt(int64(time.Hour / Quarter))
+
+const (
+	// roundingNoise is in counts. Sums of floats for the same usage differ by less.
+	roundingNoise = 1e-6
+	// lonePeakRatio is how many times the highest confirmed quarter an unconfirmed peak may be,
+	// before it is marked.
+	lonePeakRatio = 1.25
+)
 
 // Quarters returns the grid of the whole quarter hours between two times.
 func Quarters(from, to time.Time) *Grid {
-	var g Grid
-	for t := from.Add(Quarter - 1).Truncate(Quarter); !t.After(to); t = t.Add(Quarter) {
-		g.Cuts = append(g.Cuts, t.UnixNano())
+	firstCut := from.Add(Quarter - time.Nanosecond).Truncate(Quarter)
+
+	var grid Grid
+	for cut := firstCut; !cut.After(to); cut = cut.Add(Quarter) {
+		grid.Cuts = append(grid.Cuts, cut.UnixNano())
 	}
-	return &g
+	return &grid
 }
 
 // Peak is the quarter hour with the most usage.
 type Peak struct {
-	// At is its start, or 0 if no quarter has the readings that it needs.
+	// At is the start of that quarter hour. It is 0 if no quarter has the readings that a peak needs.
 	At int64
-	// Power is in kW or kVA.
+	// Power is the average over that quarter hour, in kW or kVA.
 	Power decimal.Decimal
-	// Estimated is set if a rise whose time is a guess could hide a higher one.
+	// Estimated is set if a higher peak could hide in a rise whose time is a guess.
 	Estimated bool
-	// Lone is set if it is far above the others, and rests on a step that nothing bears out.
+	// Lone is set if the peak is far above all other quarters, and rests on a step that nothing confirms.
 	Lone bool
 }
 
-// Peak finds the first of the highest quarters that lie wholly in the spans. With reactive energy, which may be nil, it is that of the apparent power.
-func (u *Usage) Peak(quarters *Grid, spans []Span, reactive *Usage) (peak Peak) {
-	const same = 1e-6 // counts; float sums of equal usage differ by less
-	const farAbove = 1.25
-	c, q := u.on(quarters), cmp.Or(reactive, &Usage{}).on(quarters)
-	var highest, borneOut, unplaced, mostUnplaced float64
-	best := -1
-	for _, span := range spans {
-		for i, end := quarters.Intervals(span); i < end; i++ {
-			if guessed := c.guessed(i); guessed > 0 {
-				unplaced += guessed
-				mostUnplaced = max(mostUnplaced, unplaced)
-			} else {
-				unplaced = 0
-			}
-			used := c.used(i)
-			if reactive != nil {
-				used = math.Hypot(max(0, used), max(0, q.used(i)))
-			}
-			if best >= 0 && used <= borneOut+same || !c.sound(i) || reactive != nil && !q.sound(i) {
-				continue
-			}
-			if !c.has(i, lone) {
-				borneOut = used
-			}
-			if best < 0 || used > highest+same {
-				best, highest = i, used
-			}
-		}
-	}
-	if best < 0 {
-		return peak
-	}
-	perHour := decimal.NewFromInt(int64(time.Hour / Quarter))
-	peak = Peak{quarters.Cuts[best], c.exact(best).Mul(perHour), mostUnplaced > highest, highest > farAbove*max(0, borneOut) && c.has(best, lone)}
+// Peak returns the highest of the quarter hours that lie wholly within the spans. Of equal ones, it
+// returns the first. If reactive is not nil, it is the peak of the apparent power.
+func (u *Usage) Peak(quarters *Grid, spans []Span, reactive *Usage) Peak {
+	load := demand{active: u.curveOn(quarters)}
 	if reactive != nil {
-		peak.Power = decimal.NewFromFloat(highest).Mul(perHour).Round(0).Mul(validate.Count(1).Decimal())
+		load.reactive = reactive.curveOn(quarters)
 	}
-	return peak
-}
 
-// curves is a usage on one grid.
-type curves struct {
-	terms  []Term
-	shares []float64
-	bins   [][]bin
-}
-
-func (u *Usage) on(g *Grid) curves {
-	c := curves{terms: u.Terms}
-	for i, p := range u.Profiles {
-		c.shares, c.bins = append(c.shares, u.Terms[i].Percent.InexactFloat64()/100), append(c.bins, p.bins(g))
-	}
-	return c
-}
-
-// used is in counts, and serves only to compare.
-func (c *curves) used(i int) (sum float64) {
-	for n, bins := range c.bins {
-		sum += c.shares[n] * float64(bins[i].used)
-	}
-	return sum
-}
-
-// guessed is a bound, in counts, on the part of an interval's usage whose time is a guess.
-func (c *curves) guessed(i int) (sum float64) {
-	if !c.has(i, spread) {
-		return 0
-	}
-	for n, bins := range c.bins {
-		sum += max(0, c.shares[n]) * float64(bins[i].used)
-	}
-	return sum
-}
-
-func (c *curves) has(i int, t trait) bool {
-	return slices.ContainsFunc(c.bins, func(bins []bin) bool { return bins[i].traits&t != 0 })
-}
-
-func (c *curves) exact(i int) (sum decimal.Decimal) {
-	for n, bins := range c.bins {
-		sum = sum.Add(bins[i].used.Decimal().Mul(c.terms[n].Percent.Shift(-2)))
-	}
-	return sum
-}
-
-// sound reports whether a quarter's figure can be taken for a load. It cannot if it
-// holds a guess, or if a submeter missed readings or was read more rarely than the rest.
-func (c *curves) sound(i int) bool {
-	const rarely, often = 2, 60 // times; seconds
-	var added, subtracted int
-	known := false
-	for n, bins := range c.bins {
-		b := &bins[i]
-		switch {
-		case b.traits&noPeak != 0, c.shares[n] < 0 && int64(b.covered) < Quarter.Milliseconds():
-			return false
-		case c.shares[n] < 0:
-			subtracted = max(subtracted, int(b.longest))
-		default:
-			added, known = max(added, int(b.longest)), known || b.covered > 0
+	var candidates []int
+	for _, span := range spans {
+		first, end := quarters.Intervals(span)
+		for quarter := first; quarter < end; quarter++ {
+			candidates = append(candidates, quarter)
 		}
 	}
-	return known && subtracted <= rarely*max(added, often)
+
+	highest, found := load.findHighest(candidates)
+	if !found {
+		return Peak{}
+	}
+
+	isFarAboveConfirmed := highest.counts > lonePeakRatio*max(0, highest.confirmedCounts)
+	return Peak{
+		At:        quarters.Cuts[highest.quarter],
+		Power:     load.power(highest.quarter),
+		Estimated: load.active.largestSpreadRise(candidates) > highest.counts,
+		Lone:      isFarAboveConfirmed && load.active.hasFlag(highest.quarter, flagLone),
+	}
+}
+
+// demand is an account's load in each quarter hour: its active load, or its apparent load.
+type demand struct {
+	active *accountCurve
+	// reactive is nil for the active load.
+	reactive *accountCurve
+}
+
+// highestQuarter is the result of the search for a peak.
+type highestQuarter struct {
+	// quarter is an index into the grid's intervals, and counts is the energy in it.
+	quarter int
+	counts  float64
+	// confirmedCounts is the most energy in any quarter that does not rest on an unconfirmed step.
+	confirmedCounts float64
+}
+
+// findHighest searches the given quarters. It reports false if none of them is measured well enough.
+func (d demand) findHighest(quarters []int) (highest highestQuarter, found bool) {
+	for _, quarter := range quarters {
+		counts := d.counts(quarter)
+		isLowerThanConfirmed := found && counts <= highest.confirmedCounts+roundingNoise
+		if isLowerThanConfirmed || !d.isMeasured(quarter) {
+			continue
+		}
+
+		if !d.active.hasFlag(quarter, flagLone) {
+			highest.confirmedCounts = counts
+		}
+		if !found || counts > highest.counts+roundingNoise {
+			highest.quarter = quarter
+			highest.counts = counts
+			found = true
+		}
+	}
+	return highest, found
+}
+
+// counts returns the active or the apparent energy in a quarter. It is exact enough to compare quarters.
+func (d demand) counts(quarter int) float64 {
+	active := d.active.counts(quarter)
+	if d.reactive == nil {
+		return active
+	}
+	reactive := d.reactive.counts(quarter)
+	return math.Hypot(max(0, active), max(0, reactive))
+}
+
+// power returns the average power in a quarter, as a bill states it. Active power is exact.
+// Apparent power is a square root, and is rounded to the VA.
+func (d demand) power(quarter int) decimal.Decimal {
+	if d.reactive == nil {
+		return d.active.quantity(quarter).Mul(quartersPerHour)
+	}
+	countsPerHour := decimal.NewFromFloat(d.counts(quarter)).Mul(quartersPerHour)
+	return countsPerHour.Round(0).Mul(oneCount)
+}
+
+func (d demand) isMeasured(quarter int) bool {
+	if !d.active.isMeasured(quarter) {
+		return false
+	}
+	return d.reactive == nil || d.reactive.isMeasured(quarter)
 }

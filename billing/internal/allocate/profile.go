@@ -6,179 +6,127 @@ import (
 	"github.com/wattline/wattline/billing/internal/validate"
 )
 
-// Mark is a counter's reading at a moment.
+// Mark is the reading of a counter at one time.
 type Mark struct {
 	At      int64
 	Reading validate.Count
-	// Estimated is set if it lies in a rise whose time is a guess.
+	// Estimated is set if the reading lies within a rise whose time is a guess.
 	Estimated bool
 }
 
+// markAt interpolates the reading at a time within a stretch.
 func markAt(s *validate.Stretch, t int64) Mark {
-	return Mark{At: t, Reading: s.ReadingAt(t), Estimated: s.Spread && s.From < t && t < s.To}
+	isBetweenSamples := s.From < t && t < s.To
+	return Mark{At: t, Reading: s.ReadingAt(t), Estimated: s.Spread && isBetweenSamples}
 }
 
-// Cell is what a counter did between two times.
+// Cell is what a counter did between two cuts.
 type Cell struct {
 	Used validate.Count
-	// Covered is the time for which that is known. Unless it is 0, Open and Close are where that time starts and ends.
-	Covered     int64
+	// Covered is for how many nanoseconds the usage is known.
+	Covered int64
+	// Open and Close are the first and the last known reading. They are zero if Covered is 0.
 	Open, Close Mark
 }
 
-// cursor walks a list of cuts beside stretches that come in order of time.
-type cursor struct {
-	cuts []int64
-	next int // the first interval that a later stretch can reach
-}
-
-// reach returns the intervals, from first to before end, that a stretch overlaps.
-func (c *cursor) reach(s *validate.Stretch) (first, end int) {
-	intervals := len(c.cuts) - 1
-	for c.next < intervals && c.cuts[c.next+1] <= s.From {
-		c.next++
+// extend adds a later cell to c.
+func (c *Cell) extend(later Cell) {
+	if c.Covered == 0 {
+		c.Open = later.Open
 	}
-	for end = c.next; end < intervals && c.cuts[end] < s.To; {
-		end++
-	}
-	return c.next, end
+	c.Close = later.Close
+	c.Used += later.Used
+	c.Covered += later.Covered
 }
 
-// clip returns the part of a stretch in interval i. Each cut is interpolated alike from both sides, so the parts add up exactly.
-func (c *cursor) clip(s *validate.Stretch, i int) (from, to int64, rise validate.Count) {
-	from, to = max(s.From, c.cuts[i]), min(s.To, c.cuts[i+1])
-	return from, to, s.RisenBy(to) - s.RisenBy(from)
-}
-
-// index returns that of the first cut at or after t.
-func index(cuts []int64, t int64) int {
-	i, _ := slices.BinarySearch(cuts, t)
-	return i
-}
-
-// Grid is a fine division of time, such as quarter hours, that many counters share.
-type Grid struct{ Cuts []int64 }
-
-// Span is a time from one cut to another.
-type Span struct{ From, To int64 }
-
-// Intervals returns those, from first to before end, that lie wholly in a span.
-func (g *Grid) Intervals(s Span) (first, end int) {
-	first = index(g.Cuts, s.From)
-	return first, max(first, index(g.Cuts, s.To+1)-1)
-}
-
-// bin is a [Cell] of a [Grid], kept small since a year has 35,040 of them.
-type bin struct {
-	used validate.Count
-	// covered is in milliseconds.
-	covered uint32
-	// longest is the longest time between two readings in which the counter rose, in seconds.
-	longest uint16
-	traits  trait
-}
-
-// trait is a set of what the stretches in a bin are marked with.
-type trait uint8
-
-const (
-	noPeak trait = 1 << iota
-	spread
-	lone
-)
-
-func traitsOf(s *validate.Stretch) (t trait) {
-	for i, has := range [...]bool{s.NoPeak, s.Spread, s.Lone} {
-		if has {
-			t |= 1 << i
-		}
-	}
-	return t
-}
-
-type curve struct {
-	cursor
-	bins []bin
-}
-
-// Profile is one counter's trusted usage by time.
+// Profile is the trusted usage of one counter by time.
 type Profile struct {
+	// Result is what else validation has found out about the counter.
 	validate.Result
-	cursor
-	cells  []Cell
-	curves []curve
-	grids  []*Grid
+
+	cursor intervalCursor
+	// cells has one cell for each interval between the cursor's cuts.
+	cells []Cell
+	// curves has one load curve for each grid that the profile was made with.
+	curves []loadCurve
 }
 
-// NewProfile returns an empty profile. It can be asked about the times between any two of
-// the cuts, which it sorts and keeps, and about the intervals of the grids.
+// NewProfile returns an empty profile. It can be asked about the time between any two of the cuts,
+// and about the intervals of the grids. It sorts the slice of cuts in place, and keeps it.
 func NewProfile(cuts []int64, grids []*Grid) *Profile {
 	slices.Sort(cuts)
 	cuts = slices.Compact(cuts)
-	p := &Profile{cursor: cursor{cuts: cuts}, cells: make([]Cell, len(cuts)-1), grids: grids}
-	for _, g := range grids {
-		p.curves = append(p.curves, curve{cursor{cuts: g.Cuts}, make([]bin, max(0, len(g.Cuts)-1))})
+
+	p := &Profile{cursor: intervalCursor{cuts: cuts}, cells: make([]Cell, len(cuts)-1)}
+	for _, grid := range grids {
+		p.curves = append(p.curves, newLoadCurve(grid))
 	}
 	return p
 }
 
-// Add takes stretches in order of time.
+// Add divides the rise of a stretch among the cells and the load curves.
+// Stretches must be added in order of time.
 func (p *Profile) Add(s *validate.Stretch) {
-	for i, end := p.reach(s); i < end; i++ {
-		from, to, rise := p.clip(s, i)
-		c := &p.cells[i]
-		if c.Covered == 0 {
-			c.Open = markAt(s, from)
+	first, end := p.cursor.advanceTo(s)
+	for i := first; i < end; i++ {
+		common, rise := p.cursor.clip(s, i)
+
+		// This is Cell.extend, except that it interpolates the opening reading only when it is needed.
+		cell := &p.cells[i]
+		if cell.Covered == 0 {
+			cell.Open = markAt(s, common.From)
 		}
-		c.Used, c.Covered, c.Close = c.Used+rise, c.Covered+to-from, markAt(s, to)
+		cell.Close = markAt(s, common.To)
+		cell.Used += rise
+		cell.Covered += common.To - common.From
 	}
+
 	for i := range p.curves {
 		p.curves[i].add(s)
 	}
 }
 
-func (c *curve) add(s *validate.Stretch) {
-	const millisecond, second, longest = 1e6, 1e9, 1<<16 - 1
-	for i, end := c.reach(s); i < end; i++ {
-		from, to, rise := c.clip(s, i)
-		b := &c.bins[i]
-		b.used, b.covered = b.used+rise, b.covered+uint32(to/millisecond-from/millisecond)
-		if s.Rise > 0 {
-			b.longest = max(b.longest, uint16(min(longest, (s.To-s.From)/second)))
-			b.traits |= traitsOf(s)
-		}
-	}
+// binsOn returns the usage in each interval of a grid. The profile must have been made with that grid.
+func (p *Profile) binsOn(grid *Grid) []bin {
+	index := slices.IndexFunc(p.curves, func(c loadCurve) bool { return c.grid == grid })
+	return p.curves[index].bins
 }
 
-func (p *Profile) bins(g *Grid) []bin { return p.curves[slices.Index(p.grids, g)].bins }
+// cellsBetween returns the cells that start at or after from, and before to.
+func (p *Profile) cellsBetween(from, to int64) []Cell {
+	end := min(firstCutFrom(p.cursor.cuts, to), len(p.cells))
+	first := min(firstCutFrom(p.cursor.cuts, from), end)
+	return p.cells[first:end]
+}
 
-// Between joins the cells from one cut to another.
-func (p *Profile) Between(from, to int64) (total Cell) {
-	for i := index(p.cuts, from); i < len(p.cells) && p.cuts[i] < to; i++ {
-		c := &p.cells[i]
-		if c.Covered == 0 {
-			continue
+// Between returns what the counter did from one cut to another.
+func (p *Profile) Between(from, to int64) Cell {
+	var total Cell
+	for _, cell := range p.cellsBetween(from, to) {
+		if cell.Covered != 0 {
+			total.extend(cell)
 		}
-		if total.Covered == 0 {
-			total.Open = c.Open
-		}
-		total.Used, total.Covered, total.Close = total.Used+c.Used, total.Covered+c.Covered, c.Close
 	}
 	return total
 }
 
-// Covers reports whether anything is known from one cut to another.
+// Covers reports whether any usage is known from one cut to another.
 func (p *Profile) Covers(from, to int64) bool {
-	return slices.ContainsFunc(p.cells[min(index(p.cuts, from), len(p.cells)):min(index(p.cuts, to), len(p.cells))], func(c Cell) bool { return c.Covered > 0 })
+	return slices.ContainsFunc(p.cellsBetween(from, to), func(cell Cell) bool {
+		return cell.Covered > 0
+	})
 }
 
-// MarkAt returns the reading at a cut, which is the zero value if there is none.
+// MarkAt returns the reading at a cut, or the zero value if it is not known.
 func (p *Profile) MarkAt(at int64) Mark {
-	switch i := index(p.cuts, at); {
-	case i < len(p.cells) && p.cells[i].Open.At == at:
-		return p.cells[i].Open
-	case i > 0 && p.cells[i-1].Close.At == at:
-		return p.cells[i-1].Close
+	after := firstCutFrom(p.cursor.cuts, at)
+	if after < len(p.cells) && p.cells[after].Open.At == at {
+		return p.cells[after].Open
+	}
+
+	before := after - 1
+	if before >= 0 && p.cells[before].Close.At == at {
+		return p.cells[before].Close
 	}
 	return Mark{}
 }

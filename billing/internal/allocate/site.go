@@ -7,154 +7,173 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/validate"
-	"github.com/wattline/wattline/billing/result"
 )
 
-var hundred = decimal.NewFromInt(100)
-
-// Claim is what one account takes of a field of its meters, for some time.
+// Claim says which part of one field of some meters belongs to an account, and for which time.
 type Claim struct {
-	Account, Field string
-	From, To       int64
-	Terms          []Term
-	// Priced is false if the account only shows its usage.
+	Account string
+	Field   string
+	// From and To are the same for an account that is not open in the billed range.
+	From, To int64
+	Terms    []Term
+	// Priced is false if the account only shows its usage, and pays nothing for it.
 	Priced bool
 }
 
-// Site knows how the meters feed each other, and who takes what of them.
+// Site knows how the meters feed each other, which accounts claim them, and what each has counted.
 type Site struct {
-	// Cuts are the times at which any claim starts or ends, and the edges of the range.
+	// Cuts holds the edges of the billed range, and every time at which a claim starts or ends. It is sorted.
 	Cuts []int64
 
-	claims map[counter][]share
-	// declared holds each meter's parent as the config names it. parents adds the meter from which an account subtracts it.
-	declared, parents map[string]string
-	meters            map[string]*metered
+	// claims holds the claims on each counter.
+	claims map[counter][]counterClaim
+	// declaredParents holds the meter that feeds each meter, as far as the config names it.
+	declaredParents map[string]string
+	// parents also holds the parents that accounts imply, when they subtract one meter from another.
+	parents map[string]string
+	// energy holds the imported energy of each meter that has been recorded.
+	energy map[string]*meterEnergy
 }
 
-type counter struct{ meter, field string }
+// counter names one field of one meter.
+type counter struct {
+	meter, field string
+}
 
-type share struct {
+// counterClaim is one term of a claim: the percentage of one counter that an account takes.
+type counterClaim struct {
 	*Claim
 	percent decimal.Decimal
 }
 
-// metered is a meter's energy between the site's cuts.
-type metered struct {
-	// upTo is the usage from the first cut to each.
-	upTo    []validate.Count
+// meterEnergy is the energy that a meter has imported in the billed range.
+type meterEnergy struct {
+	// upToCut holds the usage from the site's first cut to each of its cuts.
+	upToCut []validate.Count
+	// covered is for how many nanoseconds the usage is known.
 	covered int64
-	tick    validate.Count
+	// resolution is the smallest step of the meter's counter.
+	resolution validate.Count
 }
 
-// NewSite takes the range, each meter's declared parent, which must not form a loop, and the claims.
-func NewSite(from, to int64, parents map[string]string, claims []Claim) *Site {
-	s := &Site{Cuts: []int64{from, to}, claims: map[counter][]share{}, declared: parents, parents: map[string]string{}, meters: map[string]*metered{}}
-	maps.Copy(s.parents, parents)
-	for i := range claims {
-		c := &claims[i]
-		s.Cuts = append(s.Cuts, c.From, c.To)
-		for _, t := range c.Terms {
-			key := counter{t.Meter, c.Field}
-			s.claims[key] = append(s.claims[key], share{c, t.Percent})
-			if feed := c.Terms[0].Meter; t.IsSubtracted() && s.parents[t.Meter] == "" && !slices.Contains(s.chain(feed), t.Meter) {
-				s.parents[t.Meter] = feed
-			}
-		}
+// NewSite returns a site for the billed range, with no meter recorded yet. The map gives the declared
+// parent of each meter that has one. The parents must not form a loop.
+func NewSite(from, to int64, declaredParents map[string]string, claims []Claim) *Site {
+	s := &Site{
+		Cuts:            []int64{from, to},
+		claims:          map[counter][]counterClaim{},
+		declaredParents: declaredParents,
+		parents:         map[string]string{},
+		energy:          map[string]*meterEnergy{},
 	}
+	maps.Copy(s.parents, declaredParents)
+	for i := range claims {
+		s.addClaim(&claims[i])
+	}
+
 	slices.Sort(s.Cuts)
 	s.Cuts = slices.Compact(s.Cuts)
 	return s
 }
 
-// chain returns a meter and those that feed it.
-func (s *Site) chain(meter string) (meters []string) {
-	for ; meter != ""; meter = s.parents[meter] {
+// addClaim files a claim under each of its counters. A submeter that the claim subtracts, and that has
+// no parent yet, is taken to be fed by the claim's first meter.
+func (s *Site) addClaim(claim *Claim) {
+	s.Cuts = append(s.Cuts, claim.From, claim.To)
+
+	for _, term := range claim.Terms {
+		claimed := counter{meter: term.Meter, field: claim.Field}
+		s.claims[claimed] = append(s.claims[claimed], counterClaim{Claim: claim, percent: term.Percent})
+
+		needsParent := term.IsSubtracted() && s.parents[term.Meter] == ""
+		if !needsParent {
+			continue
+		}
+		firstMeter := claim.Terms[0].Meter
+		wouldFormLoop := slices.Contains(s.withAncestors(firstMeter), term.Meter)
+		if !wouldFormLoop {
+			s.parents[term.Meter] = firstMeter
+		}
+	}
+}
+
+// withAncestors returns a meter, its parent, the parent of that, and so on.
+func (s *Site) withAncestors(meter string) []string {
+	var meters []string
+	for meter != "" {
 		meters = append(meters, meter)
+		meter = s.parents[meter]
 	}
 	return meters
 }
 
-// Record takes a meter's imported energy. The profile must have the site's cuts.
-func (s *Site) Record(meter string, p *Profile) {
-	m := &metered{upTo: make([]validate.Count, len(s.Cuts)), tick: p.Tick}
-	for i := range len(s.Cuts) - 1 {
-		c := p.Between(s.Cuts[i], s.Cuts[i+1])
-		m.upTo[i+1], m.covered = m.upTo[i]+c.Used, m.covered+c.Covered
+// childrenOf inverts a map of parents. Each list of children is sorted.
+func childrenOf(parents map[string]string) map[string][]string {
+	children := map[string][]string{}
+	for _, child := range slices.Sorted(maps.Keys(parents)) {
+		parent := parents[child]
+		children[parent] = append(children[parent], child)
 	}
-	s.meters[meter] = m
+	return children
 }
 
-// HasOnlyPulseCounters reports whether a meter is known for its pulse counters, and not for its energy.
+// Record notes the imported energy of a meter. The profile must have been made with the site's cuts.
+func (s *Site) Record(meter string, imported *Profile) {
+	energy := &meterEnergy{upToCut: make([]validate.Count, len(s.Cuts)), resolution: imported.Tick}
+	for i := 1; i < len(s.Cuts); i++ {
+		cell := imported.Between(s.Cuts[i-1], s.Cuts[i])
+		energy.upToCut[i] = energy.upToCut[i-1] + cell.Used
+		energy.covered += cell.Covered
+	}
+	s.energy[meter] = energy
+}
+
+// IsRecorded reports whether [Site.Record] has been called for a meter.
+func (s *Site) IsRecorded(meter string) bool {
+	return s.energy[meter] != nil
+}
+
+func (s *Site) areAllRecorded(meters []string) bool {
+	for _, meter := range meters {
+		if !s.IsRecorded(meter) {
+			return false
+		}
+	}
+	return true
+}
+
+// HasOnlyPulseCounters reports whether the config uses a meter for its pulse counters, and not for its energy.
 func (s *Site) HasOnlyPulseCounters(meter string) bool {
-	for n := 1; n <= MaxPulseCounters; n++ {
-		if s.claims[counter{meter, PulseCounterField(n)}] != nil {
-			return s.claims[counter{meter, ImportField}] == nil && s.declared[meter] == ""
+	energyIsClaimed := s.claims[counter{meter: meter, field: ImportField}] != nil
+	if energyIsClaimed || s.declaredParents[meter] != "" {
+		return false
+	}
+
+	for number := 1; number <= MaxPulseCounters; number++ {
+		if s.claims[counter{meter: meter, field: PulseCounterField(number)}] != nil {
+			return true
 		}
 	}
 	return false
 }
 
-// IsRecorded reports whether [Site.Record] has had the meter.
-func (s *Site) IsRecorded(meter string) bool { return s.meters[meter] != nil }
-
-func (s *Site) used(meter string, from, to int64) validate.Count {
-	upTo := s.meters[meter].upTo
-	return upTo[index(s.Cuts, to)] - upTo[index(s.Cuts, from)]
-}
-
-// Used returns the imported energy of recorded meters between two of the site's cuts.
-func (s *Site) Used(terms []Term, span Span) (total decimal.Decimal) {
-	for _, t := range terms {
-		total = total.Add(s.used(t.Meter, span.From, span.To).Decimal().Mul(t.Percent.Shift(-2)))
+// Used returns the imported energy of some terms between two of the site's cuts.
+// Their meters must have been recorded.
+func (s *Site) Used(terms []Term, span Span) decimal.Decimal {
+	var total decimal.Decimal
+	for _, term := range terms {
+		total = total.Add(term.partOf(s.imported(term.Meter, span).Decimal()))
 	}
 	return total
 }
 
-func (s *Site) edges() (from, to int64) { return s.Cuts[0], s.Cuts[len(s.Cuts)-1] }
-
-// families returns the children of each parent, in order.
-func families(parents map[string]string) map[string][]string {
-	children := map[string][]string{}
-	for _, child := range slices.Sorted(maps.Keys(parents)) {
-		children[parents[child]] = append(children[parents[child]], child)
-	}
-	return children
+// imported returns the energy of a recorded meter between two of the site's cuts.
+func (s *Site) imported(meter string, span Span) validate.Count {
+	upToCut := s.energy[meter].upToCut
+	return upToCut[firstCutFrom(s.Cuts, span.To)] - upToCut[firstCutFrom(s.Cuts, span.From)]
 }
 
-func (s *Site) allRecorded(meters []string) bool {
-	return !slices.ContainsFunc(meters, func(m string) bool { return !s.IsRecorded(m) })
-}
-
-// Balance holds a meter against those that it feeds.
-type Balance struct {
-	Meter    string
-	Children []string
-	// Used and Fed are the usage of the meter and of its children.
-	Used, Fed validate.Count
-	// Quality has no data if the parent has none, and is doubtful if the children exceed it.
-	result.Quality
-}
-
-// Balances returns that of each declared parent that was recorded with all its children, in order.
-func (s *Site) Balances() (balances []Balance) {
-	const tolerance = 1.02 // two meters of class 1 can differ by that much
-	from, to := s.edges()
-	children := families(s.declared)
-	for _, parent := range slices.Sorted(maps.Keys(children)) {
-		if !s.IsRecorded(parent) || !s.allRecorded(children[parent]) {
-			continue
-		}
-		m := s.meters[parent]
-		b := Balance{Meter: parent, Children: children[parent], Used: s.used(parent, from, to)}
-		b.NoData, b.Incomplete = m.covered == 0, to-from-m.covered >= ShortestMissingTime
-		for _, child := range b.Children {
-			b.Fed += s.used(child, from, to)
-			b.Incomplete = b.Incomplete || to-from-s.meters[child].covered >= ShortestMissingTime
-		}
-		// For the time that the parent lacks, it is credited with its average.
-		b.Doubtful = !b.NoData && float64(b.Fed-m.tick) > tolerance*float64(b.Used)*float64(to-from)/float64(m.covered)
-		balances = append(balances, b)
-	}
-	return balances
+// wholeSpan returns the time from the site's first cut to its last.
+func (s *Site) wholeSpan() Span {
+	return Span{From: s.Cuts[0], To: s.Cuts[len(s.Cuts)-1]}
 }

@@ -10,49 +10,61 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// shares returns the claims on a counter's own usage: those on itself, and on the meters that feed it.
-func (s *Site) shares(c counter) (shares []share) {
+// This file adds up the claims on each counter. Less than 100% is unbilled, and more is billed twice.
+
+var hundredPercent = decimal.NewFromInt(100)
+
+// claimsIncludingAncestors returns all claims that take a counter's usage. Imported energy also flows
+// through the meters that feed a meter, so the claims on those take it too.
+func (s *Site) claimsIncludingAncestors(c counter) []counterClaim {
 	if c.field != ImportField {
 		return s.claims[c]
 	}
-	for _, meter := range s.chain(c.meter) {
-		shares = append(shares, s.claims[counter{meter, c.field}]...)
+
+	var claims []counterClaim
+	for _, meter := range s.withAncestors(c.meter) {
+		claims = append(claims, s.claims[counter{meter: meter, field: ImportField}]...)
 	}
-	return shares
+	return claims
 }
 
-// changes returns the edges of the range, and the times at which the sum of the shares changes, with that sum from each on.
-func (s *Site) changes(shares []share) (times []int64, percents []decimal.Decimal) {
-	from, to := s.edges()
-	steps := map[int64]decimal.Decimal{from: {}, to: {}}
-	for _, sh := range shares {
-		steps[sh.From] = steps[sh.From].Add(sh.percent)
-		steps[sh.To] = steps[sh.To].Sub(sh.percent) // the same time, for an account that is closed
-	}
-	var sum decimal.Decimal
-	for _, at := range slices.Sorted(maps.Keys(steps)) {
-		sum = sum.Add(steps[at])
-		times, percents = append(times, at), append(percents, sum)
-	}
-	return times, percents
+// claimedPeriod is a time in which the same percentage of a counter is claimed.
+type claimedPeriod struct {
+	Span
+	percent decimal.Decimal
 }
 
-// Unbilled returns, in order, each recorded meter with such energy. That of a child counts for the child, not for its parent.
-func (s *Site) Unbilled() (all []result.Unbilled) {
-	children := families(s.parents)
-	for _, meter := range slices.Sorted(maps.Keys(s.meters)) {
-		if !s.allRecorded(children[meter]) {
+// claimedPeriods cuts the billed range wherever one of the claims starts or ends, and adds up the
+// percentages of the claims that hold in each period.
+func (s *Site) claimedPeriods(claims []counterClaim) []claimedPeriod {
+	whole := s.wholeSpan()
+	changeAt := map[int64]decimal.Decimal{whole.From: {}, whole.To: {}}
+	for _, claim := range claims {
+		changeAt[claim.From] = changeAt[claim.From].Add(claim.percent)
+		changeAt[claim.To] = changeAt[claim.To].Sub(claim.percent)
+	}
+
+	times := slices.Sorted(maps.Keys(changeAt))
+	var periods []claimedPeriod
+	var percent decimal.Decimal
+	for i := range len(times) - 1 {
+		percent = percent.Add(changeAt[times[i]])
+		periods = append(periods, claimedPeriod{Span: Span{From: times[i], To: times[i+1]}, percent: percent})
+	}
+	return periods
+}
+
+// Unbilled returns the energy that no account takes, for each recorded meter that has any, in order of
+// name. The energy of a child counts for the child, and not for its parent.
+func (s *Site) Unbilled() []result.Unbilled {
+	children := childrenOf(s.parents)
+
+	var all []result.Unbilled
+	for _, meter := range slices.Sorted(maps.Keys(s.energy)) {
+		if !s.areAllRecorded(children[meter]) {
 			continue
 		}
-		var energy decimal.Decimal
-		times, taken := s.changes(s.shares(counter{meter, ImportField}))
-		for i := range len(times) - 1 {
-			own := s.used(meter, times[i], times[i+1])
-			for _, child := range children[meter] {
-				own -= s.used(child, times[i], times[i+1])
-			}
-			energy = energy.Add(own.Decimal().Mul(decimal.Max(decimal.Zero, hundred.Sub(taken[i])).Shift(-2)))
-		}
+		energy := s.unclaimedEnergy(meter, children[meter])
 		if energy.IsPositive() {
 			all = append(all, result.Unbilled{Meter: meter, Energy: energy})
 		}
@@ -60,44 +72,83 @@ func (s *Site) Unbilled() (all []result.Unbilled) {
 	return all
 }
 
-// Overbilling is a counter of which more than the whole is billed.
+// unclaimedEnergy returns the energy that a meter has counted beyond its children, and that no claim takes.
+func (s *Site) unclaimedEnergy(meter string, children []string) decimal.Decimal {
+	claims := s.claimsIncludingAncestors(counter{meter: meter, field: ImportField})
+
+	var energy decimal.Decimal
+	for _, period := range s.claimedPeriods(claims) {
+		own := s.imported(meter, period.Span)
+		for _, child := range children {
+			own -= s.imported(child, period.Span)
+		}
+
+		unclaimedPercent := decimal.Max(decimal.Zero, hundredPercent.Sub(period.percent))
+		energy = energy.Add(own.Decimal().Mul(unclaimedPercent.Shift(-2)))
+	}
+	return energy
+}
+
+// Overbilling is a counter of which accounts pay for more than 100%.
 type Overbilling struct {
 	Meter string
-	// From is the first time at which it is.
+	// From is the first time at which they do. Percent and Accounts are those of that time.
 	From     int64
 	Percent  decimal.Decimal
 	Accounts []string
 }
 
-// Overbillings returns them in order of meter and field.
-func (s *Site) Overbillings() (all []Overbilling) {
-	byName := func(a, b counter) int { return cmp.Or(cmp.Compare(a.meter, b.meter), cmp.Compare(a.field, b.field)) }
-	for _, c := range slices.SortedFunc(maps.Keys(s.claims), byName) {
-		// An account without a tariff pays for nothing, and a parent's own excess is named once.
-		own := slices.DeleteFunc(slices.Clone(s.claims[c]), func(sh share) bool { return !sh.Priced || sh.percent.IsNegative() })
-		nested := slices.DeleteFunc(slices.Clone(s.shares(c)), func(sh share) bool { return !sh.Priced || len(own) == 0 })
-		e, found := s.excess(own)
-		if !found {
-			e, found = s.excess(nested)
-		}
-		if e.Meter = c.meter; found {
-			all = append(all, e)
+// Overbillings returns the counters of which accounts pay for more than 100%, in order of meter and field.
+func (s *Site) Overbillings() []Overbilling {
+	counters := slices.SortedFunc(maps.Keys(s.claims), func(a, b counter) int {
+		return cmp.Or(cmp.Compare(a.meter, b.meter), cmp.Compare(a.field, b.field))
+	})
+
+	var all []Overbilling
+	for _, c := range counters {
+		if overbilling, found := s.overbillingOf(c); found {
+			overbilling.Meter = c.meter
+			all = append(all, overbilling)
 		}
 	}
 	return all
 }
 
-func (s *Site) excess(shares []share) (e Overbilling, found bool) {
-	times, percents := s.changes(shares)
-	i := slices.IndexFunc(percents, hundred.LessThan)
-	if i < 0 {
-		return e, false
+// overbillingOf checks the claims on a counter itself, and then those together with the claims on the
+// meters that feed it. An account without a tariff pays for nothing, so its claims do not count.
+func (s *Site) overbillingOf(c counter) (Overbilling, bool) {
+	direct := slices.DeleteFunc(slices.Clone(s.claims[c]), func(claim counterClaim) bool {
+		return !claim.Priced || claim.percent.IsNegative()
+	})
+	if len(direct) == 0 {
+		// Any excess belongs to a meter that feeds this one, and is reported there.
+		return Overbilling{}, false
 	}
-	e = Overbilling{From: times[i], Percent: percents[i]}
-	for _, sh := range shares {
-		if sh.From <= e.From && e.From < sh.To && sh.percent.IsPositive() {
-			e.Accounts = append(e.Accounts, sh.Account)
+	if overbilling, found := s.firstExcess(direct); found {
+		return overbilling, true
+	}
+
+	nested := slices.DeleteFunc(slices.Clone(s.claimsIncludingAncestors(c)), func(claim counterClaim) bool {
+		return !claim.Priced
+	})
+	return s.firstExcess(nested)
+}
+
+// firstExcess finds the first time at which the claims add up to more than 100%. It leaves Meter empty.
+func (s *Site) firstExcess(claims []counterClaim) (Overbilling, bool) {
+	for _, period := range s.claimedPeriods(claims) {
+		if period.percent.LessThanOrEqual(hundredPercent) {
+			continue
 		}
+
+		overbilling := Overbilling{From: period.From, Percent: period.percent}
+		for _, claim := range claims {
+			holdsThen := claim.From <= period.From && period.From < claim.To
+			if holdsThen && claim.percent.IsPositive() {
+				overbilling.Accounts = append(overbilling.Accounts, claim.Account)
+			}
+		}
+		return overbilling, true
 	}
-	return e, true
+	return Overbilling{}, false
 }

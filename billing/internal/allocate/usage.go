@@ -11,10 +11,16 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// ShortestMissingTime is less than the shortest time without readings that makes a figure incomplete.
+// ShortestMissingTime is the shortest time without readings that makes a figure incomplete.
 const ShortestMissingTime = int64(time.Minute)
 
-// CombineQuality returns the marks of a figure that rests on two others.
+// isIncomplete reports whether too much of a span lacks readings. The usage is known for the time covered.
+func isIncomplete(span Span, covered int64) bool {
+	missing := span.To - span.From - covered
+	return missing >= ShortestMissingTime
+}
+
+// CombineQuality returns the quality of a figure that rests on two others. It has the flags of both.
 func CombineQuality(a, b result.Quality) result.Quality {
 	return result.Quality{
 		NoData:     a.NoData || b.NoData,
@@ -24,86 +30,126 @@ func CombineQuality(a, b result.Quality) result.Quality {
 	}
 }
 
-// Term is one meter's part in an account.
+// Term is the part that one meter has in an account. An account's usage is the sum of its terms.
 type Term struct {
 	Meter string
-	// Percent is -100 for a submeter.
+	// Percent is how much of the meter's usage counts. It is -100 for a submeter that is subtracted.
 	Percent decimal.Decimal
 }
 
-// IsSubtracted reports whether the term is a submeter that is taken off.
-func (t Term) IsSubtracted() bool { return t.Percent.IsNegative() }
+// IsSubtracted reports whether the term is a submeter whose usage is taken off.
+func (t Term) IsSubtracted() bool {
+	return t.Percent.IsNegative()
+}
 
-// Usage is one field of an account, over all its meters.
+// partOf returns the account's part of a quantity that the meter has counted.
+func (t Term) partOf(quantity decimal.Decimal) decimal.Decimal {
+	return quantity.Mul(t.Percent.Shift(-2))
+}
+
+// Usage is what an account has used of one field, over all its meters.
 type Usage struct {
 	Terms []Term
-	// Profiles has one for each term.
+	// Profiles holds the profile of each term's meter, in the same order.
 	Profiles []*Profile
 }
 
-// Sum returns the account's part of the usage between two cuts. It has no data if any meter has none.
-func (u *Usage) Sum(from, to int64) (total decimal.Decimal, q result.Quality) {
-	for i, p := range u.Profiles {
-		c := p.Between(from, to)
-		total = total.Add(c.Used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
-		q = CombineQuality(q, result.Quality{NoData: c.Covered == 0, Incomplete: to-from-c.Covered >= ShortestMissingTime, Estimated: c.Open.Estimated || c.Close.Estimated})
+// Sum returns the account's usage between two cuts. Its quality is NoData if any one meter has no data.
+func (u *Usage) Sum(from, to int64) (decimal.Decimal, result.Quality) {
+	var total decimal.Decimal
+	var quality result.Quality
+	for i, profile := range u.Profiles {
+		cell := profile.Between(from, to)
+		total = total.Add(u.Terms[i].partOf(cell.Used.Decimal()))
+		quality = CombineQuality(quality, result.Quality{
+			NoData:     cell.Covered == 0,
+			Incomplete: isIncomplete(Span{From: from, To: to}, cell.Covered),
+			Estimated:  cell.Open.Estimated || cell.Close.Estimated,
+		})
 	}
-	return total, q
+	return total, quality
 }
 
-// SumSpans is [Usage.Sum] for several spans.
-func (u *Usage) SumSpans(spans []Span) (total decimal.Decimal) {
-	for i, p := range u.Profiles {
+// SumIfKnown is like [Usage.Sum], but it is for one period of a statement. Its quality is NoData only
+// if no meter at all has data, and the quantity is nil then.
+func (u *Usage) SumIfKnown(from, to int64) (*decimal.Decimal, result.Quality) {
+	quantity, quality := u.Sum(from, to)
+	anyMeterHasData := slices.ContainsFunc(u.Profiles, func(p *Profile) bool {
+		return p.Covers(from, to)
+	})
+
+	quality.NoData = !anyMeterHasData
+	if quality.NoData {
+		return nil, quality
+	}
+	return &quantity, quality
+}
+
+// SumSpans returns the account's usage in all the spans together.
+func (u *Usage) SumSpans(spans []Span) decimal.Decimal {
+	var total decimal.Decimal
+	for i, profile := range u.Profiles {
 		var used validate.Count
-		for _, s := range spans {
-			used += p.Between(s.From, s.To).Used
+		for _, span := range spans {
+			used += profile.Between(span.From, span.To).Used
 		}
-		total = total.Add(used.Decimal().Mul(u.Terms[i].Percent.Shift(-2)))
+		total = total.Add(u.Terms[i].partOf(used.Decimal()))
 	}
 	return total
 }
 
-// WeightedSum returns the exact sum of each interval's usage times its weight. It is a guess if a rise whose time is not known meets two weights.
-func (u *Usage) WeightedSum(g *Grid, weights []int64, spans []Span) (total decimal.Decimal, guessed bool) {
-	for n, p := range u.Profiles {
-		var sum, used, weight big.Int
-		bins := p.bins(g)
-		for _, s := range spans {
-			first, end := g.Intervals(s)
-			for i := first; i < end; i++ {
-				sum.Add(&sum, used.Mul(used.SetInt64(int64(bins[i].used)), weight.SetInt64(weights[i])))
-				guessed = guessed || i > first && bins[i].traits&bins[i-1].traits&spread != 0 && weights[i] != weights[i-1]
+// WeightedSum multiplies the account's usage in each interval of a grid by that interval's weight, and
+// returns the exact sum over the spans. isEstimate is set if a rise whose time is a guess was divided
+// between two intervals of different weights.
+func (u *Usage) WeightedSum(grid *Grid, weights []int64, spans []Span) (total decimal.Decimal, isEstimate bool) {
+	for i, profile := range u.Profiles {
+		bins := profile.binsOn(grid)
+
+		// The sum is in counts times weight, which can be more than 64 bits hold.
+		var sum big.Int
+		for _, span := range spans {
+			first, end := grid.Intervals(span)
+			addProducts(&sum, bins[first:end], weights[first:end])
+			if spreadsAcrossWeights(bins[first:end], weights[first:end]) {
+				isEstimate = true
 			}
 		}
-		total = total.Add(decimal.NewFromBigInt(&sum, 0).Mul(validate.Count(1).Decimal()).Mul(u.Terms[n].Percent.Shift(-2)))
+
+		weighted := decimal.NewFromBigInt(&sum, 0).Mul(oneCount)
+		total = total.Add(u.Terms[i].partOf(weighted))
 	}
-	return total, guessed
+	return total, isEstimate
 }
 
-// SumIfKnown is [Usage.Sum] for a part of a statement: it is nil only if no meter has any data.
-func (u *Usage) SumIfKnown(from, to int64) (*decimal.Decimal, result.Quality) {
-	quantity, q := u.Sum(from, to)
-	if q.NoData = !slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.Covers(from, to) }); q.NoData {
-		return nil, q
+// oneCount is the quantity that a [validate.Count] of 1 stands for.
+var oneCount = validate.Count(1).Decimal()
+
+// addProducts adds the usage of each bin, times its weight, to sum.
+func addProducts(sum *big.Int, bins []bin, weights []int64) {
+	var product, weight big.Int
+	for i := range bins {
+		product.SetInt64(int64(bins[i].used))
+		weight.SetInt64(weights[i])
+		product.Mul(&product, &weight)
+		sum.Add(sum, &product)
 	}
-	return &quantity, q
 }
 
-// EstimatedAt reports whether any meter's reading at a cut is a guess.
+// spreadsAcrossWeights reports whether two adjacent bins differ in weight, and both hold usage whose
+// time is a guess.
+func spreadsAcrossWeights(bins []bin, weights []int64) bool {
+	for i := 1; i < len(bins); i++ {
+		bothAreSpread := bins[i-1].flags.has(flagSpread) && bins[i].flags.has(flagSpread)
+		if bothAreSpread && weights[i-1] != weights[i] {
+			return true
+		}
+	}
+	return false
+}
+
+// EstimatedAt reports whether the reading of any of the meters at a cut is a guess.
 func (u *Usage) EstimatedAt(at int64) bool {
-	return slices.ContainsFunc(u.Profiles, func(p *Profile) bool { return p.MarkAt(at).Estimated })
-}
-
-// AddLate adds what a counter used in some spans, which are in order and may have a negative rise, as terms of their own.
-// The usage can then be asked about the intervals of the grid.
-func (u *Usage) AddLate(t Term, g *Grid, spans []Span, rises []validate.Count) {
-	for _, sign := range []validate.Count{1, -1} {
-		p := NewProfile(slices.Clone(g.Cuts), []*Grid{g})
-		for i, s := range spans {
-			if sign*rises[i] > 0 {
-				p.Add(&validate.Stretch{From: s.From, To: s.To, Rise: sign * rises[i]})
-			}
-		}
-		u.Terms, u.Profiles = append(u.Terms, Term{t.Meter, t.Percent.Mul(decimal.NewFromInt(int64(sign)))}), append(u.Profiles, p)
-	}
+	return slices.ContainsFunc(u.Profiles, func(p *Profile) bool {
+		return p.MarkAt(at).Estimated
+	})
 }

@@ -1,0 +1,83 @@
+package allocate
+
+import (
+	"maps"
+	"slices"
+)
+
+// Tenancy is the time for which an account holds some premises.
+type Tenancy struct {
+	// Premises is the same for accounts that may follow each other. Tenancies of the same premises that
+	// overlap show that there are several units of them, such as two garages on one meter.
+	Premises string
+	Span
+}
+
+// Vacancy is a time in which units of some premises stand empty.
+type Vacancy struct {
+	// Like is the index of the tenancy that the empty units are taken to resemble. It is the tenancy of
+	// these premises that starts last, or the first of several that start together.
+	Like int
+	Span
+	// Count is the number of empty units.
+	Count int
+}
+
+// Vacancies returns the vacancies within a span, ordered by premises and then by time.
+func Vacancies(tenancies []Tenancy, within Span) []Vacancy {
+	indexesByPremises := map[string][]int{}
+	for i, tenancy := range tenancies {
+		indexesByPremises[tenancy.Premises] = append(indexesByPremises[tenancy.Premises], i)
+	}
+
+	var vacancies []Vacancy
+	for _, premises := range slices.Sorted(maps.Keys(indexesByPremises)) {
+		indexes := indexesByPremises[premises]
+		periods, units := occupancy(tenancies, indexes, within)
+		like := latestTenancy(tenancies, indexes)
+
+		for _, period := range periods {
+			isWithin := period.From >= within.From && period.To <= within.To
+			if isWithin && period.let < units {
+				vacancies = append(vacancies, Vacancy{Like: like, Span: period.Span, Count: units - period.let})
+			}
+		}
+	}
+	return vacancies
+}
+
+// occupiedPeriod is a time in which the number of units that are let does not change.
+type occupiedPeriod struct {
+	Span
+	let int
+}
+
+// occupancy cuts time wherever one of the tenancies with the given indexes starts or ends, and at both
+// ends of within. It also returns the number of units, which is the most that are ever let at once.
+func occupancy(tenancies []Tenancy, indexes []int, within Span) (periods []occupiedPeriod, units int) {
+	changeAt := map[int64]int{within.From: 0, within.To: 0}
+	for _, i := range indexes {
+		changeAt[tenancies[i].From]++
+		changeAt[tenancies[i].To]--
+	}
+
+	times := slices.Sorted(maps.Keys(changeAt))
+	let := 0
+	for i := range len(times) - 1 {
+		let += changeAt[times[i]]
+		units = max(units, let)
+		periods = append(periods, occupiedPeriod{Span: Span{From: times[i], To: times[i+1]}, let: let})
+	}
+	return periods, units
+}
+
+// latestTenancy returns the first of the given indexes whose tenancy starts last.
+func latestTenancy(tenancies []Tenancy, indexes []int) int {
+	latest := indexes[0]
+	for _, i := range indexes {
+		if tenancies[i].From > tenancies[latest].From {
+			latest = i
+		}
+	}
+	return latest
+}
