@@ -10,152 +10,176 @@ import (
 	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/pricefile"
-	"github.com/wattline/wattline/billing/result"
 )
-
-// Per is what a charge is for. The names are public, but for the last two.
-type Per string
-
-// What can be charged for.
-const (
-	KWh         Per = "kWh"
-	KWhExport   Per = "kWh_export"
-	Kvarh       Per = "kvarh"
-	KvarhExport Per = "kvarh_export"
-	KW          Per = "kW"
-	KVA         Per = "kVA"
-	Day         Per = "day"
-	Month       Per = "month"
-	Percent     Per = "percent"
-	Minimum     Per = "minimum"
-)
-
-var measures = map[Per]struct {
-	kind        result.Kind
-	unit, field string
-}{
-	KWh:         {result.EnergyLine, "kWh", allocate.ImportField},
-	KWhExport:   {result.ExportLine, "kWh", allocate.ExportField},
-	Kvarh:       {result.ReactiveLine, "kvarh", allocate.ReactiveField},
-	KvarhExport: {result.ReactiveLine, "kvarh", allocate.ReactiveExportField},
-	KW:          {result.DemandLine, "kW", ""},
-	KVA:         {result.DemandLine, "kVA", ""},
-	Day:         {result.StandingLine, "day", ""},
-	Month:       {result.StandingLine, "month", ""},
-	Percent:     {result.TaxLine, "", ""},
-	Minimum:     {result.MinimumLine, "", ""},
-}
-
-// IsEnergy reports whether it is counted by a meter.
-func (p Per) IsEnergy() bool { return measures[p].field != "" }
-
-// IsPeak reports whether it is a month's highest quarter hour.
-func (p Per) IsPeak() bool { return p == KW || p == KVA }
 
 // Charge is one entry of a tariff.
 type Charge struct {
 	Name string
 	Per  Per
-	// Price is the percentage of a [Percent], and the monthly amount of a [Minimum].
+	// Price is the price of one unit. For a [Percent] it is the percentage, and for a [Minimum] it is
+	// the monthly amount.
 	Price decimal.Decimal
-	// File may be nil. Its prices are added to Price.
+	// File, if not nil, has prices that change with time. They are added to Price.
 	File *File
-	// Bands are indexed as [calendar.Week] counts, and Registers from 1. With neither, it holds at all hours. BandLabel names them.
-	Bands, Registers []int
-	BandLabel        string
-	Months           calendar.Months
-	// From and To may be the zero date.
-	From, To    calendar.Date
+
+	// Bands limits the charge to some time bands, numbered as in [calendar.Bands]. Nil means all hours.
+	Bands []int
+	// Registers limits the charge to some tariff registers, numbered from 1. Nil means the meter's total.
+	Registers []int
+	// BandLabel names those bands or registers on the bill.
+	BandLabel string
+
+	// Months limits the charge to some months of the year.
+	Months calendar.Months
+	// From is the first day of the charge, and To is the day after its last. Either may be zero.
+	From, To calendar.Date
+
+	// Above and UpTo limit the charge to a slice of the quantity. Either may be nil.
 	Above, UpTo *Limit
-	Factor      *decimal.Decimal
-	// Times names a value of the account, if any.
+	// Factor, if not nil, multiplies the quantity.
+	Factor *decimal.Decimal
+	// Times, if not empty, names a value of the account that multiplies the quantity.
 	Times string
-	// Of names the charges that a [Percent] takes; nil means all before it.
+	// Of names the charges that a [Percent] applies to. Nil means all charges before it.
 	Of []string
-	// Rank orders the lines. Those of charges that share one are in order of time.
+
+	// Rank orders the lines on the bill. The lines of charges with the same rank are in order of time.
 	Rank int
-	// Shorthand is set if it stands for a price key. Its lines are then named for it, and break where it does not hold.
+	// Shorthand is set if the charge comes from a price key of the tariff, and not from a line that the
+	// user has named. Wattline then describes its lines, and starts a new line after each time in which
+	// the charge does not hold.
 	Shorthand bool
 
-	// takenBy are the later percentages and minimums that depend on it, also through others.
-	takenBy []*Charge
+	// dependents are the later percentages and minimums whose amount depends on this charge, whether
+	// directly or through each other.
+	dependents []*Charge
 }
 
-// File is a column of a price file.
+// File is one column of a price file.
 type File struct {
 	*pricefile.Prices
-	// Name is the file's, and Key the place in the config that names it.
-	Name, Key string
+	// Name is the name of the file.
+	Name string
+	// Key is the place in the config that names the file.
+	Key string
 }
 
-// Limit is one end of a slice.
+// Limit is one end of the slice of a quantity that a charge is for.
 type Limit struct {
+	// Number is the limit for a month, unless PerDay or OfActive is set.
 	Number decimal.Decimal
-	// PerDay or OfActive, a percentage of the active energy, make Number a rate.
-	PerDay, OfActive bool
-	// ValueName names one of the account's in place of Number.
+	// ValueName, if not empty, names a value of the account that takes the place of Number.
 	ValueName string
+	// PerDay is set if the number is the limit for one day.
+	PerDay bool
+	// OfActive is set if the number is a percentage of the active energy.
+	OfActive bool
 }
 
-// HasName reports whether a name means this charge.
+// HasName reports whether a name in another charge's Of means this charge. Case does not matter.
+// A shorthand charge also answers to its name followed by its band.
 func (c *Charge) HasName(name string) bool {
 	name = strings.TrimSpace(name)
-	return strings.EqualFold(name, strings.TrimSpace(c.Name)) || c.Shorthand && strings.EqualFold(name, c.Name+", "+c.BandLabel)
+	if strings.EqualFold(name, strings.TrimSpace(c.Name)) {
+		return true
+	}
+	return c.Shorthand && strings.EqualFold(name, c.Name+", "+c.BandLabel)
 }
 
-func (c *Charge) takes(earlier *Charge) bool {
-	return earlier.Rank < c.Rank && (c.Per == Minimum || c.Per == Percent && (c.Of == nil || slices.ContainsFunc(c.Of, earlier.HasName)))
+// appliesTo reports whether c is a percentage or a minimum that counts the lines of another charge.
+func (c *Charge) appliesTo(other *Charge) bool {
+	if other.Rank >= c.Rank {
+		return false
+	}
+
+	switch c.Per {
+	case Minimum:
+		return true
+	case Percent:
+		return c.Of == nil || slices.ContainsFunc(c.Of, other.HasName)
+	default:
+		return false
+	}
 }
 
+// holdsOn reports whether the charge is in force on a day.
 func (c *Charge) holdsOn(day calendar.Date) bool {
-	return c.Months.Has(day.Month) && !day.Before(c.From) && (c.To == calendar.Date{} || day.Before(c.To))
+	hasStarted := !day.Before(c.From)
+	return hasStarted && !c.hasEndedBy(day) && c.Months.Has(day.Month)
 }
 
-func (c *Charge) inBand(band int) bool { return c.Bands == nil || slices.Contains(c.Bands, band) }
-
-func (c *Charge) sliced() bool { return c.Above != nil || c.UpTo != nil }
-
-func (c *Charge) ofActive() bool {
-	return c.Above != nil && c.Above.OfActive || c.UpTo != nil && c.UpTo.OfActive
+func (c *Charge) hasEndedBy(day calendar.Date) bool {
+	return !c.To.IsZero() && !day.Before(c.To)
 }
 
-// monthly reports whether its amount depends on the month.
-func (c *Charge) monthly() bool {
-	isMinimum := func(c *Charge) bool { return c.Per == Minimum }
-	return c.sliced() || c.Per.IsPeak() || c.Per == Month || isMinimum(c) || slices.ContainsFunc(c.takenBy, isMinimum)
+func (c *Charge) holdsInBand(band int) bool {
+	return c.Bands == nil || slices.Contains(c.Bands, band)
 }
 
-// likeness is the same on two days if the charges that take this one treat them alike.
-func (c *Charge) likeness(day calendar.Date) string {
-	var text strings.Builder
-	for _, later := range c.takenBy {
-		if later.holdsOn(day) {
-			fmt.Fprintf(&text, "%d %v;", later.Rank, later.Price)
+// holdsIn reports whether the charge is in force on the day and in the band of a slot.
+func (c *Charge) holdsIn(slot *calendar.Slot) bool {
+	return c.holdsOn(slot.Day) && c.holdsInBand(slot.Band)
+}
+
+// isSliced reports whether the charge is for only a slice of the quantity.
+func (c *Charge) isSliced() bool {
+	return c.Above != nil || c.UpTo != nil
+}
+
+// hasLimitOfActive reports whether a limit of the charge is a percentage of the active energy.
+func (c *Charge) hasLimitOfActive() bool {
+	if c.Above != nil && c.Above.OfActive {
+		return true
+	}
+	return c.UpTo != nil && c.UpTo.OfActive
+}
+
+// needsLinePerMonth reports whether each month is worked out by itself, so that the lines of two months
+// must not be merged.
+func (c *Charge) needsLinePerMonth() bool {
+	isMonthly := c.Per == Month || c.Per == Minimum || c.Per.IsPeak()
+	countsTowardMinimum := slices.ContainsFunc(c.dependents, func(dependent *Charge) bool {
+		return dependent.Per == Minimum
+	})
+	return isMonthly || c.isSliced() || countsTowardMinimum
+}
+
+// taxesOn returns a key for the dependents that are in force on a day, with their rates. Two days may
+// share a line of this charge only if their keys are the same, because a tax takes a line as a whole.
+func (c *Charge) taxesOn(day calendar.Date) string {
+	var key strings.Builder
+	for _, dependent := range c.dependents {
+		if dependent.holdsOn(day) {
+			fmt.Fprintf(&key, "%d %v;", dependent.Rank, dependent.Price)
 		}
 	}
-	return text.String()
+	return key.String()
 }
 
-// counters returns the fields that hold a kind of energy in the charge's registers, if it has any. main is the supply's own field.
-func (c *Charge) counters(per Per, main string) (fields []string) {
-	field := measures[per].field
+// counterFields returns the fields that count a kind of energy for this charge: the charge's tariff
+// registers if it has any, and otherwise the total. For [KWh], the total is the supply's own field.
+func (c *Charge) counterFields(per Per, supplyField string) []string {
+	total := perInfos[per].field
 	if per == KWh {
-		field = main
+		total = supplyField
 	}
+
+	var fields []string
 	for _, number := range c.Registers {
-		fields = append(fields, allocate.RegisterField(field, number))
+		fields = append(fields, allocate.RegisterField(total, number))
 	}
-	if fields == nil && field != "" {
-		fields = []string{field}
+	if len(fields) == 0 && total != "" {
+		fields = append(fields, total)
 	}
 	return fields
 }
 
-// fields returns all that it needs beside the supply's own.
-func (c *Charge) fields(main string) []string {
-	fields := c.counters(c.Per, main)
-	if c.ofActive() {
-		fields = append(fields, c.counters(KWh, main)...)
+// neededFields returns the fields that the charge needs readings of. It may leave out the supply's own
+// field, which every bill needs.
+func (c *Charge) neededFields(supplyField string) []string {
+	fields := c.counterFields(c.Per, supplyField)
+	if c.hasLimitOfActive() {
+		fields = append(fields, c.counterFields(KWh, supplyField)...)
 	}
 	if c.Per == KVA {
 		fields = append(fields, allocate.ReactiveField)

@@ -8,144 +8,139 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/internal/allocate"
-	"github.com/wattline/wattline/billing/internal/calendar"
 	"github.com/wattline/wattline/billing/internal/pricefile"
 	"github.com/wattline/wattline/billing/result"
 )
 
-// The charges for what a meter counts. Each fills in a piece, and reports whether there is one.
-
-// NoPriceError reports a billed time for which a price file has none.
+// NoPriceError reports a billed time for which a price file has no price.
 type NoPriceError struct {
 	File *File
 	At   time.Time
 }
 
+// Error names the file and the time, and says why the price is missing.
 func (e *NoPriceError) Error() string {
-	return fmt.Sprintf("%s has no price for %s: %s", e.File.Name, e.At.Format("2006-01-02 15:04 -07:00"), e.File.Lack(e.At.UnixNano()))
+	reason := e.File.Lack(e.At.UnixNano())
+	return fmt.Sprintf("%s has no price for %s: %s", e.File.Name, e.At.Format("2006-01-02 15:04 -07:00"), reason)
 }
 
-func (e *engine) energy(p part, x *piece) (bool, error) {
-	spans := e.spans(p.first, p.end, func(s *calendar.Slot) bool { return p.inBand(s.Band) })
-	if spans == nil || !e.hasReadings(p.Charge) {
-		return false, nil
+// energyLine returns the line of a charge for energy in one period. It returns nil if the charge's bands
+// do not occur in the period, or if its meters do not count that energy.
+func (p *pricer) energyLine(period chargePeriod) (*draftLine, error) {
+	charge := period.charge
+	spans := p.supply.spansInBandsOf(charge, period.slots)
+	if len(spans) == 0 || !p.checkReadings(charge) {
+		return nil, nil
 	}
-	x.Basis.Measured = e.sum(p, p.Per, spans)
-	x.Basis.Above, x.Basis.UpTo = e.bound(p, p.Above, spans), e.bound(p, p.UpTo, spans)
-	if x.Quantity = quantityOf(x.Basis); p.File == nil {
-		return true, nil
+
+	draft := p.newDraft(charge, period.firstDay, period.slots)
+	draft.Basis.Measured = p.sumEnergy(charge.Per, period, spans)
+	draft.Basis.Above = p.boundFor(charge.Above, period, spans)
+	draft.Basis.UpTo = p.boundFor(charge.UpTo, period, spans)
+	draft.Quantity = quantityOf(draft.Basis)
+	if charge.File == nil {
+		return draft, nil
 	}
-	return true, e.fromFile(p, spans, x)
+
+	cost, err := p.costFromFile(charge, draft.Basis, spans)
+	if err != nil {
+		return nil, err
+	}
+	draft.exactCost = &cost
+	draft.Basis.Average = true
+	return draft, nil
 }
 
-// fromFile gives a piece its cost.
-func (e *engine) fromFile(p part, spans []allocate.Span, x *piece) error {
-	cost, grid, prices := x.Basis.Measured.Mul(p.Price), e.Timetable.Grid, e.Timetable.prices[p.File]
-	x.cost, x.Basis.Average = new(x.Quantity.Mul(x.Price)), true
-	for _, span := range spans {
-		first, end := grid.Intervals(span)
-		if i := slices.Index(prices[first:end], pricefile.None); i >= 0 {
-			return &NoPriceError{p.File, e.timeOf(grid.Cuts[first+i])}
-		}
-	}
-	for _, field := range p.counters(p.Per, e.Field) {
-		weighted, guessed := e.ByField[field].WeightedSum(grid, prices, spans)
-		cost, e.Estimated = cost.Add(weighted.Shift(-pricefile.Places)), e.Estimated || guessed
-	}
-	x.cost = new(cost.Mul(multiplierOf(x.Basis)))
-	return nil
-}
-
-func (e *engine) timeOf(at int64) time.Time { return time.Unix(0, at).In(e.Slots[0].Start.Location()) }
-
-// sum adds up a kind of energy in a part. A guess at a time where the price changes is an estimate.
-func (e *engine) sum(p part, per Per, spans []allocate.Span) (total decimal.Decimal) {
-	holds := func(i int) bool { return p.holdsOn(e.Slots[i].Day) && p.inBand(e.Slots[i].Band) }
-	for _, field := range p.counters(per, e.Field) {
-		u := e.ByField[field]
-		total = total.Add(u.SumSpans(spans))
-		for i := max(1, p.first); i <= min(p.end, len(e.Slots)-1) && !e.Estimated; i++ {
-			if holds(i-1) != holds(i) || p.sliced() && (i == p.first || i == p.end) {
-				e.Estimated = u.EstimatedAt(e.Slots[i].Start.UnixNano())
-			}
+// sumEnergy returns one kind of energy in the spans of a period, from the counters of the period's charge.
+// It marks the bill as estimated if a reading is a guess at a time where the price changes.
+func (p *pricer) sumEnergy(per Per, period chargePeriod, spans []allocate.Span) decimal.Decimal {
+	var total decimal.Decimal
+	for _, field := range period.charge.counterFields(per, p.supply.Field) {
+		usage := p.supply.ByField[field]
+		total = total.Add(usage.SumSpans(spans))
+		if !p.bill.Estimated {
+			p.bill.Estimated = p.supply.isGuessAtPriceChange(usage, period)
 		}
 	}
 	return total
 }
 
-// bound works out a limit for a part. The parts of a month share a monthly amount of energy by their days.
-func (e *engine) bound(p part, l *Limit, spans []allocate.Span) *result.Bound {
-	const places = 3
-	if l == nil {
+// isGuessAtPriceChange reports whether a reading is a guess at a time in a period, or at its edges, where
+// the charge starts or stops to hold. For a sliced charge, both edges of the period always count,
+// because its limits start anew there. The edges of the statement do not count here.
+func (m *Measured) isGuessAtPriceChange(usage *allocate.Usage, period chargePeriod) bool {
+	charge := period.charge
+
+	// Edge i lies between the slots i-1 and i.
+	firstEdge := max(period.slots.First, 1)
+	lastEdge := min(period.slots.End, len(m.Slots)-1)
+	for i := firstEdge; i <= lastEdge; i++ {
+		startsOrStops := charge.holdsIn(&m.Slots[i-1]) != charge.holdsIn(&m.Slots[i])
+		isEdgeOfPeriod := i == period.slots.First || i == period.slots.End
+		priceChanges := startsOrStops || (charge.isSliced() && isEdgeOfPeriod)
+
+		if priceChanges && usage.EstimatedAt(m.Slots[i].Start.UnixNano()) {
+			return true
+		}
+	}
+	return false
+}
+
+// costFromFile returns the exact cost of the energy in the spans, at the charge's own price plus the price
+// that its file has for each interval. It marks the bill as estimated if the cost depends on a guess.
+// Its error is a [*NoPriceError].
+func (p *pricer) costFromFile(charge *Charge, basis *result.Basis, spans []allocate.Span) (decimal.Decimal, error) {
+	grid := p.supply.Timetable.Grid
+	prices := p.supply.Timetable.filePrices[charge.File]
+	for _, span := range spans {
+		first, end := grid.Intervals(span)
+		if hole := slices.Index(prices[first:end], pricefile.None); hole >= 0 {
+			at := p.supply.localTime(grid.Cuts[first+hole])
+			return decimal.Decimal{}, &NoPriceError{File: charge.File, At: at}
+		}
+	}
+
+	cost := basis.Measured.Mul(charge.Price)
+	for _, field := range charge.counterFields(charge.Per, p.supply.Field) {
+		// The file's prices are integers, with a fixed number of decimal places.
+		scaledCost, isEstimate := p.supply.ByField[field].WeightedSum(grid, prices, spans)
+		cost = cost.Add(scaledCost.Shift(-pricefile.Places))
+		if isEstimate {
+			p.bill.Estimated = true
+		}
+	}
+	return cost.Mul(multiplierOf(basis)), nil
+}
+
+// boundFor works out what a limit of a charge amounts to in one period. It returns nil for a nil limit.
+// The spans are needed only for a limit that is a percentage of the active energy.
+func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Span) *result.Bound {
+	const energyPlaces = 3
+	if limit == nil {
 		return nil
 	}
-	b := &result.Bound{Rate: l.Number}
-	if l.ValueName != "" {
-		b.Rate = e.Values[l.ValueName]
-	}
-	first, end := e.month(e.Slots[p.first].Day)
-	switch days := calendar.CountDays(e.Slots[first:end]); {
-	case l.OfActive:
-		b.Active = new(e.sum(p, KWh, spans))
-		b.Value = b.Active.Mul(b.Rate.Shift(-2))
-	case l.PerDay:
-		b.Days, b.Value = p.days, b.Rate.Mul(decimal.NewFromInt(int64(p.days)))
-	case p.Per.IsPeak() || p.days == days:
-		b.Value = b.Rate
-	case p.days > 0:
-		b.Days, b.OfDays, b.Value = p.days, days, byDays(b.Rate, p.days, days, places)
-	}
-	return b
-}
 
-// peak takes that of the whole month, also for a part of it.
-func (e *engine) peak(p part, x *piece) bool {
-	first, end := e.month(x.day)
-	spans := e.spans(first, end, func(s *calendar.Slot) bool { return p.inBand(s.Band) })
-	if spans == nil || !e.hasReadings(p.Charge) {
-		return false
+	bound := &result.Bound{Rate: limit.Number}
+	if limit.ValueName != "" {
+		bound.Rate = p.supply.Values[limit.ValueName]
 	}
-	var reactive *allocate.Usage
-	if p.Per == KVA {
-		reactive = e.ByField[allocate.ReactiveField]
-	}
-	found := e.MainUsage().Peak(e.Quarters, spans, reactive)
-	at := e.timeOf(found.At)
+
+	billedDaysOfMonth := p.supply.daysIn(p.supply.slotsOfMonth(period.firstDay))
 	switch {
-	case found.At == 0:
-		f := e.NewFinding(result.NoPeakFinding, e.Field, e.Slots[first].Start, e.Slots[end-1].End)
-		f.Incomplete = true
-		e.addFinding(f)
-		return false
-	case found.Lone:
-		f := e.NewFinding(result.LonePeakFinding, e.Field, at, at.Add(allocate.Quarter))
-		f.Doubtful = true
-		e.addFinding(f)
+	case limit.OfActive:
+		bound.Active = new(p.sumEnergy(KWh, period, spans))
+		bound.Value = bound.Active.Mul(bound.Rate.Shift(-2))
+	case limit.PerDay:
+		bound.Days = period.days
+		bound.Value = bound.Rate.Mul(decimalOf(period.days))
+	case period.charge.Per.IsPeak(), period.days == billedDaysOfMonth:
+		// A limit on power is never divided. Nor is a limit on energy if the month has only this period.
+		bound.Value = bound.Rate
+	case period.days > 0:
+		// The periods of a month divide its limit among them by their days.
+		bound.Days = period.days
+		bound.OfDays = billedDaysOfMonth
+		bound.Value = prorate(bound.Rate, period.days, billedDaysOfMonth, energyPlaces)
 	}
-	e.Estimated = e.Estimated || found.Estimated
-	x.Basis.PeakAt, x.Basis.Measured = at, decimal.Max(found.Power, decimal.Zero)
-	x.Basis.Above, x.Basis.UpTo = e.bound(p, p.Above, nil), e.bound(p, p.UpTo, nil)
-	x.Quantity, x.Days, x.MonthDays = quantityOf(x.Basis), p.days, x.day.DaysInMonth()
-	return true
-}
-
-// hasReadings reports whether a charge has those that it needs. Some models count no export or reactive energy,
-// which loses a line and no more. Without a submeter's reactive energy, the account would pay for it.
-func (e *engine) hasReadings(c *Charge) bool {
-	for _, field := range c.fields(e.Field) {
-		u, has := e.ByField[field], false
-		for i, p := range u.Profiles {
-			covered, subtracted := p.Covers(e.Whole()), u.Terms[i].IsSubtracted()
-			if !covered && subtracted && measures[c.Per].kind != result.ExportLine {
-				has = false
-				break
-			}
-			has = has || covered && !subtracted
-		}
-		if !has {
-			e.addFinding(e.about(result.NoLineFinding, field, decimal.Decimal{}))
-			return false
-		}
-	}
-	return true
+	return bound
 }

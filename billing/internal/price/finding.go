@@ -12,50 +12,114 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// NewFinding returns a finding about one field of all the supply's meters.
+// NewFinding returns a finding about one field of all the supply's meters together.
 func (s *Supply) NewFinding(kind result.FindingKind, field string, start, end time.Time) result.Finding {
-	f := result.Finding{Kind: kind, Series: history.Series{Field: field}, Start: start, End: end, Times: 1}
-	f.Description, f.Unit = s.Describe(field)
-	return f
-}
-
-func (e *engine) addFinding(r result.Finding) {
-	if !slices.Contains(e.Findings, r) {
-		e.Findings = append(e.Findings, r)
+	description, unit := s.Describe(field)
+	return result.Finding{
+		Kind:        kind,
+		Series:      history.Series{Field: field},
+		Description: description,
+		Unit:        unit,
+		Start:       start,
+		End:         end,
+		Times:       1,
 	}
 }
 
-// about returns a finding about the whole statement.
-func (e *engine) about(kind result.FindingKind, field string, quantity decimal.Decimal) result.Finding {
-	f := e.NewFinding(kind, field, e.Slots[0].Start, e.Slots[len(e.Slots)-1].End)
-	f.Quantity = quantity
-	return f
+// statementFinding returns a finding about one field for the whole time of the statement.
+func (m *Measured) statementFinding(kind result.FindingKind, field string) result.Finding {
+	start, end := m.timesOf(m.allSlots())
+	return m.NewFinding(kind, field, start, end)
 }
 
-// checkRegisters notes energy that the meter has counted on none of the priced registers.
-func (e *engine) checkRegisters() {
-	registers := e.Tariff.Registers()
-	whole, _ := e.MainUsage().Sum(e.Whole())
-	rest := whole
+// addFinding puts a finding on the bill, unless another charge or period has already put it there.
+func (p *pricer) addFinding(finding result.Finding) {
+	if !slices.Contains(p.bill.Findings, finding) {
+		p.bill.Findings = append(p.bill.Findings, finding)
+	}
+}
+
+// checkReadings reports whether the meters have the readings that a charge needs. If they do not, it notes
+// on the bill that the charge has no line. Some models count no exported or reactive energy.
+func (p *pricer) checkReadings(charge *Charge) bool {
+	for _, field := range charge.neededFields(p.supply.Field) {
+		if !p.supply.hasReadingsFor(charge, field) {
+			p.addFinding(p.supply.statementFinding(result.NoLineFinding, field))
+			return false
+		}
+	}
+	return true
+}
+
+// hasReadingsFor reports whether a field can be charged for. At least one of the added meters must have
+// readings of it. So must every submeter, or the account would pay for that submeter's usage.
+// A submeter need not count export, because the account is paid for export.
+func (m *Measured) hasReadingsFor(charge *Charge, field string) bool {
+	usage := m.ByField[field]
+	needsSubmeters := charge.Per != KWhExport
+
+	addedMeterHasReadings := false
+	for i, profile := range usage.Profiles {
+		hasReadings := profile.Covers(m.Whole())
+		isSubmeter := usage.Terms[i].IsSubtracted()
+		switch {
+		case isSubmeter && needsSubmeters && !hasReadings:
+			return false
+		case !isSubmeter && hasReadings:
+			addedMeterHasReadings = true
+		}
+	}
+	return addedMeterHasReadings
+}
+
+// checkRegisters notes on the bill if the priced tariff registers do not add up to the meter's total.
+// The difference is doubtful if it is more than 1% of the total, and more than 1 kWh.
+func (p *pricer) checkRegisters() {
+	supply := p.supply
+	registers := supply.Tariff.Registers()
+	if len(registers) == 0 {
+		return
+	}
+
+	total, _ := supply.MainUsage().Sum(supply.Whole())
+	difference := total
 	for _, number := range registers {
-		quantity, _ := e.ByField[allocate.RegisterField(e.Field, number)].Sum(e.Whole())
-		rest = rest.Sub(quantity)
+		register := supply.ByField[allocate.RegisterField(supply.Field, number)]
+		quantity, _ := register.Sum(supply.Whole())
+		difference = difference.Sub(quantity)
 	}
-	if registers != nil && !rest.IsZero() {
-		r := e.about(result.RegistersFinding, e.Field, rest)
-		r.Doubtful = rest.Abs().GreaterThan(decimal.Max(whole.Abs().Shift(-2), decimal.NewFromInt(1)))
-		e.addFinding(r)
+	if difference.IsZero() {
+		return
 	}
+
+	tolerance := decimal.Max(total.Abs().Shift(-2), one)
+	finding := supply.statementFinding(result.RegistersFinding, supply.Field)
+	finding.Quantity = difference
+	finding.Doubtful = difference.Abs().GreaterThan(tolerance)
+	p.addFinding(finding)
 }
 
-// checkCover notes usage in hours that no charge prices.
-func (e *engine) checkCover() {
-	spans := e.spans(0, len(e.Slots), func(s *calendar.Slot) bool {
-		return !slices.ContainsFunc(e.Tariff.Charges, func(c *Charge) bool { return c.Per == KWh && c.inBand(s.Band) && c.holdsOn(s.Day) })
+// checkUnpricedHours notes on the bill if energy was used in hours for which the tariff has no price.
+func (p *pricer) checkUnpricedHours() {
+	supply := p.supply
+	unpriced := supply.spansWhere(supply.allSlots(), func(slot *calendar.Slot) bool {
+		return !supply.Tariff.pricesEnergyIn(slot)
 	})
-	if quantity := e.MainUsage().SumSpans(spans); quantity.IsPositive() {
-		r := e.about(result.UnpricedFinding, e.Field, quantity)
-		r.Start, r.End = e.timeOf(spans[0].From), e.timeOf(spans[len(spans)-1].To)
-		e.addFinding(r)
+	quantity := supply.MainUsage().SumSpans(unpriced)
+	if !quantity.IsPositive() {
+		return
 	}
+
+	start := supply.localTime(unpriced[0].From)
+	end := supply.localTime(unpriced[len(unpriced)-1].To)
+	finding := supply.NewFinding(result.UnpricedFinding, supply.Field, start, end)
+	finding.Quantity = quantity
+	p.addFinding(finding)
+}
+
+// pricesEnergyIn reports whether any charge for imported energy holds in a slot.
+func (t *Tariff) pricesEnergyIn(slot *calendar.Slot) bool {
+	return slices.ContainsFunc(t.Charges, func(charge *Charge) bool {
+		return charge.Per == KWh && charge.holdsIn(slot)
+	})
 }

@@ -6,45 +6,83 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// The charges that need no meter.
+// This file prices the charges that need no meter.
 
-func (e *engine) standing(p part, x *piece) bool {
-	if x.Basis.Measured = decimal.NewFromInt(int64(p.days)); p.Per == Month {
-		x.Basis.Measured, x.Days, x.MonthDays = decimal.NewFromInt(1), p.days, x.day.DaysInMonth()
+// standingLine returns the line of a charge for each day or each month, in one period.
+func (p *pricer) standingLine(period chargePeriod) *draftLine {
+	draft := p.newDraft(period.charge, period.firstDay, period.slots)
+	if period.charge.Per == Month {
+		draft.Basis.Measured = one
+		draft.Days = period.days
+		draft.MonthDays = period.firstDay.DaysInMonth()
+	} else {
+		draft.Basis.Measured = decimalOf(period.days)
 	}
-	x.Quantity = quantityOf(x.Basis)
-	return true
+
+	draft.Quantity = quantityOf(draft.Basis)
+	return draft
 }
 
-// percent returns a piece for each rounded line that it takes.
-func (e *engine) percent(c *Charge) (pieces []piece) {
-	for _, line := range e.entered {
-		if !c.takes(line.charge) || !c.holdsOn(line.day) {
+// percentLines returns a draft line for each line on the bill that a percentage applies to. Its quantity
+// is that line's rounded amount. Merging then adds the drafts up, so that the tax is rounded only once.
+func (p *pricer) percentLines(percentage *Charge) []draftLine {
+	var drafts []draftLine
+	for _, taxed := range p.billed {
+		if !percentage.appliesTo(taxed.charge) || !percentage.holdsOn(taxed.day) {
 			continue
 		}
-		first, end := 0, len(e.Slots)
-		if c.monthly() {
-			first, end = e.month(line.day)
+
+		slots := p.supply.allSlots()
+		if percentage.needsLinePerMonth() {
+			slots = p.supply.slotsOfMonth(taxed.day)
 		}
-		x := e.blank(c, line.day, e.Slots[first].Start, e.Slots[end-1].End)
-		x.Quantity, x.Basis.Measured, x.Price, x.Description = line.Amount, line.Amount, c.Price.Shift(-2), e.describe(c, x.Basis)
-		pieces = append(pieces, x)
+
+		draft := p.newDraft(percentage, taxed.day, slots)
+		draft.Description = p.supply.describeLine(percentage, draft.Basis)
+		draft.Basis.Measured = taxed.Amount
+		draft.Quantity = taxed.Amount
+		draft.Price = percentage.Price.Shift(-2)
+		drafts = append(drafts, *draft)
 	}
-	return pieces
+	return drafts
 }
 
-// minimum has a piece only if the lines before it fall short.
-func (e *engine) minimum(p part, x *piece) bool {
-	least := &result.Bound{Rate: p.Price}
-	if p.days != x.day.DaysInMonth() {
-		least.Days, least.OfDays = p.days, x.day.DaysInMonth()
+// minimumLine returns the line that tops up one period to a minimum, or nil if the lines before it reach
+// that minimum. A period that is shorter than its month has a smaller minimum.
+func (p *pricer) minimumLine(period chargePeriod) *draftLine {
+	minimum := &result.Bound{Rate: period.charge.Price}
+	daysInMonth := period.firstDay.DaysInMonth()
+	if period.days != daysInMonth {
+		minimum.Days = period.days
+		minimum.OfDays = daysInMonth
 	}
-	least.Value = byDays(least.Rate, least.Days, least.OfDays, e.Decimals)
-	for _, line := range e.entered {
-		if line.Kind != result.AdjustmentLine && !line.day.Before(x.day) && !e.Slots[p.end-1].Day.Before(line.day) {
-			x.Basis.Measured = x.Basis.Measured.Add(line.Amount)
+	minimum.Value = prorate(minimum.Rate, minimum.Days, minimum.OfDays, p.money.Decimals)
+
+	billed := p.amountBilledIn(period)
+	shortfall := minimum.Value.Sub(billed)
+	if !shortfall.IsPositive() {
+		return nil
+	}
+
+	draft := p.newDraft(period.charge, period.firstDay, period.slots)
+	draft.Basis.Minimum = minimum
+	draft.Basis.Measured = billed
+	draft.Quantity = shortfall
+	draft.Price = one
+	return draft
+}
+
+// amountBilledIn adds up the lines on the bill that start in a period. It leaves out adjustments,
+// because they belong to the time of an earlier bill.
+func (p *pricer) amountBilledIn(period chargePeriod) decimal.Decimal {
+	lastDay := p.supply.Slots[period.slots.End-1].Day
+
+	var total decimal.Decimal
+	for _, line := range p.billed {
+		isOutside := line.day.Before(period.firstDay) || lastDay.Before(line.day)
+		if !isOutside && line.Kind != result.AdjustmentLine {
+			total = total.Add(line.Amount)
 		}
 	}
-	x.Basis.Minimum, x.Quantity, x.Price = least, least.Value.Sub(x.Basis.Measured), decimal.NewFromInt(1)
-	return x.Quantity.IsPositive()
+	return total
 }

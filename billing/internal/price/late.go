@@ -1,83 +1,158 @@
 package price
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/wattline/wattline/billing/internal/calendar"
+	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/result"
 )
 
-// Late is the usage that an issued bill lacks, which is negative if it counted too much.
+// This file prices late usage: energy that belongs to the time of an issued bill, but whose readings came
+// after that bill was issued. It is charged on the next bill, at the issued bill's prices.
+
+// Late is the usage that an issued bill has missed. It is negative where that bill counted too much.
 type Late struct {
-	// Measured has the end of that bill's time.
+	// Measured holds that usage. Its slots cover the end of the issued bill's time.
 	*Measured
-	// Issued are that bill's lines.
+	// Issued holds the lines of the issued bill.
 	Issued []result.Line
 }
 
-// adjustments returns what a charge for energy adds to its issued lines, at their prices. The taxes of the bill that they are on take them.
-func (e *engine) adjustments(c *Charge) (pieces []piece) {
-	if e.Late == nil || !c.Per.IsEnergy() {
+// lateAdjustments returns the lines that a charge for energy adds to the bill for late usage.
+func (p *pricer) lateAdjustments(charge *Charge) []draftLine {
+	late := p.supply.Late
+	if late == nil || !charge.Per.IsEnergy() {
 		return nil
 	}
-	then := &engine{Measured: e.Late.Measured, Money: e.Money}
-	for _, p := range then.parts(c) {
-		spans := then.spans(p.first, p.end, func(s *calendar.Slot) bool { return p.inBand(s.Band) })
-		x := then.blank(c, e.Slots[0].Day, then.Slots[p.first].Start, then.Slots[p.end-1].End)
-		late, name := then.sum(p, p.Per, spans), then.describe(c, x.Basis)
-		issued := e.issuedLine(&x, name)
-		switch {
-		case issued != nil:
-			x.Price, x.Basis.Factor, x.Basis.Times = issued.Price, issued.Basis.Factor, issued.Basis.Times
-		case late.IsZero():
-			continue
+
+	var adjustments []draftLine
+	for _, period := range late.periodsOf(charge) {
+		if adjustment := p.lateAdjustment(period); adjustment != nil {
+			adjustments = append(adjustments, *adjustment)
 		}
-		if x.Basis.Measured = late; c.sliced() && issued != nil {
-			var active decimal.Decimal
-			if c.ofActive() {
-				active = then.sum(p, KWh, spans)
-			}
-			reslice(x.Basis, issued, active)
-		}
-		if x.Quantity = quantityOf(x.Basis).Sub(*cmp.Or(x.Basis.Billed, &decimal.Zero)); x.Quantity.IsZero() {
-			continue
-		}
-		if c.File != nil {
-			_ = then.fromFile(p, spans, &x) // if the file no longer has that time, the issued average holds
-		}
-		// Either the tariff has been rewritten since, or a top-up to a minimum may have paid for it.
-		if issued == nil || slices.ContainsFunc(e.Late.Issued, func(l result.Line) bool { return l.Kind == result.MinimumLine && l.End.After(x.Start) }) {
-			r := then.about(result.RepricedFinding, c.counters(c.Per, e.Field)[0], decimal.Decimal{})
-			r.Doubtful = true
-			e.addFinding(r)
-		}
-		x.Kind, x.Description, x.Basis.Adjusts, x.Basis.Name = result.AdjustmentLine, "Adjustment: "+name, string(x.Kind), name
-		pieces = append(pieces, x)
 	}
-	return pieces
+	return adjustments
 }
 
-// issuedLine returns the one that a piece belongs to, or nil. Of several bands of one name, it prefers the one whose price still holds.
-func (e *engine) issuedLine(x *piece, name string) (found *result.Line) {
-	for i, l := range e.Late.Issued {
-		if l.Kind == x.Kind && l.Description == name && l.Basis.Counter == e.Name && l.Start.Before(x.End) && x.Start.Before(l.End) && (found == nil || l.Price.Equal(x.Price)) {
-			found = &e.Late.Issued[i]
+// lateAdjustment returns the line for the late usage in one period of the issued bill's time.
+// It returns nil if that usage changes nothing.
+func (p *pricer) lateAdjustment(period chargePeriod) *draftLine {
+	late := p.supply.Late
+	charge := period.charge
+	// This pricer only measures and prices the late usage. Its own bill is thrown away.
+	past := &pricer{supply: late.Measured, money: p.money}
+	spans := late.spansInBandsOf(charge, period.slots)
+
+	// The line is dated on the first day of the new bill, so that the taxes of that bill apply to it.
+	draft := past.newDraft(charge, p.supply.Slots[0].Day, period.slots)
+	draft.Description = late.describeLine(charge, draft.Basis)
+	draft.Basis.Measured = past.sumEnergy(charge.Per, period, spans)
+
+	issued := late.issuedLineFor(&draft.Line)
+	if issued == nil && draft.Basis.Measured.IsZero() {
+		return nil
+	}
+	if issued != nil {
+		past.adoptIssuedTerms(draft, issued, period, spans)
+	}
+
+	draft.Quantity = quantityOf(draft.Basis)
+	if draft.Basis.Billed != nil {
+		draft.Quantity = draft.Quantity.Sub(*draft.Basis.Billed)
+	}
+	if draft.Quantity.IsZero() {
+		return nil
+	}
+	if charge.File != nil {
+		past.priceLateFromFile(draft, spans)
+	}
+
+	// Without an issued line, the tariff must have been changed since that bill.
+	// After a top-up to a minimum, the account may already have paid for the late usage.
+	if issued == nil || late.hasTopUpAfterStartOf(draft) {
+		field := charge.counterFields(charge.Per, p.supply.Field)[0]
+		finding := late.statementFinding(result.RepricedFinding, field)
+		finding.Doubtful = true
+		p.addFinding(finding)
+	}
+
+	draft.Basis.Adjusts = string(draft.Kind)
+	draft.Basis.Name = draft.Description
+	draft.Kind = result.AdjustmentLine
+	draft.Description = "Adjustment: " + draft.Description
+	return draft
+}
+
+// issuedLineFor returns the issued line that a line for late usage belongs to, or nil.
+// If several bands have the same name, it prefers the line whose price is still the same.
+func (l *Late) issuedLineFor(line *result.Line) *result.Line {
+	var found *result.Line
+	for i := range l.Issued {
+		issued := &l.Issued[i]
+		isSameCharge := issued.Kind == line.Kind &&
+			issued.Description == line.Description &&
+			issued.Basis.Counter == line.Basis.Counter
+		overlaps := issued.Start.Before(line.End) && line.Start.Before(issued.End)
+		if !isSameCharge || !overlaps {
+			continue
+		}
+
+		if found == nil || issued.Price.Equal(line.Price) {
+			found = issued
 		}
 	}
 	return found
 }
 
-// reslice makes Measured, which is late, a part of the issued month.
-func reslice(b *result.Basis, issued *result.Line, lateActive decimal.Decimal) {
-	moved := func(old *result.Bound) *result.Bound {
-		if old == nil || old.Active == nil {
-			return old
-		}
-		active := old.Active.Add(lateActive)
-		return &result.Bound{Value: active.Mul(old.Rate.Shift(-2)), Rate: old.Rate, Active: &active}
+// adoptIssuedTerms gives a line for late usage the price and the factors of its issued line.
+//
+// Late usage can move a quantity from one slice to the next. So a sliced charge is worked out again for
+// the issued and the late usage together, and the quantity that was already billed is taken off.
+func (p *pricer) adoptIssuedTerms(draft *draftLine, issued *result.Line, period chargePeriod, spans []allocate.Span) {
+	draft.Price = issued.Price
+	draft.Basis.Factor = issued.Basis.Factor
+	draft.Basis.Times = issued.Basis.Times
+	if !period.charge.isSliced() {
+		return
 	}
-	b.Measured, b.Above, b.UpTo, b.Billed = b.Measured.Add(issued.Basis.Measured), moved(issued.Basis.Above), moved(issued.Basis.UpTo), &issued.Quantity
+
+	var lateActive decimal.Decimal
+	if period.charge.hasLimitOfActive() {
+		lateActive = p.sumEnergy(KWh, period, spans)
+	}
+	draft.Basis.Measured = draft.Basis.Measured.Add(issued.Basis.Measured)
+	draft.Basis.Above = withLateActive(issued.Basis.Above, lateActive)
+	draft.Basis.UpTo = withLateActive(issued.Basis.UpTo, lateActive)
+	draft.Basis.Billed = &issued.Quantity
+}
+
+// withLateActive returns an issued limit as it would have been if the late active energy had been known.
+// That changes only a limit which is a percentage of the active energy.
+func withLateActive(issued *result.Bound, lateActive decimal.Decimal) *result.Bound {
+	if issued == nil || issued.Active == nil {
+		return issued
+	}
+	active := issued.Active.Add(lateActive)
+	return &result.Bound{Value: active.Mul(issued.Rate.Shift(-2)), Rate: issued.Rate, Active: &active}
+}
+
+// priceLateFromFile gives a line for late usage its cost from the charge's price file.
+// If the file no longer has prices for that time, the price that the line already has is used.
+func (p *pricer) priceLateFromFile(draft *draftLine, spans []allocate.Span) {
+	cost, err := p.costFromFile(draft.charge, draft.Basis, spans)
+	if err != nil {
+		cost = draft.Quantity.Mul(draft.Price)
+	}
+	draft.exactCost = &cost
+	draft.Basis.Average = true
+}
+
+// hasTopUpAfterStartOf reports whether the issued bill was topped up to a minimum for a time that ends
+// after the start of a line.
+func (l *Late) hasTopUpAfterStartOf(draft *draftLine) bool {
+	return slices.ContainsFunc(l.Issued, func(issued result.Line) bool {
+		return issued.Kind == result.MinimumLine && issued.End.After(draft.Start)
+	})
 }

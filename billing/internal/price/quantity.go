@@ -1,43 +1,76 @@
 package price
 
 import (
-	"cmp"
-
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing/result"
 )
 
-func multiplierOf(b *result.Basis) decimal.Decimal {
-	one := decimal.NewFromInt(1)
-	return cmp.Or(b.Factor, &one).Mul(*cmp.Or(b.Times, &one))
+var one = decimal.NewFromInt(1)
+
+// quantityOf returns the quantity that a line charges for: the measured quantity, cut to the slice
+// between its limits, and then multiplied by its factors.
+func quantityOf(basis *result.Basis) decimal.Decimal {
+	quantity := basis.Measured
+	if basis.UpTo != nil {
+		quantity = decimal.Min(quantity, basis.UpTo.Value)
+	}
+	if basis.Above != nil {
+		quantity = decimal.Max(quantity.Sub(basis.Above.Value), decimal.Zero)
+	}
+	return quantity.Mul(multiplierOf(basis))
 }
 
-func quantityOf(b *result.Basis) decimal.Decimal {
-	quantity := b.Measured
-	if b.UpTo != nil {
-		quantity = decimal.Min(quantity, b.UpTo.Value)
+// multiplierOf returns the product of the charge's factor and the account's value. Either may be absent.
+func multiplierOf(basis *result.Basis) decimal.Decimal {
+	multiplier := one
+	if basis.Factor != nil {
+		multiplier = multiplier.Mul(*basis.Factor)
 	}
-	if b.Above != nil {
-		quantity = decimal.Max(quantity.Sub(b.Above.Value), decimal.Zero)
+	if basis.Times != nil {
+		multiplier = multiplier.Mul(*basis.Times)
 	}
-	return quantity.Mul(multiplierOf(b))
+	return multiplier
 }
 
-// AveragePrice returns a short price that, times the quantity and rounded to that many decimals, gives the amount of an exact cost.
-func AveragePrice(cost, quantity decimal.Decimal, decimals int32) (price decimal.Decimal) {
-	const fewest, most = 5, 14 // places
+// prorate returns whole * days / ofDays, rounded to the given places. If ofDays is 0, it only rounds.
+func prorate(whole decimal.Decimal, days, ofDays int, places int32) decimal.Decimal {
+	if ofDays == 0 {
+		return whole.Round(places)
+	}
+	return whole.Mul(decimalOf(days)).DivRound(decimalOf(ofDays), places)
+}
+
+func decimalOf(n int) decimal.Decimal {
+	return decimal.NewFromInt(int64(n))
+}
+
+// AveragePrice returns cost / quantity with as few places as it needs, so that a reader can check the
+// line: the price times the quantity, rounded to the given decimals, equals the rounded cost.
+func AveragePrice(cost, quantity decimal.Decimal, decimals int32) decimal.Decimal {
+	const fewestPlaces, mostPlaces = 5, 14
 	if quantity.IsZero() {
-		return price
+		return decimal.Decimal{}
 	}
-	for places := int32(fewest); places <= most; places++ {
-		price = cost.DivRound(quantity, places)
-		// A cost that ends in half a cent may need the neighbour.
-		for _, p := range []decimal.Decimal{price, price.Add(decimal.New(1, -places)), price.Sub(decimal.New(1, -places))} {
-			if (p.Equal(price) || places == most) && p.Mul(quantity).Round(decimals).Equal(cost.Round(decimals)) {
-				return p
-			}
+
+	amount := cost.Round(decimals)
+	givesAmount := func(price decimal.Decimal) bool {
+		return price.Mul(quantity).Round(decimals).Equal(amount)
+	}
+	for places := int32(fewestPlaces); places <= mostPlaces; places++ {
+		if price := cost.DivRound(quantity, places); givesAmount(price) {
+			return price
 		}
 	}
-	return price
+
+	// If the cost ends in exactly half a cent, the nearest price can miss it with any number of places.
+	// One step in the last place then tips the rounding.
+	nearest := cost.DivRound(quantity, mostPlaces)
+	step := decimal.New(1, -mostPlaces)
+	for _, price := range []decimal.Decimal{nearest.Add(step), nearest.Sub(step)} {
+		if givesAmount(price) {
+			return price
+		}
+	}
+	return nearest
 }

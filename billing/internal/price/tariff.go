@@ -9,86 +9,117 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// Tariff is a checked tariff.
+// Tariff is a tariff whose config has been checked.
 type Tariff struct {
+	// Name is empty for the tariff of a supply that only shows its usage.
 	Name string
 	calendar.Bands
+	// BandNames holds the name of band 1 at index 0, and so on.
 	BandNames []string
-	// Charges are in order of rank.
+	// Charges is in order of rank. Use [Tariff.Add] to add one.
 	Charges []*Charge
 }
 
-// Add appends a charge, whose rank must not be below any before it.
-func (p *Tariff) Add(c *Charge) {
-	for _, earlier := range p.Charges {
-		if c.Per != Percent && c.Per != Minimum {
-			break
-		}
-		if c.takes(earlier) || slices.ContainsFunc(earlier.takenBy, c.takes) {
-			earlier.takenBy = append(earlier.takenBy, c)
+// Add appends a charge, whose rank must not be below that of any charge before it.
+func (t *Tariff) Add(added *Charge) {
+	for _, earlier := range t.Charges {
+		dependsDirectly := added.appliesTo(earlier)
+		dependsThroughAnother := slices.ContainsFunc(earlier.dependents, added.appliesTo)
+		if dependsDirectly || dependsThroughAnother {
+			earlier.dependents = append(earlier.dependents, added)
 		}
 	}
-	p.Charges = append(p.Charges, c)
+	t.Charges = append(t.Charges, added)
 }
 
-// BandName is empty for the hours of a tariff without bands.
-func (p *Tariff) BandName(band int) string {
+// BandName returns the name of a band. Band 0 is the other hours, or has no name if the tariff has no bands.
+func (t *Tariff) BandName(band int) string {
 	switch {
 	case band > 0:
-		return p.BandNames[band-1]
-	case len(p.BandNames) > 0:
+		return t.BandNames[band-1]
+	case len(t.BandNames) > 0:
 		return result.OtherHours
+	default:
+		return ""
 	}
-	return ""
 }
 
-// Registers returns, in order, the tariff registers of active energy that take the place of its total.
-// One that only adds to a price for all hours does not.
-func (p *Tariff) Registers() (numbers []int) {
-	total := false
-	for _, c := range p.Charges {
-		if c.Per == KWh {
-			numbers, total = append(numbers, c.Registers...), total || c.Registers == nil
+// Registers returns the sorted numbers of the tariff registers whose energy is billed in place of the
+// meter's total. It returns nil if the tariff prices the total, and only adds a charge for one register.
+func (t *Tariff) Registers() []int {
+	var numbers []int
+	pricesTotal := false
+	for _, charge := range t.Charges {
+		if charge.Per != KWh {
+			continue
+		}
+		numbers = append(numbers, charge.Registers...)
+		if charge.Registers == nil {
+			pricesTotal = true
 		}
 	}
 	slices.Sort(numbers)
-	if numbers = slices.Compact(numbers); total && len(numbers) < 2 {
+	numbers = slices.Compact(numbers)
+
+	if pricesTotal && len(numbers) < 2 {
 		return nil
 	}
 	return numbers
 }
 
-// NeedsQuarters reports whether a field must be known for each quarter hour.
-func (p *Tariff) NeedsQuarters(field string) bool {
-	return slices.ContainsFunc(p.Charges, func(c *Charge) bool {
-		return c.Per.IsPeak() && field == allocate.ImportField || c.Per == KVA && field == allocate.ReactiveField
+// NeedsQuarters reports whether a charge for peaks needs the usage of a field in each quarter hour.
+func (t *Tariff) NeedsQuarters(field string) bool {
+	return slices.ContainsFunc(t.Charges, func(charge *Charge) bool {
+		switch field {
+		case allocate.ImportField:
+			return charge.Per.IsPeak()
+		case allocate.ReactiveField:
+			return charge.Per == KVA
+		default:
+			return false
+		}
 	})
 }
 
-// Timetable is a tariff over some time. All accounts of that time share it.
+// Timetable is a tariff laid out over a range of time. All accounts with that tariff and range share one.
 type Timetable struct {
 	*Tariff
 	Slots []calendar.Slot
-	// Grid cuts the slots at the rows of the price files. prices has one for each of its intervals.
-	Grid   *allocate.Grid
-	prices map[*File][]int64
+	// Grid is cut at the edges of the slots, and wherever a price file changes its price.
+	Grid *allocate.Grid
+	// filePrices holds the price of each file from each cut of the grid to the next.
+	filePrices map[*File][]int64
 }
 
-// Timetable divides a time on the clock of its start, into periods of the named length.
-func (p *Tariff) Timetable(from, to time.Time, by string) *Timetable {
-	t := &Timetable{Tariff: p, Slots: p.Divide(from, to, by, from.Location()), prices: map[*File][]int64{}}
-	cuts := calendar.Edges(t.Slots)
-	for _, c := range p.Charges {
-		if c.File != nil {
-			cuts, t.prices[c.File] = append(cuts, c.File.Cuts(from.UnixNano(), to.UnixNano())...), nil
-		}
+// Timetable lays the tariff out over a range, on the clock of the location of from.
+// The period is as for [calendar.Bands.Divide].
+func (t *Tariff) Timetable(from, to time.Time, period string) *Timetable {
+	slots := t.Divide(from, to, period, from.Location())
+	files := t.files()
+
+	cuts := calendar.Edges(slots)
+	for _, file := range files {
+		cuts = append(cuts, file.Cuts(from.UnixNano(), to.UnixNano())...)
 	}
 	slices.Sort(cuts)
-	t.Grid = &allocate.Grid{Cuts: slices.Compact(cuts)}
-	for file := range t.prices {
-		for _, at := range t.Grid.Cuts {
-			t.prices[file] = append(t.prices[file], file.At(at))
+	cuts = slices.Compact(cuts)
+
+	filePrices := map[*File][]int64{}
+	for _, file := range files {
+		for _, cut := range cuts {
+			filePrices[file] = append(filePrices[file], file.At(cut))
 		}
 	}
-	return t
+	return &Timetable{Tariff: t, Slots: slots, Grid: &allocate.Grid{Cuts: cuts}, filePrices: filePrices}
+}
+
+// files returns each price file of the tariff once.
+func (t *Tariff) files() []*File {
+	var files []*File
+	for _, charge := range t.Charges {
+		if charge.File != nil && !slices.Contains(files, charge.File) {
+			files = append(files, charge.File)
+		}
+	}
+	return files
 }
