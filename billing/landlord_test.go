@@ -7,7 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The tests in this file check the landlord's part of a report: balances, unbilled energy and warnings.
+// The tests in this file check the landlord's part of a report: the balances, the unbilled energy
+// and the warnings.
 
 func TestBuildingAddsUp(t *testing.T) {
 	const config = `
@@ -17,7 +18,8 @@ func TestBuildingAddsUp(t *testing.T) {
 
 	report := billAll(t, config, march, history)
 
-	// The flat is vacant for 240 of 743 hours. 1710.2 + 720 + 4458 + 541.8 are the main meter's 7430.
+	// The flat is vacant for 240 of 743 hours.
+	// 1710.2 + 720 + 4458 + 541.8 are the main meter's 7430.
 	require.Equal(t, "1710.2", figure(report.Statements[0].Energy))
 	require.Equal(t, "[{flat 720} {main 4458} {stairs 541.8}]", fmt.Sprint(report.Unbilled))
 

@@ -96,7 +96,7 @@ func TestLateEnergyIsBilledOnceAtItsPrices(t *testing.T) {
 			tariff: "tariff = [{name = 't', line = [" + priceFileLine + "]}]",
 			want: []string{
 				"E: 720 x 0.065 = 46.8",
-				// 6 days x 1.56, the first evening's 0.80, and 0.03 for the hour that the clock skips
+				// That is 6 days x 1.56, the first evening's 0.80, and 0.03 for the skipped hour.
 				"Adjustment: E: 148 x 0.06885 = 10.19",
 				"total 56.99",
 			},
@@ -133,7 +133,7 @@ func TestLateEnergyIsBilledOnceAtItsPrices(t *testing.T) {
 
 func TestTooHighAnEstimateIsCredited(t *testing.T) {
 	// Nothing is used on 31 March, and twice as much as usual on 1 April.
-	// Across a gap of those 47 hours, March is billed for 23 x 48 / 47 kWh too many.
+	// A gap covers those 47 hours, so March is billed for 23 x 48 / 47 kWh that it did not use.
 	truth := metered(func(now time.Time) float64 {
 		switch {
 		case now.Month() == time.March && now.Day() == 31:

@@ -41,6 +41,11 @@ func drawInt(t *rapid.T, label string, low, high int) int {
 	return rapid.IntRange(low, high).Draw(t, label)
 }
 
+// drawDuration draws one of the choices, each of which is a number of the unit.
+func drawDuration(t *rapid.T, label string, unit time.Duration, choices ...int) time.Duration {
+	return time.Duration(drawOneOf(t, label, choices...)) * unit
+}
+
 // drawSoundCounter returns the samples of a sound counter, with uneven steps and gaps. They start
 // before [threeDays], and the last three of them are not before its end.
 func drawSoundCounter(t *rapid.T) []billing.Sample {
@@ -54,7 +59,7 @@ func drawSoundCounter(t *rapid.T) []billing.Sample {
 			samplesAfterEnd++
 		}
 
-		step := time.Second * drawOneOf[time.Duration](t, "seconds", 61, 1800, 3600, 3600, 7000, 90_000)
+		step := drawDuration(t, "seconds", time.Second, 61, 1800, 3600, 3600, 7000, 90_000)
 		hundredthsPerHour := drawInt(t, "load", 0, 5000)
 		now = now.Add(step)
 		hundredths += int(step.Hours() * float64(hundredthsPerHour))
@@ -67,7 +72,7 @@ func withGlitches(t *rapid.T, clean []billing.Sample) []billing.Sample {
 	samples := slices.Clone(clean)
 	for range drawInt(t, "glitches", 1, 8) {
 		beside := drawOneOf(t, "beside", clean...)
-		offset := time.Second * drawOneOf[time.Duration](t, "offset", -20, -1, 0, 1, 20)
+		offset := drawDuration(t, "offset", time.Second, -20, -1, 0, 1, 20)
 		value := drawOneOf(t, "value", 0, 0, 21474836.47, 42949672.95, 1.8e17)
 		samples = append(samples, billing.Sample{Time: beside.Time.Add(offset), Value: value})
 	}
@@ -145,7 +150,7 @@ func drawAnySamples(t *rapid.T) []billing.Sample {
 	var samples []billing.Sample
 	sample := billing.Sample{Time: at("2024-02-29 18:00"), Value: 999_900}
 	for range drawInt(t, "samples", 2, 120) {
-		step := time.Second * drawOneOf[time.Duration](t, "seconds", 0, 1, 60, 900, 900, 3600, 40_000)
+		step := drawDuration(t, "seconds", time.Second, 0, 1, 60, 900, 900, 3600, 40_000)
 		sample.Time = sample.Time.Add(step)
 
 		event := drawInt(t, "event", 0, 20)
@@ -269,7 +274,7 @@ func TestNothingIsSilent(t *testing.T) {
 	seeded.Property(t, func(t *rapid.T) {
 		kW := drawInt(t, "kW", 1, 80)
 		startHour := drawInt(t, "hour", -24, hours)
-		length := time.Hour * drawOneOf[time.Duration](t, "hours", 1, 4, 30, 100, 2000)
+		length := drawDuration(t, "hours", time.Hour, 1, 4, 30, 100, 2000)
 		fault := drawOneOf(t, "fault", noFault, stallFault, deadFault, gapFault, zeroFault, lowerFault, higherFault)
 		from := span.From.Add(time.Duration(startHour) * time.Hour)
 		meter := faultyMeter{kW: float64(kW), fault: fault, from: from, to: from.Add(length)}

@@ -81,8 +81,13 @@ func TestPools(t *testing.T) {
 		},
 		{
 			// 743 hours x 6 kW x 0.1 + 10 is 455.80, and 501.38 with tax.
-			name:   "the remainder is priced once, with its tax",
-			others: "tariff = [{name = 't', price = 0.1, standing_charge_per_month = 10, tax_percent = 10}]" + flatA + flatB,
+			name: "the remainder is priced once, with its tax",
+			others: flatA + flatB + `
+				[[tariff]]
+				name = "t"
+				price = 0.1
+				standing_charge_per_month = 10
+				tax_percent = 10`,
 			pool: pool + `
 				by = "area"
 				meters = ["main"]

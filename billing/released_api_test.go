@@ -15,7 +15,8 @@ import (
 // aliases. It stops compiling if one of them goes missing or changes its type. The API check cannot
 // see that, because it passes over the types that have moved behind an alias.
 //
-// Adding a field or a method needs no change here. The functions named _ are compiled, but never run.
+// Adding a field or a method needs no change here. The functions named _ are compiled, but they
+// never run.
 
 // hasType compiles only if its argument points to exactly the type T.
 func hasType[T any](*T) {}

@@ -29,7 +29,12 @@ func TestPriceKeys(t *testing.T) {
 			name: "a weekday band",
 			tariffKeys: `
 				price = 0.25
-				band = [{name = "F1", days = ["Mon", "tue", "wed", "thu", "friday"], from = "08:00", to = "19:00", price = 0.40}]`,
+				[[tariff.band]]
+				name = "F1"
+				days = ["Mon", "tue", "wed", "thu", "friday"]
+				from = "08:00"
+				to = "19:00"
+				price = 0.40`,
 			want: []string{
 				"Energy, F1: 231 x 0.4 = 92.4", // 21 x 11 hours
 				"Energy, other hours: 512 x 0.25 = 128",
@@ -182,7 +187,8 @@ func TestFreeReactiveEnergyIsThatOfTheWholeMonth(t *testing.T) {
 		reactive_price = 1
 		reactive_free_percent = 33
 		change = [{from = "2024-03-16", price = 0}]`
-	// The 216 kvarh before the change are 60% of the energy until then, but 245.19 are free in March.
+	// The 216 kvarh before the change are 60% of the energy until then. But March as a whole has
+	// 245.19 kvarh free.
 	history := oneMeter(steady(1))
 	history[series("m", reactiveField)] = withFreeze(steady(0.6), "2024-03-16", afterLog)
 

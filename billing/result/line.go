@@ -39,7 +39,8 @@ type Line struct {
 	// Price is the price of one Unit. An average price has as many decimal places as it takes to
 	// give the Amount.
 	Price decimal.Decimal
-	// Days and MonthDays prorate a monthly charge for a part of the month. Otherwise both are 0.
+	// Days and MonthDays prorate a monthly charge or an invoice, of whose MonthDays only Days are
+	// billed. On other lines both are 0.
 	Days, MonthDays int
 	// Amount is Quantity x Price, and x Days / MonthDays if the line is prorated.
 	// It is rounded once, with halves away from zero.

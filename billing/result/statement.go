@@ -41,7 +41,7 @@ type Reading struct {
 	history.Series
 	// Description names the counter in words, and Unit is what it counts in.
 	Description, Unit string
-	// Serial is the meter's declared serial number. It is empty if the meter has been replaced since.
+	// Serial is the meter's declared serial number, unless the meter has been replaced since.
 	Serial           string
 	Opening, Closing Mark
 	// Used is what the counter counted. Where it differs from Closing less Opening, findings explain

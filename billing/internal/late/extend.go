@@ -8,7 +8,7 @@ import (
 )
 
 // Extend changes a counter so that its validation reaches back over the end of its issued bills.
-// There is one closing for each account that follows a bill with this counter, and there may be none.
+// There is one closing for each account whose issued bill shows this counter. There may be none.
 //
 // It returns the times, in Unix nanoseconds, at which [Closing.Reopen] will ask the counter's
 // profile for a reading. The profile must be cut at all of them.

@@ -18,7 +18,7 @@ type Opening struct {
 	// Correction is how much more the counter read at that time than the issued bill says.
 	// It is 0 if the difference is too large to be billed.
 	Correction validate.Count
-	// Findings tell the reader of the new statement about the late energy, or about such a difference.
+	// Findings report the late energy, and a difference that is too large to be billed.
 	Findings []result.Finding
 }
 
@@ -28,13 +28,16 @@ type Opening struct {
 //
 // The profile is the counter's, as it is known now, and span is the time of the new statement.
 // The findings are copies of template, which names the counter.
-func (c *Closing) Reopen(profile *allocate.Profile, span allocate.Span, template result.Finding, usage *price.Late) Opening {
+func (c *Closing) Reopen(
+	profile *allocate.Profile, span allocate.Span, template result.Finding, usage *price.Late,
+) Opening {
 	opening := Opening{At: c.at()}
 	var missed missedEnergy
 
 	correction := c.correction(profile)
 	switch {
 	case correction == 0:
+		// The issued closing reading still holds.
 	case c.isTooLarge(correction, profile, span):
 		opening.Findings = append(opening.Findings, c.reopenedFinding(template, correction))
 	default:
@@ -52,7 +55,7 @@ func (c *Closing) Reopen(profile *allocate.Profile, span allocate.Span, template
 	if missed.total != 0 {
 		lateSpan := allocate.Span{From: c.at(), To: span.From}
 		if opening.Correction != 0 {
-			lateSpan.From = c.uncertainSince.UnixNano()
+			lateSpan.From = c.uncertainSince.UnixNano() // A correction lies before the closing reading.
 		}
 		finding := c.newFinding(template, result.LateFinding, lateSpan)
 		finding.Quantity = missed.total.Decimal()

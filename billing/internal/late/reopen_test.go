@@ -13,8 +13,8 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// steadyProfile returns the profile of a counter that reads 1000 at hour 0, and rises by 1 each hour.
-// It is cut where the closing needs it.
+// steadyProfile returns the profile of a counter that reads 1000 at hour 0, and rises by 1 each
+// hour. It is cut where the closing needs it.
 func steadyProfile(t *testing.T, closing *Closing) *allocate.Profile {
 	t.Helper()
 	var samples []validate.Sample
@@ -48,7 +48,7 @@ func describe(finding result.Finding) string {
 }
 
 func TestReopen(t *testing.T) {
-	// The new statement's own usage is 100. Each closing reading lies in a gap that began at hour 80.
+	// The new statement's own usage is 100. Each closing reading lies in a gap from hour 80 on.
 	tests := []struct {
 		name string
 		// The issued bill closes at this hour and value, and shows this usage.

@@ -52,7 +52,7 @@ func marchDay(day int) time.Time {
 
 var tenDays = config.Range{From: marchDay(1), To: marchDay(11)}
 
-// newRequest returns the request for the text of a config, narrowed to the chosen names if there are any.
+// newRequest returns the request for the text of a config. Any chosen names narrow it.
 func newRequest(t *testing.T, text string, span config.Range, chosen ...string) *Request {
 	t.Helper()
 	cfg := config.Config{Timezone: "UTC"}

@@ -22,10 +22,18 @@ func TestMonthsWithTheSameBandsShareAWeek(t *testing.T) {
 func TestBandsThatCoverEveryHourNeedNoOtherPrice(t *testing.T) {
 	// Without holidays, no band is needed for them.
 	const bands = `
-		band = [
-			{name = "day", days = ["mon", "tue", "wed", "thu", "fri", "sat", "Sunday"], from = "6:00", to = "22:00", price = 2},
-			{name = "night", from = "22:00", to = "6:00", price = 1},
-		]`
+		[[tariff.band]]
+		name = "day"
+		days = ["mon", "tue", "wed", "thu", "fri", "sat", "Sunday"]
+		from = "6:00"
+		to = "22:00"
+		price = 2
+
+		[[tariff.band]]
+		name = "night"
+		from = "22:00"
+		to = "6:00"
+		price = 1`
 
 	tariff := mustCheck(t, tariffT+bands+oneAccount).tariffs[0]
 

@@ -204,7 +204,8 @@ func (s *Setup) checkFollows(meter, field string, previous, next declaration) *c
 			value, previousText)
 	}
 
-	// People note the time only roughly, so they get one more hour. A pulse counter has no max_power.
+	// People note the time only roughly, so an extra hour is allowed for.
+	// A pulse counter does not count energy, so max_power does not limit it.
 	elapsed := time.Duration(next.At-previous.At) + time.Hour
 	maxRise := s.MaxPerHour(meter) * elapsed.Hours()
 	if !allocate.IsPulseCounter(field) && rise.InexactFloat64() > maxRise {

@@ -61,7 +61,7 @@ type mistake struct {
 	name string
 	// config is the text of the config, or a part of it.
 	config string
-	// edit, if it is set, changes the loaded config in a way that is awkward or impossible in a file.
+	// edit may be nil. It changes the loaded config in a way that a file cannot easily express.
 	edit func(*config.Config)
 	// key is the setting that must be blamed, and problem is a part of the message.
 	key     string

@@ -62,7 +62,7 @@ func (l *priceList) bandCharges(tariff *price.Tariff) []*price.Charge {
 	return charges
 }
 
-// registerCharges returns an energy charge for each of the meter's tariff registers that has a price.
+// registerCharges returns an energy charge for each tariff register that has a price.
 func (l *priceList) registerCharges() []*price.Charge {
 	var charges []*price.Charge
 	for i, registerPrice := range l.RegisterPrices {

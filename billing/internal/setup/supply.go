@@ -14,7 +14,8 @@ import (
 
 var hundredPercent = decimal.NewFromInt(100)
 
-// Supply is one thing that an account pays for under one tariff: its electricity, or a pulse counter.
+// Supply is one thing that an account pays for under one tariff: its electricity, or a pulse
+// counter.
 type Supply struct {
 	price.Supply
 	// MaxPerHour is the fastest possible rise of a pulse counter. It is 0 for electricity.
@@ -102,7 +103,7 @@ func writtenTerms(table *config.Account) []writtenTerm {
 	return terms
 }
 
-// checkTerm checks one meter of an account. isListed holds the meters of the account's earlier terms.
+// checkTerm checks one meter of an account. isListed holds the meters of its earlier terms.
 func (s *Setup) checkTerm(term writtenTerm, isListed map[string]bool) *config.Error {
 	if term.key == "shares" {
 		isPercentage := term.Percent.IsPositive() && term.Percent.LessThanOrEqual(hundredPercent)
