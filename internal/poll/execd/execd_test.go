@@ -115,7 +115,8 @@ func seconds(counts ...int) []time.Duration {
 func TestOncePollsEveryMeterOfEveryBus(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		shared := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
-		p := start(t, Options{Once: true}, openInput(t, shared, 1), openInput(t, newGateway(t), 1), openInput(t, shared, 2))
+		other := newGateway(t)
+		p := start(t, Options{Once: true}, openInput(t, shared, 1), openInput(t, other, 1), openInput(t, shared, 2))
 
 		require.NoError(t, p.wait())
 		require.Equal(t, 3, p.polls)
@@ -226,7 +227,8 @@ func TestBusThatCannotKeepUpWarnsOnce(t *testing.T) {
 		time.Sleep(10 * time.Second)
 		p.stop(t)
 
-		want := "W! " + gateway.Controller + " cannot keep up with an interval of 500ms: a poll of its meters needs 730ms,"
+		want := "W! " + gateway.Controller + " cannot keep up with an interval of 500ms: " +
+			"a poll of its meters needs 730ms,"
 		require.Contains(t, p.log.String(), want)
 		require.Equal(t, 1, strings.Count(p.log.String(), "\n"))
 	})

@@ -18,7 +18,7 @@ func TestBurstIsCutOff(t *testing.T) {
 	}{
 		{name: "quick rounds are all run", prompts: 100, roundTime: time.Millisecond, wantRounds: 100},
 		{name: "slow rounds stop after three", prompts: 100, roundTime: time.Minute, wantRounds: 3},
-		// The rounds begin at 0, 0.3, 0.6, 0.9 and 1.2 s. The first to begin after a second is the last.
+		// The rounds begin at 0, 0.3, 0.6, 0.9 and 1.2 s. The first after a second is the last.
 		{name: "others stop after a second", prompts: 100, roundTime: 300 * time.Millisecond, wantRounds: 5},
 		{name: "short burst", prompts: 2, roundTime: time.Minute, wantRounds: 2},
 	}

@@ -60,14 +60,15 @@ func (p *busPlan) describe(latency time.Duration) string {
 
 	if load.slowTime > 0 {
 		firstRoundTime := load.roundTime + load.slowTime
-		fmt.Fprintf(&text, "  Slow groups take %.1f%% of the bus's time besides; the first poll reads them all, in %.3f s.\n",
-			100*load.slowFraction, firstRoundTime.Seconds())
+		fmt.Fprintf(&text, "  Slow groups take %.1f%% of the bus's time besides; "+
+			"the first poll reads them all, in %.3f s.\n", 100*load.slowFraction, firstRoundTime.Seconds())
 	}
 	if !p.bus.Serial() {
 		text.WriteString("  This is for a serial line behind the gateway, at the block's baud_rate.\n")
 	}
 	if p.assumesAModel() {
-		text.WriteString("  A model with a question mark is assumed, since the meter could not be asked: set its model.\n")
+		text.WriteString("  A model with a question mark is assumed, " +
+			"since the meter could not be asked: set its model.\n")
 	}
 	return text.String()
 }

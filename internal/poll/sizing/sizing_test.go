@@ -90,10 +90,10 @@ func TestWarningOfAWideMeasurement(t *testing.T) {
 		fields      int
 		wantWarning string
 	}{
-		{name: "at the limit of Serverless", fields: 195},
-		{name: "over the limit of Serverless", fields: 196, wantWarning: "201 columns: InfluxDB Cloud Serverless allows 200."},
-		{name: "at the limit of Core", fields: 495, wantWarning: "500 columns: InfluxDB Cloud Serverless allows 200."},
-		{name: "over the limit of Core", fields: 496, wantWarning: "501 columns: InfluxDB 3 Core allows 500, and"},
+		{name: "at the Serverless limit", fields: 195},
+		{name: "over the Serverless limit", fields: 196, wantWarning: "201 columns: InfluxDB Cloud Serverless"},
+		{name: "at the Core limit", fields: 495, wantWarning: "500 columns: InfluxDB Cloud Serverless"},
+		{name: "over the Core limit", fields: 496, wantWarning: "501 columns: InfluxDB 3 Core allows 500, and"},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

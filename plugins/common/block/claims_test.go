@@ -13,7 +13,8 @@ func TestSlaveAddressIsUniqueOnItsBus(t *testing.T) {
 	first := openBlock(t, configFor(gateway, 1))
 	var claims Claims
 	require.NoError(t, claims.Add(first))
-	require.NoError(t, claims.Add(openBlock(t, configFor(plugintest.NewGateway(t), 1))), "another bus has addresses of its own")
+	onOtherBus := openBlock(t, configFor(plugintest.NewGateway(t), 1))
+	require.NoError(t, claims.Add(onOtherBus), "another bus has addresses of its own")
 
 	requireInvalid(t, claims.Add(openBlock(t, configFor(gateway, 2, 1))), "meter[1].slave_id", "1 is used twice")
 	require.NoError(t, claims.Add(openBlock(t, configFor(gateway, 2))), "the refused block must not keep slave 2")

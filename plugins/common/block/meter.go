@@ -127,11 +127,9 @@ func healthAfter(err error) health {
 	}
 
 	_, isOtherModel := errors.AsType[*meter.MismatchError](err)
-	answersWrongly := isOtherModel ||
-		errors.Is(err, meter.ErrUnknownModel) ||
-		errors.Is(err, meter.ErrNoValues) ||
-		errors.Is(err, meter.ErrImplausible)
-	if answersWrongly {
+	hasWrongModel := isOtherModel || errors.Is(err, meter.ErrUnknownModel)
+	hasNoUsableValues := errors.Is(err, meter.ErrNoValues) || errors.Is(err, meter.ErrImplausible)
+	if hasWrongModel || hasNoUsableValues {
 		return misconfigured
 	}
 	return unreachable
@@ -140,7 +138,8 @@ func healthAfter(err error) health {
 // withoutBusName takes the slave and the bus out of the text of a request's error, because the
 // meter's messages name them already. It returns any other error as it is.
 func withoutBusName(err error) error {
-	failed, isRequestError := err.(*protocol.RequestError) //nolint:errorlint // A wrapped one must keep its wrapper's text.
+	//nolint:errorlint // A wrapped one must keep its wrapper's text.
+	failed, isRequestError := err.(*protocol.RequestError)
 	if !isRequestError {
 		return err
 	}

@@ -40,7 +40,8 @@ func TestEachKindOfFailureIsReportedOnce(t *testing.T) {
 		result := poll()
 		require.False(t, result.Up)
 		require.Empty(t, result.Model)
-		require.EqualError(t, result.Failure, fmt.Sprintf(`meter "main" (slave 1 on %s): %v`, gateway.Controller, result.Err))
+		want := fmt.Sprintf(`meter "main" (slave 1 on %s): %v`, gateway.Controller, result.Err)
+		require.EqualError(t, result.Failure, want)
 		require.Equal(t, 1, strings.Count(result.Failure.Error(), gateway.Controller), "the bus is named once")
 
 		require.NoError(t, poll().Failure)

@@ -32,17 +32,17 @@ func TestInvalidShare(t *testing.T) {
 
 func TestController(t *testing.T) {
 	controllerByText := map[string]string{
-		" TCP://Localhost:5020/ ": "tcp://localhost:5020",
-		"tcp://192.0.2.1:5020":    "tcp://192.0.2.1:5020",
-		"tcp://:5020":             "tcp://127.0.0.1:5020",
-		"tcp://0.0.0.0:5020":      "tcp://127.0.0.1:5020",
-		"tcp://[::]:5020":         "tcp://127.0.0.1:5020",
+		"TCP://Localhost:5020/": "tcp://localhost:5020",
+		"tcp://192.0.2.1:5020":  "tcp://192.0.2.1:5020",
+		"tcp://:5020":           "tcp://127.0.0.1:5020",
+		"tcp://0.0.0.0:5020":    "tcp://127.0.0.1:5020",
+		"tcp://[::]:5020":       "tcp://127.0.0.1:5020",
 	}
 
 	options := protocol.DefaultOptions()
 	options.AllowFrom = []string{"192.0.2.0/24"}
 	for text, controller := range controllerByText {
-		config, err := Parse(text, &options)
+		config, err := Parse(" "+text+" ", &options) // Spaces around the text do not matter.
 		require.NoError(t, err)
 		require.Equal(t, controller, config.Controller())
 	}
