@@ -23,8 +23,8 @@ func TestBackoffPauses(t *testing.T) {
 		{name: "three failures", failures: 3, err: protocol.ErrTimeout, wantPause: time.Second},
 		{name: "five failures", failures: 5, err: protocol.ErrTimeout, wantPause: 4 * time.Second},
 		{name: "many failures", failures: 100, err: protocol.ErrTimeout, wantPause: maxPause},
-		{name: "quick failures to connect", failures: 9, err: protocol.ErrConnect, wantPause: 0},
-		{name: "slow failures to connect", failures: 3, err: protocol.ErrConnect, took: time.Second, wantPause: time.Second},
+		{name: "quick connect errors", failures: 9, err: protocol.ErrConnect, wantPause: 0},
+		{name: "slow connect errors", failures: 3, err: protocol.ErrConnect, took: time.Second, wantPause: time.Second},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

@@ -16,7 +16,10 @@ func TestParseField(t *testing.T) {
 		{name: "frequency", want: meter.Field{Quantity: "frequency", Unit: "Hz"}},
 		{name: "current_n", want: meter.Field{Quantity: "current", Phase: "n", Unit: "A"}},
 		{name: "voltage_l1_l2_max", want: meter.Field{Quantity: "voltage", Phase: "l1_l2", Variant: "max", Unit: "V"}},
-		{name: "voltage_ll_asymmetry", want: meter.Field{Quantity: "voltage", Phase: "ll", Variant: "asymmetry", Unit: "%"}},
+		{
+			name: "voltage_ll_asymmetry",
+			want: meter.Field{Quantity: "voltage", Phase: "ll", Variant: "asymmetry", Unit: "%"},
+		},
 		{name: "current_l2_h7", want: meter.Field{Quantity: "current", Phase: "l2", Variant: "h7", Unit: "%"}},
 		{
 			name: "active_energy_import_l1_partial",

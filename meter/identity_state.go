@@ -2,6 +2,7 @@ package meter
 
 // This file holds the state machine that decides which model a meter is read as. It does no I/O.
 // Reader.askModel, in identify.go, sends the requests and feeds their results to the machine.
+// The test of this file lists every transition in one table.
 
 // identityState is the state of the machine. It has two parts, because what is known about the
 // identity request outlasts an outage, and the status does not. The zero value is the first state.

@@ -135,7 +135,8 @@ func (p *poll) fetchOlderRow(ctx context.Context, index int, olderRow *Row) erro
 	return nil
 }
 
-// ruleOutSibling returns the meter's refusal if it lacks the last instant value of its model.
+// ruleOutSibling reads the model's instant value with the highest address, and returns the error of
+// that read. If the meter refuses it, the rows of older firmware must not be used.
 //
 // A meter that has not named its model may be a sibling, which has another unit at the address of
 // the older firmware, as a DMED301 has. Such a sibling has a shorter table of instant values.

@@ -79,7 +79,8 @@ func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
 		return plausibilitySample{}, nil //nolint:nilerr // The user's limit on reads allows no sample.
 	}
 
-	// A throwaway reader keeps these reads out of the warnings, the scale and the learned limits of r.
+	// A throwaway reader keeps these reads from changing the warnings, the scale, the history and
+	// the learned limits of r.
 	sampler := Reader{
 		bus:      r.bus,
 		retries:  r.retries,

@@ -8,6 +8,15 @@ import (
 	"time"
 )
 
+// A poll has these steps, which Reader.runPoll and poll.run take in order:
+//
+//  1. preparePoll identifies the meter if that is due, and makes the plan.
+//  2. fetchDueBlocks sends the reads of the plan, and narrows down those that the meter refuses.
+//  3. decode scales the raw values, and leaves out those that are not valid.
+//  4. verifyMeter asks for the identity or the scale again if either may have changed.
+//  5. checkPlausibility rejects a reading that no supply can give.
+//  6. rememberSample keeps what the next poll is compared with.
+
 // poll is one attempt to read a meter. It lasts for one call of [Reader.runPoll].
 type poll struct {
 	reader *Reader

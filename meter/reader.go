@@ -175,8 +175,8 @@ func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading,
 	}, nil
 }
 
-// pollMeter runs a poll, and runs it once more if its values cannot be believed. A dead meter is
-// polled only if it first answers a single request.
+// pollMeter runs a poll, and runs it once more if the meter changed during it or its values are
+// implausible. A dead meter is polled only if it first answers a single request.
 func (r *Reader) pollMeter(ctx context.Context, now time.Time, dst []Value) (pollResult, error) {
 	if r.backoff.isActive() {
 		if err := r.pingDeadMeter(ctx); err != nil {
@@ -234,14 +234,14 @@ func (r *Reader) recordFailure(ctx context.Context, err error, now time.Time, to
 func (r *Reader) keepOrDropRefusals(refusals refusalReport, err error, now time.Time) {
 	switch {
 	case errors.Is(err, ErrNoValues):
-		// The error says it all, so the warnings about single reads are dropped too.
+		// The error reports that everything is refused, so warnings about single reads add nothing.
 		r.resetPlanning()
 		r.warnings.discard()
 	case refusals.hasLearned:
 		// If a failure undid what this poll has learned, a noisy line might never let a poll finish.
 		r.keepRefusals(refusals, now)
 	default:
-		// The meter may come back as another one.
+		// The meter may come back as another model, to which the learned limits do not apply.
 		r.resetPlanning()
 	}
 }

@@ -91,7 +91,8 @@ func TestDeadMeterBacksOff(t *testing.T) {
 			triedAt = append(triedAt, second)
 		}
 
-		// Each pause of 1, 2, 4, 8 and 8 s starts when its poll ends, so it runs into the next second.
+		// The pauses are 1, 2, 4, 8 and 8 s. Each starts when its poll ends, so it runs into the
+		// next second.
 		require.Equal(t, []int{0, 1, 2, 4, 7, 12, 21, 30, 39}, triedAt)
 
 		f.socket.Override(nil)

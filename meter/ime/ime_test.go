@@ -22,7 +22,8 @@ func TestIdentityIsTheWordAt0x0300(t *testing.T) {
 	require.Equal(t, meter.Identity{Code: 0x1101}, vendor.ParseIdentity([]byte{0x11, 0x01}))
 }
 
-// The words of a NEMO 96HD are its current ratio, and its voltage ratio in tenths. K is their product.
+// The words of a NEMO 96HD are its current ratio, and its voltage ratio in tenths. K is the product
+// of the two ratios.
 func TestShiftsFollowTheTransformerRatio(t *testing.T) {
 	unknown := meter.Shifts{NoPower: true, NoEnergy: true}
 

@@ -170,7 +170,8 @@ func nemoCommands() []meter.Command {
 	}
 }
 
-// nemoReset returns a command that unlocks the meter, and writes the given bits to its reset register.
+// nemoReset returns a command that unlocks the meter, and writes the given bits to its reset
+// register.
 func nemoReset(name, effect string, bits uint16) meter.Command {
 	return meter.Command{
 		Name:       name,

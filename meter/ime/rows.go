@@ -33,7 +33,8 @@ func signedPower(address, signAddress uint16, field string) meter.Row {
 	return meter.Row{Address: address, Type: u32, Exponent: -2, Field: field, Sign: signAddress}
 }
 
-// duration returns the row of a time that the meter counts in the given unit. Its field is in seconds.
+// duration returns the row of a time that the meter counts in the given unit. Its field is in
+// seconds.
 func duration(address uint16, unit time.Duration, field string) meter.Row {
 	return meter.Row{Address: address, Type: u16, Field: field, Factor: int64(unit / time.Second)}
 }

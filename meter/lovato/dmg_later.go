@@ -62,7 +62,7 @@ func dmg620() *meter.Model {
 
 // powerAnalyser returns one of the DMG7000 to DMG9000, which differ only in their type codes.
 func powerAnalyser(name string, code uint16) *meter.Model {
-	// The other command codes differ from those of the older models, and the sources disagree on them.
+	// The further command codes differ from the older models', and the sources disagree on them.
 	resetPartialAndTariffs := resetPartialEnergy
 	resetPartialAndTariffs.Effect = "set the partial and the tariff energy counters to zero"
 	commands := []meter.Command{resetHiLo, resetMaxDemand, resetPartialAndTariffs, resetPartialHours}
