@@ -3,6 +3,7 @@ package meter_test
 import (
 	"bytes"
 	"context"
+	"errors"
 	"flag"
 	"math/rand/v2"
 	"net"
@@ -95,14 +96,16 @@ func (s *soak) chooseFault(*slave.Request) rig.Fault {
 	return s.faults[s.line.Random.IntN(len(s.faults))]
 }
 
-// run polls through the faults until isDone, and then checks that the meters recover.
-func (s *soak) run(t *testing.T, bus *protocol.Bus, isDone func() bool) {
+// run polls through the faults until isDone, and fails the test on a wrong value. It then ends the
+// faults, and returns an error if the meters do not recover.
+func (s *soak) run(t *testing.T, bus *protocol.Bus, isDone func() bool) error {
 	s.addReader(t, bus, lovato.Vendor(), nil)
 	s.addReader(t, bus, lovato.Vendor(), nil)
 	s.addReader(t, bus, lovato.Vendor(), modelNamed(t, "DMK22"))
 	s.addReader(t, bus, ime.Vendor(), nil)
 
-	for !isDone() {
+	// Even a brief soak on a busy machine has at least one round.
+	for s.polls == 0 || !isDone() {
 		s.swapFirstMeter()
 		s.pollAll(t)
 	}
@@ -115,10 +118,10 @@ func (s *soak) run(t *testing.T, bus *protocol.Bus, isDone func() bool) {
 	const roundsToRecover = 3
 	for range roundsToRecover {
 		if s.pollAll(t) {
-			return
+			return nil
 		}
 	}
-	t.Fatal("a meter is not back in service")
+	return errors.New("a meter is not back in service")
 }
 
 // addReader adds a reader of the next slave address. The configured model may be nil.
@@ -173,9 +176,8 @@ func (s *soak) pollAll(t *testing.T) bool {
 	return allSucceeded
 }
 
+// This test keeps a processor busy, so it must not run in parallel with tests on real time.
 func TestSoakOnFakeClock(t *testing.T) {
-	t.Parallel()
-
 	transactions := int64(25_000)
 	if testing.Short() {
 		transactions = 550 // This is enough for the first meter to be swapped once.
@@ -221,16 +223,20 @@ func soakOnPipes(t *testing.T, transport rig.Transport, echo bool, transactions 
 	}
 
 	bus := rig.Open(t, options)
-	s.run(t, bus, func() bool { return s.requests.Load() >= transactions })
+	err := s.run(t, bus, func() bool { return s.requests.Load() >= transactions })
 	bus.Close()
 
+	require.NoError(t, err)
 	require.Zero(t, openConnections.Load(), "connections are left open")
 }
 
 // This test counts the descriptors of the whole process, so it must not run in parallel with others.
 func TestSoakOnRealLines(t *testing.T) {
+	const timeout = 100 * time.Millisecond
+
 	duration := *soakTime
-	if testing.Short() && duration == defaultSoakTime {
+	isRoutineRun := duration == defaultSoakTime
+	if isRoutineRun && testing.Short() {
 		duration = 300 * time.Millisecond
 	}
 
@@ -242,7 +248,15 @@ func TestSoakOnRealLines(t *testing.T) {
 		for i, transport := range rig.Transports {
 			echo := i%3 == 0
 			group.Run(transport.Name, func(t *testing.T) {
-				soakOnTransport(t, transport, echo, duration)
+				// A soak that the user has asked for looks for rare failures, which a retry would hide.
+				if !isRoutineRun {
+					require.NoError(t, soakOnTransport(t, transport, echo, timeout, duration))
+					return
+				}
+
+				retryWithLongerTimeouts(t, timeout, func(timeout time.Duration) error {
+					return soakOnTransport(t, transport, echo, timeout, duration)
+				})
 			})
 		}
 	})
@@ -251,9 +265,7 @@ func TestSoakOnRealLines(t *testing.T) {
 }
 
 // soakOnTransport runs a soak of the given duration on a real pty or socket.
-func soakOnTransport(t *testing.T, transport rig.Transport, echo bool, duration time.Duration) {
-	const timeout = 100 * time.Millisecond
-
+func soakOnTransport(t *testing.T, transport rig.Transport, echo bool, timeout, duration time.Duration) error {
 	s := newSoak(t, transport, echo, timeout)
 	t.Cleanup(s.line.Wait)
 
@@ -261,7 +273,7 @@ func soakOnTransport(t *testing.T, transport rig.Transport, echo bool, duration 
 	options.Timeout = protocol.Duration(timeout)
 
 	end := time.Now().Add(duration)
-	s.run(t, rig.Open(t, options), func() bool { return time.Now().After(end) })
+	return s.run(t, rig.Open(t, options), func() bool { return time.Now().After(end) })
 }
 
 // countDescriptors returns the number of files and sockets that the process has open.

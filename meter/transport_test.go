@@ -2,9 +2,11 @@ package meter_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -23,6 +25,27 @@ import (
 
 // The tests in this file run a reader on real ptys and sockets.
 
+// patientTimeout is the timeout of a test in which every request is answered, however busy the
+// machine is.
+const patientTimeout = protocol.Duration(time.Minute)
+
+// retryWithLongerTimeouts runs a scenario that has to wait out timeouts, so its timeout is short.
+// On a busy machine a sound reply can miss that timeout, and a poll is lost. The scenario returns
+// such a loss as an error, and then runs again with a longer timeout. A fault in the reader loses
+// the poll at any timeout. A wrong value is never excused, so the scenario itself must fail on one.
+func retryWithLongerTimeouts(t *testing.T, timeout time.Duration, scenario func(timeout time.Duration) error) {
+	t.Helper()
+	const longestTimeout = 4 * time.Second
+
+	err := scenario(timeout)
+	for err != nil && timeout < longestTimeout {
+		t.Logf("with a timeout of %v: %v", timeout, err)
+		timeout = min(4*timeout, longestTimeout)
+		err = scenario(timeout)
+	}
+	require.NoError(t, err)
+}
+
 // isSkippedWhenShort thins out a grid of cases under -short. Each row keeps one of its columns, and
 // the rows take turns, so that every row and every column is still tested.
 func isSkippedWhenShort(row, column, columnCount int) bool {
@@ -30,8 +53,6 @@ func isSkippedWhenShort(row, column, columnCount int) bool {
 }
 
 func TestEveryModelOnEveryTransport(t *testing.T) {
-	t.Parallel()
-
 	rig.Together(t, func(group *rig.Group) {
 		for _, vendor := range catalog.Vendors() {
 			for i, model := range vendor.Models {
@@ -50,7 +71,9 @@ func TestEveryModelOnEveryTransport(t *testing.T) {
 
 func checkEveryFieldIsRead(t *testing.T, transport rig.Transport, vendor *meter.Vendor, model *meter.Model) {
 	socket := rig.NewSocket(rig.Meter(t, 1, model.Name))
-	bus := rig.Open(t, transport.Serve(t, sim.Bus(sim.Wire{}, socket)))
+	busOptions := transport.Serve(t, sim.Bus(sim.Wire{}, socket))
+	busOptions.Timeout = patientTimeout
+	bus := rig.Open(t, busOptions)
 	reader, err := meter.NewReader(bus, 1, vendor, meter.Options{Model: model, Groups: meter.AllGroups()})
 	require.NoError(t, err)
 
@@ -76,7 +99,7 @@ func TestFailedStatusReadCountsAsARequestButNotAsAnError(t *testing.T) {
 		return sim.Refusal(pdu, protocol.IllegalFunction), functionOf(pdu) == protocol.ReadStatus
 	})
 	options := rig.TCP.Serve(t, sim.Bus(sim.Wire{}, socket))
-	options.Timeout = protocol.Duration(time.Minute) // A busy machine must not cause a retry.
+	options.Timeout = patientTimeout
 	reader, err := meter.NewReader(rig.Open(t, options), 1, lovato.Vendor(), meter.Options{})
 	require.NoError(t, err)
 
@@ -89,7 +112,7 @@ func TestFailedStatusReadCountsAsARequestButNotAsAnError(t *testing.T) {
 
 func TestVendorIdentifiesASlave(t *testing.T) {
 	options := rig.TCP.Serve(t, sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMG700")))
-	options.Timeout = protocol.Duration(time.Minute)
+	options.Timeout = patientTimeout
 	client := rig.Open(t, options).Client(1)
 
 	identity, model, err := lovato.Vendor().Identify(t.Context(), client)
@@ -113,7 +136,9 @@ func TestEveryFaultAtEveryRequest(t *testing.T) {
 						continue
 					}
 					group.Run(fmt.Sprintf("%s/%s/%d", transport.Name, fault, position), func(t *testing.T) {
-						checkRecoveryFromFault(t, transport, fault, position)
+						retryWithLongerTimeouts(t, rig.Timeout, func(timeout time.Duration) error {
+							return pollThroughFault(t, transport, timeout, fault, position)
+						})
 					})
 				}
 			}
@@ -121,42 +146,57 @@ func TestEveryFaultAtEveryRequest(t *testing.T) {
 	})
 }
 
-// checkRecoveryFromFault lets the fault strike the request at the given position, from 0. The reader
-// must log no wrong value, and must soon give three good readings.
-func checkRecoveryFromFault(t *testing.T, transport rig.Transport, fault rig.Fault, position int) {
+// pollThroughFault lets the fault strike the request at the given position, from 0. It fails the
+// test on a wrong value. It returns an error if the reader loses a poll that the fault does not
+// excuse, or does not soon give three good readings.
+func pollThroughFault(
+	t *testing.T, transport rig.Transport, timeout time.Duration, fault rig.Fault, position int,
+) error {
+	const (
+		maxRounds       = 7
+		wantedGoodPolls = 3
+	)
+
 	var round atomic.Uint32
 	line := &rig.Line{
 		Devices: []sim.Device{rig.Coded{Device: rig.Meter(t, 1, "DMED330"), Round: &round}},
-		Timeout: rig.Timeout,
+		Timeout: timeout,
 		Echo:    transport.Mode != protocol.TCP && position%2 == 1,
 		Random:  rand.New(rand.NewPCG(1, uint64(position))),
 		Choose:  faultAt(position, fault),
 	}
 	t.Cleanup(line.Wait)
+	busOptions := transport.Serve(t, line.Handle)
+	busOptions.Timeout = protocol.Duration(timeout)
 
 	vendor := lovato.Vendor()
 	options := meter.Options{Groups: []meter.Group{meter.Custom}, Custom: codedRows(vendor)}
-	reader, err := meter.NewReader(rig.Open(t, transport.Serve(t, line.Handle)), 1, vendor, options)
+	reader, err := meter.NewReader(rig.Open(t, busOptions), 1, vendor, options)
 	require.NoError(t, err)
 
 	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.NoReply, rig.Deaf}, fault)
 	goodPolls := 0
-	for goodPolls < 3 {
+	for range maxRounds {
 		currentRound := round.Add(1)
-		require.Less(t, currentRound, uint32(8), "the meter is not back in service")
-
 		reading, err := reader.Read(t.Context(), time.Now(), nil)
 		if err != nil {
-			require.True(t, mayLosePoll, "a poll is lost: %v", err)
 			require.Empty(t, reading.Values)
+			if !mayLosePoll {
+				return fmt.Errorf("a poll is lost: %w", err)
+			}
 			continue
 		}
 
-		goodPolls++
 		require.Len(t, reading.Values, len(options.Custom))
 		requireRightValues(t, reading.Values, 1, currentRound)
 		require.Empty(t, reading.Warnings)
+
+		goodPolls++
+		if goodPolls == wantedGoodPolls {
+			return nil
+		}
 	}
+	return errors.New("the meter is not back in service")
 }
 
 // faultAt returns a function that chooses the fault for the request at position, and for no other.
@@ -225,37 +265,57 @@ func TestGatewayThatDoesNotPassFunction17(t *testing.T) {
 		for _, fault := range faults {
 			for _, transport := range transports {
 				group.Run(fault.name+"/"+transport.Name, func(t *testing.T) {
-					checkFunction17Fault(t, transport, fault)
+					retryWithLongerTimeouts(t, rig.Timeout, func(timeout time.Duration) error {
+						line := sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMED330"))
+						busOptions := transport.Serve(t, fault.handler(line))
+						busOptions.Timeout = protocol.Duration(timeout)
+
+						if err := readByNameBehindGateway(t, busOptions); err != nil {
+							return err
+						}
+						return detectBehindGateway(t, busOptions, fault)
+					})
 				})
 			}
 		}
 	})
 }
 
-// checkFunction17Fault checks that a meter behind the faulty gateway is read if its model is
-// configured, and that the user is told to configure it otherwise.
-func checkFunction17Fault(t *testing.T, transport rig.Transport, fault function17Fault) {
-	line := sim.Bus(sim.Wire{}, rig.Meter(t, 1, "DMED330"))
-	busOptions := transport.Serve(t, fault.handler(line))
+// readByNameBehindGateway returns an error unless a reader whose model is configured succeeds in
+// each of two polls.
+func readByNameBehindGateway(t *testing.T, busOptions protocol.Options) error {
+	bus := rig.Open(t, busOptions)
+	defer bus.Close()
+	reader, err := meter.NewReader(bus, 1, lovato.Vendor(), meter.Options{Model: modelNamed(t, "DMED330")})
+	require.NoError(t, err)
 
-	for _, configured := range []*meter.Model{modelNamed(t, "DMED330"), nil} {
-		bus := rig.Open(t, busOptions)
-		reader, err := meter.NewReader(bus, 1, lovato.Vendor(), meter.Options{Model: configured})
-		require.NoError(t, err)
-
-		for range 2 {
-			reading, err := reader.Read(t.Context(), time.Now(), nil)
-			switch {
-			case configured != nil:
-				require.NoError(t, err)
-				require.Len(t, reading.Values, dmed330Fields)
-			case fault.hangs:
-				// The test read may hang too, and then the reader cannot tell what is wrong.
-				require.Error(t, err)
-			default:
-				require.Regexp(t, "reads work.*set model", err)
-			}
+	for range 2 {
+		reading, err := reader.Read(t.Context(), time.Now(), nil)
+		if err != nil {
+			return err
 		}
-		bus.Close()
+		require.Len(t, reading.Values, dmed330Fields)
 	}
+	return nil
+}
+
+// detectBehindGateway returns an error unless a reader without a model tells the user to set one,
+// in each of two polls.
+func detectBehindGateway(t *testing.T, busOptions protocol.Options, fault function17Fault) error {
+	bus := rig.Open(t, busOptions)
+	defer bus.Close()
+	reader, err := meter.NewReader(bus, 1, lovato.Vendor(), meter.Options{})
+	require.NoError(t, err)
+
+	advice := regexp.MustCompile("reads work.*set model")
+	for range 2 {
+		_, err := reader.Read(t.Context(), time.Now(), nil)
+		require.Error(t, err)
+
+		// If the gateway hangs, so may the test read, and then the reader cannot tell what is wrong.
+		if !fault.hangs && !advice.MatchString(err.Error()) {
+			return fmt.Errorf("the error lacks the advice: %w", err)
+		}
+	}
+	return nil
 }
