@@ -3,6 +3,7 @@ package rig
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"io"
 	"math/rand/v2"
 	"net"
@@ -15,230 +16,264 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Fault is what goes wrong with one request.
-type Fault string
-
-// The faults.
 const (
-	None        Fault = ""
-	Silence     Fault = "silence"
-	Late        Fault = "late"
-	VeryLate    Fault = "very late"
-	StrayBefore Fault = "stray bytes before"
-	StrayAfter  Fault = "stray bytes after"
-	OtherSlave  Fault = "frame from another slave"
-	Pieces      Fault = "pieces"
-	Damaged     Fault = "bad checksum"
-	CutOff      Fault = "cut off"
-	Busy        Fault = "busy"
-	Repeated    Fault = "repeated frame"
-	ForeignID   Fault = "foreign transaction ID"
-	Relabelled  Fault = "late under the next ID"
-	NoPath      Fault = "gateway 0A"
-	NoReply     Fault = "gateway 0B"
-	Closed      Fault = "FIN"
-	Reset       Fault = "RST"
-	Replayed    Fault = "the last payload again"
-	Heartbeat   Fault = "heartbeat"
-	Deaf        Fault = "deaf after connecting"
-	WrongLength Fault = "wrong length in the header"
-	WrongUnit   Fault = "unit 255 in the header"
+	// gatewayAddress names the queue for the replies that a gateway makes itself.
+	gatewayAddress = 0
+	// queueLength is how many replies a device can fall behind. After that it misses requests.
+	queueLength = 3
+
+	// These are offsets in the MBAP header: the low byte of the length, and the unit ID.
+	mbapLengthLow = 5
+	mbapUnit      = 6
+
+	// heartbeatText is what some serial servers send to announce themselves.
+	heartbeatText = "MAC:00A0\r\n\x00\x00\x00\x00\x00\x40"
 )
 
-// Faults returns those that can occur on the transport.
-func (tr Transport) Faults() []Fault {
-	faults := []Fault{Silence, Late, VeryLate, StrayBefore, StrayAfter, OtherSlave, Pieces, CutOff, Busy}
-	if tr.Mode == protocol.TCP { // TCP has checksums of its own
-		faults = append(faults, Repeated, ForeignID, Relabelled, WrongLength, WrongUnit)
-	} else {
-		faults = append(faults, Damaged)
-	}
-	if !tr.Serial {
-		faults = append(faults, NoPath, NoReply, Closed, Reset, Replayed, Heartbeat, Deaf)
-	}
-	return faults
-}
-
-// Line is devices on a line with faults. Each device answers in order, and a
-// late reply goes to the connection of that moment, as through a transparent gateway.
+// Line is a serial line with devices on it, whose replies suffer faults. Each device answers its requests
+// in order. A late reply goes to whichever connection is open then, as it does through a transparent gateway.
 type Line struct {
 	Devices []sim.Device
-	// Timeout is the client's, by which lateness is measured.
+	// Timeout is the client's timeout. All delays are multiples of it.
 	Timeout time.Duration
-	Echo    bool
-	// Choose is called for each request, one at a time.
+	// Echo sends each request back first, as some RS-485 adapters do.
+	Echo bool
+	// Choose picks the fault for each request. It is never called twice at the same time.
 	Choose func(r *slave.Request) Fault
+	// Random decides the details of each fault.
 	Random *rand.Rand
 
-	queues  map[byte]chan delivery
-	running sync.WaitGroup
-	wire    chan struct{} // full while a device sends
+	// Only Handle uses these fields.
+	queues map[byte]chan delivery
+	// previousReply is the reply to the previous request, if that request had no fault.
+	previousReply []byte
+	// missesNextRequest is set after the fault Deaf.
+	missesNextRequest bool
 
-	mu     sync.Mutex
-	conn   io.Writer
-	stuck  io.Writer
-	lastID uint16
+	// senders are the goroutines that empty the queues.
+	senders sync.WaitGroup
+	// wire holds a token while a device sends, so that two replies never mix.
+	wire chan struct{}
 
-	// previous is the reply to the last request, if nothing befell it.
-	previous []byte
-	deaf     bool
+	mu sync.Mutex // It guards the fields below.
+	// conn and lastTransaction are those of the newest request.
+	conn            io.Writer
+	lastTransaction uint16
+	// blockedConn is a connection on which nothing gets through any more.
+	blockedConn io.Writer
 }
 
+// delivery is a reply that is waiting to be sent.
 type delivery struct {
-	due     time.Time
-	pieces  [][]byte
-	relabel bool
-	// last is set if nothing more gets through on the connection. TCP loses no bytes but those at the end.
-	last bool
+	due time.Time
+	// pieces are sent with pauses between them.
+	pieces [][]byte
+	// takesNewestTransaction gives the reply the transaction ID of the request that is newest when it is sent.
+	takesNewestTransaction bool
+	// blocksConn lets nothing more through on the connection. TCP can lose only the bytes at its end.
+	blocksConn bool
 }
 
-// Wait waits for the line's goroutines, which end with its server.
-func (l *Line) Wait() { l.running.Wait() }
+// Wait waits for the line's goroutines, which end when its server is closed.
+func (l *Line) Wait() {
+	l.senders.Wait()
+}
 
-// Handle is a [slave.Handler].
+// Handle answers a request, with the fault that Choose picks for it. It is a [slave.Handler].
 func (l *Line) Handle(ctx context.Context, r *slave.Request) {
-	l.mu.Lock()
-	l.conn, l.lastID = r.Conn, r.Transaction
-	stuck := l.conn == l.stuck
-	l.mu.Unlock()
-	if stuck {
+	if isBlocked := l.noteRequest(r); isBlocked {
 		return
 	}
 	if l.Echo {
 		r.Send(r.Frames(r.PDU))
 	}
-	const gateway = 0
-	fault, previous := l.Choose(r), l.previous
-	if l.deaf {
+
+	fault := l.Choose(r)
+	if l.missesNextRequest {
 		fault = Silence
 	}
-	l.previous, l.deaf = nil, fault == Deaf
+	l.missesNextRequest = fault == Deaf
+	previousReply := l.previousReply
+	l.previousReply = nil
+
 	switch fault {
 	case Silence:
 	case NoPath:
-		l.enqueue(ctx, gateway, delivery{pieces: [][]byte{r.Frames(sim.Refusal(r.PDU, protocol.GatewayNoPath))}})
+		l.refuseAtGateway(ctx, r, protocol.GatewayNoPath)
 	case NoReply:
-		l.enqueue(ctx, gateway, delivery{pieces: [][]byte{r.Frames(sim.Refusal(r.PDU, protocol.GatewayNoReply))}})
+		l.refuseAtGateway(ctx, r, protocol.GatewayNoReply)
 	case Closed, Reset, Deaf:
 		HangUp(r.Conn, fault == Reset)
 	default:
-		for _, d := range l.Devices {
-			if d.Address() != r.Slave {
-				continue
-			}
-			reply := d.Answer(r.PDU, r.Mode)
-			if fault == Replayed && previous != nil {
-				reply = previous
-			} else if fault == None {
-				l.previous = reply
-			}
-			if reply != nil {
-				l.enqueue(ctx, r.Slave, l.spoil(r, reply, fault))
+		for _, device := range l.Devices {
+			if device.Address() == r.Slave {
+				l.answer(ctx, device, r, fault, previousReply)
 			}
 		}
 	}
 }
 
-// HangUp closes a connection by FIN or by RST.
+// noteRequest makes a request the newest one, and reports whether its connection is blocked.
+func (l *Line) noteRequest(r *slave.Request) (isBlocked bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.conn = r.Conn
+	l.lastTransaction = r.Transaction
+	return l.conn == l.blockedConn
+}
+
+func (l *Line) refuseAtGateway(ctx context.Context, r *slave.Request, code protocol.Exception) {
+	frame := r.Frames(sim.Refusal(r.PDU, code))
+	l.enqueue(ctx, gatewayAddress, delivery{pieces: [][]byte{frame}})
+}
+
+// answer queues a device's reply to a request, with a fault applied to it.
+func (l *Line) answer(ctx context.Context, device sim.Device, r *slave.Request, fault Fault, previousReply []byte) {
+	reply := device.Answer(r.PDU, r.Mode)
+	if fault == None {
+		l.previousReply = reply
+	}
+	if fault == Replayed && previousReply != nil {
+		reply = previousReply
+	}
+	if reply != nil {
+		l.enqueue(ctx, r.Slave, l.applyFault(fault, r, reply))
+	}
+}
+
+// HangUp closes a connection: with RST if reset is set, and otherwise with FIN.
 func HangUp(conn io.Closer, reset bool) {
+	// Both calls fail only if the connection is closed already.
 	if socket, ok := conn.(*net.TCPConn); ok && reset {
-		_ = socket.SetLinger(0) // if it is closed already, so much the better
+		_ = socket.SetLinger(0)
 	}
 	_ = conn.Close()
 }
 
-func (l *Line) spoil(r *slave.Request, reply []byte, fault Fault) delivery {
-	frame, d := r.Frames(reply), delivery{due: r.Arrived}
-	noise := func() []byte {
-		data := make([]byte, 1+l.Random.IntN(6))
-		for i := range data {
-			data[i] = byte(l.Random.IntN(256))
-		}
-		return data
-	}
-	// A decoy has the reply's shape and other data.
-	decoy := protocol.Frame{Transaction: r.Transaction, Slave: r.Slave, PDU: append(bytes.Clone(reply[:2]), bytes.Repeat([]byte{0x11}, len(reply)-2)...)}
-	switch cut := 1 + l.Random.IntN(len(frame)-1); fault {
+// applyFault frames the PDU of a reply, and changes its bytes or its timing as the fault says.
+func (l *Line) applyFault(fault Fault, r *slave.Request, reply []byte) delivery {
+	frame := r.Frames(reply)
+	randomOffset := 1 + l.Random.IntN(len(frame)-1)
+	d := delivery{due: r.Arrived}
+
+	switch fault {
 	case Late, Relabelled:
-		d.due, d.relabel = d.due.Add(l.Timeout*3/2), fault == Relabelled
+		d.due = d.due.Add(l.Timeout * 3 / 2)
+		d.takesNewestTransaction = fault == Relabelled
 	case VeryLate:
-		d.due = d.due.Add(l.Timeout * time.Duration(20+l.Random.IntN(25)) / 10)
+		tenths := time.Duration(20 + l.Random.IntN(25))
+		d.due = d.due.Add(l.Timeout * tenths / 10)
 	case StrayBefore:
-		frame = append(noise(), frame...)
-	case Heartbeat:
-		frame = append([]byte("MAC:00A0\r\n\x00\x00\x00\x00\x00\x40"), frame...)
-	case WrongLength:
-		frame[5] += byte(l.Random.IntN(6) - 2)
-	case WrongUnit:
-		frame[6] = 0xFF
+		frame = append(l.noise(), frame...)
 	case StrayAfter:
-		frame = append(frame, noise()...)
+		frame = append(frame, l.noise()...)
+	case Heartbeat:
+		frame = append([]byte(heartbeatText), frame...)
+	case WrongLength:
+		frame[mbapLengthLow] += byte(l.Random.IntN(6) - 2)
+	case WrongUnit:
+		frame[mbapUnit] = 0xFF
 	case OtherSlave:
-		decoy.Slave = 200
+		decoy := protocol.Frame{Transaction: r.Transaction, Slave: 200, PDU: withOtherData(reply)}
 		frame = append(decoy.Append(nil, r.Mode), frame...)
 	case ForeignID:
-		decoy.Transaction -= 100
+		decoy := protocol.Frame{Transaction: r.Transaction - 100, Slave: r.Slave, PDU: withOtherData(reply)}
 		frame = append(decoy.Append(nil, r.Mode), frame...)
 	case Repeated:
 		frame = append(frame, frame...)
 	case Pieces:
-		d.pieces, frame = [][]byte{frame[:cut]}, frame[cut:]
+		d.pieces = append(d.pieces, frame[:randomOffset])
+		frame = frame[randomOffset:]
 	case Damaged:
-		frame[cut] ^= 1 << l.Random.IntN(3)
+		frame[randomOffset] ^= 1 << l.Random.IntN(3)
 	case CutOff:
-		frame, d.last = frame[:cut], r.Mode == protocol.TCP
+		frame = frame[:randomOffset]
+		d.blocksConn = r.Mode == protocol.TCP
 	case Busy:
 		frame = r.Frames(sim.Refusal(r.PDU, protocol.DeviceBusy))
 	}
+
 	d.pieces = append(d.pieces, frame)
 	return d
 }
 
+// noise returns one to six random bytes.
+func (l *Line) noise() []byte {
+	data := make([]byte, 1+l.Random.IntN(6))
+	for i := range data {
+		data[i] = byte(l.Random.IntN(256))
+	}
+	return data
+}
+
+// withOtherData returns a PDU with the function code and byte count of a reply, but with other data.
+func withOtherData(reply []byte) []byte {
+	const headerLength = 2
+	data := bytes.Repeat([]byte{0x11}, len(reply)-headerLength)
+	return append(bytes.Clone(reply[:headerLength]), data...)
+}
+
+// enqueue hands a reply to the goroutine that sends for an address, and starts that goroutine if need be.
 func (l *Line) enqueue(ctx context.Context, address byte, d delivery) {
 	if l.queues == nil {
-		l.queues, l.wire = map[byte]chan delivery{}, make(chan struct{}, 1)
+		l.queues = map[byte]chan delivery{}
+		l.wire = make(chan struct{}, 1)
 	}
-	queue := l.queues[address]
-	if queue == nil {
-		queue = make(chan delivery, 3)
+
+	queue, ok := l.queues[address]
+	if !ok {
+		queue = make(chan delivery, queueLength)
 		l.queues[address] = queue
-		l.running.Go(func() { l.deliver(ctx, queue) })
+		l.senders.Go(func() { l.sendQueued(ctx, queue) })
 	}
+
 	select {
 	case queue <- d:
-	default: // a device that is far behind misses requests
+	default: // The device is so far behind that it misses this request.
 	}
 }
 
-func (l *Line) deliver(ctx context.Context, queue <-chan delivery) {
+// sendQueued sends the replies in a queue, one after the other, until ctx ends.
+func (l *Line) sendQueued(ctx context.Context, queue <-chan delivery) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case d := <-queue:
-			sleep.Until(ctx, d.due)
-			// A device takes time over each request, so a retry's reply comes when the next request is already out.
-			sleep.Until(ctx, time.Now().Add(l.Timeout/20))
-			l.wire <- struct{}{}
-			for i, piece := range d.pieces {
-				sleep.Until(ctx, time.Now().Add(time.Duration(i)*l.Timeout/4))
-				l.send(piece, &d)
-			}
-			<-l.wire
+			l.send(ctx, d)
 		}
 	}
 }
 
-func (l *Line) send(piece []byte, d *delivery) {
+// send waits until a reply is due and the wire is free, and then sends its pieces.
+func (l *Line) send(ctx context.Context, d delivery) {
+	sleep.Until(ctx, d.due)
+	// A device takes some time over each request. So its reply to a retry comes when the client has
+	// already accepted the late reply, and has sent its next request.
+	sleep.Until(ctx, time.Now().Add(l.Timeout/20))
+
+	l.wire <- struct{}{}
+	defer func() { <-l.wire }()
+	for i, piece := range d.pieces {
+		if i > 0 {
+			sleep.Until(ctx, time.Now().Add(l.Timeout/4))
+		}
+		l.write(piece, d)
+	}
+}
+
+// write sends one piece of a reply on the newest connection.
+func (l *Line) write(piece []byte, d delivery) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if d.relabel {
-		piece[0], piece[1] = byte(l.lastID>>8), byte(l.lastID)
+
+	if d.takesNewestTransaction {
+		binary.BigEndian.PutUint16(piece, l.lastTransaction)
 	}
-	if l.conn != l.stuck {
-		_, _ = l.conn.Write(piece) // the master may have gone
+	if l.conn != l.blockedConn {
+		_, _ = l.conn.Write(piece) // The client may have hung up.
 	}
-	if d.last {
-		l.stuck = l.conn
+	if d.blocksConn {
+		l.blockedConn = l.conn
 	}
 }

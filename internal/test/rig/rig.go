@@ -1,4 +1,4 @@
-// Package rig is for tests: peers on real ptys and sockets that misbehave on demand.
+// Package rig gives tests Modbus slaves on real ptys and loopback sockets, which misbehave on demand.
 package rig
 
 import (
@@ -16,7 +16,7 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// Transport is a framing on a kind of connection.
+// Transport is a Modbus framing on a serial line or on a TCP connection.
 type Transport struct {
 	// Name is the value of transmission_mode.
 	Name   string
@@ -24,20 +24,23 @@ type Transport struct {
 	Serial bool
 }
 
-// The transports.
+// These are the transports that Wattline supports.
 var (
-	RTU          = Transport{"RTU", protocol.RTU, true}
-	ASCII        = Transport{"ASCII", protocol.ASCII, true}
-	TCP          = Transport{"TCP", protocol.TCP, false}
-	RTUOverTCP   = Transport{"RTUoverTCP", protocol.RTU, false}
-	ASCIIOverTCP = Transport{"ASCIIoverTCP", protocol.ASCII, false}
-	Transports   = []Transport{RTU, ASCII, TCP, RTUOverTCP, ASCIIOverTCP}
+	RTU          = Transport{Name: "RTU", Mode: protocol.RTU, Serial: true}
+	ASCII        = Transport{Name: "ASCII", Mode: protocol.ASCII, Serial: true}
+	TCP          = Transport{Name: "TCP", Mode: protocol.TCP}
+	RTUOverTCP   = Transport{Name: "RTUoverTCP", Mode: protocol.RTU}
+	ASCIIOverTCP = Transport{Name: "ASCIIoverTCP", Mode: protocol.ASCII}
 )
 
-// Timeout is short enough to wait out often, and long enough for a busy machine.
+// Transports lists all of them.
+var Transports = []Transport{RTU, ASCII, TCP, RTUOverTCP, ASCIIOverTCP}
+
+// Timeout is the client's timeout in tests. It is short enough to wait out often,
+// and long enough for a busy machine.
 const Timeout = 250 * time.Millisecond
 
-// Start serves on a new pty or loopback port until the test ends.
+// Start serves a handler on a new pty or loopback port until the test ends.
 func (tr Transport) Start(t testing.TB, handler slave.Handler) *slave.Server {
 	t.Helper()
 	server := slave.New(tr.Mode, handler)
@@ -50,10 +53,11 @@ func (tr Transport) Start(t testing.TB, handler slave.Handler) *slave.Server {
 	return server
 }
 
-// Serve is Start, and returns the options that lead to the server.
+// Serve is like [Transport.Start], but returns the options that connect to the server.
 func (tr Transport) Serve(t testing.TB, handler slave.Handler) protocol.Options {
 	t.Helper()
-	return tr.Options(tr.Start(t, handler).Controller)
+	server := tr.Start(t, handler)
+	return tr.Options(server.Controller)
 }
 
 // FreeAddress returns a loopback host:port on which nothing listens.
@@ -63,54 +67,66 @@ func FreeAddress(t testing.TB) string {
 	return strings.TrimPrefix(server.Controller, "tcp://")
 }
 
-// Options returns those for a quick line.
+// Options returns the options for a fast line of this transport at a controller.
 func (tr Transport) Options(controller string) protocol.Options {
-	o := protocol.DefaultOptions()
-	o.Controller, o.TransmissionMode, o.BaudRate, o.Timeout = controller, tr.Name, 115200, protocol.Duration(Timeout)
-	return o
+	options := protocol.DefaultOptions()
+	options.Controller = controller
+	options.TransmissionMode = tr.Name
+	options.BaudRate = 115200
+	options.Timeout = protocol.Duration(Timeout)
+	return options
 }
 
 // Open returns a bus that is closed when the test ends.
-func Open(t testing.TB, o protocol.Options) *protocol.Bus {
+func Open(t testing.TB, options protocol.Options) *protocol.Bus {
 	t.Helper()
-	bus, err := protocol.Open(o)
+	bus, err := protocol.Open(options)
 	require.NoError(t, err)
 	t.Cleanup(bus.Close)
 	return bus
 }
 
-// Meter returns a simulated meter, by default a healthy one.
-func Meter(t testing.TB, address byte, model string, condition ...sim.Condition) *sim.Meter {
+// Meter returns a simulated meter of a model. It is healthy, unless one other condition is given.
+func Meter(t testing.TB, address byte, modelName string, condition ...sim.Condition) *sim.Meter {
 	t.Helper()
-	vendor, m, err := catalog.Find(model)
+	vendor, model, err := catalog.Find(modelName)
 	require.NoError(t, err)
-	return sim.NewMeter(address, vendor, m, append(condition, sim.Healthy)[0])
+
+	if len(condition) > 0 {
+		return sim.NewMeter(address, vendor, model, condition[0])
+	}
+	return sim.NewMeter(address, vendor, model, sim.Healthy)
 }
 
-// Bytes decodes hexadecimal with spaces.
+// Bytes decodes hexadecimal text that may have spaces, such as "01 04 0001".
 func Bytes(t testing.TB, text string) []byte {
 	t.Helper()
-	data, err := hex.DecodeString(strings.Join(strings.Fields(text), ""))
+	digits := strings.Join(strings.Fields(text), "")
+	data, err := hex.DecodeString(digits)
 	require.NoError(t, err)
 	return data
 }
 
-// Group runs subtests that mostly wait, more of them at once than there are processors.
+// maxConcurrentSubtests is the size of a [Group].
+const maxConcurrentSubtests = 24
+
+// Group runs subtests that mostly wait. It runs more of them at once than t.Parallel does, which is
+// limited by the number of processors.
 type Group struct {
 	t       *testing.T
 	slots   chan struct{}
 	running sync.WaitGroup
 }
 
-// Together calls add, and waits for the subtests that it has started.
+// Together calls add with a new group, and waits for the subtests that add has started in it.
 func Together(t *testing.T, add func(*Group)) {
 	t.Helper()
-	g := &Group{t: t, slots: make(chan struct{}, 24)}
+	g := &Group{t: t, slots: make(chan struct{}, maxConcurrentSubtests)}
 	add(g)
 	g.running.Wait()
 }
 
-// Run starts a subtest.
+// Run starts a subtest, as soon as the group has room for it.
 func (g *Group) Run(name string, test func(*testing.T)) {
 	g.slots <- struct{}{}
 	g.running.Go(func() {
