@@ -8,24 +8,28 @@ import (
 	"time"
 )
 
-// Faults names what Generate can put into a month.
+// Faults names the faults that [Generate] can put into a month.
 var Faults = slices.Sorted(maps.Keys(faults))
 
-// A fault of the logger or of the whole meter strikes both registers; a false
-// value strikes the main one only.
-var faults = map[string]struct {
-	apply    func(*scene) string // returns the place and the size
-	electric bool                // it cannot befall the water counter
-}{
+// faultKind is one way in which a log can go wrong. A fault of the logger or of the whole meter strikes
+// both counters. A false value strikes only the main counter.
+type faultKind struct {
+	// apply changes the log, and returns a text with the place and the size of the fault.
+	apply func(*faultyLog) string
+	// needsElectricity is set if the fault cannot happen to the water counter.
+	needsElectricity bool
+}
+
+var faults = map[string]faultKind{
 	"zero":         {apply: zero},
 	"first-zero":   {apply: firstZero},
 	"spike":        {apply: spike},
 	"small-spike":  {apply: smallSpike},
-	"wrap":         {apply: wrap, electric: true},
+	"wrap":         {apply: wrap, needsElectricity: true},
 	"reset":        {apply: reset},
 	"replacement":  {apply: replacement},
 	"spare":        {apply: spare},
-	"other-model":  {apply: otherModel, electric: true},
+	"other-model":  {apply: otherModel, needsElectricity: true},
 	"loan":         {apply: loan},
 	"shared-name":  {apply: sharedName},
 	"dip":          {apply: dip},
@@ -39,248 +43,287 @@ var faults = map[string]struct {
 	"stale":        {apply: stale},
 	"clock":        {apply: clock},
 	"dead":         {apply: dead},
-	"scale":        {apply: scale, electric: true},
+	"scale":        {apply: scale, needsElectricity: true},
 }
 
 // zero is a meter that answers with zeros while it boots.
-func zero(s *scene) string {
-	i, where := s.outage(0.4, time.Minute, 3*time.Hour)
-	n := pick(s.dice, 1, s.count(2, 6))
-	for k := i; k < i+n; k++ {
-		s.rows[k].value, s.rows[k].power = [2]int64{}, 0
+func zero(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.4, time.Minute, 3*time.Hour)
+	count := pick(l.random, 1, l.intBetween(2, 6))
+	for row := first; row < first+count; row++ {
+		l.setZero(row)
 	}
-	return fmt.Sprintf("%d zeros %s", n, where)
+	return fmt.Sprintf("%d zeros %s", count, where)
 }
 
-// firstZero is a log that opens with such a zero, about when the month does.
-func firstZero(s *scene) string {
-	s.rows = s.rows[firstFrom(s.rows, s.month.From)-s.count(0, 3):]
-	s.rows[0].value, s.rows[0].power = [2]int64{}, 0
-	return fmt.Sprintf("at %s, then %.3f", s.when(0), units(s.rows[1].value[imported]))
+// firstZero is a log that starts with such a zero, at about the start of the month.
+func firstZero(l *faultyLog) string {
+	first := firstFrom(l.rows, l.month.From) - l.intBetween(0, 3)
+	l.rows = l.rows[first:]
+	l.setZero(0)
+	return fmt.Sprintf("at %s, then %.3f", l.describeRow(0), units(l.rows[1].value[imported]))
 }
 
-// spike is one garbled reading, often a register full of ones.
-func spike(s *scene) string {
-	i := s.place()
-	r := &s.rows[i]
-	v := pick(s.dice, math.MaxInt32*s.step, math.MaxUint32*s.step, r.value[imported]+s.size(1e4, 1e8))
-	if r.model == conto {
-		v = pick(s.dice, contoWrap-s.step, r.value[imported]+s.size(1e4, 8e5))
+// spike is one garbled reading, often a register with all its bits set.
+func spike(l *faultyLog) string {
+	row := l.drawRow()
+	trueValue := l.rows[row].value[imported]
+
+	garbled := pick(l.random, math.MaxInt32*l.step, math.MaxUint32*l.step, trueValue+l.drawAmount(1e4, 1e8))
+	if l.rows[row].model == conto {
+		garbled = pick(l.random, contoWrap-l.step, trueValue+l.drawAmount(1e4, 8e5))
 	}
-	r.value[imported] = v
-	return fmt.Sprintf("%.3f at %s", units(v), s.when(i))
+	l.rows[row].value[imported] = garbled
+	return fmt.Sprintf("%.3f at %s", units(garbled), l.describeRow(row))
 }
 
-// smallSpike is one reading that is too high, but within the limit if a single step is.
-func smallSpike(s *scene) string {
-	i := s.place()
-	room := units(s.limit)*s.month.Interval.Hours() - units(s.rows[i].value[imported]-s.rows[i-1].value[imported])
-	room = max(room, s.month.Step)
-	by := s.size(room/20, room*0.95)
-	s.shift(imported, i, i+1, by)
-	return fmt.Sprintf("%+.3f at %s", units(by), s.when(i))
+// smallSpike is one reading that is too high. It stays within the limit, if one step of the counter does.
+func smallSpike(l *faultyLog) string {
+	row := l.drawRow()
+	allowedRise := units(l.limit) * l.month.Interval.Hours()
+	trueRise := units(l.rows[row].value[imported] - l.rows[row-1].value[imported])
+	room := max(allowedRise-trueRise, l.month.Step)
+
+	excess := l.drawAmount(room/20, room*0.95)
+	l.shift(imported, row, row+1, excess)
+	return fmt.Sprintf("%+.3f at %s", units(excess), l.describeRow(row))
 }
 
-// wrap makes the meter a CONTO that passes 1,000,000.
-func wrap(s *scene) string {
-	i, j := s.busySpan(time.Minute, time.Hour)
-	before := s.rows[i-1].value[imported]
-	last := before + s.step*s.Int64N((s.rows[j-1].value[imported]-before)/s.step)
-	s.shift(imported, 0, len(s.rows), contoWrap-s.step-last)
-	for k := range s.rows {
-		s.rows[k].model = conto
-	}
-	return "at " + s.when(slices.IndexFunc(s.rows, func(r reading) bool { return r.value[imported] >= contoWrap }))
+// wrap makes the meter a CONTO whose counter passes 1,000,000 kWh.
+func wrap(l *faultyLog) string {
+	first, end := l.drawBusySpan(time.Minute, time.Hour)
+	before := l.rows[first-1].value[imported]
+	steps := (l.rows[end-1].value[imported] - before) / l.step
+
+	// The whole log is moved so that this value becomes the last one before the wrap.
+	lastValue := before + l.step*l.Int64N(steps)
+	l.shift(imported, 0, len(l.rows), contoWrap-l.step-lastValue)
+	l.setModel(0, conto)
+
+	firstWrapped := slices.IndexFunc(l.rows, func(r reading) bool { return r.value[imported] >= contoWrap })
+	return "at " + l.describeRow(firstWrapped)
 }
 
 // reset is a counter that is cleared, or a new meter that reads next to nothing.
-func reset(s *scene) string {
-	i, where := s.outage(0.4, 10*time.Minute, day)
-	old := s.rows[i-1].value
-	for reg, v := range old {
-		s.shift(reg, i, len(s.rows), pick(s.dice, 0, s.size(0.01, 8))-v)
+func reset(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.4, 10*time.Minute, day)
+	before := l.rows[first-1].value
+	for counter, oldValue := range before {
+		newValue := pick(l.random, 0, l.drawAmount(0.01, 8))
+		l.shift(counter, first, len(l.rows), newValue-oldValue)
 	}
-	return fmt.Sprintf("%.3f to %.3f %s", units(old[imported]), units(s.rows[i].value[imported]), where)
+	return fmt.Sprintf("%.3f to %.3f %s", units(before[imported]), units(l.rows[first].value[imported]), where)
 }
 
 // replacement is another meter that reads far higher.
-func replacement(s *scene) string {
-	i, where := s.outage(0.5, 10*time.Minute, day)
-	by := s.size(10_000, 800_000)
-	s.exchange(i, len(s.rows), by)
-	return fmt.Sprintf("%+.3f %s", units(by), where)
+func replacement(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.5, 10*time.Minute, day)
+	offset := l.drawAmount(10_000, 800_000)
+	l.swapMeter(first, len(l.rows), offset)
+	return fmt.Sprintf("%+.3f %s", units(offset), where)
 }
 
 // spare is another meter that reads somewhat higher.
-func spare(s *scene) string {
-	i, where := s.outage(0.8, 30*time.Minute, 4*day)
-	by := s.size(20, 3000)
-	s.exchange(i, len(s.rows), by)
-	return fmt.Sprintf("%+.3f %s", units(by), where)
+func spare(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.8, 30*time.Minute, 4*day)
+	offset := l.drawAmount(20, 3000)
+	l.swapMeter(first, len(l.rows), offset)
+	return fmt.Sprintf("%+.3f %s", units(offset), where)
 }
 
-// otherModel is a replacement of another make.
-func otherModel(s *scene) string {
-	i, where := s.outage(0.7, 10*time.Minute, 2*day)
-	by := s.stranger(i)
-	s.exchange(i, len(s.rows), by)
-	model := s.rows[i].model
-	for model == s.rows[i].model {
-		model = pick(s.dice, electricModels...)
+// otherModel is a replacement by a meter of another model.
+func otherModel(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.7, 10*time.Minute, 2*day)
+	offset := l.drawOtherMeterOffset(first)
+	l.swapMeter(first, len(l.rows), offset)
+
+	oldModel := l.rows[first].model
+	newModel := pick(l.random, electricModels...)
+	for newModel == oldModel {
+		newModel = pick(l.random, electricModels...)
 	}
-	for k := i; k < len(s.rows); k++ {
-		s.rows[k].model = model
-	}
-	return fmt.Sprintf("a %s, %+.3f %s", model, units(by), where)
+	l.setModel(first, newModel)
+	return fmt.Sprintf("a %s, %+.3f %s", newModel, units(offset), where)
 }
 
-// loan is another meter that counts the load for a time. The first has either
-// counted along, or was away and returns with its old reading.
-func loan(s *scene) string {
-	i, j := s.span(time.Hour, 10*day)
-	first := "counts along"
-	if s.chance(0.5) {
-		first = "is away"
-		for reg, v := range s.rows[j-1].value {
-			s.shift(reg, j, len(s.rows), s.rows[i-1].value[reg]-v)
+// loan is another meter that counts the load for a time. The first meter has either counted along,
+// or was away and returns with its old reading.
+func loan(l *faultyLog) string {
+	first, end := l.drawSpan(time.Hour, 10*day)
+
+	firstMeter := "counts along"
+	if l.chance(0.5) {
+		firstMeter = "is away"
+		for counter, value := range l.rows[end-1].value {
+			missed := value - l.rows[first-1].value[counter]
+			l.shift(counter, end, len(l.rows), -missed)
 		}
 	}
-	by := s.stranger(i)
-	s.exchange(i, j, by)
-	return fmt.Sprintf("%+.3f %s, while the first %s", units(by), s.during(i, j), first)
+
+	offset := l.drawOtherMeterOffset(first)
+	l.swapMeter(first, end, offset)
+	return fmt.Sprintf("%+.3f %s, while the first %s", units(offset), l.describeSpan(first, end), firstMeter)
 }
 
-// sharedName is a second meter, with a steady load, that is logged under the same name.
-func sharedName(s *scene) string {
-	i, j := s.span(3*time.Hour, 30*day)
-	opening, watts := s.rows[i].value[imported]+s.stranger(i), s.wide(20, 5000)
-	lag := time.Duration(s.count(3, 30)) * time.Second
-	sold := s.size(1, 50_000)
-	for _, r := range s.rows[i:j] {
-		v := opening + int64(watts*r.time.Sub(s.rows[i].time).Hours())
-		power := math.Round(watts*s.between(99.7, 100.3)) / 100
-		s.rows = append(s.rows, reading{r.time.Add(lag), [2]int64{v - v%s.step, sold}, power, r.model})
+// sharedName is a second meter with a steady load, which is logged under the same name.
+func sharedName(l *faultyLog) string {
+	first, end := l.drawSpan(3*time.Hour, 30*day)
+	opening := l.rows[first].value[imported] + l.drawOtherMeterOffset(first)
+	watts := l.logBetween(20, 5000)
+	polledLater := time.Duration(l.intBetween(3, 30)) * time.Second
+	exportedValue := l.drawAmount(1, 50_000)
+
+	for _, own := range l.rows[first:end] {
+		hours := own.time.Sub(l.rows[first].time).Hours()
+		value := opening + int64(watts*hours)
+		l.rows = append(l.rows, reading{
+			time:  own.time.Add(polledLater),
+			value: counters{imported: value - value%l.step, exported: exportedValue},
+			power: math.Round(watts*l.between(99.7, 100.3)) / 100,
+			model: own.model,
+		})
 	}
-	return fmt.Sprintf("one at %.3f that draws %.0f W %s", units(opening), watts, s.during(i, j))
+	return fmt.Sprintf("one at %.3f that draws %.0f W %s", units(opening), watts, l.describeSpan(first, end))
 }
 
-// little draws a loss of up to 1% of the reading at row i, with that bound kept from 1 to 100 units.
-func (s *scene) little(i int) int64 {
-	return s.size(0.01, min(max(units(s.rows[i].value[imported])/100, 1), 100))
+// dip is one reading, or a few, that are a little too low.
+func dip(l *faultyLog) string {
+	first := l.drawRow()
+	end := first + pick(l.random, 1, l.intBetween(2, 6))
+	offset := -l.drawSmallLoss(first)
+	l.shift(imported, first, end, offset)
+	return fmt.Sprintf("%+.3f %s", units(offset), l.describeSpan(first, end))
 }
 
-// dip is a reading, or a few, a little too low.
-func dip(s *scene) string {
-	i := s.place()
-	j, by := i+pick(s.dice, 1, s.count(2, 6)), -s.little(i)
-	s.shift(imported, i, j, by)
-	return fmt.Sprintf("%+.3f %s", units(by), s.during(i, j))
-}
-
-// setback is a counter that falls back to what it last saved, and counts on from there.
-func setback(s *scene) string {
-	i, where := s.outage(0.3, time.Minute, time.Hour)
-	by := -s.little(i)
-	s.shift(imported, i, len(s.rows), by)
-	return fmt.Sprintf("%+.3f %s", units(by), where)
+// setback is a counter that falls back to the value that it last saved, and counts on from there.
+func setback(l *faultyLog) string {
+	first, where := l.drawRowAfterOutage(0.3, time.Minute, time.Hour)
+	offset := -l.drawSmallLoss(first)
+	l.shift(imported, first, len(l.rows), offset)
+	return fmt.Sprintf("%+.3f %s", units(offset), where)
 }
 
 // gap is a logger that is off while the meter counts on.
-func gap(s *scene) string { return s.drop(s.span(time.Hour, 21*day)) }
+func gap(l *faultyLog) string {
+	first, end := l.drawSpan(time.Hour, 21*day)
+	return l.remove(first, end)
+}
 
-// missingEdge is a log that begins after the month does, or ends before it does.
-func missingEdge(s *scene) string {
-	missing := s.duration(5*time.Minute, 15*day)
-	if s.chance(0.5) {
-		s.rows = s.rows[firstFrom(s.rows, s.month.From.Add(missing)):]
-		return "nothing before " + s.when(0)
+// missingEdge is a log that starts after the month does, or ends before the month does.
+func missingEdge(l *faultyLog) string {
+	missing := l.durationBetween(5*time.Minute, 15*day)
+	if l.chance(0.5) {
+		first := firstFrom(l.rows, l.month.From.Add(missing))
+		l.rows = l.rows[first:]
+		return "nothing before " + l.describeRow(0)
 	}
-	s.rows = s.rows[:firstFrom(s.rows, s.month.To.Add(-missing))]
-	return "nothing after " + s.when(len(s.rows)-1)
+
+	end := firstFrom(l.rows, l.month.To.Add(-missing))
+	l.rows = l.rows[:end]
+	return "nothing after " + l.describeRow(end-1)
 }
 
-func noSamples(s *scene) string { return "none " + s.drop(0, len(s.rows)) }
-
-// disorder is a stretch that is stored twice, in a log that arrives shuffled.
-func disorder(s *scene) string {
-	i, j := s.span(time.Hour, 30*day)
-	during := s.during(i, j)
-	s.rows = append(s.rows, s.rows[i:j]...)
-	s.Shuffle(len(s.rows), func(a, b int) { s.rows[a], s.rows[b] = s.rows[b], s.rows[a] })
-	return "shuffled, and repeated " + during
+// noSamples is an empty log.
+func noSamples(l *faultyLog) string {
+	return "none " + l.remove(0, len(l.rows))
 }
 
-// stall is a counter that stands while the power goes on, and then catches up.
-func stall(s *scene) string {
-	i, j := s.busySpan(15*time.Minute, 3*day)
-	return fmt.Sprintf("%.3f held back %s", units(s.freeze(i, j)[imported]), s.during(i, j))
+// disorder is a log that arrives shuffled, and in which some rows are stored twice.
+func disorder(l *faultyLog) string {
+	first, end := l.drawSpan(time.Hour, 30*day)
+	repeated := l.describeSpan(first, end)
+	l.rows = append(l.rows, l.rows[first:end]...)
+	l.Shuffle(len(l.rows), func(a, b int) {
+		l.rows[a], l.rows[b] = l.rows[b], l.rows[a]
+	})
+	return "shuffled, and repeated " + repeated
 }
 
-// cache is a gateway that repeats its last answer, power and all.
-func cache(s *scene) string {
-	i, j := s.busySpan(15*time.Minute, 3*day)
-	for k := i; k < j; k++ {
-		s.rows[k].power = s.rows[i-1].power
+// stall is a counter that stands still while the power goes on, and then catches up.
+func stall(l *faultyLog) string {
+	first, end := l.drawBusySpan(15*time.Minute, 3*day)
+	hidden := l.freeze(first, end)
+	return fmt.Sprintf("%.3f held back %s", units(hidden[imported]), l.describeSpan(first, end))
+}
+
+// cache is a gateway that repeats its last answer, with the power in it.
+func cache(l *faultyLog) string {
+	first, end := l.drawBusySpan(15*time.Minute, 3*day)
+	hidden := l.freeze(first, end)
+	for row := first; row < end; row++ {
+		l.rows[row].power = l.rows[first-1].power
 	}
-	return fmt.Sprintf("%.3f held back %s", units(s.freeze(i, j)[imported]), s.during(i, j))
+	return fmt.Sprintf("%.3f held back %s", units(hidden[imported]), l.describeSpan(first, end))
 }
 
-// stale is a gap after which the old reading comes once more, or nearly.
-func stale(s *scene) string {
-	i, j := s.busySpan(2*time.Hour, 21*day)
-	old, r := s.rows[i-1], &s.rows[j]
-	behind := r.value[imported] - old.value[imported]
-	r.value = old.value
-	if s.chance(0.5) {
-		r.power = old.power
+// stale is a gap after which an old reading comes first.
+func stale(l *faultyLog) string {
+	first, end := l.drawBusySpan(2*time.Hour, 21*day)
+	beforeGap := l.rows[first-1]
+	afterGap := &l.rows[end]
+	trueValue := afterGap.value[imported]
+
+	afterGap.value = beforeGap.value
+	isSameReadingAgain := l.chance(0.5)
+	if isSameReadingAgain {
+		afterGap.power = beforeGap.power
 	} else {
-		// The meter was polled once more before the outage, but that answer came late.
-		r.value[imported] = min(s.rows[i].value[imported], old.value[imported]+behind-s.step)
-		behind -= r.value[imported] - old.value[imported]
+		// The meter was polled once more before the outage, and that answer comes only now.
+		afterGap.value[imported] = min(l.rows[first].value[imported], trueValue-l.step)
 	}
-	return fmt.Sprintf("%.3f behind after a gap %s", units(behind), s.drop(i, j))
+
+	behind := trueValue - afterGap.value[imported]
+	return fmt.Sprintf("%.3f behind after a gap %s", units(behind), l.remove(first, end))
 }
 
-// clock is a logger without a clock battery. It boots with the time that it
-// last saved, and misdates its readings until that is set right.
-func clock(s *scene) string {
-	i, j := s.span(30*time.Minute, 3*day)
-	boot := s.rows[j].time
-	slow := boot.Sub(s.rows[i].time) + s.duration(10*time.Second, time.Hour)
-	right := firstFrom(s.rows, boot.Add(s.duration(30*time.Second, 20*time.Minute)))
-	for k := j; k < right; k++ {
-		s.rows[k].time = s.rows[k].time.Add(-slow)
+// clock is a logger whose clock has no battery. It boots with the time that it last saved, and gives its
+// readings wrong times until the clock is set.
+func clock(l *faultyLog) string {
+	first, end := l.drawSpan(30*time.Minute, 3*day)
+	boot := l.rows[end].time
+	clockError := boot.Sub(l.rows[first].time) + l.durationBetween(10*time.Second, time.Hour)
+	clockIsSet := boot.Add(l.durationBetween(30*time.Second, 20*time.Minute))
+
+	firstCorrect := firstFrom(l.rows, clockIsSet)
+	for row := end; row < firstCorrect; row++ {
+		l.rows[row].time = l.rows[row].time.Add(-clockError)
 	}
-	return fmt.Sprintf("%d samples dated %s early after a gap %s", right-j, slow, s.drop(i, j))
+	return fmt.Sprintf("%d samples dated %s early after a gap %s", firstCorrect-end, clockError, l.remove(first, end))
 }
 
-// dead is a counter that stands, for good or for some days, and never catches up.
-func dead(s *scene) string {
-	i, j := s.busySpan(day, 20*day)
-	if s.chance(0.5) {
-		j = len(s.rows)
+// dead is a counter that stands still, for good or for some days, and never catches up.
+func dead(l *faultyLog) string {
+	first, end := l.drawBusySpan(day, 20*day)
+	if l.chance(0.5) {
+		end = len(l.rows)
 	}
-	lost := s.freeze(i, j)
-	for reg, v := range lost {
-		s.shift(reg, j, len(s.rows), -v)
+
+	lost := l.freeze(first, end)
+	for counter, usage := range lost {
+		l.shift(counter, end, len(l.rows), -usage)
 	}
-	return fmt.Sprintf("%.3f lost %s", units(lost[imported]), s.during(i, j))
+	return fmt.Sprintf("%.3f lost %s", units(lost[imported]), l.describeSpan(first, end))
 }
 
-// scale is a counter that counts ten times or a tenth of the truth, all along
-// or from some time on. Only the power can show it, so the month logs that.
-func scale(s *scene) string {
-	s.month.HasPower = true
-	tenths, i, base := pick[int64](s.dice, 1, 100), 0, [2]int64{}
-	if s.chance(0.5) {
-		i, _ = s.busySpan(time.Hour, 20*day)
-		base = s.rows[i-1].value
+// scale is a counter that counts ten times or a tenth of the truth, either all along or from some time on.
+// Only the power can show that, so the month logs the power.
+func scale(l *faultyLog) string {
+	l.month.HasPower = true
+	factorInTenths := pick[int64](l.random, 1, 100)
+
+	// The usage beyond the base is scaled.
+	first := 0
+	var base counters
+	if l.chance(0.5) {
+		first, _ = l.drawBusySpan(time.Hour, 20*day)
+		base = l.rows[first-1].value
 	}
-	for k := i; k < len(s.rows); k++ {
-		for reg, v := range s.rows[k].value {
-			v = base[reg] + (v-base[reg])*tenths/10
-			s.rows[k].value[reg] = v - v%s.step
+
+	for row := first; row < len(l.rows); row++ {
+		for counter, value := range l.rows[row].value {
+			scaled := base[counter] + (value-base[counter])*factorInTenths/10
+			l.rows[row].value[counter] = scaled - scaled%l.step
 		}
 	}
-	return fmt.Sprintf("x%g from %s", float64(tenths)/10, s.when(i))
+	return fmt.Sprintf("x%g from %s", float64(factorInTenths)/10, l.describeRow(first))
 }

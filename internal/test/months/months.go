@@ -1,5 +1,5 @@
-// Package months generates metered months whose true bill is known, to prove
-// the billing against. It follows the manual and shares no code with the billing.
+// Package months generates months of meter readings whose true bill is known, to test the billing with.
+// It follows the manual, and shares no code with the billing.
 //
 // Inside the package, counters and prices are integers in thousandths of their
 // unit. Power is then in W, and a flow of water in litres an hour.
@@ -9,144 +9,211 @@ import (
 	"fmt"
 	"math"
 	"time"
-	_ "time/tzdata" // Europe/Rome on hosts without a zone database
+	_ "time/tzdata" // This provides Europe/Rome on hosts without a zone database.
 )
 
 // Sample is one logged reading of a counter.
 type Sample struct {
-	Time     time.Time
-	Value    float64 // kWh, or m³ of water
-	Power    float64 // W at that instant; negative while exporting
+	Time time.Time
+	// Value is in kWh, or in m³ of water.
+	Value float64
+	// Power is the power at that instant, in W. It is negative during export.
+	Power    float64
 	HasPower bool
 	Model    string
 }
 
-// Month is what a logger stored about the meter "m", from three days before a
-// month to three days after it, and what the tenant owes for that month.
+// Month holds what a logger stored about the meter "m", from three days before a month to three days
+// after it. It also holds what the tenant really owes for that month.
 type Month struct {
-	Load, Fault string        // of Loads and Faults; Fault is "" for an honest month
-	Interval    time.Duration // between samples
-	Step        float64       // the counter's resolution
-	HasPower    bool
-	From, To    time.Time // a calendar month of 2024 in Europe/Rome; To is exclusive
-	Config      string    // a billing.toml with one account
+	// Load is one of [Loads].
+	Load string
+	// Fault is one of [Faults], or "" for an honest month.
+	Fault string
+	// Interval is the time between two samples.
+	Interval time.Duration
+	// Step is the resolution of the counter.
+	Step     float64
+	HasPower bool
+	// From and To enclose a calendar month of 2024 in Europe/Rome. To is not part of it.
+	From, To time.Time
+	// Config is a billing.toml with one account.
+	Config string
 
 	// Counters holds the samples by field, in any order and perhaps repeated.
-	// Only those of active_energy_import carry power.
+	// Only the samples of active_energy_import carry power.
 	Counters map[string][]Sample
 
-	// Energy is the usage of the main counter and Total that of the bill, as a
-	// flawless meter and logger of this Interval and Step would have given them.
+	// Energy is the usage of the main counter, and Total is the total of the bill.
+	// Both are what a flawless meter and logger with this Interval and Step would have given.
 	Energy, Total float64
 
-	detail string // the model, the limit, and the fault's place and size
+	// detail describes the model, the configured limit, and the place and size of the fault.
+	detail string
 }
 
 const (
-	day    = 24 * time.Hour
-	margin = 3 * day // logged before and after the month
+	day = 24 * time.Hour
+	// margin is how long the log runs before and after the month.
+	margin = 3 * day
 
+	// conto is a model whose counters start again from zero at contoWrap.
 	conto     = "CONTOD4PD"
 	contoWrap = 1_000_000_000
 )
 
 var electricModels = []string{"DMED330", conto, "DMK22", "NEMO96HD"}
 
-var rome = func() *time.Location {
-	loc, err := time.LoadLocation("Europe/Rome")
+var rome = mustLoadZone("Europe/Rome")
+
+func mustLoadZone(name string) *time.Location {
+	zone, err := time.LoadLocation(name)
 	if err != nil {
 		panic(err)
 	}
-	return loc
-}()
+	return zone
+}
 
-// The registers of a reading.
+// counters holds the values of a meter's two counters, at the indexes imported and exported.
+type counters [2]int64
+
 const (
-	imported = iota // or water
+	imported = iota // This is the main counter, which counts the water of a water meter.
 	exported
 )
 
 // reading is one poll of the meter.
 type reading struct {
 	time  time.Time
-	value [2]int64
+	value counters
 	power float64
 	model string
 }
 
-// Generate returns the month for a seed, with one of Faults in it, or with none
-// if fault is "". It panics on any other name.
+// Generate returns the month for a seed, with one of [Faults] in it, or with none if fault is "".
+// It panics on any other name.
 //
-// A seed has the same load and truth under every fault, except that a fault
+// A seed has the same load and the same true bill under every fault. The one exception is that a fault
 // which needs an electricity meter draws another load in place of water.
 func Generate(seed uint64, fault string) Month {
-	kind, ok := faults[fault]
-	if !ok && fault != "" {
+	kind, isKnown := faults[fault]
+	if !isKnown && fault != "" {
 		panic(fmt.Sprintf("months: unknown fault %q", fault))
 	}
-	d := newDice(seed)
-	m := Month{Load: pick(d, Loads...), Fault: fault}
-	for kind.electric && m.Load == "water" {
-		m.Load = pick(d, Loads...)
-	}
-	m.From = time.Date(2024, time.Month(d.count(1, 12)), 1, 0, 0, 0, 0, rome)
-	m.To = m.From.AddDate(0, 1, 0)
-	m.Interval = time.Duration(pick(d, 1, 2, 5, 10, 15, 30, 60)) * time.Minute
-	m.HasPower = d.chance(0.5)
-	model, fields := pick(d, electricModels...), []string{"active_energy_import"}
-	switch m.Load {
-	case "pv":
-		fields = append(fields, "active_energy_export")
-	case "water":
-		model, fields, m.HasPower = "DMECD", []string{"counter_1"}, false
-	}
+	r := newRandom(seed)
 
-	c := newCurve(d, m.From, m.To)
-	loads[m.Load](c)
-	rows, highest := c.sample(m.Interval, model)
+	m, model := drawSetting(r, kind.needsElectricity)
+	m.Fault = fault
 
-	// A counter too coarse to move in the month would leave a fault nothing to spoil.
-	step := pick[int64](d, 1, 10, 100, 1000)
-	used := valueAt(rows, imported, m.To) - valueAt(rows, imported, m.From)
-	for step > 1 && used < 4*step {
-		step /= 10
-	}
+	curve := newCurve(r, m.From, m.To)
+	loads[m.Load](curve)
+	readings, highestPower := curve.poll(m.Interval, model)
+
+	step := drawStep(r, valueAt(readings, imported, m.To)-valueAt(readings, imported, m.From))
+	roundDown(readings, step)
 	m.Step = units(step)
-	for i := range rows {
-		for reg, v := range rows[i].value {
-			rows[i].value[reg] = v - v%step
-		}
+
+	// A user would set the limit to a whole number of kW, a few times the highest power.
+	limit := 1000 * int64(math.Ceil(units(highestPower)*r.between(2, 5)))
+	tariff := newTariff(r, m.Load)
+	m.Energy, m.Total = tariff.bill(readings, m.From, m.To)
+
+	limitDetail := "no limit"
+	m.Config = tariff.config(m.Load, 0)
+	if r.chance(0.5) {
+		limitDetail = fmt.Sprintf("limit %d/h", limit/1000)
+		m.Config = tariff.config(m.Load, limit)
 	}
 
-	limit := int64(math.Ceil(units(highest)*d.between(2, 5))) * 1000
-	t := newTariff(d, m.Load)
-	m.Energy, m.Total = t.bill(rows, m.From, m.To)
-	if d.chance(0.5) {
-		m.Config = t.config(m.Load, limit)
-		m.detail = fmt.Sprintf("limit %d/h", limit/1000)
-	} else {
-		m.Config = t.config(m.Load, 0)
-		m.detail = "no limit"
-	}
-
+	faultDetail := "honest"
 	if fault != "" {
-		s := scene{dice: d, month: &m, rows: rows, step: step, limit: limit}
-		m.detail += "; " + fault + ": " + kind.apply(&s)
-		rows = s.rows
-	} else {
-		m.detail += "; honest"
+		log := faultyLog{random: r, month: &m, rows: readings, step: step, limit: limit}
+		faultDetail = fault + ": " + kind.apply(&log)
+		readings = log.rows
 	}
-	if len(rows) > 0 {
-		m.detail = rows[0].model + ", " + m.detail
+
+	m.detail = limitDetail + "; " + faultDetail
+	if len(readings) > 0 {
+		m.detail = readings[0].model + ", " + m.detail
 	}
-	m.Counters = make(map[string][]Sample, len(fields))
-	for reg, field := range fields {
-		m.Counters[field] = samples(rows, reg, m.HasPower && reg == imported)
-	}
+	m.Counters = m.logged(readings)
 	return m
 }
 
-// String describes the month in one line, with the place and size of its fault.
+// drawSetting draws the load, the calendar month, how the meter is logged, and the meter's model.
+func drawSetting(r random, needsElectricity bool) (m Month, model string) {
+	m.Load = pick(r, Loads...)
+	for needsElectricity && m.Load == waterLoad {
+		m.Load = pick(r, Loads...)
+	}
+
+	monthOfYear := time.Month(r.intBetween(1, 12))
+	m.From = time.Date(2024, monthOfYear, 1, 0, 0, 0, 0, rome)
+	m.To = m.From.AddDate(0, 1, 0)
+	m.Interval = pick[time.Duration](r, 1, 2, 5, 10, 15, 30, 60) * time.Minute
+	m.HasPower = r.chance(0.5)
+
+	model = pick(r, electricModels...)
+	if m.Load == waterLoad {
+		model = "DMECD"
+		m.HasPower = false
+	}
+	return m, model
+}
+
+// drawStep draws the resolution of the counters. It is fine enough for the month's usage to move the
+// main counter a few times, because a fault would otherwise have nothing to spoil.
+func drawStep(r random, used int64) int64 {
+	step := pick[int64](r, 1, 10, 100, 1000)
+	for step > 1 && used < 4*step {
+		step /= 10
+	}
+	return step
+}
+
+// roundDown cuts every counter to a whole number of steps.
+func roundDown(readings []reading, step int64) {
+	for i := range readings {
+		for counter, value := range readings[i].value {
+			readings[i].value[counter] = value - value%step
+		}
+	}
+}
+
+// logged returns the samples that the logger stores of the readings, by field.
+func (m *Month) logged(readings []reading) map[string][]Sample {
+	mainSamples := samplesOf(readings, imported, m.HasPower)
+	switch m.Load {
+	case waterLoad:
+		return map[string][]Sample{"counter_1": mainSamples}
+	case solarLoad:
+		return map[string][]Sample{
+			"active_energy_import": mainSamples,
+			"active_energy_export": samplesOf(readings, exported, false),
+		}
+	default:
+		return map[string][]Sample{"active_energy_import": mainSamples}
+	}
+}
+
+// samplesOf returns one counter as the meter shows it.
+func samplesOf(readings []reading, counter int, withPower bool) []Sample {
+	samples := make([]Sample, len(readings))
+	for i, r := range readings {
+		value := r.value[counter]
+		if r.model == conto {
+			value %= contoWrap
+		}
+
+		samples[i] = Sample{Time: r.time, Value: units(value), HasPower: withPower, Model: r.model}
+		if withPower {
+			samples[i].Power = r.power
+		}
+	}
+	return samples
+}
+
+// String describes the month in one line, with the place and the size of its fault.
 func (m Month) String() string {
 	power := "no power"
 	if m.HasPower {
@@ -156,20 +223,6 @@ func (m Month) String() string {
 		m.Load, m.From.Format("2006-01"), m.Energy, m.Total, m.Interval.Minutes(), m.Step, power, m.detail)
 }
 
-// samples returns one register as the logger stores it.
-func samples(rows []reading, reg int, withPower bool) []Sample {
-	out := make([]Sample, len(rows))
-	for i, r := range rows {
-		v := r.value[reg]
-		if r.model == conto {
-			v %= contoWrap
-		}
-		out[i] = Sample{Time: r.time, Value: units(v), HasPower: withPower, Model: r.model}
-		if withPower {
-			out[i].Power = r.power
-		}
-	}
-	return out
+func units(thousandths int64) float64 {
+	return float64(thousandths) / 1000
 }
-
-func units(thousandths int64) float64 { return float64(thousandths) / 1000 }

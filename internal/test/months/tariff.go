@@ -9,94 +9,152 @@ import (
 
 // tariff holds prices in thousandths of a euro.
 type tariff struct {
-	bands    []band
-	price    int64 // outside every band
-	standing int64 // a month
-	demand   int64
-	export   int64
-	tax      int64 // percent
+	bands []band
+	// price holds outside every band.
+	price int64
+	// standingCharge is for one month.
+	standingCharge int64
+	demandPrice    int64
+	exportPrice    int64
+	taxPercent     int64
 }
 
 // band holds from one whole hour of the local clock to another.
 type band struct {
-	name     string
-	days     []time.Weekday // nil for every day, which one that runs over midnight must be
+	name string
+	// days is nil for every day. It must be nil for a band that runs past midnight.
+	days     []time.Weekday
 	from, to int
 	price    int64
 }
 
-var workdays = []time.Weekday{time.Monday, time.Tuesday, time.Wednesday, time.Thursday, time.Friday}
+var (
+	workdays = []time.Weekday{time.Monday, time.Tuesday, time.Wednesday, time.Thursday, time.Friday}
+	weekend  = []time.Weekday{time.Saturday, time.Sunday}
+)
 
 func (b band) holds(t time.Time) bool {
 	if b.days != nil && !slices.Contains(b.days, t.Weekday()) {
 		return false
 	}
-	if b.from > b.to {
+
+	runsPastMidnight := b.from > b.to
+	if runsPastMidnight {
 		return t.Hour() >= b.from || t.Hour() < b.to
 	}
 	return t.Hour() >= b.from && t.Hour() < b.to
 }
 
-func newTariff(d dice, load string) tariff {
-	draw := func(lo, hi int) int64 { return int64(d.count(lo, hi)) }
-	t := tariff{price: draw(180, 260), standing: 500 * draw(6, 30), tax: pick[int64](d, 0, 10, 22)}
-	t.bands = []band{{"peak", workdays, d.count(7, 9), d.count(18, 20), draw(360, 520)}}
-	switch d.IntN(3) {
-	case 1:
-		t.bands = append(t.bands, band{"night", nil, d.count(22, 23), d.count(6, 7), draw(70, 120)})
-	case 2:
-		t.bands = append(t.bands, band{"weekend", []time.Weekday{time.Saturday, time.Sunday}, 7, 23, draw(70, 120)})
+// newTariff draws a tariff for a load. It has a peak band, and may have a cheap band too.
+func newTariff(r random, load string) tariff {
+	draw := func(low, high int) int64 {
+		return int64(r.intBetween(low, high))
 	}
-	if load == "water" {
+	t := tariff{
+		price:          draw(180, 260),
+		standingCharge: 500 * draw(6, 30),
+		taxPercent:     pick[int64](r, 0, 10, 22),
+	}
+
+	peak := band{name: "peak", days: workdays, from: r.intBetween(7, 9), to: r.intBetween(18, 20), price: draw(360, 520)}
+	t.bands = []band{peak}
+	switch pick(r, "none", "night", "weekend") {
+	case "night":
+		night := band{name: "night", from: r.intBetween(22, 23), to: r.intBetween(6, 7), price: draw(70, 120)}
+		t.bands = append(t.bands, night)
+	case "weekend":
+		t.bands = append(t.bands, band{name: "weekend", days: weekend, from: 7, to: 23, price: draw(70, 120)})
+	}
+
+	if load == waterLoad {
+		// A cubic metre of water costs about ten times as much as a kWh.
 		t.price *= 10
 		for i := range t.bands {
 			t.bands[i].price *= 10
 		}
 		return t
 	}
-	t.demand = 100 * draw(20, 120)
-	if load == "pv" {
-		t.export = draw(40, 120)
+
+	t.demandPrice = 100 * draw(20, 120)
+	if load == solarLoad {
+		t.exportPrice = draw(40, 120)
 	}
 	return t
 }
 
-// config writes the billing.toml. A limit of 0 leaves max_power or max_per_hour unset.
+// config returns the billing.toml for a load. A limit of 0 leaves max_power or max_per_hour unset.
 func (t tariff) config(load string, limit int64) string {
-	var out strings.Builder
-	line := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
-	price := func(key string, v int64) {
-		if v != 0 {
-			line("%s = %g", key, units(v))
-		}
+	var toml tomlWriter
+	toml.linef("timezone = %q", rome)
+	toml.linef(`currency = "EUR"`)
+	t.writeTo(&toml)
+
+	toml.table("account")
+	toml.linef(`name = "Tenant"`)
+	if load == waterLoad {
+		toml.table("account.counter")
+		toml.linef(`meter = "m"`)
+		toml.linef(`number = 1`)
+		toml.linef(`name = "Water"`)
+		toml.linef(`unit = "m³"`)
+		toml.linef(`tariff = "t"`)
+		toml.numberIfSet("max_per_hour", limit)
+		return toml.String()
 	}
-	line("timezone = %q\ncurrency = \"EUR\"\n\n[[tariff]]\nname = \"t\"", rome)
-	price("price", t.price)
-	price("standing_charge_per_month", t.standing)
-	price("demand_price", t.demand)
-	price("export_price", t.export)
-	price("tax_percent", t.tax*1000)
+
+	toml.linef(`tariff = "t"`)
+	toml.linef(`meters = ["m"]`)
+	if limit != 0 {
+		toml.table("meter")
+		toml.linef(`name = "m"`)
+		toml.linef(`max_power = "%d kW"`, limit/1000)
+	}
+	return toml.String()
+}
+
+// writeTo writes the tariff with its bands, under the name "t".
+func (t tariff) writeTo(toml *tomlWriter) {
+	toml.table("tariff")
+	toml.linef(`name = "t"`)
+	toml.numberIfSet("price", t.price)
+	toml.numberIfSet("standing_charge_per_month", t.standingCharge)
+	toml.numberIfSet("demand_price", t.demandPrice)
+	toml.numberIfSet("export_price", t.exportPrice)
+	toml.numberIfSet("tax_percent", t.taxPercent*1000)
+
 	for _, b := range t.bands {
-		line("\n[[tariff.band]]\nname = %q", b.name)
+		toml.table("tariff.band")
+		toml.linef("name = %q", b.name)
 		if b.days != nil {
 			var names []string
-			for _, d := range b.days {
-				names = append(names, strings.ToLower(d.String()[:3]))
+			for _, weekday := range b.days {
+				names = append(names, strings.ToLower(weekday.String()[:3]))
 			}
-			line(`days = ["%s"]`, strings.Join(names, `", "`))
+			toml.linef(`days = ["%s"]`, strings.Join(names, `", "`))
 		}
-		line("from = \"%02d:00\"\nto = \"%02d:00\"", b.from, b.to)
-		price("price", b.price)
+		toml.linef(`from = "%02d:00"`, b.from)
+		toml.linef(`to = "%02d:00"`, b.to)
+		toml.numberIfSet("price", b.price)
 	}
-	line("\n[[account]]\nname = \"Tenant\"")
-	if load == "water" {
-		line("\n[[account.counter]]\nmeter = \"m\"\nnumber = 1\nname = \"Water\"\nunit = \"m³\"\ntariff = \"t\"")
-		price("max_per_hour", limit)
-		return out.String()
+}
+
+// tomlWriter builds a TOML file line by line.
+type tomlWriter struct {
+	strings.Builder
+}
+
+func (w *tomlWriter) linef(format string, args ...any) {
+	fmt.Fprintf(w, format+"\n", args...)
+}
+
+// table starts an entry of an array of tables, after an empty line.
+func (w *tomlWriter) table(name string) {
+	w.linef("\n[[%s]]", name)
+}
+
+// numberIfSet writes a key, unless its value is 0.
+func (w *tomlWriter) numberIfSet(key string, thousandths int64) {
+	if thousandths != 0 {
+		w.linef("%s = %g", key, units(thousandths))
 	}
-	line("tariff = \"t\"\nmeters = [\"m\"]")
-	if limit != 0 {
-		line("\n[[meter]]\nname = \"m\"\nmax_power = \"%d kW\"", limit/1000)
-	}
-	return out.String()
 }
