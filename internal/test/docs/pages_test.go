@@ -16,75 +16,114 @@ import (
 	"github.com/wattline/wattline/internal/commission/control"
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/report"
+	// Telegraf knows a plugin once its package has been imported.
+	_ "github.com/wattline/wattline/plugins/inputs/imeconto"
+	_ "github.com/wattline/wattline/plugins/inputs/lovato"
 )
 
-func eachPage(t *testing.T, visit func(t *testing.T, path, text string)) {
-	for _, pattern := range []string{"README.md", "docs/*.md", "plugins/inputs/*/README.md"} {
-		paths, err := filepath.Glob("../../../" + pattern)
+// root is the top folder of the checkout.
+const root = "../../../"
+
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return string(text)
+}
+
+// forEachPage runs a subtest for each page of the docs.
+func forEachPage(t *testing.T, test func(t *testing.T, path, text string)) {
+	for _, pattern := range []string{"*.md", "docs/*.md", "plugins/inputs/*/README.md"} {
+		paths, err := filepath.Glob(root + pattern)
 		require.NoError(t, err)
 		require.NotEmpty(t, paths)
+
 		for _, path := range paths {
-			text, err := os.ReadFile(path)
-			require.NoError(t, err)
-			t.Run(strings.TrimPrefix(path, "../../../"), func(t *testing.T) { visit(t, path, string(text)) })
+			t.Run(strings.TrimPrefix(path, root), func(t *testing.T) {
+				test(t, path, readFile(t, path))
+			})
 		}
 	}
 }
 
+// tomlExample matches a block of TOML. A plugin's README marks its copy of sample.conf.
 var tomlExample = regexp.MustCompile("(?s)```toml( @sample.conf)?\n(.*?)```")
 
 func TestConfigExamplesLoad(t *testing.T) {
-	eachPage(t, func(t *testing.T, path, text string) {
+	forEachPage(t, func(t *testing.T, path, text string) {
 		for _, match := range tomlExample.FindAllStringSubmatch(text, -1) {
-			if match[1] != "" {
-				sample, err := os.ReadFile(filepath.Join(filepath.Dir(path), "sample.conf"))
-				require.NoError(t, err)
-				require.Equal(t, string(sample), match[2])
+			isCopyOfSample := match[1] != ""
+			example := match[2]
+
+			if isCopyOfSample {
+				require.Equal(t, readFile(t, filepath.Join(filepath.Dir(path), "sample.conf")), example)
 			}
-			require.NoError(t, load(t, match[2]), match[2])
+			require.NoError(t, loadExample(t, example), example)
 		}
 	})
 }
 
-func load(t *testing.T, text string) error {
+// loadExample recognises the kind of an example, and loads it as its users would.
+func loadExample(t *testing.T, text string) error {
 	switch {
-	case strings.Contains(text, "[[inputs.lovato]]") || strings.Contains(text, "[[inputs.imeconto]]"):
-		inputs, err := config.Parse("example", []byte(text))
-		if err != nil {
-			return err
-		}
-		inputs.Close()
-		return telegrafconfig.NewConfig().LoadConfigData([]byte(text), telegrafconfig.EmptySourcePath)
+	case strings.Contains(text, "[[inputs.lovato]]"), strings.Contains(text, "[[inputs.imeconto]]"):
+		return loadPollConfig(text)
 	case strings.Contains(text, "[[account]]"):
-		c, err := report.ParseConfig("example", []byte(text))
-		if err == nil {
-			_, err = billing.NewJob(c.Config, billing.Range{From: time.Unix(1.8e9, 0), To: time.Unix(1.8e9+60, 0)})
-		}
-		return err
+		return loadBillingConfig(text)
 	case strings.Contains(text, "format_version"):
-		path := filepath.Join(t.TempDir(), "backup.toml")
-		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-		_, err := control.LoadBackup(path)
-		return err
+		return loadBackup(t, text)
 	}
-	// The end-to-end tests have a real Telegraf load its own examples.
+
+	// Only the syntax of Telegraf's own plugins is checked here. The end-to-end tests load them in Telegraf.
 	require.Regexp(t, `\[\[(outputs\.|inputs\.execd|inputs\.modbus)`, text, "an example of no known kind")
 	return toml.Unmarshal([]byte(text), &struct{}{})
 }
 
-var link = regexp.MustCompile(`\]\(([^):#]*)(#[^)]*)?\)`)
+// loadPollConfig loads a config both as the standalone does and as Telegraf does.
+func loadPollConfig(text string) error {
+	inputs, err := config.Parse("example", []byte(text))
+	if err != nil {
+		return err
+	}
+	inputs.Close()
+	return telegrafconfig.NewConfig().LoadConfigData([]byte(text), telegrafconfig.EmptySourcePath)
+}
 
-func TestLinksLead(t *testing.T) {
-	eachPage(t, func(t *testing.T, path, text string) {
-		for _, match := range link.FindAllStringSubmatch(text, -1) {
-			target := path
-			if match[1] != "" {
-				target = filepath.Join(filepath.Dir(path), match[1])
+// loadBillingConfig parses a config, and checks it for one minute in 2027.
+func loadBillingConfig(text string) error {
+	parsed, err := report.ParseConfig("example", []byte(text))
+	if err != nil {
+		return err
+	}
+	from := time.Date(2027, time.January, 15, 8, 0, 0, 0, time.UTC)
+	_, err = billing.NewJob(parsed.Config, billing.Range{From: from, To: from.Add(time.Minute)})
+	return err
+}
+
+func loadBackup(t *testing.T, text string) error {
+	path := filepath.Join(t.TempDir(), "backup.toml")
+	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+	_, err := control.LoadBackup(path)
+	return err
+}
+
+// localLink matches the target of a Markdown link within the project: a path, an anchor, or both.
+var localLink = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+
+func TestLinksLeadToAPageAndItsHeading(t *testing.T) {
+	forEachPage(t, func(t *testing.T, path, text string) {
+		for _, match := range localLink.FindAllStringSubmatch(text, -1) {
+			relativePath := match[1]
+			anchor := match[2]
+
+			target := text
+			if relativePath != "" {
+				target = readFile(t, filepath.Join(filepath.Dir(path), relativePath))
 			}
-			page, err := os.ReadFile(target)
-			require.NoError(t, err)
-			if match[2] != "" {
-				require.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(match[2][1:], "-", "[ -]")+"$", strings.ReplaceAll(string(page), "'", ""))
+			if anchor != "" {
+				// An anchor has a hyphen for each space of its heading, and no apostrophes.
+				heading := "(?im)^#+ " + strings.ReplaceAll(anchor, "-", "[ -]") + "$"
+				require.Regexp(t, heading, strings.ReplaceAll(target, "'", ""))
 			}
 		}
 	})
