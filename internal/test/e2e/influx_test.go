@@ -3,16 +3,7 @@
 package e2e
 
 import (
-	"encoding/json"
-	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
-	"os"
-	"regexp"
-	"strings"
+	"slices"
 	"testing"
 	"time"
 
@@ -20,165 +11,149 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/test/rig"
 )
 
-type influx struct {
-	*process
-	url, folder string
-}
+const importField = "active_energy_import"
 
-var client = http.Client{Timeout: patience}
-
-// startInflux starts a server with a database "energy". settings go in its [http] section.
-func startInflux(t testing.TB, settings string) *influx {
-	address := rig.FreeAddress(t)
-	db := &influx{url: "http://" + address, folder: t.TempDir()}
-	db.process = start(t, nil, "influxd", "run", "-config", file(t, fmt.Sprintf(`reporting-disabled = true
-reporting-enabled = false
-bind-address = %q
-[meta]
-dir = "%[2]s/meta"
-[data]
-dir = "%[2]s/data"
-wal-dir = "%[2]s/wal"
-[monitor]
-store-enabled = false
-[http]
-bind-address = %q
-%s`, rig.FreeAddress(t), db.folder, address, settings)))
-	require.Eventually(t, func() bool {
-		response, err := client.Get(db.url + "/ping")
-		return err == nil && response.Body.Close() == nil
-	}, patience, 50*time.Millisecond, "influxd does not start")
-	db.query(t, "CREATE USER ann WITH PASSWORD 'hunter2' WITH ALL PRIVILEGES")
-	db.query(t, "CREATE DATABASE energy")
-	return db
-}
-
-// asCore returns the flags of a proxy that, like InfluxDB 3 Core, refuses a query that is unbounded or spans over 72 hours.
-func (db *influx) asCore(t *testing.T) []string {
-	target, err := url.Parse(db.url)
-	require.NoError(t, err)
-	bounds, forward := regexp.MustCompile(`time >= '(.*?)' AND time < '(.*?)'`), httputil.NewSingleHostReverseProxy(target)
-	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if times := bounds.FindStringSubmatch(r.FormValue("q")); times != nil {
-			from, _ := time.Parse(time.RFC3339, times[1])
-			if end, _ := time.Parse(time.RFC3339, times[2]); end.Sub(from) <= 72*time.Hour {
-				forward.ServeHTTP(w, r)
-				return
-			}
-		}
-		http.Error(w, "too many Parquet files", http.StatusInternalServerError)
-	}))
-	t.Cleanup(proxy.Close)
-	return []string{"--influx-url", proxy.URL, "--database", "energy"}
-}
-
-func (db *influx) post(t testing.TB, path string, values url.Values, body string) []byte {
-	values["db"], values["u"], values["p"] = []string{"energy"}, []string{"ann"}, []string{"hunter2"}
-	response, err := client.Post(db.url+path+"?"+values.Encode(), "text/plain", strings.NewReader(body))
-	require.NoError(t, err)
-	reply, err := io.ReadAll(response.Body)
-	require.NoError(t, err)
-	require.NoError(t, response.Body.Close())
-	require.Less(t, response.StatusCode, http.StatusMultipleChoices, "%s", reply)
-	return reply
-}
-
-type series struct {
-	Tags   map[string]string
-	Values [][]json.RawMessage
-}
-
-func (db *influx) query(t testing.TB, statement string) []series {
-	var reply struct {
-		Results []struct {
-			Error  string
-			Series []series
-		}
-	}
-	require.NoError(t, json.Unmarshal(db.post(t, "/query", url.Values{"q": {statement}}, ""), &reply))
-	require.Empty(t, reply.Results[0].Error, statement)
-	return reply.Results[0].Series
-}
-
-func (db *influx) write(t testing.TB, lines string) { db.post(t, "/write", url.Values{}, lines) }
-
-func (db *influx) flags() []string { return []string{"--influx-url", db.url, "--database", "energy"} }
-
-func lineProtocol(history billing.Memory) string {
-	var text strings.Builder
-	for series, samples := range history {
-		for _, s := range samples {
-			measurement := map[bool]string{false: "lovato", true: "imeconto"}[series.Meter == "bakery"]
-			fmt.Fprintf(&text, "%s,meter=%s,model=%s %s=%.2f %d\n", measurement, series.Meter, s.Model, series.Field, s.Value, s.Time.UnixNano())
-		}
-	}
-	return text.String()
-}
-
+// simulatedMarch returns the readings of the demo's building in March 2024.
 func simulatedMarch(t *testing.T) billing.Memory {
-	rome, err := time.LoadLocation("Europe/Rome")
-	require.NoError(t, err)
-	return sim.History(time.Date(2024, time.March, 1, 0, 0, 0, 0, rome))
+	return sim.History(time.Date(2024, time.March, 1, 0, 0, 0, 0, loadRome(t)))
+}
+
+// hourOf returns the time that lies some hours after the start of a day, in UTC.
+func hourOf(year int, month time.Month, day, hours int) time.Time {
+	return time.Date(year, month, day, hours, 0, 0, 0, time.UTC)
+}
+
+// farSamples is a meter whose nearest true readings lie weeks outside March 2024, behind many zeros.
+func farSamples() []billing.Sample {
+	const zeros = 100
+	values := slices.Concat([]float64{1000, 1001}, make([]float64, zeros), []float64{2000, 2001})
+
+	var samples []billing.Sample
+	for i, value := range values {
+		at := hourOf(2024, time.January, 10, i)
+		if value >= 2000 {
+			at = at.AddDate(0, 4, 0)
+		}
+		samples = append(samples, billing.Sample{Time: at, Value: value, Model: "DMK22"})
+	}
+	return samples
+}
+
+// returningSamples is a meter that is away for weeks, and comes back in March 2024 with a much higher
+// reading. One of its points is written twice, with two values.
+func returningSamples() []billing.Sample {
+	const leaves, returns, ends = 20 * 24, 100 * 24, 150 * 24
+
+	var samples []billing.Sample
+	for hour := range ends {
+		sample := billing.Sample{Time: hourOf(2023, time.December, 1, hour), Model: "DMK22"}
+		switch {
+		case hour < leaves:
+			sample.Value = float64(5000 + hour)
+		case hour > returns:
+			sample.Value = float64(5000 + 2*hour)
+		default:
+			continue
+		}
+		samples = append(samples, sample)
+	}
+
+	rewritten := samples[1000]
+	rewritten.Value += 0.25
+	return append(samples, rewritten)
+}
+
+// goneSamples is a meter whose readings are too old to be neighbours of March 2024.
+func goneSamples() []billing.Sample {
+	var samples []billing.Sample
+	for hour := range 50 {
+		samples = append(samples, billing.Sample{Time: hourOf(2020, time.May, 1, hour), Value: float64(hour), Model: "DMK22"})
+	}
+	return samples
+}
+
+// idleSamples is a pulse counter that is read every eight days, and reads zero for months around March 2024.
+func idleSamples() []billing.Sample {
+	var samples []billing.Sample
+	for i := range 50 {
+		sample := billing.Sample{Time: hourOf(2023, time.September, 1+8*i, 0), Model: "DMECD"}
+		if i == 1 || i >= 40 {
+			sample.Value = float64(i)
+		}
+		samples = append(samples, sample)
+	}
+	return samples
+}
+
+// export returns the path of a gzipped export of the server's database.
+func (db *influxServer) export(t *testing.T) string {
+	path := tempFile(t, "")
+	run(t, root+"/.tools/influx_inspect", "export", "-database", influxDatabase,
+		"-datadir", db.folder+"/data", "-waldir", db.folder+"/wal", "-compress", "-out", path)
+	return path
+}
+
+// report runs wattline report with all the given flags.
+func report(t testing.TB, flags ...[]string) string {
+	t.Helper()
+	args := append([]string{"report"}, slices.Concat(flags...)...)
+	return run(t, wattline, args...)
 }
 
 func TestEverySourceGivesTheSameBill(t *testing.T) {
 	history := simulatedMarch(t)
-	// This meter's nearest true readings are weeks outside the month, behind many zeros.
-	far := billing.Series{Meter: `O'Neil\ "far"`, Field: "active_energy_import"}
-	for i, value := range append(append([]float64{1000, 1001}, make([]float64, 100)...), 2000, 2001) {
-		when := time.Date(2024, time.January, 10, i, 0, 0, 0, time.UTC)
-		if value >= 2000 {
-			when = when.AddDate(0, 4, 0)
-		}
-		history[far] = append(history[far], billing.Sample{Time: when, Value: value, Model: "DMK22"})
-	}
-	// This one is away for weeks, and comes back with another reading in the month.
-	back := billing.Series{Meter: "back", Field: "active_energy_import"}
-	for hour := range 24 * 150 {
-		if when := time.Date(2023, time.December, 1, hour, 0, 0, 0, time.UTC); hour < 24*20 || hour > 24*100 {
-			history[back] = append(history[back], billing.Sample{Time: when, Value: float64(5000 + hour*(1+hour/2400)), Model: "DMK22"})
-		}
-	}
-	// One is beyond reach, and another reads zero for months around the range.
-	for hour := range 50 {
-		gone, idle := billing.Series{Meter: "gone", Field: "active_energy_import"}, billing.Series{Meter: "idle", Field: "counter_7"}
-		history[gone] = append(history[gone], billing.Sample{Time: time.Date(2020, time.May, 1, hour, 0, 0, 0, time.UTC), Value: float64(hour), Model: "DMK22"})
-		history[idle] = append(history[idle], billing.Sample{Time: time.Date(2023, time.September, 1+8*hour, 0, 0, 0, 0, time.UTC), Value: float64(hour * (hour/40 + 2/(hour+1))), Model: "DMECD"})
-	}
-	again := history[back][1000] // and this point is written twice
-	again.Value += 0.25
-	history[back] = append(history[back], again)
-	lines, db := lineProtocol(history), startInflux(t, "auth-enabled = true")
+	history[billing.Series{Meter: `O'Neil\ "far"`, Field: importField}] = farSamples()
+	history[billing.Series{Meter: "back", Field: importField}] = returningSamples()
+	history[billing.Series{Meter: "gone", Field: importField}] = goneSamples()
+	history[billing.Series{Meter: "idle", Field: "counter_7"}] = idleSamples()
+	lines := lineProtocol(history)
+
+	db := startInflux(t, "auth-enabled = true")
 	db.write(t, lines)
-	t.Setenv("INFLUX_USERNAME", "ann")
-	t.Setenv("INFLUX_PASSWORD", "hunter2")
-	export := file(t, "")
-	output(t, root+"/.tools/influx_inspect", "export", "-datadir", db.folder+"/data", "-waldir", db.folder+"/wal", "-database", "energy", "-compress", "-out", export)
+	t.Setenv("INFLUX_USERNAME", influxUser)
+	t.Setenv("INFLUX_PASSWORD", influxPassword)
 
-	italy, err := os.ReadFile(root + "/examples/billing-italy.toml")
-	require.NoError(t, err)
-	config := file(t, string(italy)+"[[account]]\nname = 'far'\nmeters = ['''O'Neil \"far\"''']\nvalues = {area = 50}")
-	for _, choice := range [][]string{{"--config", config}, {"--timezone", "Europe/Rome"}} {
-		args := append([]string{"report", "--month", "2024-03", "--by", "day", "--format", "json"}, choice...)
-		want := output(t, wattline, append(args, "--input", file(t, lines))...)
+	fromFile := []string{"--input", tempFile(t, lines)}
+	fromExport := []string{"--input", db.export(t)}
+	fromDatabase := db.behindCoreLimit(t).flags()
+
+	const farAccount = `[[account]]
+name = 'far'
+meters = ['''O'Neil "far"''']
+values = {area = 50}`
+	withAccounts := []string{"--config", tempFile(t, example(t, "billing-italy.toml")+farAccount)}
+	withoutAccounts := []string{"--timezone", "Europe/Rome"}
+
+	march := []string{"--month", "2024-03", "--by", "day", "--format", "json"}
+	for _, accounts := range [][]string{withAccounts, withoutAccounts} {
+		want := report(t, march, accounts, fromFile)
 		require.Contains(t, want, "its 999 kWh are spread evenly")
-		require.Equal(t, want, output(t, wattline, append(args, "--input", export)...))
-		require.Equal(t, want, output(t, wattline, append(args, db.asCore(t)...)...))
+		require.Equal(t, want, report(t, march, accounts, fromExport))
+		require.Equal(t, want, report(t, march, accounts, fromDatabase))
 	}
+}
 
+func TestWrongPasswordIsRefusedAndNotShown(t *testing.T) {
+	db := startInflux(t, "auth-enabled = true")
+	t.Setenv("INFLUX_USERNAME", influxUser)
 	t.Setenv("INFLUX_PASSWORD", "wrong-hunter")
-	refused := start(t, nil, wattline, append([]string{"report", "--month", "2024-03"}, db.flags()...)...)
+
+	args := append([]string{"report", "--month", "2024-03"}, db.flags()...)
+	refused := start(t, nil, wattline, args...)
+
 	require.EqualError(t, refused.Wait(), "exit status 1")
-	require.Contains(t, refused.log.String(), "HTTP 401")
-	require.NotContains(t, refused.log.String(), "hunter")
+	require.Contains(t, refused.stderr.String(), "HTTP 401")
+	require.NotContains(t, refused.stderr.String(), "hunter")
 }
 
 func TestRowLimitGivesNoSmallerBill(t *testing.T) {
-	lines, db := lineProtocol(simulatedMarch(t)), startInflux(t, "max-row-limit = 100")
+	lines := lineProtocol(simulatedMarch(t))
+	db := startInflux(t, "max-row-limit = 100")
 	db.write(t, lines)
-	args := []string{"report", "--month", "2024-03", "--timezone", "UTC"}
-	require.Equal(t, output(t, wattline, append(args, "--input", file(t, lines))...), output(t, wattline, append(args, db.flags()...)...))
+
+	march := []string{"--month", "2024-03", "--timezone", "UTC"}
+	fromFile := []string{"--input", tempFile(t, lines)}
+	require.Equal(t, report(t, march, fromFile), report(t, march, db.flags()))
 }

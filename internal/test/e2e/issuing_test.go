@@ -18,114 +18,170 @@ import (
 
 const tenants = 40
 
-// issuing returns the arguments that issue a bill for each tenant. The later the tenant, the longer its bill.
-func issuing(t *testing.T, folder string) []string {
-	config := "timezone = 'UTC'\ntariff = [{name = 't', price = 1}]\n"
-	for m := range tenants {
-		config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\ntax_id = '%s'\n", m, strings.Repeat("0123456789 ", m*m*4))
+// issueArgs returns the arguments that issue a bill for each tenant into a folder. The later the tenant,
+// the larger its bill's files are, so that a limit on the size of files stops the run part way.
+func issueArgs(t *testing.T, folder string) []string {
+	config := billingConfig("price = 1", 0)
+	for tenant := range tenants {
+		padding := strings.Repeat("0123456789 ", 4*tenant*tenant)
+		config += accountTable(tenant) + fmt.Sprintf("tax_id = '%s'\n", padding)
 	}
-	var readings strings.Builder
-	require.NoError(t, writeReadings(&readings, 1, tenants, time.Hour))
-	return []string{"report", "--from", "2024-03-01", "--to", "2024-03-02", "--config", file(t, config), "--input", file(t, readings.String()), "--issue", folder}
+
+	return []string{
+		"report", "--from", "2024-03-01", "--to", "2024-03-02",
+		"--config", tempFile(t, config),
+		"--input", readingsFile(t, 1, tenants, time.Hour),
+		"--issue", folder,
+	}
 }
 
-// issued checks that the numbers have no gap and that no tenant has two bills. It returns the bills.
-func issued(t *testing.T, folder string) (bills []string) {
+// billPaths returns the paths of the bills in a folder, in order of their numbers.
+func billPaths(t *testing.T, folder string) []string {
 	paths, err := filepath.Glob(folder + "/*.json")
 	require.NoError(t, err)
-	for i, path := range paths {
-		text, err := os.ReadFile(path)
-		require.NoError(t, err)
-		var b struct{ Number, Name, Total string }
-		require.NoError(t, json.Unmarshal(text, &b))
-		require.Equal(t, fmt.Sprintf("%04d a%d 1440.00", i+1, i), b.Number[5:]+" "+b.Name+" "+b.Total)
-		bills = append(bills, string(text))
+	return paths
+}
+
+// readIssuedBills returns the JSON of each bill in a folder. It checks that the numbers have no gap,
+// and that each tenant has at most one bill.
+func readIssuedBills(t *testing.T, folder string) []string {
+	bills := []string{}
+	for i, path := range billPaths(t, folder) {
+		text := readFile(t, path)
+		var bill struct{ Number, Name, Total string }
+		require.NoError(t, json.Unmarshal([]byte(text), &bill))
+
+		_, sequenceNumber, _ := strings.Cut(bill.Number, "-")
+		require.Equal(t, fmt.Sprintf("%04d", i+1), sequenceNumber)
+		require.Equal(t, fmt.Sprintf("a%d", i), bill.Name)
+		require.Equal(t, "1440.00", bill.Total, "60 kW for 24 hours")
+		bills = append(bills, text)
 	}
 	return bills
 }
 
-func requireComplete(t *testing.T, folder string) {
-	require.Len(t, issued(t, folder), tenants)
+// requireFilesOfBills checks that a folder holds its lock and two files for each bill, and returns them.
+func requireFilesOfBills(t *testing.T, folder string, bills int) []os.DirEntry {
 	files, err := os.ReadDir(folder)
 	require.NoError(t, err)
-	require.Len(t, files, 1+2*tenants, "the lock, and two files for each")
-	for _, f := range files {
-		if number, isPDF := strings.CutSuffix(f.Name(), ".pdf"); isPDF {
-			require.Contains(t, output(t, "pdftotext", filepath.Join(folder, f.Name()), "-"), number)
+	require.Len(t, files, 1+2*bills)
+	return files
+}
+
+// requireAllIssued checks that every tenant has a bill, with a PDF that shows its number.
+func requireAllIssued(t *testing.T, folder string) {
+	require.Len(t, readIssuedBills(t, folder), tenants)
+	for _, file := range requireFilesOfBills(t, folder, tenants) {
+		if number, isPDF := strings.CutSuffix(file.Name(), ".pdf"); isPDF {
+			require.Contains(t, run(t, "pdftotext", filepath.Join(folder, file.Name()), "-"), number)
 		}
 	}
 }
 
-func TestAKillLosesNoBill(t *testing.T) {
-	folder, dice := t.TempDir(), rand.New(rand.NewPCG(1, 2))
-	args := issuing(t, folder)
-	for before := []string{}; len(before) < tenants; {
-		p := start(t, nil, wattline, args...)
-		require.Eventually(t, func() bool {
-			paths, _ := filepath.Glob(folder + "/*.json")
-			return len(paths) > len(before)
-		}, patience, 100*time.Microsecond)
-		time.Sleep(time.Duration(dice.IntN(2) * dice.IntN(20e6))) // at once, which is between the two files, or within the next bill
-		_ = p.Process.Kill()
-		p.stop()
-		after := issued(t, folder)
+func TestKillLosesNoBill(t *testing.T) {
+	folder := t.TempDir()
+	args := issueArgs(t, folder)
+	random := rand.New(rand.NewPCG(1, 2))
+
+	before := []string{}
+	for len(before) < tenants {
+		issuer := start(t, nil, wattline, args...)
+		hasNewBill := func() bool {
+			paths, err := filepath.Glob(folder + "/*.json")
+			return err == nil && len(paths) > len(before)
+		}
+		require.Eventually(t, hasNewBill, patience, 100*time.Microsecond)
+
+		// A kill at once falls between the two files of a bill. A later one falls within the next bill.
+		if random.IntN(2) == 1 {
+			time.Sleep(time.Duration(random.Int64N(int64(20 * time.Millisecond))))
+		}
+		_ = issuer.Process.Kill() // It may have finished already.
+		issuer.stop()
+
+		after := readIssuedBills(t, folder)
 		require.Equal(t, before, after[:len(before)])
 		before = after
 	}
-	output(t, wattline, args...)
-	requireComplete(t, folder)
+
+	run(t, wattline, args...)
+	requireAllIssued(t, folder)
 }
 
-// A limit on the size of files cuts a write short, as a full disk does.
-func TestAFullDiskLosesNoBill(t *testing.T) {
+func TestFullDiskLosesNoBill(t *testing.T) {
 	folder := t.TempDir()
-	args := issuing(t, folder)
-	p := start(t, nil, "prlimit", append([]string{"--fsize=50000", wattline}, args...)...)
-	require.EqualError(t, p.Wait(), "exit status 1")
-	some := len(issued(t, folder))
-	require.Positive(t, some)
-	require.Contains(t, p.log.String(), fmt.Sprintf(`-%04d, for "a%d"`, some+1, some))
-	files, err := os.ReadDir(folder)
-	require.NoError(t, err)
-	require.Len(t, files, 1+2*some)
-	output(t, wattline, args...)
-	requireComplete(t, folder)
+	args := issueArgs(t, folder)
+
+	// A limit on the size of files cuts a write short, as a full disk does.
+	limited := start(t, nil, "prlimit", append([]string{"--fsize=50000", wattline}, args...)...)
+	require.EqualError(t, limited.Wait(), "exit status 1")
+
+	issued := len(readIssuedBills(t, folder))
+	require.Positive(t, issued)
+	require.Contains(t, limited.stderr.String(), fmt.Sprintf(`-%04d, for "a%d"`, issued+1, issued))
+	requireFilesOfBills(t, folder, issued)
+
+	run(t, wattline, args...)
+	requireAllIssued(t, folder)
 }
 
 func TestRivalProcessesIssueEachBillOnce(t *testing.T) {
 	folder := t.TempDir()
-	args, reports, rivals := issuing(t, folder), make([]log, 4), []*process{}
+	args := issueArgs(t, folder)
+
+	reports := make([]liveText, 4)
+	var rivals []*process
 	for i := range reports {
 		rivals = append(rivals, start(t, &reports[i], wattline, args...))
 	}
-	for i, p := range rivals {
-		require.NoError(t, p.Wait(), p.log.String())
+
+	for i, rival := range rivals {
+		require.NoError(t, rival.Wait(), rival.stderr.String())
 		require.Equal(t, reports[0].String(), reports[i].String())
 	}
-	requireComplete(t, folder)
+	requireAllIssued(t, folder)
 }
 
 func TestPDFsReadBack(t *testing.T) {
-	var readings strings.Builder
-	require.NoError(t, writeReadings(&readings, 31, 1, time.Hour))
-	const name = `Müller & <b>(Søn)\`
-	// 60 kW × 744 h × 0.25
-	for language, want := range map[string][]string{
-		"en": {"44,640.000", "11,160.00"}, "it": {"44.640,000", "11.160,00", "31/03/2024"}, "de": {"44.640,000", "11.160,00", "31.03.2024"},
-		"fr": {"44 640,000", "11 160,00", "31/03/2024"}, "es": {"44.640,000", "11.160,00", "31/03/2024"},
-	} {
-		config := fmt.Sprintf("timezone = 'UTC'\nlanguage = %q\ntariff = [{name = 't', price = 0.25}]\naccount = [{name = '%s', tariff = 't', meters = ['m0']}]", language, name)
-		pdf := file(t, output(t, wattline, "report", "--month", "2024-03", "--by", "hour", "--format", "pdf", "--config", file(t, config), file(t, readings.String())))
-		require.Contains(t, output(t, "pdfinfo", pdf), "(A4)")
-		text := regexp.MustCompile(`\p{Zs}+`).ReplaceAllString(output(t, "pdftotext", "-layout", pdf, "-"), " ")
-		for _, figure := range want {
-			require.Contains(t, text, figure, language)
-		}
-		require.Len(t, regexp.MustCompile(`UTC 60[.,]000`).FindAllString(text, -1), 744, "a row for each hour")
-		pages := strings.Split(strings.TrimSuffix(text, "\f"), "\f")
-		require.Greater(t, len(pages), 10)
-		for _, page := range pages {
-			require.Contains(t, page, name)
-		}
+	const accountName = `Müller & <b>(Søn)\`
+	const hoursInMarch = 744
+	readings := readingsFile(t, 31, 1, time.Hour)
+	spaces := regexp.MustCompile(`\p{Zs}+`)
+	hourRow := regexp.MustCompile(`UTC 60[.,]000`)
+
+	// The bill is for 60 kW in each hour of March, at 0.25 for each kWh.
+	tests := []struct {
+		language string
+		want     []string
+	}{
+		{language: "en", want: []string{"44,640.000", "11,160.00"}},
+		{language: "it", want: []string{"44.640,000", "11.160,00", "31/03/2024"}},
+		{language: "de", want: []string{"44.640,000", "11.160,00", "31.03.2024"}},
+		{language: "fr", want: []string{"44 640,000", "11 160,00", "31/03/2024"}},
+		{language: "es", want: []string{"44.640,000", "11.160,00", "31/03/2024"}},
+	}
+	for _, test := range tests {
+		t.Run(test.language, func(t *testing.T) {
+			config := fmt.Sprintf(`timezone = 'UTC'
+language = %q
+tariff = [{name = 't', price = 0.25}]
+account = [{name = '%s', tariff = 't', meters = ['m0']}]`, test.language, accountName)
+			pdf := tempFile(t, run(t, wattline, "report", "--month", "2024-03", "--by", "hour", "--format", "pdf",
+				"--config", tempFile(t, config), readings))
+			require.Contains(t, run(t, "pdfinfo", pdf), "(A4)")
+
+			text := spaces.ReplaceAllString(run(t, "pdftotext", "-layout", pdf, "-"), " ")
+			for _, figure := range test.want {
+				require.Contains(t, text, figure)
+			}
+			require.Len(t, hourRow.FindAllString(text, -1), hoursInMarch)
+
+			// pdftotext ends each page with a form feed.
+			pages := strings.Split(strings.TrimSuffix(text, "\f"), "\f")
+			require.Greater(t, len(pages), 10)
+			for _, page := range pages {
+				require.Contains(t, page, accountName)
+			}
+		})
 	}
 }

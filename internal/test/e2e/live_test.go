@@ -5,8 +5,9 @@ package e2e
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
@@ -15,55 +16,108 @@ import (
 	"github.com/wattline/wattline/internal/test/rig"
 )
 
-// browse opens a page in Chromium. await waits for a JavaScript condition, in which text(selector) is the text of an element.
-func browse(t *testing.T, url string) (await func(condition string)) {
-	ctx, cancel := context.WithTimeout(t.Context(), 5*patience)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox, chromedp.Flag("disable-component-update", true))...)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewContext(ctx)
-	t.Cleanup(cancel)
+// browserTab is a page that is open in Chromium.
+type browserTab struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+// browse opens a page in a new Chromium, which is closed when the test ends.
+func browse(t *testing.T, url string) browserTab {
+	ctx, cancelTimeout := context.WithTimeout(t.Context(), 5*patience)
+	t.Cleanup(cancelTimeout)
+
+	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
+		chromedp.ExecPath("chromium"),
+		chromedp.NoSandbox,
+		chromedp.Flag("disable-component-update", true),
+	})
+	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(closeBrowser)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	t.Cleanup(closeTab)
+
 	_, err := chromedp.Run(ctx, chromedp.Navigate(url))
 	require.NoError(t, err)
-	return func(condition string) {
-		t.Helper()
-		require.Eventually(t, func() bool {
-			script := `{const text = s => document.querySelector(s)?.innerText ?? ''; Boolean(` + condition + `)}`
-			met, err := chromedp.Run(ctx, chromedp.Evaluate[bool](script))
-			return err == nil && met
-		}, patience, 100*time.Millisecond, condition)
+	return browserTab{t: t, ctx: ctx}
+}
+
+// await waits until some JavaScript conditions all hold at once. In them, text(selector) is the text of
+// the first element that matches, or is empty if none does.
+func (tab browserTab) await(conditions ...string) {
+	tab.t.Helper()
+	condition := "(" + strings.Join(conditions, ") && (") + ")"
+	script := `{
+		const text = selector => document.querySelector(selector)?.innerText ?? '';
+		Boolean(` + condition + `)
+	}`
+
+	holds := func() bool {
+		result, err := chromedp.Run(tab.ctx, chromedp.Evaluate[bool](script))
+		return err == nil && result
 	}
+	await(tab.t, holds, "the page never meets %s", condition)
+}
+
+// click clicks the first element that matches a selector, as soon as there is one.
+func (tab browserTab) click(selector string) {
+	tab.t.Helper()
+	tab.await(fmt.Sprintf("document.querySelector(%q).click(), true", selector))
+}
+
+// startLivePage starts the standalone with its live page, and opens that page.
+func startLivePage(t *testing.T, config, interval string) (*process, browserTab) {
+	address := rig.FreeAddress(t)
+	standalone := start(t, nil, wattline, "--config", tempFile(t, config), "--poll-interval", interval, "--http", address)
+	awaitListener(t, address)
+	return standalone, browse(t, "http://"+address)
 }
 
 func TestLivePage(t *testing.T) {
-	config, _, main := sharedLine(t, sim.Wire{})
-	address := rig.FreeAddress(t)
-	p := start(t, nil, wattline, "--config", file(t, config), "--poll-interval", "500ms", "--http", address)
-	awaitListener(t, address)
-	await := browse(t, "http://"+address)
-	await(`text('#counts') == '2 up' && /kW$/.test(window.first = text('.power')) && /% full/.test(text('.load'))`)
-	await(`text('.power') != window.first`)
-	await(`text('.meter:last-child .name') == '<script>alert(1)</script>' && document.scripts.length == 1`)
-	main.Plug(nil)
-	await(`/Since.*no reply/.test(text('.meter.down .cause')) && text('.meter.down .power') == ''`)
-	main.Plug(rig.Meter(t, 1, "DMED330"))
-	await(`text('#counts') == '2 up'`)
-	await(`!document.querySelector('.meter:last-child').click()`)
-	await(`text('#head .name') == '<script>alert(1)</script>' && /reversed CT on L2/.test(text('#findings')) && /voltage, V\s+2[23]/.test(text('table')) && /L/.test(document.querySelector('path').getAttribute('d'))`)
-	p.stop()
-	await(`/lost/.test(text('#lost'))`)
+	line := startSharedLine(t, sim.Wire{})
+	standalone, tab := startLivePage(t, line.config, "500ms")
+
+	// The list shows both meters, and its values change.
+	tab.await(`text('#counts') == '2 up'`, `/% full/.test(text('.load'))`, `/kW$/.test(window.firstPower = text('.power'))`)
+	tab.await(`text('.power') != window.firstPower`)
+
+	// A meter's name stays text.
+	tab.await(fmt.Sprintf(`text('.meter:last-child .name') == %q`, markupName), `document.scripts.length == 1`)
+
+	// A meter that stops answering shows the cause and no value, until it is back.
+	line.mainMeter.Plug(nil)
+	tab.await(`/Since.*no reply/.test(text('.meter.down .cause'))`, `text('.meter.down .power') == ''`)
+	line.mainMeter.Plug(rig.Meter(t, 1, "DMED330"))
+	tab.await(`text('#counts') == '2 up'`)
+
+	// A meter's own page shows its findings, its values and a chart.
+	tab.click(".meter:last-child")
+	tab.await(
+		fmt.Sprintf(`text('#head .name') == %q`, markupName),
+		`/reversed CT on L2/.test(text('#findings'))`,
+		`/voltage, V\s+2[23]/.test(text('table'))`,
+		`/L/.test(document.querySelector('path').getAttribute('d'))`,
+	)
+
+	standalone.stop()
+	tab.await(`/lost/.test(text('#lost'))`)
 }
 
 func TestLivePageOfAThousandMeters(t *testing.T) {
+	const gateways, metersPerGateway = 5, 200
+
 	var devices []sim.Device
-	meters, config, address := "", "", rig.FreeAddress(t)
-	for id := range byte(200) {
-		devices, meters = append(devices, rig.Meter(t, id+1, "DMED330")), meters+fmt.Sprintf("{slave_id = %d},", id+1)
+	var meterList strings.Builder
+	for id := byte(1); id <= metersPerGateway; id++ {
+		devices = append(devices, rig.Meter(t, id, "DMED330"))
+		fmt.Fprintf(&meterList, "{slave_id = %d},", id)
 	}
-	for range 5 {
-		config += fmt.Sprintf("[[inputs.lovato]]\ncontroller = %q\nmeter = [%s]\n", rig.TCP.Start(t, sim.Bus(sim.Wire{}, devices...)).Controller, meters)
+	var config strings.Builder
+	for range gateways {
+		gateway := rig.TCP.Start(t, sim.Bus(sim.Wire{}, devices...))
+		fmt.Fprintf(&config, "[[inputs.lovato]]\ncontroller = %q\nmeter = [%s]\n", gateway.Controller, &meterList)
 	}
-	start(t, nil, wattline, "--config", file(t, config), "--poll-interval", "2s", "--http", address)
-	awaitListener(t, address)
-	browse(t, "http://"+address)(`text('#counts') == '1000 up' && document.querySelectorAll('#buses .meter.up').length == 1000`)
+
+	_, tab := startLivePage(t, config.String(), "2s")
+	tab.await(`text('#counts') == '1000 up'`, `document.querySelectorAll('#buses .meter.up').length == 1000`)
 }

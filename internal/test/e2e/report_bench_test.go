@@ -3,16 +3,13 @@
 package e2e
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
 	"os"
 	"os/exec"
-	"slices"
-	"strconv"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -23,154 +20,195 @@ import (
 
 const reportMeters = 100
 
-var reportStart = time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+// BenchmarkReport bills a month of one-minute readings. It compares that with only decoding them,
+// with the release, and with ten times as many days.
+func BenchmarkReport(b *testing.B) {
+	const days = 31
+	path := filepath.Join(b.TempDir(), "month.lp")
+	month, err := os.Create(path)
+	require.NoError(b, err)
+	defer func() { require.NoError(b, month.Close()) }()
+	require.NoError(b, writeReadings(month, days, reportMeters, time.Minute))
+	_, err = month.Seek(0, io.SeekStart)
+	require.NoError(b, err)
 
-// writeReadings writes readings of 60 kW in order of time. The lines are short, which is the worst case for the ratio to decoding.
-func writeReadings(w io.Writer, days, meters int, step time.Duration) error {
-	out := bufio.NewWriterSize(w, 1<<20)
-	for minute := int64(0); minute <= int64(days*24*60); minute += int64(step / time.Minute) {
-		for m := range int64(meters) {
-			line := strconv.AppendInt(append(out.AvailableBuffer(), "lovato,meter=m"...), m, 10)
-			line = strconv.AppendInt(append(line, ",model=DMED330,slave_id=1 voltage_l1=230.14,active_power="...), 59_950+minute%101, 10)
-			line = append(line, ".92,active_energy_import="...)
-			line = append(strconv.AppendInt(line, 1000+minute+m, 10), ".25 "...)
-			_, _ = out.Write(append(strconv.AppendInt(line, reportStart.UnixNano()+minute*int64(time.Minute), 10), '\n'))
-		}
-	}
-	return out.Flush()
+	decoding := secondsOf(func() { require.NoError(b, decodeOnly(month)) })
+	var fromFile cost
+	billing := secondsOf(func() { fromFile = billAllMeters(b, wattline, days, path, nil) })
+	hideTimePerOp(b)
+	b.ReportMetric(billing/decoding, "report/decoding")
+	b.ReportMetric(billing, "s")
+	b.ReportMetric(fromFile.peakMiB, "MiB")
+
+	cpu, memory := ratioToRelease(9,
+		func() cost { return billAllMeters(b, wattline, days, path, nil) },
+		func() cost { return billAllMeters(b, releasedWattline, days, path, nil) },
+	)
+	b.ReportMetric(cpu, "cpu/released")
+	b.ReportMetric(memory, "memory/released")
+
+	small := billFromPipe(b, days)
+	large := billFromPipe(b, 10*days)
+	b.ReportMetric(large.cpuSeconds/small.cpuSeconds, "tenfold-cpu-x")
+	b.ReportMetric(large.peakMiB/small.peakMiB, "tenfold-memory-x")
 }
 
-func decodeOnly(file io.Reader) (err error) {
-	d := lineprotocol.NewDecoder(file)
-	for err == nil && d.Next() {
-		key, _ := d.Measurement()
+// decodeOnly decodes every part of every line, and does nothing with it.
+func decodeOnly(text io.Reader) error {
+	decoder := lineprotocol.NewDecoder(text)
+	for decoder.Next() {
+		// The lines are known to be sound, so only the last step's error is checked.
+		key, _ := decoder.Measurement()
 		for key != nil {
-			key, _, _ = d.NextTag()
+			key, _, _ = decoder.NextTag()
 		}
-		for key = []byte{}; key != nil; {
-			key, _, _ = d.NextField()
+		key, _, _ = decoder.NextField()
+		for key != nil {
+			key, _, _ = decoder.NextField()
 		}
-		_, err = d.Time(lineprotocol.Nanosecond, time.Time{})
+		if _, err := decoder.Time(lineprotocol.Nanosecond, time.Time{}); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
-// bills runs a report with a time band for every meter, and returns its wall and CPU seconds and its peak memory.
-func bills(b *testing.B, days int, input string, stdin io.Reader) (wall, seconds, mebibytes float64) {
-	config := "timezone = 'UTC'\ntariff = [{name = 't', price = 1, band = [{name = 'day', from = '08:00', to = '19:00', price = 2}]}]\n"
-	for m := range reportMeters {
-		config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\n", m)
-	}
-	var out strings.Builder
-	cmd := exec.CommandContext(b.Context(), wattline, "report", "--config", file(b, config), "--input", input,
-		"--from", "2024-03-01", "--to", reportStart.AddDate(0, 0, days).Format(time.DateOnly))
-	cmd.Stdin, cmd.Stdout = stdin, &out
-	began, done := time.Now(), make(chan error)
+// billFromPipe bills readings that are written while the report runs, so that they need no file.
+func billFromPipe(b *testing.B, days int) cost {
+	reader, writer := io.Pipe()
+	go func() {
+		writer.CloseWithError(writeReadings(writer, days, reportMeters, time.Minute))
+	}()
+	return billAllMeters(b, wattline, days, "-", reader)
+}
+
+// billAllMeters runs a report with a time band for each meter of writeReadings, and checks its totals.
+func billAllMeters(b *testing.B, binary string, days int, input string, stdin io.Reader) cost {
+	config := billingConfig("price = 1, band = [{name = 'day', from = '08:00', to = '19:00', price = 2}]", reportMeters)
+	end := readingsStart.AddDate(0, 0, days)
+
+	var stdout strings.Builder
+	cmd := exec.CommandContext(b.Context(), binary, "report", "--config", tempFile(b, config), "--input", input,
+		"--from", readingsStart.Format(time.DateOnly), "--to", end.Format(time.DateOnly))
+	cmd.Stdin = stdin
+	cmd.Stdout = &stdout
+	used := runAndMeasure(b, cmd)
+
+	// Each day has 24 hours at 60 kW, and 11 of them cost double.
+	total := fmt.Sprintf(" %d.00\n", days*60*(24+11))
+	require.Equal(b, reportMeters, strings.Count(stdout.String(), total))
+	return used
+}
+
+// runAndMeasure runs a command to its end. It watches the memory meanwhile, because the figure that
+// the kernel gives afterwards includes the memory of the parent at the time of the fork.
+func runAndMeasure(b *testing.B, cmd *exec.Cmd) cost {
 	require.NoError(b, cmd.Start())
-	go func() { done <- cmd.Wait() }()
+	ended := make(chan error)
+	go func() { ended <- cmd.Wait() }()
+
+	var used cost
 	for {
 		select {
 		case <-time.After(10 * time.Millisecond):
-			mebibytes = max(mebibytes, memory(cmd.Process, "VmHWM"))
-		case err := <-done:
+			used.peakMiB = max(used.peakMiB, peakMiB(cmd.Process.Pid))
+		case err := <-ended:
 			require.NoError(b, err)
-			require.Equal(b, reportMeters, strings.Count(out.String(), fmt.Sprintf(" %d.00\n", days*60*(24+11))), "totals")
-			return time.Since(began).Seconds(), cpu(cmd.ProcessState), mebibytes
+			used.cpuSeconds = cpuSeconds(cmd.ProcessState)
+			return used
 		}
 	}
 }
 
-func BenchmarkReport(b *testing.B) {
-	month, err := os.Create(b.TempDir() + "/month.lp")
-	require.NoError(b, err)
-	defer func() { require.NoError(b, month.Close()) }()
-	require.NoError(b, writeReadings(month, 31, reportMeters, time.Minute))
-	_, err = month.Seek(0, io.SeekStart)
-	require.NoError(b, err)
-	began := time.Now()
-	require.NoError(b, decodeOnly(month))
-	decoding := time.Since(began).Seconds()
-	wall, _, mebibytes := bills(b, 31, month.Name(), nil)
-
-	piped := func(days int) (seconds, mebibytes float64) {
-		out, in := io.Pipe()
-		go func() { in.CloseWithError(writeReadings(in, days, reportMeters, time.Minute)) }()
-		_, seconds, mebibytes = bills(b, days, "-", out)
-		return seconds, mebibytes
-	}
-	smallCPU, smallMemory := piped(31)
-	largeCPU, largeMemory := piped(310)
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(wall/decoding, "report/decoding")
-	b.ReportMetric(wall, "s")
-	b.ReportMetric(mebibytes, "MiB")
-	b.ReportMetric(largeCPU/smallCPU, "tenfold-cpu-x")
-	b.ReportMetric(largeMemory/smallMemory, "tenfold-memory-x")
-}
-
-// BenchmarkDynamicPrices bills a year for 200 accounts, at a flat price and at one for each quarter hour.
+// BenchmarkDynamicPrices bills a year for 200 accounts, at a flat price and at a price for each quarter hour.
 func BenchmarkDynamicPrices(b *testing.B) {
 	const accounts, days = 200, 365
-	var readings, prices strings.Builder
-	require.NoError(b, writeReadings(&readings, days, accounts, 15*time.Minute))
+	const quarter = 15 * time.Minute
+	readings := readingsFile(b, days, accounts, quarter)
+
+	// The price changes between 0.20 and 0.30, so its average is the flat price.
+	var prices strings.Builder
+	prices.WriteString("time,price\n")
 	for i := range days * 96 {
-		fmt.Fprintf(&prices, "%s,0.%02d\n", reportStart.Add(time.Duration(i)*15*time.Minute).Format(time.RFC3339), 20+10*(i%2))
+		at := readingsStart.Add(time.Duration(i) * quarter)
+		fmt.Fprintf(&prices, "%s,0.%02d\n", at.Format(time.RFC3339), 20+10*(i%2))
 	}
-	input := file(b, readings.String())
-	year := func(price string) float64 {
-		config := fmt.Sprintf("timezone = 'UTC'\ntariff = [{name = 't', line = [{name = 'Energy', per = 'kWh', %s}]}]\n", price)
-		for m := range accounts {
-			config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\n", m)
-		}
-		began := time.Now()
-		out := output(b, wattline, "report", "--config", file(b, config), "--from", "2024-03-01", "--to", "2025-03-01", "--format", "json", input)
-		require.Equal(b, accounts, strings.Count(out, `"total": "131400.00"`), "60 kW × 8760 h × 0.25")
-		return time.Since(began).Seconds()
+
+	secondsForYear := func(priceKey string) float64 {
+		line := fmt.Sprintf("line = [{name = 'Energy', per = 'kWh', %s}]", priceKey)
+		config := tempFile(b, billingConfig(line, accounts))
+		return secondsOf(func() {
+			bills := run(b, wattline, "report", "--config", config,
+				"--from", "2024-03-01", "--to", "2025-03-01", "--format", "json", readings)
+			require.Equal(b, accounts, strings.Count(bills, `"total": "131400.00"`), "60 kW × 8760 h × 0.25")
+		})
 	}
-	flat, dynamic := year("price = 0.25"), year(fmt.Sprintf("price_file = %q", file(b, "time,price\n"+prices.String())))
-	b.ReportMetric(0, "ns/op")
+	flat := secondsForYear("price = 0.25")
+	dynamic := secondsForYear(fmt.Sprintf("price_file = %q", tempFile(b, prices.String())))
+
+	hideTimePerOp(b)
 	b.ReportMetric(dynamic/flat, "dynamic/flat")
 	b.ReportMetric(dynamic, "s")
 }
 
-// BenchmarkInflux bills a month of 10-second readings, with their power, against downloading only the counters as JSON.
+// The database of BenchmarkInflux has this many meters, which are read every 10 seconds for 31 days.
+const (
+	influxMeters   = 5
+	readingsPerDay = 8640
+	influxReadings = 31 * readingsPerDay
+)
+
+// BenchmarkInflux compares billing a month from InfluxDB with downloading only its counters as JSON.
 func BenchmarkInflux(b *testing.B) {
-	const meters = 5
-	db, config := startInflux(b, "log-enabled = false"), "timezone = 'UTC'\ntariff = [{name = 't', price = 1}]\n"
-	for m := range meters {
-		config += fmt.Sprintf("[[account]]\nname = 'a%d'\ntariff = 't'\nmeters = ['m%[1]d']\n", m)
+	db := startInflux(b, "log-enabled = false")
+	fillInflux(b, db)
+	flags := []string{"--config", tempFile(b, billingConfig("price = 1", influxMeters)), "--month", "2024-03", "--format", "json"}
+
+	// The runs come in pairs, because the speed of a shared machine drifts.
+	var ratios []float64
+	for range 5 {
+		downloading := secondsOf(func() { downloadCounters(b, db) })
+		billing := secondsOf(func() {
+			bills := report(b, db.flags(), flags)
+			require.Equal(b, influxMeters, strings.Count(bills, `"total": "26784.00"`), "36 kW × 744 h")
+		})
+		ratios = append(ratios, billing/downloading)
 	}
+
+	b.Log(ratios)
+	hideTimePerOp(b)
+	b.ReportMetric(median(ratios), "report/download")
+}
+
+// fillInflux writes the readings of March 2024, a day at a time. Each meter draws 36 kW, and logs its power.
+func fillInflux(b *testing.B, db *influxServer) {
 	var lines strings.Builder
-	for step := range 31*8640 + 1 {
-		for m := range meters {
-			fmt.Fprintf(&lines, "lovato,meter=m%d,model=DMED330 active_power=%d.25,active_energy_import=%.2f %d\n", m, 35_950+step%101, 1000+0.1*float64(step), reportStart.UnixNano()+int64(step)*10e9)
+	for i := 0; i <= influxReadings; i++ {
+		at := readingsStart.Add(time.Duration(i) * 10 * time.Second)
+		for meter := range influxMeters {
+			fmt.Fprintf(&lines, "lovato,meter=m%d,model=DMED330 active_power=%d.25,active_energy_import=%.2f %d\n",
+				meter, 35_950+i%101, 1000+0.1*float64(i), at.UnixNano())
 		}
-		if step%8640 == 0 {
+		if i%readingsPerDay == 0 {
 			db.write(b, lines.String())
 			lines.Reset()
 		}
 	}
-	download := func() {
-		plain := http.Client{Timeout: 10 * patience, Transport: &http.Transport{DisableCompression: true}}
-		response, err := plain.Get(db.url + "/query?db=energy&epoch=ns&chunked=true&q=" + url.QueryEscape(
-			`SELECT active_energy_import FROM lovato WHERE time >= '2024-03-01T00:00:00Z' AND time <= '2024-04-01T00:00:00Z' GROUP BY meter, model`))
-		require.NoError(b, err)
-		size, err := io.Copy(io.Discard, response.Body)
-		require.NoError(b, errors.Join(err, response.Body.Close()))
-		require.Greater(b, size, int64(meters*31*8640*25))
-	}
-	report := func() {
-		require.Equal(b, meters, strings.Count(output(b, wattline, append(db.flags(), "report", "--config", file(b, config), "--month", "2024-03", "--format", "json")...), `"total": "26784.00"`), "36 kW × 744 h")
-	}
-	var ratios []float64
-	for range 5 { // in pairs, since a shared machine's speed drifts
-		began := time.Now()
-		download()
-		between := time.Now()
-		report()
-		ratios = append(ratios, float64(time.Since(between))/float64(between.Sub(began)))
-	}
-	b.Log(ratios)
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(slices.Sorted(slices.Values(ratios))[2], "report/download")
+}
+
+// downloadCounters fetches the month's counters with one query, and throws them away.
+func downloadCounters(b *testing.B, db *influxServer) {
+	const statement = `SELECT active_energy_import FROM lovato ` +
+		`WHERE time >= '2024-03-01T00:00:00Z' AND time <= '2024-04-01T00:00:00Z' GROUP BY meter, model`
+	arguments := url.Values{"db": {influxDatabase}, "epoch": {"ns"}, "chunked": {"true"}, "q": {statement}}
+	uncompressed := http.Client{Timeout: 10 * patience, Transport: &http.Transport{DisableCompression: true}}
+
+	response, err := uncompressed.Get(db.url + "/query?" + arguments.Encode())
+	require.NoError(b, err)
+	size, err := io.Copy(io.Discard, response.Body)
+	require.NoError(b, err)
+	require.NoError(b, response.Body.Close())
+
+	const shortestRow = 25
+	require.Greater(b, size, int64(influxMeters*influxReadings*shortestRow))
 }

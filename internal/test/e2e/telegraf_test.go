@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -24,26 +23,41 @@ import (
 	"github.com/wattline/wattline/internal/test/rig"
 )
 
-const tenant = `Caffè "A", b=c\d`
+// tenantName holds every character that line protocol has to escape in a tag.
+const tenantName = `Caffè "A", b=c\d`
 
-// simulate starts wattline simulate, and returns its controller.
-func simulate(t *testing.T, listen string, args ...string) string {
-	var out log
-	start(t, &out, wattline, append([]string{"simulate", "--listen", listen}, args...)...)
-	require.Eventually(t, func() bool { return strings.HasSuffix(out.String(), "\n") }, patience, 10*time.Millisecond)
-	return strings.TrimSpace(out.String())
+// errorLevel marks an error in Telegraf's log.
+const errorLevel = " E! "
+
+// simulate starts wattline simulate with meters such as "1=DMED330", and returns its controller.
+func simulate(t *testing.T, listen string, meters ...string) string {
+	args := []string{"simulate", "--listen", listen}
+	for _, meter := range meters {
+		args = append(args, "--meter", meter)
+	}
+
+	var stdout liveText
+	start(t, &stdout, wattline, args...)
+	awaitText(t, `\n$`, stdout.String)
+	return strings.TrimSpace(stdout.String())
 }
 
-func metersConfig(port string) string {
+// simulateTwoMeters starts the meters that twoMetersConfig reads, and returns their serial port.
+func simulateTwoMeters(t *testing.T) string {
+	return simulate(t, "pty", "1=DMED330", "2=CONTOD4PD")
+}
+
+// twoMetersConfig reads a Lovato meter and a CONTO on one port.
+func twoMetersConfig(port string) string {
 	return fmt.Sprintf(`[global_tags]
   site = "north"
 [[inputs.lovato]]
-  controller = %q
+  controller = %[1]q
   [inputs.lovato.tags]
     floor = "1"
   [[inputs.lovato.meter]]
     slave_id = 1
-    name = '%s'
+    name = '%[2]s'
     groups = ["all"]
     [[inputs.lovato.meter.register]]
       name = "kilovolts"
@@ -54,199 +68,201 @@ func metersConfig(port string) string {
   controller = %[1]q
   [[inputs.imeconto.meter]]
     slave_id = 2
-`, port, tenant)
+`, port, tenantName)
 }
 
-// execdBlock is the example that the packages ship, for this build and a quicker pace.
-func execdBlock(t testing.TB, config string) string {
-	return example(t, "telegraf-execd.conf", "/usr/bin/wattline", wattline, "/etc/wattline/wattline.conf", file(t, config), `"10s"`, `"1s"`)
+// awaitPolls waits until Telegraf has printed that many polls of both meters of twoMetersConfig.
+func awaitPolls(t *testing.T, telegraf *process, stdout *liveText, count int) {
+	t.Helper()
+	hasPolled := func() bool {
+		return stdout.count("lovato_status,") >= count && stdout.count("imeconto_status,") >= count
+	}
+	await(t, hasPolled, "too few polls\n%s", &telegraf.stderr)
 }
 
 func TestMetersToInfluxToDashboardAndBill(t *testing.T) {
-	db, port := startInflux(t, ""), simulate(t, "pty", "--meter", "1=DMED330", "--meter", "2=CONTOD4PD")
-	telegraf := start(t, nil, stockTelegraf, "--config", file(t, agent(time.Second)+execdBlock(t, metersConfig(port))+
-		fmt.Sprintf("[[outputs.influxdb]]\nurls = [%q]\ndatabase = 'energy'\n", db.url)))
-	for end := time.Now().Add(patience); len(db.query(t, `SELECT "voltage_l1" FROM "imeconto" LIMIT 1 OFFSET 6`)) == 0; time.Sleep(200 * time.Millisecond) {
-		require.True(t, time.Now().Before(end), "no readings arrive\n%s", &telegraf.log)
+	db := startInflux(t, "")
+	toInflux := fmt.Sprintf("[[outputs.influxdb]]\nurls = [%q]\ndatabase = %q\n", db.url, influxDatabase)
+	telegraf, _ := startTelegraf(t, stockTelegraf, execdInput(t, twoMetersConfig(simulateTwoMeters(t))), toInflux)
+	hasSevenReadings := func() bool {
+		return len(db.query(t, `SELECT "voltage_l1" FROM "imeconto" LIMIT 1 OFFSET 6`)) > 0
 	}
-	require.NotContains(t, telegraf.log.String(), " E! ")
+	await(t, hasSevenReadings, "no readings arrive\n%s", &telegraf.stderr)
+	require.NotContains(t, telegraf.stderr.String(), errorLevel)
 	telegraf.stop()
 
-	stored := db.query(t, `SELECT last("voltage_l1"), first("active_energy_import"), last("active_energy_import") FROM "lovato" GROUP BY *`)[0]
-	require.Equal(t, map[string]string{"meter": tenant, "model": "DMED330", "slave_id": "1", "site": "north", "floor": "1"}, stored.Tags)
-	number := func(column int) float64 {
-		n, err := strconv.ParseFloat(string(stored.Values[0][column]), 64)
-		require.NoError(t, err)
-		return n
-	}
-	require.InDelta(t, 230, number(1), 5)
+	const statement = `SELECT last("voltage_l1"), first("active_energy_import"), last("active_energy_import") ` +
+		`FROM "lovato" GROUP BY *`
+	stored := db.query(t, statement)[0]
+	wantTags := map[string]string{"meter": tenantName, "model": "DMED330", "slave_id": "1", "site": "north", "floor": "1"}
+	require.Equal(t, wantTags, stored.Tags)
+	row := stored.Values[0]
+	require.InDelta(t, 230, numberOf(t, row[1]), 5)
 
+	usedKWh := numberOf(t, row[3]) - numberOf(t, row[2])
+	require.Positive(t, usedKWh)
+	require.Equal(t, fmt.Sprintf("%.2f", 100*usedKWh), billTenantAt100(t, db))
+
+	// The dashboard needs earlier days too, to show the energy of each.
+	db.write(t, lineProtocol(sim.History(time.Now().UTC().AddDate(0, -1, -1))))
+	requireDashboardWorks(t, db)
+}
+
+// billTenantAt100 returns the total of the tenant's bill for yesterday and today, at 100 for each kWh.
+func billTenantAt100(t *testing.T, db *influxServer) string {
+	config := fmt.Sprintf(`timezone = 'UTC'
+tariff = [{name = 't', price = 100}]
+account = [{name = 'a', tariff = 't', meters = ['%s']}]`, tenantName)
 	now := time.Now().UTC()
-	config := file(t, "timezone = 'UTC'\ntariff = [{name = 't', price = 100}]\naccount = [{name = 'a', tariff = 't', meters = ['"+tenant+"']}]")
-	var bill struct{ Accounts []struct{ Total string } }
-	require.NoError(t, json.Unmarshal([]byte(output(t, wattline, append(db.flags(), "report", "--config", config, "--format", "json",
-		"--from", now.AddDate(0, 0, -1).Format(time.DateOnly), "--to", now.AddDate(0, 0, 1).Format(time.DateOnly))...)), &bill))
-	require.Greater(t, number(3), number(2))
-	require.Equal(t, fmt.Sprintf("%.2f", 100*(number(3)-number(2))), bill.Accounts[0].Total)
 
-	db.write(t, lineProtocol(sim.History(now.AddDate(0, -1, -1)))) // earlier days, for the energy of each
-	requireDashboardData(t, db)
+	text := report(t, db.flags(), []string{
+		"--config", tempFile(t, config),
+		"--format", "json",
+		"--from", now.AddDate(0, 0, -1).Format(time.DateOnly),
+		"--to", now.AddDate(0, 0, 1).Format(time.DateOnly),
+	})
+
+	var bills struct{ Accounts []struct{ Total string } }
+	require.NoError(t, json.Unmarshal([]byte(text), &bills))
+	return bills.Accounts[0].Total
 }
 
-func requireDashboardData(t *testing.T, db *influx) {
-	text, err := os.ReadFile(root + "/examples/grafana-dashboard.json")
-	require.NoError(t, err)
-	var dashboard struct {
-		Templating struct {
-			List []struct{ Type, Query string }
-		}
-		Panels []struct{ Targets []struct{ Query string } }
-	}
-	require.NoError(t, json.Unmarshal(text, &dashboard))
-	require.Len(t, dashboard.Panels, 6)
-	for _, variable := range dashboard.Templating.List {
-		if variable.Type == "query" {
-			require.Len(t, db.query(t, variable.Query), 2, "a list of meters for each plugin")
-		}
-	}
-	asGrafana := strings.NewReplacer("$meter", ".*", "$timeFilter", "time >= now() - 7d AND time <= now()", "$__interval", "1s", "${timezone:raw}", "Europe/Rome")
-	// 4 kW, with a spike as one day's last reading and a reset on the next day.
-	rome, err := time.LoadLocation("Europe/Rome")
-	require.NoError(t, err)
-	year, month, day := time.Now().In(rome).AddDate(0, 0, -6).Date()
-	var lines strings.Builder
-	for minute := 0; minute < 5*1440; minute += 3 {
-		kWh := float64(1000+minute%(3*1440+600)) / 15
-		if minute == 3*1440-3 {
-			kWh = 21474836.47
-		}
-		fmt.Fprintf(&lines, "lovato,meter=faulty active_energy_import=%v %d\n", kWh, time.Date(year, month, day, 0, minute, 0, 0, rome).UnixNano())
-	}
-	db.write(t, lines.String())
-	days := db.query(t, asGrafana.Replace(strings.Replace(dashboard.Panels[1].Targets[0].Query, "$meter", "faulty", 1)))[0].Values
-	require.Len(t, days, 5)
-	for _, bar := range days {
-		kWh, err := strconv.ParseFloat(string(bar[1]), 64)
-		require.NoError(t, err)
-		require.InDelta(t, 96, kWh, 2.1, "a reset costs its quarter hour")
-	}
-	for _, panel := range dashboard.Panels {
-		for _, target := range panel.Targets {
-			found := db.query(t, asGrafana.Replace(target.Query))
-			require.NotEmpty(t, found, target.Query)
-			require.NotContains(t, found[0].Values[0], json.RawMessage("null"), target.Query)
-		}
-	}
-}
+// frozenMeter returns a meter whose values never change. It replays a capture of a simulated meter.
+func frozenMeter(t *testing.T, address byte, model string) sim.Device {
+	gateway := rig.TCP.Start(t, sim.Bus(sim.Wire{}, rig.Meter(t, address, model)))
+	path := tempFile(t, "")
+	run(t, wattline, "check", "--controller", gateway.Controller, "--slave-id", fmt.Sprint(address), "--capture", path)
 
-// frozen returns a meter whose values stand still.
-func frozen(t *testing.T, address byte, model string) sim.Device {
-	path := file(t, "")
-	controller := rig.TCP.Start(t, sim.Bus(sim.Wire{}, rig.Meter(t, address, model))).Controller
-	output(t, wattline, "check", "--controller", controller, "--slave-id", fmt.Sprint(address), "--capture", path)
 	saved, err := capture.Load(path)
 	require.NoError(t, err)
 	return capture.Replay{File: saved}
 }
 
-func awaitPolls(t *testing.T, p *process, out *log, count int) {
-	t.Helper()
-	for end := time.Now().Add(patience); strings.Count(out.String(), "imeconto_status,") < count || strings.Count(out.String(), "lovato_status,") < count; {
-		require.True(t, time.Now().Before(end), "%s", &p.log)
-		time.Sleep(50 * time.Millisecond)
-	}
-}
+func TestBuiltInGivesTheSameMetricsAsExecd(t *testing.T) {
+	line := rig.RTU.Start(t, sim.Bus(sim.Wire{}, frozenMeter(t, 1, "DMED330"), frozenMeter(t, 2, "CONTOD4PD")))
+	config := twoMetersConfig(line.Controller)
 
-func TestBuiltInGivesTheSameMetrics(t *testing.T) {
-	config := metersConfig(rig.RTU.Start(t, sim.Bus(sim.Wire{}, frozen(t, 1, "DMED330"), frozen(t, 2, "CONTOD4PD"))).Controller)
-	changing := regexp.MustCompile(`(duration=|requests=)[0-9.]+| [0-9]{19}\n`)
-	metrics := func(program, inputs string) (lines []string) {
-		var out log
-		p := start(t, &out, program, "--config", file(t, agent(time.Second)+inputs+toStdout+"influx_sort_fields = true\n"))
-		awaitPolls(t, p, &out, 2)
-		require.NotContains(t, p.log.String(), " E! ")
-		p.stop()
-		for line := range strings.Lines(out.String()) {
-			lines = append(lines, changing.ReplaceAllString(line, "$1"))
+	// distinctLines polls twice. It drops the timestamps, and the values that differ from poll to poll.
+	changingParts := regexp.MustCompile(`(duration=|requests=)[0-9.]+| [0-9]{19}\n`)
+	distinctLines := func(program, inputs string) []string {
+		telegraf, stdout := startTelegraf(t, program, inputs, toStdout+"influx_sort_fields = true\n")
+		awaitPolls(t, telegraf, stdout, 2)
+		require.NotContains(t, telegraf.stderr.String(), errorLevel)
+		telegraf.stop()
+
+		var lines []string
+		for line := range strings.Lines(stdout.String()) {
+			lines = append(lines, changingParts.ReplaceAllString(line, "$1"))
 		}
 		slices.Sort(lines)
 		return slices.Compact(lines)
 	}
-	throughExecd := metrics(stockTelegraf, execdBlock(t, config))
+
+	throughExecd := distinctLines(stockTelegraf, execdInput(t, config))
 	require.Len(t, throughExecd, 4)
-	require.Equal(t, throughExecd, metrics(builtInTelegraf, config))
+	require.Equal(t, throughExecd, distinctLines(builtInTelegraf, config))
 }
 
 func TestReloadReleasesAndReopensThePort(t *testing.T) {
-	port := func() string { return simulate(t, "pty", "--meter", "1=DMED330", "--meter", "2=CONTOD4PD") }
-	first, second := port(), port()
-	var out log
-	config := file(t, agent(time.Second)+metersConfig(first)+toStdout)
-	telegraf := start(t, &out, builtInTelegraf, "--config", config)
-	awaitPolls(t, telegraf, &out, 1)
-	for _, next := range []string{first, second} {
-		require.Error(t, start(t, nil, wattline, "read", "--controller", first).Wait(), "Telegraf holds the port")
-		require.NoError(t, os.WriteFile(config, []byte(agent(time.Second)+metersConfig(next)+toStdout), 0o600))
-		require.NoError(t, telegraf.Process.Signal(syscall.SIGHUP))
-		awaitPolls(t, telegraf, &out, strings.Count(out.String(), "imeconto_status,")+5)
+	firstPort := simulateTwoMeters(t)
+	secondPort := simulateTwoMeters(t)
+	configFor := func(port string) string {
+		return telegrafConfig(time.Second, twoMetersConfig(port), toStdout)
 	}
-	require.Contains(t, output(t, wattline, "read", "--controller", first), "DMED330")
-	require.Equal(t, 2, strings.Count(telegraf.log.String(), "Reloading Telegraf config"))
-	require.NotContains(t, telegraf.log.String(), " E! ")
-	require.NotContains(t, out.String(), "up=false")
+
+	var stdout liveText
+	configPath := tempFile(t, configFor(firstPort))
+	telegraf := start(t, &stdout, builtInTelegraf, "--config", configPath)
+	awaitPolls(t, telegraf, &stdout, 1)
+
+	for _, nextPort := range []string{firstPort, secondPort} {
+		rival := start(t, nil, wattline, "read", "--controller", firstPort)
+		require.Error(t, rival.Wait(), "Telegraf holds the port")
+
+		require.NoError(t, os.WriteFile(configPath, []byte(configFor(nextPort)), 0o600))
+		require.NoError(t, telegraf.Process.Signal(syscall.SIGHUP))
+		awaitPolls(t, telegraf, &stdout, stdout.count("imeconto_status,")+5)
+	}
+
+	require.Contains(t, run(t, wattline, "read", "--controller", firstPort), "DMED330")
+	require.Equal(t, 2, telegraf.stderr.count("Reloading Telegraf config"))
+	require.NotContains(t, telegraf.stderr.String(), errorLevel)
+	require.NotContains(t, stdout.String(), "up=false")
 }
 
 func TestMbpollReadsTheSimulator(t *testing.T) {
-	host, port, _ := strings.Cut(strings.TrimPrefix(simulate(t, "tcp://127.0.0.1:0", "--meter", "1=DMED330"), "tcp://"), ":")
-	for _, link := range [][]string{{"-m", "tcp", "-p", port, host}, {"-m", "rtu", "-b", "9600", "-P", "none", simulate(t, "pty", "--meter", "1=DMED330")}} {
-		// mbpoll counts registers from 1, as Lovato's manuals do.
-		out := output(t, "mbpoll", append([]string{"-1", "-a", "1", "-t", "3:int", "-B", "-r", "2", "-c", "3"}, link...)...)
-		require.Regexp(t, `\[2\]:\s+2[23]\d{3}\n\[4\]:\s+2[23]\d{3}\n\[6\]:\s+2[23]\d{3}\n`, out)
+	controller := simulate(t, "tcp://127.0.0.1:0", "1=DMED330")
+	host, port, _ := strings.Cut(strings.TrimPrefix(controller, "tcp://"), ":")
+	overTCP := []string{"-m", "tcp", "-p", port, host}
+	overRTU := []string{"-m", "rtu", "-b", "9600", "-P", "none", simulate(t, "pty", "1=DMED330")}
+
+	// This reads the three phase voltages once. mbpoll counts registers from 1, as Lovato's manuals do.
+	readVoltages := []string{"-1", "-a", "1", "-t", "3:int", "-B", "-r", "2", "-c", "3"}
+	for _, connection := range [][]string{overTCP, overRTU} {
+		values := run(t, "mbpoll", slices.Concat(readVoltages, connection)...)
+		require.Regexp(t, `\[2\]:\s+2[23]\d{3}\n\[4\]:\s+2[23]\d{3}\n\[6\]:\s+2[23]\d{3}\n`, values)
 	}
 }
 
 func TestTelegrafLoadsItsExamplesInTheDocs(t *testing.T) {
 	t.Setenv("INFLUX_TOKEN", "token")
+	tomlBlock := regexp.MustCompile("(?s)```toml\n(.*?)```")
+	telegrafPlugin := regexp.MustCompile(`\[\[(outputs\.|inputs\.execd|inputs\.modbus)`)
 	pages, err := filepath.Glob(root + "/docs/*.md")
 	require.NoError(t, err)
-	var examples []string
-	for _, page := range append(pages, root+"/README.md") {
-		for _, match := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(output(t, "cat", page), -1) {
-			if regexp.MustCompile(`\[\[(outputs\.|inputs\.execd|inputs\.modbus)`).MatchString(match[1]) {
-				examples = append(examples, match[1])
+	pages = append(pages, root+"/README.md")
+
+	var configs []string
+	for _, page := range pages {
+		for _, match := range tomlBlock.FindAllStringSubmatch(readFile(t, page), -1) {
+			if telegrafPlugin.MatchString(match[1]) {
+				configs = append(configs, match[1])
 			}
 		}
 	}
-	require.NotEmpty(t, examples)
-	for _, example := range examples {
-		output(t, stockTelegraf, "config", "check", "--config", file(t, example)) // it connects to nothing
+
+	require.NotEmpty(t, configs)
+	for _, config := range configs {
+		// This command only loads the config, and connects to nothing.
+		run(t, stockTelegraf, "config", "check", "--config", tempFile(t, config))
 	}
 }
 
 func TestTelegrafOnceLosesNoLine(t *testing.T) {
-	config := file(t, agent(time.Second)+execdBlock(t, metersConfig(simulate(t, "pty", "--meter", "1=DMED330", "--meter", "2=CONTOD4PD")))+toStdout)
+	input := execdInput(t, twoMetersConfig(simulateTwoMeters(t)))
+	config := tempFile(t, telegrafConfig(time.Second, input, toStdout))
+
+	// A line would be lost in a race with Telegraf's exit, so this needs many tries.
 	for range 60 {
-		require.Equal(t, 4, strings.Count(output(t, stockTelegraf, "--once", "--config", config), "\n"))
+		lines := run(t, stockTelegraf, "--once", "--config", config)
+		require.Equal(t, 4, strings.Count(lines, "\n"))
 	}
 }
 
-// A round of these meters would take 20 minutes.
 func TestBuiltInStopsAmidDeadMeters(t *testing.T) {
 	asked := make(chan struct{}, 1)
-	config := fmt.Sprintf("[[inputs.lovato]]\ncontroller = %q\ntimeout = '1m'\n", rig.RTU.Start(t, func(context.Context, *slave.Request) { asked <- struct{}{} }).Controller)
-	for id := range 10 {
-		config += fmt.Sprintf("[[inputs.lovato.meter]]\nslave_id = %d\n", id+1)
+	silentLine := rig.RTU.Start(t, func(context.Context, *slave.Request) {
+		asked <- struct{}{}
+	})
+
+	// One round of these meters would take 20 minutes.
+	config := fmt.Sprintf("[[inputs.lovato]]\ncontroller = %q\ntimeout = '1m'\n", silentLine.Controller)
+	for id := 1; id <= 10; id++ {
+		config += fmt.Sprintf("[[inputs.lovato.meter]]\nslave_id = %d\n", id)
 	}
-	telegraf := start(t, nil, builtInTelegraf, "--config", file(t, agent(time.Second)+config+toStdout))
+	telegraf, _ := startTelegraf(t, builtInTelegraf, config, toStdout)
+
+	await(t, func() bool { return len(asked) > 0 }, "no meter is asked\n%s", &telegraf.stderr)
 	<-asked
 	telegraf.stop()
 	require.True(t, telegraf.ProcessState.Success(), "it had to be killed")
 }
 
-func TestAPromptThatEndsTheTimedPollsIsTold(t *testing.T) {
+func TestSignalThatEndsTheTimedPollsGivesAWarning(t *testing.T) {
 	address := rig.FreeAddress(t)
-	p := start(t, nil, wattline, "--config", file(t, liveAndDead(t)), "--http", address)
+	standalone := start(t, nil, wattline, "--config", tempFile(t, liveAndDeadConfig(t)), "--http", address)
 	awaitListener(t, address)
-	require.NoError(t, p.Process.Signal(syscall.SIGHUP))
-	awaitText(t, "W! .*--poll-interval", p.log.String)
+
+	require.NoError(t, standalone.Process.Signal(syscall.SIGHUP))
+	awaitText(t, "W! .*--poll-interval", standalone.stderr.String)
 }
