@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -137,7 +138,11 @@ func TestUsageWithoutAConfig(t *testing.T) {
 	const command = "report --timezone UTC --from 2024-03-01 --to 2024-03-02T06:00 --format json --input -"
 	stdin := steadyKilowatt(0, 900) + "lovato,meter=main active_en"
 
-	r := runWith(t.Context(), stdin, strings.Fields(command)...)
+	// The fake clock stands still, so that even a slow machine writes no progress to standard error.
+	var r result
+	synctest.Test(t, func(t *testing.T) {
+		r = runWith(t.Context(), stdin, strings.Fields(command)...)
+	})
 	require.Zero(t, r.status)
 	require.Equal(t, "W! standard input:901: the last line is cut short, and is skipped\n", r.errors)
 
