@@ -113,11 +113,12 @@ func TestSamplesShowTheDefaults(t *testing.T) {
 	}
 }
 
-// bothPluginsOnOnePort has a Lovato meter, an absent one, and an IME meter.
+// bothPluginsOnOnePort has a Lovato meter, an absent one, and an IME meter. Only the absent one has
+// a short timeout, so that a busy machine does not make the others fail.
 const bothPluginsOnOnePort = `
 [[inputs.lovato]]
   controller = "PORT"
-  timeout = "250ms"
+  timeout = "30s"
   [inputs.lovato.workarounds]
     close_connection_after_gather = true
   [inputs.lovato.intervals]
@@ -135,12 +136,16 @@ const bothPluginsOnOnePort = `
       type = "UINT32"
       scale = 1.0
 
+[[inputs.lovato]]
+  controller = "PORT"
+  timeout = "50ms"
   [[inputs.lovato.meter]]
     slave_id = 9
     name = "dead"
 
 [[inputs.imeconto]]
   controller = "PORT"
+  timeout = "30s"
   [[inputs.imeconto.meter]]
     slave_id = 2
 `
