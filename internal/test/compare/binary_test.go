@@ -46,6 +46,9 @@ func (s *session) writeFile(name, text string) {
 	require.NoError(s.t, os.WriteFile(filepath.Join(s.folder, name), []byte(text), 0o600))
 }
 
+// progressLine matches a line of a progress bar. Whether one is printed depends on the machine's speed.
+var progressLine = regexp.MustCompile(`(?m)^(\[[#-]+\] +\d+% .*|\d+ MB read)\n`)
+
 // run adds a command, its output and its exit status to the transcript. The arguments hold no spaces.
 func (s *session) run(arguments string) {
 	ctx, cancel := context.WithTimeout(s.t.Context(), 5*time.Minute)
@@ -63,7 +66,7 @@ func (s *session) run(arguments string) {
 
 	s.printf("$ wattline %s", s.printable([]byte(arguments)))
 	s.printf("%s", s.printable(stdout.Bytes()))
-	s.printf("standard error:\n%s", s.printable(stderr.Bytes()))
+	s.printf("standard error:\n%s", s.printable(progressLine.ReplaceAll(stderr.Bytes(), nil)))
 	s.printf("exit status %d", command.ProcessState.ExitCode())
 }
 
