@@ -11,8 +11,8 @@ import (
 
 	"github.com/wattline/wattline/internal/catalog"
 	"github.com/wattline/wattline/internal/commission/device"
-	"github.com/wattline/wattline/internal/commission/internal/fakegateway"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"

@@ -11,8 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/commission/internal/fakegateway"
 	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
