@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds bin/telegraf with both of Wattline's plugins. $1 lists further plugins, separated by commas.
+# Builds bin/telegraf with Wattline's plugins built in. $1 lists further plugins, separated by commas.
 set -eu
 
 module=github.com/wattline/wattline
@@ -15,14 +15,11 @@ chmod -R u+w "$scratch"
 version=$(go list -m -f '{{.Version}}' $telegraf)
 
 cd "$scratch"
-cat >plugins/inputs/all/wattline.go <<GO
-package all
-
-import (
-	_ "$module/plugins/inputs/imeconto"
-	_ "$module/plugins/inputs/lovato"
-)
-GO
+imports=plugins/inputs/all/wattline.go
+echo 'package all' >$imports
+for folder in "$root"/plugins/inputs/*/; do
+	echo "import _ \"$module/plugins/inputs/$(basename "$folder")\"" >>$imports
+done
 
 go_version=$(cd "$root" && go list -m -f '{{.GoVersion}}')
 cat "$root/go.sum" >>go.sum

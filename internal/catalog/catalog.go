@@ -2,8 +2,7 @@
 // every vendor takes them from here.
 //
 // To add a vendor, write its register tables below meter, add an entry to the list in this file,
-// add a thin plugin package below plugins/inputs, and add its table to the type inputTables in
-// internal/poll/config. A test fails if either of the last two is missing.
+// and add a thin plugin package below plugins/inputs. A test fails if the plugin is missing.
 package catalog
 
 import (

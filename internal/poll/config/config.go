@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"strings"
 
 	"github.com/wattline/wattline/internal/catalog"
@@ -18,35 +17,6 @@ import (
 
 // maxMeters limits the meters of one file. It is well above what one machine can poll.
 const maxMeters = 50_000
-
-// document is the content of a config file.
-type document struct {
-	GlobalTags map[string]string `toml:"global_tags"`
-	Inputs     inputTables       `toml:"inputs"`
-}
-
-// inputTables has a field for each plugin of the catalog. It is not a map, because the TOML loader
-// takes the valid keys, and its suggestions for a misspelt one, from the fields of a struct.
-type inputTables struct {
-	Lovato   []blockTable `toml:"lovato"`
-	IMEConto []blockTable `toml:"imeconto"`
-}
-
-// byPlugin returns the tables by the name of their plugin.
-func (t *inputTables) byPlugin() map[string][]blockTable {
-	return map[string][]blockTable{
-		"lovato":   t.Lovato,
-		"imeconto": t.IMEConto,
-	}
-}
-
-// blockTable is one [[inputs.NAME]] table. Besides the plugin's options, it has those of Telegraf's
-// agent that the standalone honours.
-type blockTable struct {
-	block.Config
-	Tags         map[string]string `toml:"tags"`
-	NameOverride string            `toml:"name_override"`
-}
 
 // Load reads a config file and opens its blocks, which the caller must close. It does not connect.
 // An error names the file and, if it can, the line.
@@ -60,18 +30,16 @@ func Load(path string) (Inputs, error) {
 
 // Parse is [Load] for UTF-8 text that has been read already. The path is only used in errors.
 func Parse(path string, text []byte) (Inputs, error) {
-	var content document
-	options := tomlfile.Options{Env: os.LookupEnv, Hint: unknownKeyHint}
-	file, err := tomlfile.Parse(path, text, &content, options)
+	content, file, err := parseDocument(path, text)
 	if err != nil {
 		return nil, err
 	}
-	if err := block.CheckTags("global_tags", content.GlobalTags); err != nil {
+	if err := block.CheckTags("global_tags", content.globalTags); err != nil {
 		return nil, file.Error(err.Key, err.Error())
 	}
 
-	l := loader{file: file, globalTags: content.GlobalTags}
-	if err := l.openAll(&content.Inputs); err != nil {
+	l := loader{file: file, globalTags: content.globalTags}
+	if err := l.openAll(content.tablesByPlugin); err != nil {
 		l.opened.Close()
 		return nil, err
 	}
@@ -89,8 +57,7 @@ type loader struct {
 }
 
 // openAll opens the blocks of each plugin, in the order of the catalog.
-func (l *loader) openAll(inputs *inputTables) error {
-	tablesByPlugin := inputs.byPlugin()
+func (l *loader) openAll(tablesByPlugin map[string][]blockTable) error {
 	for _, plugin := range catalog.PluginNames() {
 		tables := tablesByPlugin[plugin]
 		for i := range tables {

@@ -40,7 +40,6 @@ func load(t *testing.T, text string) (config.Inputs, error) {
 	return inputs, err
 }
 
-// This fails if a vendor has been added to the catalog, but not to the type inputTables.
 func TestEveryPluginOfTheCatalogLoads(t *testing.T) {
 	for _, plugin := range catalog.PluginNames() {
 		t.Run(plugin, func(t *testing.T) {
