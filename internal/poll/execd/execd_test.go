@@ -15,7 +15,8 @@ import (
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/sim"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/plugins/common/block"
@@ -24,13 +25,13 @@ import (
 // The tests in this file run on the fake clock of synctest, which starts at midnight.
 
 // newGateway returns a gateway with one meter, at address 1.
-func newGateway(t *testing.T) *plugintest.Gateway {
-	return plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"))
+func newGateway(t *testing.T) *fakegateway.Server {
+	return fakegateway.New(t, rig.Meter(t, 1, "DMED330"))
 }
 
 // openInput opens a block with the given addresses behind the gateway. It reads only the instant
 // values, which take one request.
-func openInput(t *testing.T, gateway *plugintest.Gateway, slaveIDs ...int) config.Input {
+func openInput(t *testing.T, gateway *fakegateway.Server, slaveIDs ...int) config.Input {
 	t.Helper()
 	blockConfig := block.DefaultConfig()
 	blockConfig.Options = gateway.Options()
@@ -114,7 +115,7 @@ func seconds(counts ...int) []time.Duration {
 
 func TestOncePollsEveryMeterOfEveryBus(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		shared := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
+		shared := fakegateway.New(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
 		other := newGateway(t)
 		p := start(t, Options{Once: true}, openInput(t, shared, 1), openInput(t, other, 1), openInput(t, shared, 2))
 
@@ -220,8 +221,10 @@ func TestDeadMeterDelaysNoOtherBusAndIsNoOverrun(t *testing.T) {
 
 func TestBusThatCannotKeepUpWarnsOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		gateway := newGateway(t)
-		gateway.Latency = 730 * time.Millisecond
+		gateway := fakegateway.Gateway{
+			Devices: []sim.Device{rig.Meter(t, 1, "DMED330")},
+			Latency: map[byte]time.Duration{1: 730 * time.Millisecond},
+		}.Serve(t)
 
 		p := start(t, Options{Interval: 500 * time.Millisecond}, openInput(t, gateway, 1))
 		time.Sleep(10 * time.Second)
@@ -240,7 +243,7 @@ func TestRecoveryIsLogged(t *testing.T) {
 		socket := rig.NewSocket(device)
 		socket.Plug(nil)
 
-		p := start(t, Options{}, openInput(t, plugintest.NewGateway(t, socket), 1))
+		p := start(t, Options{}, openInput(t, fakegateway.New(t, socket), 1))
 		p.prompts <- 1
 		time.Sleep(time.Minute)
 		socket.Plug(device)

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/poll/config"
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/plugins/common/block"
@@ -132,7 +132,7 @@ func openInputs(t *testing.T, options protocol.Options, meters ...block.MeterCon
 func TestMetersAreAskedUntilTwoHaveBeenSilent(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		last := rig.NewSocket(rig.Meter(t, 4, "DMG210"))
-		gateway := plugintest.NewGateway(t, rig.Meter(t, 2, "DMG210"), last)
+		gateway := fakegateway.New(t, rig.Meter(t, 2, "DMG210"), last)
 		inputs := openInputs(t, gateway.Options(),
 			block.MeterConfig{SlaveID: 1, Name: "silent"},
 			block.MeterConfig{SlaveID: 2, Name: "asked"},
@@ -154,7 +154,7 @@ func TestMetersAreAskedUntilTwoHaveBeenSilent(t *testing.T) {
 
 func TestNoMeterIsAskedAfterAFailureToConnect(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		options := plugintest.NewGateway(t).Options()
+		options := fakegateway.New(t).Options()
 		options.Dial = func(context.Context, string) (net.Conn, error) {
 			return nil, errors.New("refused")
 		}
@@ -167,7 +167,7 @@ func TestNoMeterIsAskedAfterAFailureToConnect(t *testing.T) {
 }
 
 func TestInterruptedPlanFails(t *testing.T) {
-	inputs := openInputs(t, plugintest.NewGateway(t).Options(), block.MeterConfig{SlaveID: 1})
+	inputs := openInputs(t, fakegateway.New(t).Options(), block.MeterConfig{SlaveID: 1})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 

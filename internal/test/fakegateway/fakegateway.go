@@ -1,6 +1,5 @@
-// Package fakegateway gives the tests of the commissioning packages a Modbus gateway that is reached
-// through pipes in memory. Such tests can run on the fake clock of testing/synctest, where a timeout
-// takes no time.
+// Package fakegateway gives tests a Modbus gateway that is reached through pipes in memory.
+// Such tests can run on the fake clock of testing/synctest, where a timeout takes no time.
 package fakegateway
 
 import (
@@ -40,11 +39,25 @@ type Gateway struct {
 // gatewayCount gives each gateway a controller of its own, since buses are shared across the process.
 var gatewayCount atomic.Int32
 
-// Start serves until the test ends, and returns the default options with a way to the gateway. The
-// controller in them is only a name: no socket is opened.
-func (g Gateway) Start(t testing.TB) protocol.Options {
+// Server is a gateway that is running.
+type Server struct {
+	// Controller is only a name for the gateway. No socket is ever opened.
+	Controller string
+
+	framing protocol.Mode
+	slaves  *slave.Server
+	dials   atomic.Int32
+}
+
+// New serves some devices in Modbus TCP, without any delay, until the test ends.
+func New(t testing.TB, devices ...sim.Device) *Server {
+	return Gateway{Devices: devices}.Serve(t)
+}
+
+// Serve runs the gateway until the test ends.
+func (g Gateway) Serve(t testing.TB) *Server {
 	var replies sync.WaitGroup
-	server := slave.New(g.framing(), func(ctx context.Context, request *slave.Request) {
+	slaves := slave.New(g.framing(), func(ctx context.Context, request *slave.Request) {
 		frame, delay := g.answer(request)
 		if frame == nil {
 			return
@@ -59,28 +72,47 @@ func (g Gateway) Start(t testing.TB) protocol.Options {
 		})
 	})
 	t.Cleanup(func() {
-		server.Close()
+		slaves.Close()
 		replies.Wait()
 	})
 
-	options := protocol.DefaultOptions()
-	options.Controller = fmt.Sprintf("tcp://gateway%d.invalid:502", gatewayCount.Add(1))
-	options.Dial = func(context.Context, string) (net.Conn, error) {
-		clientEnd, serverEnd := net.Pipe()
-		server.Serve(serverEnd)
-		return clientEnd, nil
-	}
+	controller := fmt.Sprintf("tcp://gateway%d.invalid:502", gatewayCount.Add(1))
+	return &Server{Controller: controller, framing: g.framing(), slaves: slaves}
+}
+
+// Start runs the gateway, and returns options that lead to it but leave the framing to be detected.
+func (g Gateway) Start(t testing.TB) protocol.Options {
+	options := g.Serve(t).Options()
+	options.TransmissionMode = protocol.DefaultOptions().TransmissionMode
 	return options
 }
 
-// Open starts the gateway, and returns a bus in the gateway's framing.
+// Open runs the gateway, and returns a bus in the gateway's framing.
 func (g Gateway) Open(t testing.TB) *protocol.Bus {
 	t.Helper()
+	return rig.Open(t, g.Serve(t).Options())
+}
 
+// Options returns the default options, with the gateway's framing and a way to reach it.
+func (s *Server) Options() protocol.Options {
 	const isSerial = false
-	options := g.Start(t)
-	options.TransmissionMode = g.framing().Option(isSerial)
-	return rig.Open(t, options)
+	options := protocol.DefaultOptions()
+	options.Controller = s.Controller
+	options.TransmissionMode = s.framing.Option(isSerial)
+	options.Dial = s.dial
+	return options
+}
+
+func (s *Server) dial(context.Context, string) (net.Conn, error) {
+	s.dials.Add(1)
+	clientEnd, serverEnd := net.Pipe()
+	s.slaves.Serve(serverEnd)
+	return clientEnd, nil
+}
+
+// Dials returns how many connections have been made to the gateway.
+func (s *Server) Dials() int {
+	return int(s.dials.Load())
 }
 
 func (g Gateway) framing() protocol.Mode {

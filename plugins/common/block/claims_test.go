@@ -5,15 +5,15 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 )
 
 func TestSlaveAddressIsUniqueOnItsBus(t *testing.T) {
-	gateway := plugintest.NewGateway(t)
+	gateway := fakegateway.New(t)
 	first := openBlock(t, configFor(gateway, 1))
 	var claims Claims
 	require.NoError(t, claims.Add(first))
-	onOtherBus := openBlock(t, configFor(plugintest.NewGateway(t), 1))
+	onOtherBus := openBlock(t, configFor(fakegateway.New(t), 1))
 	require.NoError(t, claims.Add(onOtherBus), "another bus has addresses of its own")
 
 	requireInvalid(t, claims.Add(openBlock(t, configFor(gateway, 2, 1))), "meter[1].slave_id", "1 is used twice")
@@ -25,7 +25,7 @@ func TestSlaveAddressIsUniqueOnItsBus(t *testing.T) {
 
 func TestNameIsUniqueAcrossBuses(t *testing.T) {
 	openMain := func() *Block {
-		config := configFor(plugintest.NewGateway(t), 1)
+		config := configFor(fakegateway.New(t), 1)
 		config.Meters[0].Name = "main"
 		return openBlock(t, config)
 	}
@@ -41,10 +41,10 @@ func TestShareBelongsToOneBus(t *testing.T) {
 		config.Share = address
 		return openBlock(t, config)
 	}
-	gateway := plugintest.NewGateway(t)
+	gateway := fakegateway.New(t)
 	first := openWithShare(configFor(gateway, 1))
 	onSameBus := openWithShare(configFor(gateway, 2))
-	onOtherBus := openWithShare(configFor(plugintest.NewGateway(t), 1))
+	onOtherBus := openWithShare(configFor(fakegateway.New(t), 1))
 
 	var claims Claims
 	require.NoError(t, claims.Add(first))

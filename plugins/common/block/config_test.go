@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/protocol"
@@ -85,7 +85,7 @@ func TestInvalidBlockOptions(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			config := configFor(plugintest.NewGateway(t), 1)
+			config := configFor(fakegateway.New(t), 1)
 			config.Intervals = map[string]protocol.Duration{}
 			test.change(&config)
 
@@ -206,7 +206,7 @@ func TestInvalidMeterOptions(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			config := configFor(plugintest.NewGateway(t))
+			config := configFor(fakegateway.New(t))
 			config.TransmissionMode = "RTUoverTCP"
 			config.Meters = []MeterConfig{test.meter}
 
@@ -217,7 +217,7 @@ func TestInvalidMeterOptions(t *testing.T) {
 }
 
 func TestOpenNamesTheMetersAndDoesNotConnect(t *testing.T) {
-	gateway := plugintest.NewGateway(t)
+	gateway := fakegateway.New(t)
 	config := configFor(gateway)
 	config.Meters = []MeterConfig{{Unit: new(0)}, {SlaveID: 7, Name: "main"}}
 
@@ -231,7 +231,7 @@ func TestOpenNamesTheMetersAndDoesNotConnect(t *testing.T) {
 }
 
 func TestOwnIntervalOverridesThatOfAll(t *testing.T) {
-	config := configFor(plugintest.NewGateway(t), 1)
+	config := configFor(fakegateway.New(t), 1)
 	config.Intervals = map[string]protocol.Duration{
 		"Energy":  protocol.Duration(time.Minute), // It sorts before "all".
 		"all":     protocol.Duration(time.Hour),
@@ -245,7 +245,7 @@ func TestOwnIntervalOverridesThatOfAll(t *testing.T) {
 }
 
 func TestEmptyGroupsReadOnlyOwnRegisters(t *testing.T) {
-	config := configFor(plugintest.NewGateway(t), 1)
+	config := configFor(fakegateway.New(t), 1)
 	config.Meters[0].Groups = []string{}
 	config.Meters[0].Registers = []RegisterConfig{
 		register("water", 0x100, "INT32"),

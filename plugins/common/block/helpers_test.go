@@ -5,12 +5,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/meter/lovato"
 )
 
 // configFor returns a block for the meters at the given addresses behind the gateway.
-func configFor(gateway *plugintest.Gateway, slaveIDs ...int) Config {
+func configFor(gateway *fakegateway.Server, slaveIDs ...int) Config {
 	config := DefaultConfig()
 	config.Options = gateway.Options()
 	for _, id := range slaveIDs {

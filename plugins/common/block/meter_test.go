@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter"
 )
@@ -27,7 +27,7 @@ func TestHealthAfter(t *testing.T) {
 func TestEachKindOfFailureIsReportedOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		socket := rig.NewSocket(rig.Meter(t, 1, "DMED320"))
-		gateway := plugintest.NewGateway(t, socket)
+		gateway := fakegateway.New(t, socket)
 		config := configFor(gateway, 1)
 		config.Meters[0].Name = "main"
 		config.Meters[0].Model = "DMED330"

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter/lovato"
 	"github.com/wattline/wattline/protocol"
@@ -77,7 +77,7 @@ func TestPluginMustBeOpened(t *testing.T) {
 
 func TestGatherAddsReadingsAndStatus(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		config := configFor(plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330")), 1, 2)
+		config := configFor(fakegateway.New(t, rig.Meter(t, 1, "DMED330")), 1, 2)
 		config.Meters[0].Groups = []string{"instant", "io"}
 
 		acc := gather(t, startPlugin(t, config))
@@ -104,7 +104,7 @@ func TestPluginLogsRecovery(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		device := rig.Meter(t, 1, "DMED330")
 		socket := rig.NewSocket(device)
-		p := startPlugin(t, configFor(plugintest.NewGateway(t, socket), 1))
+		p := startPlugin(t, configFor(fakegateway.New(t, socket), 1))
 		log := &fakeLogger{}
 		p.Log = log
 
@@ -126,7 +126,7 @@ func TestStopEndsARound(t *testing.T) {
 		noteRequest()
 		return nil, true
 	})
-	config := configFor(plugintest.NewGateway(t, silent), 1)
+	config := configFor(fakegateway.New(t, silent), 1)
 	config.Timeout = protocol.Duration(time.Minute)
 	p := startPlugin(t, config)
 
@@ -143,7 +143,7 @@ func TestStopEndsARound(t *testing.T) {
 
 func TestStoppedPluginFreesItsMetersAndCanStartAgain(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"))
+		gateway := fakegateway.New(t, rig.Meter(t, 1, "DMED330"))
 		first := startPlugin(t, configFor(gateway, 1))
 		first.Stop()
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
@@ -48,7 +48,7 @@ func runRound(t *testing.T, round *Round) *recordingSink {
 func TestRoundReportsOnlyChangesOfState(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		unreliable := rig.NewSocket(rig.Meter(t, 1, "DMED330"))
-		gateway := plugintest.NewGateway(t, unreliable, rig.Meter(t, 2, "DMED330"))
+		gateway := fakegateway.New(t, unreliable, rig.Meter(t, 2, "DMED330"))
 		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1)), openBlock(t, configFor(gateway, 2))}}
 		require.Equal(t, []string{"slave 1 up=true", "slave 2 up=true"}, runRound(t, round).calls)
 
@@ -71,7 +71,7 @@ func TestRoundPassesOnWarnings(t *testing.T) {
 			address, _, _ := sim.ReadOf(pdu)
 			return sim.Refusal(pdu, protocol.IllegalAddress), address >= firstEnergyAddress
 		})
-		config := configFor(plugintest.NewGateway(t, withoutEnergy), 1)
+		config := configFor(fakegateway.New(t, withoutEnergy), 1)
 		config.Meters[0].Name = "main"
 
 		sink := runRound(t, &Round{Blocks: []*Block{openBlock(t, config)}})
@@ -82,7 +82,7 @@ func TestRoundPassesOnWarnings(t *testing.T) {
 
 func TestRoundEndsWhenTheSinkFails(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
+		gateway := fakegateway.New(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
 		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1, 2))}}
 		sink := &recordingSink{writeErr: errors.New("disk full")}
 
@@ -93,7 +93,7 @@ func TestRoundEndsWhenTheSinkFails(t *testing.T) {
 
 func TestPollThatIsCutShortIsNotReported(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"))
+		gateway := fakegateway.New(t, rig.Meter(t, 1, "DMED330"))
 		round := &Round{Blocks: []*Block{openBlock(t, configFor(gateway, 1, 2))}}
 		sink := &recordingSink{}
 
@@ -117,7 +117,7 @@ func TestCloseConnectionAfterGather(t *testing.T) {
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				gateway := plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
+				gateway := fakegateway.New(t, rig.Meter(t, 1, "DMED330"), rig.Meter(t, 2, "DMED330"))
 				config := configFor(gateway, 1)
 				config.Workarounds.CloseConnectionAfterGather = test.closes
 				round := &Round{Blocks: []*Block{openBlock(t, config), openBlock(t, configFor(gateway, 2))}}

@@ -5,14 +5,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter/lovato"
 )
 
 func TestShareWaitsForItsPort(t *testing.T) {
 	occupant := rig.TCP.Start(t, nil)
-	config := configFor(plugintest.NewGateway(t, rig.Meter(t, 1, "DMED330")), 1)
+	config := configFor(fakegateway.New(t, rig.Meter(t, 1, "DMED330")), 1)
 	config.Share = occupant.Controller
 	b := openBlock(t, config)
 
@@ -36,7 +36,7 @@ func TestShareWaitsForItsPort(t *testing.T) {
 }
 
 func TestShareIsServedOnlyIfAskedFor(t *testing.T) {
-	config := configFor(plugintest.NewGateway(t), 1)
+	config := configFor(fakegateway.New(t), 1)
 	config.Share = "tcp://" + rig.FreeAddress(t)
 	b := openBlock(t, config)
 

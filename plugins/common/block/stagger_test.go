@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/internal/sim"
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/protocol"
@@ -32,7 +32,7 @@ func twoBlocksOnOneBus(t *testing.T) []Config {
 	for address := range byte(4) {
 		devices = append(devices, rig.Meter(t, address+1, "DMED330"))
 	}
-	gateway := plugintest.NewGateway(t, devices...)
+	gateway := fakegateway.New(t, devices...)
 
 	configs := []Config{configFor(gateway, 1), configFor(gateway, 2, 3, 4)}
 	for i := range configs {
@@ -94,10 +94,10 @@ func TestBlocksOfOneRoundTakeTurns(t *testing.T) {
 }
 
 func TestPlacementCountsOnlyTheRunningBlocksOfTheBus(t *testing.T) {
-	gateway := plugintest.NewGateway(t)
+	gateway := fakegateway.New(t)
 	first := openBlock(t, configFor(gateway, 1, 2))
 	second := openBlock(t, configFor(gateway, 3))
-	onOtherBus := openBlock(t, configFor(plugintest.NewGateway(t), 1))
+	onOtherBus := openBlock(t, configFor(fakegateway.New(t), 1))
 	refused := openBlock(t, configFor(gateway, 4, 1))
 
 	var claims Claims

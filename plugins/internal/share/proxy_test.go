@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/wattline/wattline/internal/test/plugintest"
+	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
@@ -172,7 +172,7 @@ func TestRoundsComeFirstAndClientsTakeTurns(t *testing.T) {
 
 func TestClientIsToldWhenTheBusStaysBusy(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		bus := rig.Open(t, plugintest.NewGateway(t).Options())
+		bus := rig.Open(t, fakegateway.New(t).Options())
 		releaseBus := bus.Reserve()
 		defer releaseBus()
 		p := &proxy{bus: bus, turn: make(chan struct{}, 1)}
