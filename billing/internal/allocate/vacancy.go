@@ -15,12 +15,12 @@ type Tenancy struct {
 
 // Vacancy is a time in which units of some premises stand empty.
 type Vacancy struct {
-	// Like is the index of the tenancy that the empty units are taken to resemble. It is the tenancy of
+	// TenancyIndex is the index of the tenancy that the empty units are taken to resemble. It is the tenancy of
 	// these premises that starts last, or the first of several that start together.
-	Like int
+	TenancyIndex int
 	Span
-	// Count is the number of empty units.
-	Count int
+	// EmptyUnits is the number of empty units.
+	EmptyUnits int
 }
 
 // Vacancies returns the vacancies within a span, ordered by premises and then by time.
@@ -34,12 +34,12 @@ func Vacancies(tenancies []Tenancy, within Span) []Vacancy {
 	for _, premises := range slices.Sorted(maps.Keys(indexesByPremises)) {
 		indexes := indexesByPremises[premises]
 		periods, units := occupancy(tenancies, indexes, within)
-		like := latestTenancy(tenancies, indexes)
+		tenancyIndex := lastToStart(tenancies, indexes)
 
 		for _, period := range periods {
 			isWithin := period.From >= within.From && period.To <= within.To
-			if isWithin && period.let < units {
-				vacancies = append(vacancies, Vacancy{Like: like, Span: period.Span, Count: units - period.let})
+			if isWithin && period.letUnits < units {
+				vacancies = append(vacancies, Vacancy{TenancyIndex: tenancyIndex, Span: period.Span, EmptyUnits: units - period.letUnits})
 			}
 		}
 	}
@@ -49,7 +49,7 @@ func Vacancies(tenancies []Tenancy, within Span) []Vacancy {
 // occupiedPeriod is a time in which the number of units that are let does not change.
 type occupiedPeriod struct {
 	Span
-	let int
+	letUnits int
 }
 
 // occupancy cuts time wherever one of the tenancies with the given indexes starts or ends, and at both
@@ -62,17 +62,17 @@ func occupancy(tenancies []Tenancy, indexes []int, within Span) (periods []occup
 	}
 
 	times := slices.Sorted(maps.Keys(changeAt))
-	let := 0
+	letUnits := 0
 	for i := range len(times) - 1 {
-		let += changeAt[times[i]]
-		units = max(units, let)
-		periods = append(periods, occupiedPeriod{Span: Span{From: times[i], To: times[i+1]}, let: let})
+		letUnits += changeAt[times[i]]
+		units = max(units, letUnits)
+		periods = append(periods, occupiedPeriod{Span: Span{From: times[i], To: times[i+1]}, letUnits: letUnits})
 	}
 	return periods, units
 }
 
-// latestTenancy returns the first of the given indexes whose tenancy starts last.
-func latestTenancy(tenancies []Tenancy, indexes []int) int {
+// lastToStart returns the first of the given indexes whose tenancy starts last.
+func lastToStart(tenancies []Tenancy, indexes []int) int {
 	latest := indexes[0]
 	for _, i := range indexes {
 		if tenancies[i].From > tenancies[latest].From {

@@ -15,8 +15,8 @@ func TestVacancies(t *testing.T) {
 	}
 
 	require.Equal(t, []Vacancy{
-		{Like: 1, Span: Span{From: 12, To: 15}, Count: 1},
-		{Like: 2, Span: Span{From: 10, To: 18}, Count: 1},
-		{Like: 2, Span: Span{From: 18, To: 20}, Count: 2},
+		{TenancyIndex: 1, Span: Span{From: 12, To: 15}, EmptyUnits: 1},
+		{TenancyIndex: 2, Span: Span{From: 10, To: 18}, EmptyUnits: 1},
+		{TenancyIndex: 2, Span: Span{From: 18, To: 20}, EmptyUnits: 2},
 	}, Vacancies(tenancies, Span{From: 10, To: 20}))
 }

@@ -21,8 +21,8 @@ type poolKeys struct {
 	byAccount map[string]decimal.Decimal
 	// vacant is the part of the owner's key that stands for vacant premises.
 	vacant decimal.Decimal
-	// isByDays is set if each key is multiplied by the number of days for which it holds.
-	isByDays bool
+	// isWeightedByDays is set if each key is multiplied by the number of days for which it holds.
+	isWeightedByDays bool
 	// quality holds the flags of the usage that the keys rest on.
 	quality result.Quality
 }
@@ -39,8 +39,8 @@ func (k *poolKeys) sum() decimal.Decimal {
 // the owner takes the keys of the premises that stand vacant.
 func (d *Draft) keysOf(pool *setup.Pool) *poolKeys {
 	keys := &poolKeys{
-		byAccount: map[string]decimal.Decimal{},
-		isByDays:  d.needsKeysByDays(pool),
+		byAccount:        map[string]decimal.Decimal{},
+		isWeightedByDays: d.needsWeightingByDays(pool),
 	}
 
 	for _, member := range pool.Members {
@@ -53,12 +53,12 @@ func (d *Draft) keysOf(pool *setup.Pool) *poolKeys {
 			keys.quality = allocate.CombineQuality(keys.quality, energyQuality(d.statements[member]))
 		} else {
 			from, to := d.setup.Tenancy(member)
-			keys.byAccount[member.Name] = d.fixedKey(pool, member, from, to, keys.isByDays)
+			keys.byAccount[member.Name] = d.fixedKey(pool, member, from, to, keys.isWeightedByDays)
 		}
 	}
 
 	if pool.Owner != nil && d.setup.IsOpen(pool.Owner) {
-		keys.vacant = d.vacantKey(pool, keys.isByDays)
+		keys.vacant = d.vacantKey(pool, keys.isWeightedByDays)
 		if keys.vacant.IsPositive() {
 			owner := pool.Owner.Name
 			keys.byAccount[owner] = keys.byAccount[owner].Add(keys.vacant)
@@ -67,9 +67,9 @@ func (d *Draft) keysOf(pool *setup.Pool) *poolKeys {
 	return keys
 }
 
-// needsKeysByDays reports whether the keys of a pool must be multiplied by days, because some key
+// needsWeightingByDays reports whether the keys of a pool must be multiplied by days, because some key
 // does not hold for the whole range. A usage needs no such weight, since it grows with time itself.
-func (d *Draft) needsKeysByDays(pool *setup.Pool) bool {
+func (d *Draft) needsWeightingByDays(pool *setup.Pool) bool {
 	if pool.By == setup.ByUsage {
 		return false
 	}
@@ -100,9 +100,9 @@ func (d *Draft) usageKey(account *setup.Account) decimal.Decimal {
 }
 
 // fixedKey returns a member's key for some time, in a pool that does not go by usage.
-func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.Time, isByDays bool) decimal.Decimal {
+func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.Time, isWeightedByDays bool) decimal.Decimal {
 	key := pool.Key(member)
-	if !isByDays {
+	if !isWeightedByDays {
 		return key
 	}
 
@@ -112,7 +112,7 @@ func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.
 
 // vacantKey returns the sum of the keys of the premises that stand vacant in the range. Vacant
 // premises count as if their latest tenant were there, and by usage they count what their meters do.
-func (d *Draft) vacantKey(pool *setup.Pool, isByDays bool) decimal.Decimal {
+func (d *Draft) vacantKey(pool *setup.Pool, isWeightedByDays bool) decimal.Decimal {
 	var tenancies []allocate.Tenancy
 	for _, member := range pool.Members {
 		tenancies = append(tenancies, allocate.Tenancy{
@@ -124,7 +124,7 @@ func (d *Draft) vacantKey(pool *setup.Pool, isByDays bool) decimal.Decimal {
 
 	var sum decimal.Decimal
 	for _, vacancy := range allocate.Vacancies(tenancies, billedRange) {
-		tenant := pool.Members[vacancy.Like]
+		tenant := pool.Members[vacancy.TenancyIndex]
 
 		var key decimal.Decimal
 		if pool.By == setup.ByUsage {
@@ -134,11 +134,11 @@ func (d *Draft) vacantKey(pool *setup.Pool, isByDays bool) decimal.Decimal {
 		} else {
 			from := d.setup.TimeOf(vacancy.From)
 			to := d.setup.TimeOf(vacancy.To)
-			key = d.fixedKey(pool, tenant, from, to, isByDays)
+			key = d.fixedKey(pool, tenant, from, to, isWeightedByDays)
 		}
 
-		vacantPremises := decimal.NewFromInt(int64(vacancy.Count))
-		sum = sum.Add(key.Mul(vacantPremises))
+		emptyUnits := decimal.NewFromInt(int64(vacancy.EmptyUnits))
+		sum = sum.Add(key.Mul(emptyUnits))
 	}
 	return sum
 }

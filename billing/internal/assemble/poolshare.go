@@ -128,7 +128,7 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 	if account == pool.Owner {
 		share.Vacant = split.keys.vacant
 	}
-	if split.keys.isByDays && slices.Contains(pool.Members, account) {
+	if split.keys.isWeightedByDays && slices.Contains(pool.Members, account) {
 		share.Days = d.countDays(statement.Start, statement.End)
 	}
 
@@ -138,7 +138,7 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 		Start:       statement.Start,
 		End:         statement.End,
 		Quantity:    key,
-		Unit:        keyUnit(pool.By, split.keys.isByDays),
+		Unit:        keyUnit(pool.By, split.keys.isWeightedByDays),
 		Price:       pricePerKey(share, key, amount, int32(d.setup.Decimals)),
 		Amount:      amount,
 		Basis:       &result.Basis{Measured: key, Share: share},
@@ -157,7 +157,7 @@ func pricePerKey(share *result.Share, key, amount decimal.Decimal, places int32)
 }
 
 // keyUnit returns the unit of a pool's keys, such as "kWh", "share" or "area-days".
-func keyUnit(by string, isByDays bool) string {
+func keyUnit(by string, isWeightedByDays bool) string {
 	var unit string
 	switch by {
 	case setup.ByUsage:
@@ -168,7 +168,7 @@ func keyUnit(by string, isByDays bool) string {
 		unit = by
 	}
 
-	if isByDays {
+	if isWeightedByDays {
 		return unit + "-days"
 	}
 	return unit

@@ -152,12 +152,12 @@ func checkPrices(prices *config.Prices) *config.Error {
 	return nil
 }
 
-// joinLists joins each run of neighbouring lists that agree in the prices which sameTerms compares.
+// joinLists joins each run of neighbouring lists that agree in the prices which haveSamePrices compares.
 // A joined list covers the days of the whole run, and has the prices of its first list.
-func joinLists(lists []priceList, sameTerms func(a, b *priceList) bool) []priceList {
+func joinLists(lists []priceList, haveSamePrices func(a, b *priceList) bool) []priceList {
 	var joined []priceList
 	for i := range lists {
-		continuesRun := i > 0 && sameTerms(&lists[i-1], &lists[i])
+		continuesRun := i > 0 && haveSamePrices(&lists[i-1], &lists[i])
 		if continuesRun {
 			joined[len(joined)-1].to = lists[i].to
 		} else {

@@ -105,14 +105,14 @@ func demandCharges(lists []priceList) []*price.Charge {
 // The free percentage is that of the whole month's active energy. So a change of other prices must
 // not split the charge. Only a change of its own terms, or of its tax, does.
 func reactiveCharges(lists []priceList) []*price.Charge {
-	sameTerms := func(a, b *priceList) bool {
+	haveSamePrices := func(a, b *priceList) bool {
 		return a.ReactivePrice == b.ReactivePrice &&
 			a.ReactiveFreePercent == b.ReactiveFreePercent &&
 			a.TaxPercent == b.TaxPercent
 	}
 
 	var charges []*price.Charge
-	for _, list := range joinLists(lists, sameTerms) {
+	for _, list := range joinLists(lists, haveSamePrices) {
 		if list.ReactivePrice == nil {
 			continue
 		}
