@@ -22,7 +22,7 @@ func (n *Number) UnmarshalText(text []byte) error {
 	if !numberPattern.MatchString(digits) {
 		return fmt.Errorf("expected a number with a decimal point and no unit, such as 0.25, got %.40q", text)
 	}
-	n.Decimal = decimal.RequireFromString(digits)
+	n.Decimal = decimal.RequireFromString(digits) // It cannot panic on text that fits the pattern.
 	return nil
 }
 

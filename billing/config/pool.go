@@ -19,7 +19,8 @@ type Pool struct {
 	// By says how the cost is divided: by "usage", into "equal" parts, or in proportion to the
 	// value of this name that each account has.
 	By string `toml:"by"`
-	// Accounts names the members. Nil means all accounts but the owner.
+	// Accounts names the members. Nil means all accounts but the owner. A pool that goes by usage
+	// then also leaves out the accounts that have no energy meters or shares of them.
 	Accounts []string `toml:"accounts"`
 	// Owner names the account that pays for the days on which premises are vacant. It may be empty.
 	Owner string `toml:"owner"`

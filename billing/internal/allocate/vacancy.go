@@ -15,11 +15,12 @@ type Tenancy struct {
 
 // Vacancy is a time in which units of some premises stand empty.
 type Vacancy struct {
-	// TenancyIndex is the index of the tenancy that the empty units are taken to resemble. It is the tenancy of
-	// these premises that starts last, or the first of several that start together.
+	// TenancyIndex points to the tenancy that stands in for the empty units, in the list that
+	// [Vacancies] was given. It is the tenancy of these premises that starts last, even if that is
+	// after the vacancy. Of several that start together, it is the first in the list.
 	TenancyIndex int
 	Span
-	// EmptyUnits is the number of empty units.
+	// EmptyUnits is how many units of the premises stand empty during the span. It is at least 1.
 	EmptyUnits int
 }
 
@@ -39,7 +40,11 @@ func Vacancies(tenancies []Tenancy, within Span) []Vacancy {
 		for _, period := range periods {
 			isWithin := period.From >= within.From && period.To <= within.To
 			if isWithin && period.letUnits < units {
-				vacancies = append(vacancies, Vacancy{TenancyIndex: tenancyIndex, Span: period.Span, EmptyUnits: units - period.letUnits})
+				vacancies = append(vacancies, Vacancy{
+					TenancyIndex: tenancyIndex,
+					Span:         period.Span,
+					EmptyUnits:   units - period.letUnits,
+				})
 			}
 		}
 	}
@@ -54,7 +59,9 @@ type occupiedPeriod struct {
 
 // occupancy cuts time wherever one of the tenancies with the given indexes starts or ends, and at both
 // ends of within. It also returns the number of units, which is the most that are ever let at once.
+// Both results cover the whole of the tenancies, also outside within.
 func occupancy(tenancies []Tenancy, indexes []int, within Span) (periods []occupiedPeriod, units int) {
+	// changeAt holds the change in the number of let units at each cut.
 	changeAt := map[int64]int{within.From: 0, within.To: 0}
 	for _, i := range indexes {
 		changeAt[tenancies[i].From]++
@@ -71,7 +78,8 @@ func occupancy(tenancies []Tenancy, indexes []int, within Span) (periods []occup
 	return periods, units
 }
 
-// lastToStart returns the first of the given indexes whose tenancy starts last.
+// lastToStart returns the index of the tenancy that starts last, among the given indexes. If several
+// start together, the first of them wins. There must be at least one index.
 func lastToStart(tenancies []Tenancy, indexes []int) int {
 	latest := indexes[0]
 	for _, i := range indexes {

@@ -31,7 +31,8 @@ type Draft struct {
 	// statements holds the statement of each account. The pointers are into report.Statements, which
 	// has room for all of them from the start, and so is never moved.
 	statements map[*setup.Account]*result.Statement
-	// lateEnergy is the imported energy, in kWh, that each account is billed for an earlier time.
+	// lateEnergy holds, for each account, the imported energy in kWh that its last issued bill has
+	// missed. It counts in the account's key in a pool that goes by usage.
 	lateEnergy map[*setup.Account]decimal.Decimal
 	// site is nil until [Draft.AddSite].
 	site *allocate.Site
@@ -85,7 +86,7 @@ func (d *Draft) AddSite(site *measure.Site) error {
 
 	// The shares come last, because they take over the quality flags that a balance has set.
 	for i, pool := range d.plan.Pools {
-		cost := &d.report.Pools[i]
+		cost := &d.report.Pools[i] // The pools' statements were added in the plan's order.
 		if err := d.sharePool(pool, cost); err != nil {
 			return err
 		}
@@ -93,9 +94,10 @@ func (d *Draft) AddSite(site *measure.Site) error {
 	return nil
 }
 
-// Finish adds the notes and the last warnings, and returns the report.
+// Finish adds the notes and the last warnings, and returns the report. The unknown meters are those
+// that have samples but are not in the config. Each of them gets a warning.
 func (d *Draft) Finish(unknownMeters []string) *result.Report {
-	// The other statements were made only for the keys of a pool.
+	// The statements after the reported ones were made only because a pool is divided by their usage.
 	d.report.Statements = d.report.Statements[:d.plan.Reported]
 
 	for _, statement := range d.allStatements() {

@@ -66,6 +66,7 @@ func timeBandNames(supply *price.Measured) []string {
 }
 
 // usageByRegister returns what each of the tariff registers has counted in a run of slots.
+// It gives no quality flags, because a day takes those from the supply's total counter.
 func usageByRegister(supply *price.Measured, run calendar.Run, registers []int) []decimal.Decimal {
 	quantities := make([]decimal.Decimal, len(registers))
 	for i, number := range registers {
@@ -76,6 +77,8 @@ func usageByRegister(supply *price.Measured, run calendar.Run, registers []int) 
 }
 
 // usageByTimeBand returns the usage in a run of slots, for each of the named time bands.
+// The names must include the band of every slot. It gives no quality flags, because a day has one
+// set of those for all its bands.
 func usageByTimeBand(supply *price.Measured, run calendar.Run, bandNames []string) []decimal.Decimal {
 	quantities := make([]decimal.Decimal, len(bandNames))
 	for i := run.First; i < run.End; i++ {

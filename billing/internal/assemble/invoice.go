@@ -57,6 +57,7 @@ func (d *Draft) invoiceLine(invoice config.Invoice) (line result.Line, isInRange
 	lastDay := calendar.Date(invoice.To).AddDays(-1)
 	daysInAll := firstDay.DaysTo(lastDay) + 1
 
+	// The end is exclusive, so the last billed day is that of the minute before it.
 	lastDayInRange := calendar.DateOf(end.Add(-time.Minute))
 	daysUpToEnd := firstDay.DaysTo(lastDayInRange) + 1
 	daysBeforeStart := daysUpToEnd - daysInRange
@@ -79,13 +80,14 @@ func (d *Draft) invoiceLine(invoice config.Invoice) (line result.Line, isInRange
 		Basis:       &result.Basis{Measured: one},
 	}
 	if daysInRange != daysInAll {
+		// On an invoice's line, MonthDays holds the days of the whole invoice.
 		line.Days = daysInRange
 		line.MonthDays = daysInAll
 	}
 	return line, true
 }
 
-// amountForDays returns amount * days / daysInAll, rounded to that many decimal places.
+// amountForDays returns amount * days / daysInAll, rounded to the given number of decimal places.
 func amountForDays(amount decimal.Decimal, days, daysInAll int, places int32) decimal.Decimal {
 	product := amount.Mul(decimal.NewFromInt(int64(days)))
 	return product.DivRound(decimal.NewFromInt(int64(daysInAll)), places)

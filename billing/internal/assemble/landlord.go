@@ -12,6 +12,7 @@ import (
 // warnOfOverbilling warns of each meter of the plan of which more than 100% is billed.
 func (d *Draft) warnOfOverbilling() {
 	for _, excess := range d.site.Overbillings() {
+		// The site knows the meters of all accounts, even if the job is narrowed to some of them.
 		if !d.plan.Meters[excess.Meter] {
 			continue
 		}
@@ -30,7 +31,8 @@ func (d *Draft) addUnbilled() {
 	}
 }
 
-// addBalances compares each parent meter with the meters that it feeds.
+// addBalances adds a row for each parent meter, which compares its energy with that of the meters
+// that it feeds. If the parent has no data, the row has neither an energy nor a remainder.
 func (d *Draft) addBalances() {
 	for _, balance := range d.site.Balances() {
 		row := result.Balance{
@@ -103,7 +105,8 @@ func (d *Draft) warnOfUnpricedUsage() {
 	}
 }
 
-// warnOfQuality warns of each account whose statement is doubtful or incomplete.
+// warnOfQuality warns of each account whose statement is doubtful or incomplete. A statement
+// that has no data is not also warned of as incomplete.
 func (d *Draft) warnOfQuality() {
 	for i := range d.report.Statements {
 		statement := &d.report.Statements[i]

@@ -27,7 +27,8 @@ func notesOf(findings []result.Finding) []string {
 }
 
 // notesOfCounter puts the findings of one counter into English. The first few of each kind get a
-// note of their own, and one summary for each kind follows them with the number of the others.
+// note of their own. After those notes comes one summary for each kind that has further findings,
+// such as "7 more gaps".
 func notesOfCounter(findings []result.Finding) []string {
 	var notes []string
 	var summaries []*result.Finding
@@ -40,7 +41,7 @@ func notesOfCounter(findings []result.Finding) []string {
 		finding := &findings[i]
 		plural := wordings[finding.Kind].plural
 
-		// A merged finding has no readings that a full note could give.
+		// A merged finding sums up several, so it has no readings that a full note could give.
 		if notesInFull[plural] < maxNotesInFull && !finding.Merged {
 			notesInFull[plural]++
 			notes = append(notes, counterPrefix(finding)+sentenceFor(finding))

@@ -22,6 +22,7 @@ type poolKeys struct {
 	// vacant is the part of the owner's key that stands for vacant premises.
 	vacant decimal.Decimal
 	// isWeightedByDays is set if each key is multiplied by the number of days for which it holds.
+	// An area of 60 that is let for 20 days then gives a key of 1,200.
 	isWeightedByDays bool
 	// quality holds the flags of the usage that the keys rest on.
 	quality result.Quality
@@ -49,6 +50,7 @@ func (d *Draft) keysOf(pool *setup.Pool) *poolKeys {
 		}
 
 		if pool.By == setup.ByUsage {
+			// The plan bills every open member of a pool that goes by usage, so each has a statement.
 			keys.byAccount[member.Name] = d.usageKey(member)
 			keys.quality = allocate.CombineQuality(keys.quality, energyQuality(d.statements[member]))
 		} else {
@@ -67,15 +69,16 @@ func (d *Draft) keysOf(pool *setup.Pool) *poolKeys {
 	return keys
 }
 
-// needsWeightingByDays reports whether the keys of a pool must be multiplied by days, because some key
-// does not hold for the whole range. A usage needs no such weight, since it grows with time itself.
+// needsWeightingByDays reports whether the keys of a pool must be multiplied by days, because some
+// member is not open on every day of the range. A pool that goes by usage needs no such weight,
+// since a shorter tenancy already has less usage.
 func (d *Draft) needsWeightingByDays(pool *setup.Pool) bool {
 	if pool.By == setup.ByUsage {
 		return false
 	}
 	daysInRange := d.countDays(d.setup.Range.From, d.setup.Range.To)
 	if daysInRange == 0 {
-		return false
+		return false // No day starts in the range, so there are no days to weight by.
 	}
 
 	for _, member := range pool.Members {
@@ -89,7 +92,9 @@ func (d *Draft) needsWeightingByDays(pool *setup.Pool) bool {
 	return false
 }
 
-// usageKey returns the energy that an account is billed, including late energy. It is never negative.
+// usageKey returns an account's key in a pool that goes by usage. That is the energy in kWh on its
+// statement, plus the energy that its last issued bill has missed. A negative sum counts as zero,
+// so that no account gets a negative share of the cost.
 func (d *Draft) usageKey(account *setup.Account) decimal.Decimal {
 	billed := d.lateEnergy[account]
 	energy := d.statements[account].Energy
@@ -99,8 +104,11 @@ func (d *Draft) usageKey(account *setup.Account) decimal.Decimal {
 	return decimal.Max(decimal.Zero, billed)
 }
 
-// fixedKey returns a member's key for some time, in a pool that does not go by usage.
-func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.Time, isWeightedByDays bool) decimal.Decimal {
+// fixedKey returns a member's key in a pool that is shared equally, or by a value such as floor area.
+// If isWeightedByDays is set, the key is multiplied by the number of days between from and to.
+func (d *Draft) fixedKey(
+	pool *setup.Pool, member *setup.Account, from, to time.Time, isWeightedByDays bool,
+) decimal.Decimal {
 	key := pool.Key(member)
 	if !isWeightedByDays {
 		return key
@@ -110,9 +118,15 @@ func (d *Draft) fixedKey(pool *setup.Pool, member *setup.Account, from, to time.
 	return key.Mul(decimal.NewFromInt(int64(days)))
 }
 
-// vacantKey returns the sum of the keys of the premises that stand vacant in the range. Vacant
-// premises count as if their latest tenant were there, and by usage they count what their meters do.
+// vacantKey returns the key that a pool's owner takes for the premises that stand vacant in the
+// range. It is the sum of one key for each empty unit in each vacancy.
+//
+// Of the members that hold the same premises, the one whose tenancy starts last stands in for an
+// empty unit. If the pool goes by usage, the unit's key is the energy that this member's meters
+// have counted during the vacancy. Otherwise it is the member's own key, such as its floor area,
+// which is multiplied by the vacant days if isWeightedByDays is set.
 func (d *Draft) vacantKey(pool *setup.Pool, isWeightedByDays bool) decimal.Decimal {
+	// The tenancies are in the order of the members, so one index serves for both lists.
 	var tenancies []allocate.Tenancy
 	for _, member := range pool.Members {
 		tenancies = append(tenancies, allocate.Tenancy{
@@ -124,17 +138,19 @@ func (d *Draft) vacantKey(pool *setup.Pool, isWeightedByDays bool) decimal.Decim
 
 	var sum decimal.Decimal
 	for _, vacancy := range allocate.Vacancies(tenancies, billedRange) {
-		tenant := pool.Members[vacancy.TenancyIndex]
+		standIn := pool.Members[vacancy.TenancyIndex]
 
 		var key decimal.Decimal
 		if pool.By == setup.ByUsage {
-			electricity := tenant.Supplies[0]
-			used := d.site.Used(electricity.Terms, vacancy.Span)
+			// A pool that goes by usage admits only members that have electricity.
+			used := d.site.Used(standIn.Electricity().Terms, vacancy.Span)
+
+			// Subtracted submeters can make the usage negative, but a key is never negative.
 			key = decimal.Max(decimal.Zero, used)
 		} else {
 			from := d.setup.TimeOf(vacancy.From)
 			to := d.setup.TimeOf(vacancy.To)
-			key = d.fixedKey(pool, tenant, from, to, isWeightedByDays)
+			key = d.fixedKey(pool, standIn, from, to, isWeightedByDays)
 		}
 
 		emptyUnits := decimal.NewFromInt(int64(vacancy.EmptyUnits))
@@ -156,6 +172,7 @@ func premisesOf(pool *setup.Pool, member *setup.Account) string {
 }
 
 // wholeTenancy returns the time from an account's move-in to its move-out, also outside the range.
+// Without a move-in or a move-out, the span has no limit on that side.
 func (d *Draft) wholeTenancy(account *setup.Account) allocate.Span {
 	tenancy := allocate.Span{From: math.MinInt64, To: math.MaxInt64}
 	if account.MoveIn != (config.Date{}) {
@@ -167,8 +184,9 @@ func (d *Draft) wholeTenancy(account *setup.Account) allocate.Span {
 	return tenancy
 }
 
-// startOfDay returns the first moment of a day, in Unix nanoseconds. A year that is too far away for
-// those is moved nearer. That does no harm, because only the order of days outside the range matters.
+// startOfDay returns the first moment of a day, in Unix nanoseconds. An int64 of nanoseconds cannot
+// hold every year, so a distant year is replaced by a nearer one that is still outside every range.
+// That does no harm, because only the order of days outside the range matters.
 func (d *Draft) startOfDay(day config.Date) int64 {
 	const (
 		earliestYear = 1900
@@ -199,10 +217,11 @@ func affectsEnergy(finding *result.Finding, statement *result.Statement) bool {
 
 	switch finding.Kind {
 	case result.NoPeakFinding, result.LonePeakFinding, result.RegistersFinding:
-		// These are only about how the energy is priced.
+		// These findings are only about how the energy is priced.
 		return false
 	case result.EstimateFinding:
-		// An estimate between two periods only moves energy from one to the other.
+		// An estimated reading between two periods only moves energy from one to the other.
+		// Only one at either end of the statement changes the total.
 		return finding.Start.Equal(statement.Start) || finding.Start.Equal(statement.End)
 	default:
 		return true

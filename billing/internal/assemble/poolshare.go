@@ -72,6 +72,8 @@ func (d *Draft) splitCost(pool *setup.Pool, cost *result.Statement) (*poolSplit,
 	if pool.Invoices == nil {
 		split.quality = allocate.CombineQuality(split.quality, cost.Quality)
 	}
+
+	// The cost lacks a total only if the pool's meters have no data, so NoData is tested first.
 	if split.quality.NoData || cost.Total.IsZero() {
 		return split, nil
 	}
@@ -128,6 +130,7 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 	if account == pool.Owner {
 		share.Vacant = split.keys.vacant
 	}
+	// An owner that is not a member pays only for vacant days, so its own days are not shown.
 	if split.keys.isWeightedByDays && slices.Contains(pool.Members, account) {
 		share.Days = d.countDays(statement.Start, statement.End)
 	}
@@ -145,8 +148,10 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 	}
 }
 
-// pricePerKey returns a price that, times the key, rounds to the amount. That is the whole cost over
-// the sum of the keys, unless the amount was rounded the other way so that the shares add up.
+// pricePerKey returns the unit price for an account's pool line, such that price times key rounds
+// to the account's amount. Usually that is the whole cost divided by the sum of the keys. But an
+// amount may have been rounded the other way so that the shares add up. The price is then the
+// amount divided by the account's own key.
 func pricePerKey(share *result.Share, key, amount decimal.Decimal, places int32) decimal.Decimal {
 	commonPrice := price.AveragePrice(share.Whole, share.Keys, places)
 	amountAtCommonPrice := commonPrice.Mul(key).Round(places)

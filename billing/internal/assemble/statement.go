@@ -20,7 +20,11 @@ func (d *Draft) newStatement(account *setup.Account, usage *measure.Usage, bills
 		statement.Total = &decimal.Decimal{}
 		return statement
 	}
-	statement.Tariff = account.Supplies[0].Tariff.Name
+
+	// A statement shows the tariff and the daily usage of one supply only. That is the first: the
+	// account's electricity or, if it has none, its first pulse counter.
+	const mainSupply = 0
+	statement.Tariff = account.Supplies[mainSupply].Tariff.Name
 
 	for _, supply := range usage.Supplies {
 		statement.Readings = append(statement.Readings, supply.Readings...)
@@ -31,7 +35,7 @@ func (d *Draft) newStatement(account *setup.Account, usage *measure.Usage, bills
 		addPeriods(&statement, supply.Measured)
 	}
 	if d.withDaily {
-		statement.Daily = dailyUsage(usage.Supplies[0].Measured)
+		statement.Daily = dailyUsage(usage.Supplies[mainSupply].Measured)
 	}
 
 	for _, bill := range bills {
@@ -87,7 +91,7 @@ func addEnergyAndQuality(statement *result.Statement, supply *price.Measured) {
 		}
 		statement.Energy = &quantity
 
-		// The submeters have counted more than the meters that they are subtracted from.
+		// The energy is negative if submeters count more than the meters they are subtracted from.
 		if quantity.IsNegative() {
 			finding := supply.NewFinding(result.NegativeFinding, field, statement.Start, statement.End)
 			finding.Quantity = quantity.Neg()
@@ -105,7 +109,8 @@ func addPeriods(statement *result.Statement, supply *price.Measured) {
 
 	startsPeriod := func(_, slot *calendar.Slot) bool { return slot.StartsPeriod }
 	for i, run := range calendar.Runs(supply.Slots, startsPeriod) {
-		if i == len(statement.Periods) {
+		isNewPeriod := i == len(statement.Periods)
+		if isNewPeriod {
 			statement.Periods = append(statement.Periods, result.Period{
 				Start: supply.Slots[run.First].Start,
 				End:   supply.Slots[run.End-1].End,
@@ -134,12 +139,15 @@ func addPeriods(statement *result.Statement, supply *price.Measured) {
 	}
 }
 
-// lateEnergyOf returns the imported energy, in kWh, that an account is billed for the time of an
-// issued bill.
+// lateEnergyOf returns an account's late energy in kWh. That is imported energy which was used in
+// the time of the account's last issued bill, but which that bill has missed, so that the new bill
+// charges it. It is negative if the issued bill counted too much, and zero if there is no such bill.
 func lateEnergyOf(usage *measure.Usage) decimal.Decimal {
 	for _, supply := range usage.Supplies {
 		late := supply.Measured.Late
 		if late != nil && supply.Measured.IsElectricity() {
+			// Late usage holds only the missed amounts, and not the counter's readings. Its quality
+			// flags would report all the time between those amounts as missing, so they are dropped.
 			energy, _ := late.MainUsage().Sum(late.Whole())
 			return energy
 		}

@@ -270,6 +270,7 @@ func spreadPhrase(f *result.Finding) string {
 
 // replacementPhrase says how it is known that a meter was replaced.
 func replacementPhrase(f *result.Finding) string {
+	// A finding names the two models only if they differ.
 	oldModel, newModel := f.Models[0], f.Models[1]
 	if oldModel == "" {
 		return "the meter was replaced, and no swap is declared for this counter"

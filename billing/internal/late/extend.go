@@ -17,6 +17,7 @@ func Extend(counter *validate.Counter, closings []*Closing) (cuts []int64) {
 		return nil
 	}
 
+	// Validation must start early enough for the bill that reaches back furthest.
 	for _, closing := range closings {
 		cuts = append(cuts, closing.at())
 		cuts = append(cuts, closing.bill.timetable.Grid.Cuts...)
@@ -38,7 +39,8 @@ func startingAt(closing result.Mark, samples validate.Samples) validate.Samples 
 		isFirst := true
 		for sample, err := range samples {
 			if isFirst && err == nil && sample.Time.After(closing.Time) {
-				// With another model, the two readings would look like those of two meters.
+				// The issued reading takes the model of the first sample. If their models differed,
+				// validation would take the two for readings of different meters.
 				issued := validate.Sample{Time: closing.Time, Value: closing.Value.InexactFloat64(), Model: sample.Model}
 				if !yield(issued, nil) {
 					return

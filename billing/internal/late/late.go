@@ -91,6 +91,7 @@ func (b Bills) match(checked *setup.Setup, accounts []*setup.Account, issued []r
 func newBill(statement *result.Statement, supply *setup.Supply, zone *time.Location) *Bill {
 	bill := &Bill{statement: statement, closings: map[history.Series]*Closing{}, zone: zone}
 
+	// The timetable starts at least a minute before the statement ends, so that it has a slot.
 	start := statement.End.Add(-time.Minute)
 	for _, reading := range statement.Readings {
 		if !isBilledFrom(supply, reading.Series) {
@@ -104,6 +105,7 @@ func newBill(statement *result.Statement, supply *setup.Supply, zone *time.Locat
 		bill.closings[reading.Series] = &Closing{bill: bill, reading: reading, uncertainSince: since}
 	}
 
+	// A timetable is laid out in whole minutes, but a reading can have any time.
 	start = start.Truncate(time.Minute)
 	bill.timetable = supply.Tariff.Timetable(start.In(zone), statement.End.In(zone), string(config.Whole))
 	return bill
@@ -117,7 +119,8 @@ func isBilledFrom(supply *setup.Supply, series history.Series) bool {
 
 // uncertainSince returns the start of the earliest finding, such as a gap, that reaches up to a
 // counter's closing reading. It goes back no further than the statement's start. If there is no
-// such finding, it returns the time a minute before the reading.
+// such finding, it returns the time a minute before the reading, so that a correction of the
+// reading always has some time to be spread over.
 func uncertainSince(statement *result.Statement, reading result.Reading) time.Time {
 	closedAt := reading.Closing.Time
 	since := closedAt.Add(-time.Minute)
@@ -125,7 +128,8 @@ func uncertainSince(statement *result.Statement, reading result.Reading) time.Ti
 	for _, finding := range statement.Findings {
 		isRelevant := finding.Series == reading.Series && finding.Kind != result.NoDataFinding
 		reachesClosing := !finding.End.Before(closedAt)
-		if !isRelevant || !reachesClosing || !finding.Start.Before(since) {
+		startsEarlier := finding.Start.Before(since)
+		if !isRelevant || !reachesClosing || !startsEarlier {
 			continue
 		}
 		since = finding.Start
@@ -138,7 +142,7 @@ func uncertainSince(statement *result.Statement, reading result.Reading) time.Ti
 
 // Start returns the earliest time whose samples are needed to measure what the bill has missed.
 func (b *Bill) Start() time.Time {
-	return b.timetable.Slots[0].Start
+	return b.timetable.Slots[0].Start // The timetable is at least a minute long, so it has a slot.
 }
 
 // Closing returns where the issued bill of a supply left a counter. It returns nil if the supply
@@ -173,7 +177,7 @@ func (b Bills) NewUsage(supply *setup.Supply) *price.Late {
 }
 
 // issuedLines returns a copy of the issued lines in which every line has a basis. A statement that
-// a caller has built or loaded may lack them.
+// a caller has built or loaded may have lines without one, and pricing reads it without a check.
 func (b *Bill) issuedLines() []result.Line {
 	lines := slices.Clone(b.statement.Lines)
 	for i := range lines {

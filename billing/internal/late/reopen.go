@@ -85,7 +85,8 @@ func (c *Closing) at() int64 {
 
 // value returns the closing reading as the issued bill shows it.
 func (c *Closing) value() validate.Count {
-	thousandths := c.reading.Closing.Value.Shift(3)
+	const countPlaces = 3 // A validate.Count is in thousandths of the counter's unit.
+	thousandths := c.reading.Closing.Value.Shift(countPlaces)
 	return validate.Count(thousandths.IntPart())
 }
 
@@ -101,8 +102,8 @@ func (c *Closing) correction(profile *allocate.Profile) validate.Count {
 }
 
 // isTooLarge reports whether a correction is more than a bad estimate can explain. That is so if it
-// exceeds one unit, the counter's whole usage on the issued bill, and its whole usage in the span
-// of the new statement. The readings are then probably those of another meter.
+// exceeds all three of these: one unit, the counter's whole usage on the issued bill, and its whole
+// usage in the span of the new statement. The readings are then probably those of another meter.
 func (c *Closing) isTooLarge(correction validate.Count, profile *allocate.Profile, span allocate.Span) bool {
 	newUsage := profile.Between(span.From, span.To).Used
 	limit := decimal.Max(validate.OneUnit.Decimal(), c.reading.Used, newUsage.Decimal())
@@ -115,6 +116,7 @@ func (c *Closing) unbilledIntervals() []allocate.Span {
 	var intervals []allocate.Span
 	cuts := c.bill.timetable.Grid.Cuts
 	for i := 1; i < len(cuts); i++ {
+		// The grid starts before the closing reading. The time up to that reading was billed.
 		interval := allocate.Span{From: max(cuts[i-1], c.at()), To: cuts[i]}
 		if interval.From < interval.To {
 			intervals = append(intervals, interval)

@@ -40,9 +40,11 @@ func (r *Request) Plan(samples history.History) *Plan {
 	accounts := openAccounts(resolved.Setup, resolved.neededAccounts())
 	reported := accounts
 	if r.isNarrowed() {
-		reported = openAccounts(resolved.Setup, r.Chosen) // These are the first of the accounts.
+		// The needed accounts start with the chosen ones, so the plan only has to count those.
+		reported = openAccounts(resolved.Setup, r.Chosen)
 	}
 
+	// The query is that of the original request, since the samples were fetched with it.
 	return &Plan{
 		Setup:      resolved.Setup,
 		Query:      r.Query(),

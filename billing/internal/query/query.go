@@ -17,7 +17,8 @@ func (r *Request) Query() history.Query {
 		From:   r.start(),
 		To:     r.Setup.Range.To,
 		Margin: validate.Margin,
-		// Twice as many as validation needs are still enough if a source holds each sample twice.
+		// A source may hold each sample twice, so it is asked for twice the neighbours that
+		// validation needs.
 		Neighbours: 2 * validate.Neighbours,
 		Census:     r.censusFields(),
 	}
@@ -43,10 +44,12 @@ func (r *Request) meterTags() []string {
 	return tags
 }
 
-// fields returns the needed fields, each once and in order.
+// fields returns the needed fields, each once and in order. Imported energy is always needed, and
+// so is power, against which validation checks the energy counter.
 func (r *Request) fields() []string {
 	fields := []string{allocate.ImportField, history.PowerField}
 
+	// Without accounts, every pulse counter that is logged is reported.
 	if !r.hasAccounts() {
 		for number := 1; number <= allocate.MaxPulseCounters; number++ {
 			fields = append(fields, allocate.PulseCounterField(number))
@@ -91,5 +94,8 @@ func (r *Request) censusFields() []string {
 	if !r.hasAccounts() || r.isNarrowed() {
 		return nil
 	}
-	return []string{allocate.ImportField, allocate.PulseCounterField(1)}
+
+	// A device that only counts pulses has no energy, so it is noticed by its first counter.
+	const firstCounter = 1
+	return []string{allocate.ImportField, allocate.PulseCounterField(firstCounter)}
 }

@@ -36,9 +36,20 @@ func (a *Account) Label() string {
 	return fmt.Sprintf("account %q", a.Name)
 }
 
+// Electricity returns the supply that is made of the account's energy meters and its shares of
+// them. It returns nil if the account has neither.
+func (a *Account) Electricity() *Supply {
+	for _, supply := range a.Supplies {
+		if supply.IsElectricity() {
+			return supply
+		}
+	}
+	return nil
+}
+
 // HasElectricity reports whether the account has energy meters, or shares of them.
 func (a *Account) HasElectricity() bool {
-	return len(a.Supplies) > 0 && a.Supplies[0].IsElectricity()
+	return a.Electricity() != nil
 }
 
 // MetersOf returns the set of the meters that the accounts are billed from.

@@ -21,6 +21,11 @@ func bandNumber(index int) int {
 	return index + 1
 }
 
+// bandIndex returns the index of the [[tariff.band]] that has a number other than [noBand].
+func bandIndex(number int) int {
+	return number - 1
+}
+
 // newBands checks a tariff's bands, and lays out a week of them for each month.
 // Months in which the same bands hold share one week, which saves memory.
 func newBands(table *config.Tariff) (calendar.Bands, *config.Error) {
@@ -101,8 +106,9 @@ func addBand(week *calendar.Week, bands []config.Band, index int) *config.Error 
 		for minute := band.From; minute < end; minute++ {
 			otherBand, clashDay := week.Assign(day, int(minute), uint8(bandNumber(index)))
 			if otherBand != noBand {
+				otherName := bands[bandIndex(int(otherBand))].Name
 				return invalid("from", "band %q overlaps band %q on %s at %v",
-					band.Name, bands[otherBand-1].Name, calendar.DayNames[clashDay], minute%calendar.MinutesInDay)
+					band.Name, otherName, calendar.DayNames[clashDay], minute%calendar.MinutesInDay)
 			}
 		}
 	}
@@ -113,13 +119,14 @@ func addBand(week *calendar.Week, bands []config.Band, index int) *config.Error 
 func checkBandKeys(band *config.Band) *config.Error {
 	startsInDay := 0 <= band.From && band.From < calendar.MinutesInDay
 	endsInDay := 0 <= band.To && band.To <= calendar.MinutesInDay
+	isWholeDay := band.From == 0 && band.To == 0 // This is what leaving out both keys gives.
 
 	switch {
 	case isBlank(band.Name):
 		return invalid("name", "every band needs one")
 	case !startsInDay || !endsInDay:
 		return invalid("from", "expected a band that starts from 00:00 to 23:59, and ends by 24:00")
-	case band.From == band.To && band.From != 0:
+	case band.From == band.To && !isWholeDay:
 		return invalid("to", "band %q ends when it starts; for a whole day, leave out from and to", band.Name)
 	}
 	return nil
@@ -163,7 +170,8 @@ func parseDay(name string) (day int, ok bool) {
 	return 0, false
 }
 
-// parseMonths returns the months of a band or a tariff line as a set. A nil list means every month.
+// parseMonths returns the months of a band or a tariff line as a set. A nil list gives the empty
+// set, which stands for every month.
 func parseMonths(list []config.MonthOfYear) (calendar.Months, *config.Error) {
 	if list != nil && len(list) == 0 {
 		return 0, invalid("months", "the list is empty; for every month, leave it out")

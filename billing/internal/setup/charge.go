@@ -247,7 +247,7 @@ func registerNamed(name string) (number int, ok bool) {
 }
 
 // checkPercentBase checks that a percentage has charges to be taken of, and that all of them come
-// before it. Other tariff lines always pass.
+// before it. A line that is not a percentage always passes.
 func checkPercentBase(line *config.Charge, earlier []*price.Charge, laterLines []config.Charge) *config.Error {
 	const takesNothing = "it takes no line; a percentage comes after the lines that it is of"
 

@@ -133,10 +133,11 @@ func (s *Setup) newDeclaration(written writtenReading) (declaration, *config.Err
 	}
 
 	if !slices.Contains(allocate.BillableFields, written.field) {
-		register := allocate.RegisterField(allocate.ImportField, 1)
+		exampleRegister := allocate.RegisterField(allocate.ImportField, 1)
+		examplePulseCounter := allocate.PulseCounterField(1)
 		return declaration{}, written.invalid("field",
 			"expected a counter that can be billed, such as %s, %s or %s; got %.60q",
-			allocate.ExportField, register, allocate.PulseCounterField(1), written.field)
+			allocate.ExportField, exampleRegister, examplePulseCounter, written.field)
 	}
 
 	value, err := declaredValue(written)
@@ -177,7 +178,8 @@ func declaredValue(written writtenReading) (validate.Count, *config.Error) {
 			validate.LargestReading, value)
 	}
 
-	thousandths := value.Shift(3).Round(0)
+	const countPlaces = 3 // A validate.Count is in thousandths of the counter's unit.
+	thousandths := value.Shift(countPlaces).Round(0)
 	return validate.Count(thousandths.IntPart()), nil
 }
 

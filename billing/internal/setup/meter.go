@@ -179,6 +179,7 @@ func (s *Setup) IsAlias(tag string) bool {
 }
 
 // MaxPerHour returns how far a meter's energy counters can rise in one hour, in kWh or kvarh.
+// That is its max_power in kW: the meter's own, or else that of the config, or else the default.
 func (s *Setup) MaxPerHour(meter string) float64 {
 	ownLimit := s.meters[meter].maxPower
 	switch {

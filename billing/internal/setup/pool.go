@@ -54,7 +54,7 @@ func (s *Setup) addPools() *config.Error {
 			return within(err, "pool", i)
 		}
 		if err := s.checkValues(pool.Cost, fmt.Sprintf("pool[%d].values", i)); err != nil {
-			return err
+			return err // Its key is already a full path.
 		}
 		s.Pools = append(s.Pools, pool)
 	}

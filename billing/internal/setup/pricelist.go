@@ -74,6 +74,7 @@ func (l *priceList) afterChange(table *config.Tariff, change *config.Change) (pr
 }
 
 // checkChange checks that a change has a date of its own, and prices energy as its tariff does.
+// The list is the one that holds just before the change.
 func (l *priceList) checkChange(table *config.Tariff, change *config.Change) *config.Error {
 	registerCount := len(table.RegisterPrices)
 	switch {
@@ -152,7 +153,7 @@ func checkPrices(prices *config.Prices) *config.Error {
 	return nil
 }
 
-// joinLists joins each run of neighbouring lists that agree in the prices which haveSamePrices compares.
+// joinLists joins each run of neighbouring lists for which haveSamePrices reports true.
 // A joined list covers the days of the whole run, and has the prices of its first list.
 func joinLists(lists []priceList, haveSamePrices func(a, b *priceList) bool) []priceList {
 	var joined []priceList

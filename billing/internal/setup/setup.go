@@ -18,7 +18,8 @@ import (
 const (
 	defaultDecimals = 2
 	defaultMaxGap   = time.Hour
-	// defaultMaxPerHour is 20 MW for an energy counter, and as many units for a pulse counter.
+	// defaultMaxPerHour is how far a counter can rise in an hour, in the counter's own unit.
+	// For an energy counter, 20,000 kWh in an hour are 20 MW.
 	defaultMaxPerHour = 20_000
 )
 

@@ -66,7 +66,7 @@ func (l *priceList) bandCharges(tariff *price.Tariff) []*price.Charge {
 func (l *priceList) registerCharges() []*price.Charge {
 	var charges []*price.Charge
 	for i, registerPrice := range l.RegisterPrices {
-		register := i + 1
+		register := i + 1 // The registers are numbered from 1.
 		charge := l.newCharge("Energy", price.KWh, registerPrice.Decimal, energyRank)
 		charge.Registers = []int{register}
 		charge.BandLabel = price.RegisterName(register)
@@ -105,6 +105,7 @@ func demandCharges(lists []priceList) []*price.Charge {
 // The free percentage is that of the whole month's active energy. So a change of other prices must
 // not split the charge. Only a change of its own terms, or of its tax, does.
 func reactiveCharges(lists []priceList) []*price.Charge {
+	// A price keeps its pointer from one list to the next, unless a change sets it.
 	haveSamePrices := func(a, b *priceList) bool {
 		return a.ReactivePrice == b.ReactivePrice &&
 			a.ReactiveFreePercent == b.ReactiveFreePercent &&
@@ -139,6 +140,7 @@ func exportCharges(lists []priceList) []*price.Charge {
 
 // taxCharges returns a charge of the given rank for each setting of tax_percent that is not zero.
 func taxCharges(lists []priceList, rank int) []*price.Charge {
+	// The tax keeps its pointer from one list to the next, unless a change sets it.
 	sameTax := func(a, b *priceList) bool { return a.TaxPercent == b.TaxPercent }
 
 	var charges []*price.Charge

@@ -64,6 +64,7 @@ func (s *Setup) checkValuesExist(
 		// If no account at all has the value, the name is probably misspelt in the tariff.
 		blamedKey := valuesKey
 		if !s.anyAccountHasValue(needed.name) {
+			// Only a [[tariff.line]] can name a value, and the lines are ranked in their order.
 			tariffIndex := slices.Index(s.tariffs, tariff)
 			lineIndex := charge.Rank - firstLineRank
 			blamedKey = fmt.Sprintf("tariff[%d].line[%d].%s", tariffIndex, lineIndex, needed.key)
