@@ -91,7 +91,9 @@ func newPlanKey(vendor *Vendor, options Options, timing protocol.Timing) planKey
 		}
 	}
 	for group, interval := range options.Intervals {
-		key.intervals[min(group, Custom)] = max(0, interval)
+		if group <= Custom {
+			key.intervals[group] = max(0, interval)
+		}
 	}
 	if len(options.Custom) > 0 {
 		key.customRows = fmt.Sprintf("%#v", options.Custom)

@@ -106,6 +106,41 @@ func TestPlannedRequests(t *testing.T) {
 	}
 }
 
+func TestIntervalOfAnUnknownGroupIsIgnored(t *testing.T) {
+	const unknownGroup = meter.Custom + 1
+
+	tests := []struct {
+		name      string
+		intervals map[meter.Group]time.Duration
+		want      time.Duration
+	}{
+		{
+			name:      "the custom rows are still read in every poll",
+			intervals: map[meter.Group]time.Duration{unknownGroup: time.Hour},
+			want:      0,
+		},
+		{
+			name:      "the custom rows keep their own interval",
+			intervals: map[meter.Group]time.Duration{meter.Custom: time.Minute, unknownGroup: time.Hour},
+			want:      time.Minute,
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			f := newFixture(t, "DMED330", meter.Options{
+				Custom:    []meter.Row{{Field: "own", Address: 0x1E0A, Type: protocol.Uint16}},
+				Intervals: test.intervals,
+			})
+
+			requests, err := f.reader.Requests(meter.Generic)
+
+			require.NoError(t, err)
+			require.Len(t, requests, 1)
+			require.Equal(t, test.want, requests[0].Interval)
+		})
+	}
+}
+
 func TestUserCannotRaiseADocumentedLimit(t *testing.T) {
 	// The instant values of a DMG210, with the hole between them, take 72 registers. Its limit is 64.
 	f := newFixture(t, "DMG210", meter.Options{Groups: []meter.Group{meter.Instant}, MaxGap: 6, MaxRegisters: 100})
