@@ -15,7 +15,7 @@ type meterBus interface {
 
 	// readStatus sends function 07 once, and returns the meter's fault flags. The flags are no part
 	// of a reading, so a failure adds nothing to the error counts of stats.
-	readStatus(ctx context.Context, gap time.Duration) (byte, error)
+	readStatus(ctx context.Context, quietTime time.Duration) (byte, error)
 
 	// closeSocket closes the connection until the next request. It does nothing on a serial port.
 	closeSocket(ctx context.Context)
@@ -32,8 +32,8 @@ type meterBus interface {
 
 // readPolicy says how one read is sent.
 type readPolicy struct {
-	gap     time.Duration // The quiet time that the meter gets around the request.
-	retries int           // How often the request is repeated if it fails.
+	quietTime time.Duration // The quiet time that the meter gets around the request.
+	retries   int           // How often the request is repeated if it fails.
 }
 
 // protocolBus is the [meterBus] of one slave on a real bus.
@@ -49,15 +49,15 @@ type protocolBus struct {
 func (b *protocolBus) read(
 	ctx context.Context, dst []byte, request protocol.Request, policy readPolicy,
 ) ([]byte, error) {
-	b.client.Gap = policy.gap
+	b.client.Gap = policy.quietTime
 	b.client.Retries = policy.retries
 	return b.client.Read(ctx, dst, request)
 }
 
-func (b *protocolBus) readStatus(ctx context.Context, gap time.Duration) (byte, error) {
+func (b *protocolBus) readStatus(ctx context.Context, quietTime time.Duration) (byte, error) {
 	// A client of its own keeps a failure out of the counts of b.client.
 	client := b.bus.Client(b.slave)
-	client.Gap = gap
+	client.Gap = quietTime
 	client.Retries = 0
 
 	data, err := client.Read(ctx, nil, protocol.Request{Function: protocol.ReadStatus})

@@ -37,7 +37,7 @@ func (b *FakeBus) read(ctx context.Context, dst []byte, request protocol.Request
 	if err := ctx.Err(); err != nil {
 		return dst, err
 	}
-	b.LastGap = policy.gap
+	b.LastGap = policy.quietTime
 
 	for retriesLeft := policy.retries; ; retriesLeft-- {
 		reply, exception := b.exchange(request)

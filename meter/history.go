@@ -32,9 +32,9 @@ type history struct {
 	// isStale is set while supply has been unchanged for too long.
 	isStale bool
 
-	// statusFlags are the fault flags that the meter gave last. They are read again at statusDue.
-	statusFlags byte
-	statusDue   time.Time
+	// faultFlags are the fault flags that the meter gave last. They are read again at faultFlagsDue.
+	faultFlags    byte
+	faultFlagsDue time.Time
 }
 
 // totalHistory is what is remembered of one total, which is a counter that nobody resets.

@@ -103,7 +103,7 @@ func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bo
 	r.identity.askedAt = now
 	r.identity.pollsSinceAsked = 0
 	r.identity.interruptions = r.countInterruptions()
-	r.updateGap()
+	r.updateQuietTime()
 
 	if err := r.ensurePlan(); err != nil {
 		return false, err

@@ -71,18 +71,18 @@ type planKey struct {
 	// customRows is the user's own rows as text, because a slice is not comparable.
 	customRows string
 
-	maxRegisters int
-	maxGap       int
-	timing       protocol.Timing
+	maxRegisters    int
+	maxGapRegisters int
+	timing          protocol.Timing
 }
 
 // newPlanKey returns the key for a reader's options. It leaves the model unset.
 func newPlanKey(vendor *Vendor, options Options, timing protocol.Timing) planKey {
 	key := planKey{
-		vendor:       vendor,
-		maxRegisters: options.MaxRegisters,
-		maxGap:       options.MaxGap,
-		timing:       timing,
+		vendor:          vendor,
+		maxRegisters:    options.MaxRegisters,
+		maxGapRegisters: options.MaxGap,
+		timing:          timing,
 	}
 
 	for _, group := range options.Groups {

@@ -183,7 +183,7 @@ func (pl *planner) readRules(function protocol.Function) protocol.Rules {
 	return protocol.Rules{
 		Limit:       pl.readLimit(),
 		Listed:      pl.listedRegisters(function),
-		MaxGap:      pl.key.maxGap,
+		MaxGap:      pl.key.maxGapRegisters,
 		PerRequest:  timing.Transaction(emptyRead, typicalLatency, pl.key.model.Gap),
 		PerRegister: timing.Frame(bytesPerRegister) - timing.Frame(0),
 	}

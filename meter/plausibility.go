@@ -82,11 +82,11 @@ func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
 	// A throwaway reader keeps these reads from changing the warnings, the scale, the history and
 	// the learned limits of r.
 	sampler := Reader{
-		bus:      r.bus,
-		retries:  r.retries,
-		vendor:   r.vendor,
-		identity: r.identity,
-		gap:      r.gap,
+		bus:       r.bus,
+		retries:   r.retries,
+		vendor:    r.vendor,
+		identity:  r.identity,
+		quietTime: r.quietTime,
 	}
 	if instantPlan.needsScale {
 		if _, err := sampler.refreshScale(ctx); err != nil {

@@ -64,21 +64,21 @@ type Reading struct {
 // may be used at the same time.
 type Reader struct {
 	// These fields are fixed when the reader is made.
-	bus     meterBus
-	retries int // How often the user wants a failed read to be repeated.
-	vendor  *Vendor
-	options Options
-	planKey planKey // Its model is nil. Use planKeyFor to get a whole key.
+	bus         meterBus
+	retries     int // How often the user wants a failed read to be repeated.
+	vendor      *Vendor
+	options     Options
+	basePlanKey planKey // Its model is nil. Use planKeyFor to get a whole key.
 
 	// position and meterCount are set by Stagger.
 	position   int
 	meterCount int
 
 	// These fields hold what the reader knows about the meter.
-	identity identityRecord
-	history  history
-	backoff  backoff
-	gap      time.Duration // The quiet time around each request. See updateGap.
+	identity  identityRecord
+	history   history
+	backoff   backoff
+	quietTime time.Duration // The quiet time around each request. See updateQuietTime.
 
 	// Each of these fields follows from the one before it, so resetPlanning drops them together.
 	learned  learnedLimits
@@ -105,14 +105,14 @@ func newReader(bus meterBus, retries int, vendor *Vendor, options Options) (*Rea
 	}
 
 	r := &Reader{
-		bus:        bus,
-		retries:    retries,
-		vendor:     vendor,
-		options:    options,
-		planKey:    newPlanKey(vendor, options, bus.timing()),
-		meterCount: 1,
-		identity:   identityRecord{reported: noIdentity},
-		gap:        vendor.Gap,
+		bus:         bus,
+		retries:     retries,
+		vendor:      vendor,
+		options:     options,
+		basePlanKey: newPlanKey(vendor, options, bus.timing()),
+		meterCount:  1,
+		identity:    identityRecord{reported: noIdentity},
+		quietTime:   vendor.Gap,
 	}
 
 	// If the model is known already, report options that allow no plan now and not in every poll.
@@ -163,7 +163,7 @@ func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading,
 		return Reading{Values: dst}, err
 	}
 
-	r.checkStatus(ctx, now)
+	r.checkFaultFlags(ctx, now)
 	r.recordSuccess(result.refusals, now)
 
 	return Reading{
@@ -197,7 +197,7 @@ func (r *Reader) pollMeter(ctx context.Context, now time.Time, dst []Value) (pol
 func (r *Reader) recordSuccess(refusals refusalReport, now time.Time) {
 	r.backoff = backoff{}
 	r.identity.pollsSinceAsked++
-	r.updateGap()
+	r.updateQuietTime()
 
 	if refusals.hasLearned {
 		r.keepRefusals(refusals, now)
@@ -227,7 +227,7 @@ func (r *Reader) recordFailure(ctx context.Context, err error, now time.Time, to
 		r.handleEvent(eventPollFailed)
 	}
 	r.schedule = nil
-	r.updateGap()
+	r.updateQuietTime()
 }
 
 // keepOrDropRefusals decides what becomes of the learned limits after a poll that ended in err.
@@ -280,19 +280,19 @@ func (r *Reader) ensurePlan() error {
 
 // planKeyFor returns the key of the plan that reads the given model with the reader's options.
 func (r *Reader) planKeyFor(model *Model) planKey {
-	key := r.planKey
+	key := r.basePlanKey
 	key.model = model
 	return key
 }
 
-// updateGap chooses the quiet time around requests. The vendor's gap suits every model. The
+// updateQuietTime chooses the quiet time around requests. The vendor's gap suits every model. The
 // model's own gap, which may be shorter, is used only while the meter has never missed a request.
-func (r *Reader) updateGap() {
+func (r *Reader) updateQuietTime() {
 	isModelKnown := r.identity.state.isUp() && r.identity.model != Generic
 	if isModelKnown && r.bus.stats().Timeouts == 0 {
-		r.gap = r.identity.model.Gap
+		r.quietTime = r.identity.model.Gap
 	} else {
-		r.gap = r.vendor.Gap
+		r.quietTime = r.vendor.Gap
 	}
 }
 
@@ -302,7 +302,7 @@ func (r *Reader) readRegisters(
 	ctx context.Context, function protocol.Function, registers protocol.Span,
 ) ([]byte, error) {
 	request := r.vendor.readRequest(function, registers)
-	policy := readPolicy{gap: r.gap, retries: r.retries}
+	policy := readPolicy{quietTime: r.quietTime, retries: r.retries}
 
 	var err error
 	r.buffer, err = r.bus.read(ctx, r.buffer[:0], request, policy)
@@ -311,7 +311,7 @@ func (r *Reader) readRegisters(
 
 // send sends a read request with the given number of retries, and returns the data of the reply.
 func (r *Reader) send(ctx context.Context, request protocol.Request, retries int) ([]byte, error) {
-	return r.bus.read(ctx, nil, request, readPolicy{gap: r.gap, retries: retries})
+	return r.bus.read(ctx, nil, request, readPolicy{quietTime: r.quietTime, retries: retries})
 }
 
 // reconnectAfterTimeout closes the socket if err is a timeout. It is called when a live meter has

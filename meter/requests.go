@@ -52,7 +52,7 @@ func (r *Reader) readsScaleInEveryPoll(model *Model, p *plan) bool {
 	// If every poll reads the apparent power of L1, a change of scale shows in the power ratio.
 	apparentPowerL1 := samplePlace{quantity: sampledApparentPower, index: 0}
 	for _, s := range p.slots {
-		if s.samplePlace == apparentPowerL1 && r.planKey.intervals[s.Group] == 0 {
+		if s.samplePlace == apparentPowerL1 && r.basePlanKey.intervals[s.Group] == 0 {
 			return false
 		}
 	}
@@ -64,7 +64,7 @@ func (r *Reader) describeBlock(p *plan, block readBlock) Request {
 	slots := p.slotsIn(block.slots)
 	request := Request{
 		Request:  r.vendor.readRequest(slots[0].Function, p.registersOf(block.slots)),
-		Interval: r.planKey.intervals[slots[0].Group],
+		Interval: r.basePlanKey.intervals[slots[0].Group],
 	}
 
 	for _, s := range slots {

@@ -7,38 +7,38 @@ import (
 )
 
 const (
-	// statusInterval is the time between two reads of the meter's fault flags.
-	statusInterval = 10 * time.Minute
+	// faultFlagsInterval is the time between two reads of the meter's fault flags.
+	faultFlagsInterval = 10 * time.Minute
 
-	// failedStatusInterval takes its place after a read that has failed, because the meter or its
+	// faultFlagsRetryInterval takes its place after a read that has failed, because the meter or its
 	// gateway may lack function 07.
-	failedStatusInterval = 24 * time.Hour
+	faultFlagsRetryInterval = 24 * time.Hour
 
-	// statusChecksumFault is the only fault flag that the manuals explain.
-	statusChecksumFault = 1 << 0
+	// programChecksumFault is the only fault flag that the manuals explain.
+	programChecksumFault = 1 << 0
 )
 
-// checkStatus reads the meter's own fault flags if they are due, and warns of new ones. The flags
+// checkFaultFlags reads the meter's own fault flags if they are due, and warns of new ones. The flags
 // are no part of the reading, so a failure here does not fail the poll.
-func (r *Reader) checkStatus(ctx context.Context, now time.Time) {
+func (r *Reader) checkFaultFlags(ctx context.Context, now time.Time) {
 	// A gateway that does not pass function 17 is unlikely to pass function 07.
 	canAsk := r.identity.model.HasStatus && r.identity.state.support != supportBlocked
-	if !canAsk || now.Before(r.history.statusDue) {
+	if !canAsk || now.Before(r.history.faultFlagsDue) {
 		return
 	}
 
-	flags, err := r.bus.readStatus(ctx, r.gap)
+	flags, err := r.bus.readStatus(ctx, r.quietTime)
 	if err != nil {
-		r.history.statusDue = now.Add(failedStatusInterval)
+		r.history.faultFlagsDue = now.Add(faultFlagsRetryInterval)
 		r.reconnectAfterTimeout(ctx, err)
 		return
 	}
 
-	if flags != 0 && flags != r.history.statusFlags {
+	if flags != 0 && flags != r.history.faultFlags {
 		r.warnings.add("the meter's status reports a fault: " + DescribeStatus(flags))
 	}
-	r.history.statusFlags = flags
-	r.history.statusDue = now.Add(statusInterval)
+	r.history.faultFlags = flags
+	r.history.faultFlagsDue = now.Add(faultFlagsInterval)
 }
 
 // DescribeStatus describes the fault flags that function 07 gives, for a message.
@@ -47,7 +47,7 @@ func DescribeStatus(flags byte) string {
 	switch {
 	case flags == 0:
 		meaning = "no flag is set"
-	case flags&statusChecksumFault != 0:
+	case flags&programChecksumFault != 0:
 		meaning = "bit 0 is set: the checksum test of the program memory"
 	default:
 		meaning = "flags that the manual does not explain"
