@@ -14,7 +14,8 @@ const (
 	// firstPause is the first pause of a dead meter. Each further pause is twice as long.
 	firstPause = time.Second
 
-	// quickFailure is the time within which a failure to connect costs the other meters nothing.
+	// quickFailure is the time within which a failure to connect costs the other meters nothing, so
+	// that it starts no pause.
 	quickFailure = 250 * time.Millisecond
 )
 
@@ -44,11 +45,13 @@ func (b *backoff) recordFailure(err error, start time.Time, took, maxPause time.
 		return
 	}
 
-	// A port that is absent, or a gateway that refuses at once, takes no time from anybody.
+	// A port that is absent, or a gateway that refuses at once, takes no time from the other meters.
+	// Such a meter needs no pause.
 	if errors.Is(err, protocol.ErrConnect) && took < quickFailure {
 		return
 	}
 
+	// The pause starts at firstPause and then doubles. maxPause overrides both, so 0 means no pause.
 	b.pause = max(2*b.pause, firstPause)
 	b.pause = min(b.pause, maxPause)
 	b.pausedUntil = start.Add(took + b.pause)

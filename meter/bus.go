@@ -32,9 +32,12 @@ type meterBus interface {
 
 // readPolicy says how one read is sent.
 type readPolicy struct {
-	quietTime time.Duration // The quiet time that the meter gets around the request.
+	quietTime time.Duration // How long the bus stays silent around the request.
 	retries   int           // How often the request is repeated if it fails.
 }
+
+// noRetries is the number of retries of a request that is sent only once.
+const noRetries = 0
 
 // protocolBus is the [meterBus] of one slave on a real bus.
 type protocolBus struct {
@@ -58,13 +61,15 @@ func (b *protocolBus) readStatus(ctx context.Context, quietTime time.Duration) (
 	// A client of its own keeps a failure out of the counts of b.client.
 	client := b.bus.Client(b.slave)
 	client.Gap = quietTime
-	client.Retries = 0
+	client.Retries = noRetries
 
 	data, err := client.Read(ctx, nil, protocol.Request{Function: protocol.ReadStatus})
 	b.statusRequests += client.Stats().Requests
 	if err != nil {
 		return 0, err
 	}
+
+	// The client accepts a reply to function 07 only if its data is exactly one byte.
 	return data[0], nil
 }
 

@@ -39,8 +39,8 @@ type Command struct {
 type Setup struct {
 	Parameters []Parameter
 
-	// Selection is set on a model whose parameters have no addresses of their own. It is the first
-	// of three registers that select a menu, a submenu and a parameter.
+	// Selection is 0 unless the model's parameters have no addresses of their own. It is then the
+	// address of the first of three registers that select a menu, a submenu and a parameter.
 	Selection uint16
 
 	// SelectedValue is the address at which the selected parameter appears. It has up to
@@ -74,12 +74,12 @@ type Parameter struct {
 	// Code is the parameter's code on the meter's display, such as "P01.01".
 	Code string
 
-	// Alias is another code that the manual uses for it, or empty.
+	// Alias is another code that the manual uses for the parameter, or empty.
 	Alias string
 
 	Name    string
 	Address uint16
-	Words   int
+	Words   int // The number of registers that hold the value.
 	Format  Format
 
 	// Min and Max bound the raw number.

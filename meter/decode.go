@@ -7,8 +7,11 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// bytesPerRegister is the size of one Modbus register.
-const bytesPerRegister = 2
+// These constants give the size of one Modbus register.
+const (
+	bytesPerRegister = 2
+	bitsPerRegister  = 16
+)
 
 // rawValue is the integer that was read for one slot, before it is scaled.
 type rawValue struct {
@@ -18,11 +21,12 @@ type rawValue struct {
 	isValid bool
 
 	// olderSlot is set if the meter refused the plan's slot, and the integer was read from where
-	// older firmware keeps it. It then says how the integer is scaled.
+	// older firmware keeps it. olderSlot then says how the integer is scaled.
 	olderSlot *slot
 }
 
-// decodeRow returns the integer of a row from data that starts at the row's address.
+// decodeRow returns the integer of a row from data that starts at the row's address. If the row has
+// a sign word, data must reach as far as that word.
 func decodeRow(row *Row, data []byte) rawValue {
 	integer, isValid := row.Type.Decode(data)
 	if isValid && row.Sign != 0 {
@@ -66,15 +70,15 @@ func (p *poll) isVoided(s *slot) bool {
 		return false
 	}
 	if s.voidSlot == noSlot {
-		return true
+		return true // The plan lacks the void word, because the meter refuses it.
 	}
 
 	word := &p.raw[s.voidSlot]
 	return !word.isValid || word.integer.Magnitude != 0
 }
 
-// valueOf scales the integer of a slot. If the value has to be left out, valueOf warns of that and
-// reports false.
+// valueOf scales the integer of a slot. It reports false if the value has to be left out, because
+// its scale is not known or it exceeds the row's Bound. Each such cause is warned of only once.
 func (r *Reader) valueOf(s *slot, integer protocol.Integer) (Value, bool) {
 	shifts := &r.identity.shifts
 	shift, isScaleKnown := shifts.forClass(s.scaleClass)

@@ -42,19 +42,22 @@ func (e *MismatchError) Error() string {
 		e.Configured.Name, e.Reported.Name)
 }
 
+// noRefusal is what [Refusal] returns for an error that is no refusal.
+const noRefusal protocol.Exception = 0
+
 // Refusal returns the exception with which the meter itself turned a request down, or 0 if err is
 // anything else. An exception from a gateway is no refusal, and nor is that of a busy meter.
 func Refusal(err error) protocol.Exception {
-	code, _ := errors.AsType[protocol.Exception](err)
-	if code.FromGateway() || code.Transient() {
-		return 0
+	code, isException := errors.AsType[protocol.Exception](err)
+	if !isException || code.FromGateway() || code.Transient() {
+		return noRefusal
 	}
 	return code
 }
 
 // isRefusal reports whether err is a [Refusal].
 func isRefusal(err error) bool {
-	return Refusal(err) != 0
+	return Refusal(err) != noRefusal
 }
 
 // meterAnswered reports whether the meter replied to the request that ended in err, either with

@@ -10,7 +10,8 @@ type Field struct {
 	// Phase is l1, l2, l3, n, l1_l2, l2_l3, l3_l1, ll (all three pairs), or empty for a total.
 	Phase string
 
-	// Variant is the rest of the name, such as max, t1, thd, h5, asymmetry, or an input's number.
+	// Variant is the rest of the name, such as max, t1 (tariff 1), thd, h5 (the fifth harmonic),
+	// asymmetry, or an input's number.
 	Variant string
 
 	// Unit is empty for a ratio, a flag, a pulse count, and a name outside the vocabulary.

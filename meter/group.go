@@ -55,6 +55,7 @@ func (g Group) String() string {
 // AllGroups returns every group that can be asked for by name, which is all but [Custom].
 func AllGroups() []Group {
 	groups := make([]Group, 0, Custom)
+	// Custom is the last group, so this loop covers all the others.
 	for group := range Custom {
 		groups = append(groups, group)
 	}
@@ -64,7 +65,7 @@ func AllGroups() []Group {
 // ParseGroups returns the groups with the given names, in any letter case. The name "all" stands
 // for [AllGroups].
 func ParseGroups(names ...string) ([]Group, error) {
-	validNames := groupNames[:Custom]
+	validNames := groupNames[:Custom] // Custom is the last group, and cannot be asked for.
 
 	var groups []Group
 	for _, name := range names {

@@ -6,11 +6,11 @@ import (
 )
 
 const (
-	// bootTime is how long a total that has dropped to zero is blamed on a meter that starts up.
+	// bootTime is how long a meter may take to start up, during which its totals may read zero.
 	bootTime = 5 * time.Minute
 
-	// No live supply keeps its voltages and its frequency to the last digit for both staleTime and
-	// stalePolls polls.
+	// Readings are stale once the voltages and the frequency have stayed the same to the last digit
+	// for at least staleTime and at least stalePolls polls. No live supply is that steady.
 	staleTime  = 5 * time.Minute
 	stalePolls = 10
 )
@@ -32,7 +32,7 @@ type history struct {
 	// isStale is set while supply has been unchanged for too long.
 	isStale bool
 
-	// faultFlags are the fault flags that the meter gave last. They are read again at faultFlagsDue.
+	// faultFlags is the meter's last reply to function 07. It is read again at faultFlagsDue.
 	faultFlags    byte
 	faultFlagsDue time.Time
 }
@@ -83,7 +83,8 @@ func (r *Reader) acceptTotal(value Value, now time.Time) bool {
 
 // rememberSample adds the sample of a poll that has succeeded to the history.
 func (r *Reader) rememberSample(sample plausibilitySample, now time.Time) {
-	// The energy may be read less often than the other values.
+	// The energy may be read less often than the other values. It is 0 in a poll that has not read
+	// it, and the history then keeps the energy that was read last.
 	if sample.energy == 0 {
 		sample.energy = r.history.lastSample.energy
 	}
@@ -99,7 +100,7 @@ func (r *Reader) rememberSample(sample plausibilitySample, now time.Time) {
 func (r *Reader) checkStaleness(current supply, now time.Time) {
 	h := &r.history
 
-	// An input without voltage stays at zero for good reason.
+	// A meter without a supply rightly reads the same in every poll, so it never counts as stale.
 	isUnpowered := current.highestVoltage() < liveVoltage
 	if current != h.supply || isUnpowered {
 		h.supply = current

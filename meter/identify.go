@@ -11,12 +11,13 @@ import (
 
 const (
 	// A meter is asked for its identity again after identityLifetime, or after identityMaxPolls
-	// polls if that is sooner. At the speed of the wire, this costs a third of a percent.
+	// polls if that is sooner. If the meter is polled as fast as the wire allows, these requests take
+	// a third of a percent of the time.
 	identityLifetime = time.Minute
 	identityMaxPolls = 50
 
-	// blockedIdentityLifetime takes their place while the identity request does not get through,
-	// because each try then costs a timeout.
+	// blockedIdentityLifetime is the time between two identity requests while those do not get
+	// through. It is long because each try then costs a timeout.
 	blockedIdentityLifetime = 10 * time.Minute
 )
 
@@ -76,7 +77,8 @@ func (r *Reader) Identify(ctx context.Context) (*Model, error) {
 		return r.options.Model, nil
 	}
 
-	// Only a poll may change the status, because only a poll goes on to read the meter's scale.
+	// askModel may mark the meter as identified. The next poll would then not identify it, and so
+	// would not read its scale. The old status is therefore put back.
 	status := r.identity.state.status
 	model, err := r.askModel(ctx)
 	r.identity.state.status = status
@@ -144,7 +146,7 @@ func (r *Reader) askModel(ctx context.Context) (*Model, error) {
 			r.recordReportedIdentity(answer)
 
 		case actionTestRead:
-			_, readErr := r.send(ctx, r.testRead(), 0)
+			_, readErr := r.send(ctx, r.testRead(), noRetries)
 			action = r.handleEvent(classifyTestRead(readErr, answer.err))
 
 		case actionUseReported:
@@ -196,8 +198,9 @@ func (r *Reader) askIdentity(ctx context.Context) identityAnswer {
 	return identityAnswer{identity: identity, model: r.vendor.modelOf(identity)}
 }
 
-// recordReportedIdentity stores the identity in an answer that the state machine has just handled.
-// After a failed request, the old identity stays only if the machine still counts on it.
+// recordReportedIdentity stores the identity of an answer that the state machine has just handled.
+// After a failed request, the old identity stays only if the meter is still expected to give a type
+// code.
 func (r *Reader) recordReportedIdentity(answer identityAnswer) {
 	if answer.err == nil {
 		r.identity.reported = answer.identity
@@ -232,7 +235,7 @@ func classifyFailure(err error, isCancelled bool) identityEvent {
 	}
 
 	switch Refusal(err) {
-	case 0:
+	case noRefusal:
 		return replyNone
 	case protocol.IllegalFunction, protocol.IllegalAddress, protocol.IllegalValue:
 		return replyUnsupported
@@ -286,6 +289,8 @@ func (r *Reader) identityError(action identityAction, answer identityAnswer) err
 // testRead returns a short read that shows whether the meter is there. It reads the first row of
 // the configured model or, if there is none, that of the vendor's first model.
 func (r *Reader) testRead() protocol.Request {
+	// Every vendor has a model, and every model but Generic has a row. For Generic, newReader has
+	// made sure that there is a custom row.
 	var row *Row
 	switch r.options.Model {
 	case nil:
@@ -301,7 +306,7 @@ func (r *Reader) testRead() protocol.Request {
 // pingDeadMeter sends a single request, without retries, to a meter that counts as dead. It returns
 // nil if the meter answers, even with a refusal.
 func (r *Reader) pingDeadMeter(ctx context.Context) error {
-	_, err := r.send(ctx, r.pingRequest(), 0)
+	_, err := r.send(ctx, r.pingRequest(), noRetries)
 	if meterAnswered(err) {
 		return nil
 	}
@@ -312,6 +317,7 @@ func (r *Reader) pingDeadMeter(ctx context.Context) error {
 func (r *Reader) pingRequest() protocol.Request {
 	support := r.identity.state.support
 	mode := r.identityMode()
+	isEvenTry := r.backoff.failures%2 == 0
 
 	switch {
 	case support == supportGivesCode:
@@ -320,8 +326,9 @@ func (r *Reader) pingRequest() protocol.Request {
 	case support == supportBlocked, mode == modeConfigured:
 		return r.testRead()
 
-	case mode == modeDetectByFunction17 && r.backoff.failures%2 == 0:
-		// Nothing is known of this meter, and it may ignore either request, so they take turns.
+	case mode == modeDetectByFunction17 && isEvenTry:
+		// Nothing is known of this meter. It may ignore either the test read or the identity
+		// request, so the two take turns.
 		return r.testRead()
 
 	default:

@@ -71,11 +71,11 @@ const (
 	// These events are the replies to the identity request.
 
 	replyKnownModel  identityEvent = iota // The meter names a model that it may be read as.
-	replyWrongModel                       // It names a known model other than the configured one.
-	replyUnknownCode                      // It gives a type code that no model has.
-	replyEmpty                            // It answers, but gives no type code.
-	replyUnsupported                      // It refuses with exception 01, 02 or 03.
-	replyDeviceError                      // It refuses with another exception, such as 04.
+	replyWrongModel                       // The meter names a known model other than the configured one.
+	replyUnknownCode                      // The meter gives a type code that no model has.
+	replyEmpty                            // The meter answers, but gives no type code.
+	replyUnsupported                      // The meter refuses with exception 01, 02 or 03.
+	replyDeviceError                      // The meter refuses with another exception, such as 04.
 	replyNone                             // Only silence, noise, "busy" or a gateway's error came.
 	replyAborted                          // There is no connection, or the caller has cancelled.
 
@@ -106,12 +106,12 @@ const (
 
 	actionUseReported               // Read the meter as the model that it reports.
 	actionUseConfigured             // Read the meter as the configured model.
-	actionReconnectAndUseConfigured // Do the same, but first free a gateway that may hang.
+	actionReconnectAndUseConfigured // Free a gateway that may hang, then use the configured model.
 
 	// These actions end the identification with an error.
 
 	actionFailWithRequestError // Pass on the error of the identity request.
-	actionFailNoIdentity       // Do the same, but explain a refusal as an unknown model.
+	actionFailNoIdentity       // Pass on that error, but report a refusal as an unknown model.
 	actionFailUnknownModel     // Report an identity that names no model.
 	actionFailMismatch         // Report that the configured model is wrong.
 	actionFailBlocked          // Report that function 17 does not get through.
@@ -175,20 +175,23 @@ func (s identityState) afterUnknownIdentity(mode identityMode) (identityState, i
 }
 
 // afterFailedCheck handles a failed identity request to a meter whose model is configured. If that
-// meter has given no type code, then a read has already shown that it is there.
+// meter has given no type code, it is trusted to be that model. It is known to be there, because
+// Reader.preparePoll has such a meter read before it is first asked for its identity.
 func (s identityState) afterFailedCheck(reply identityEvent) (identityState, identityAction) {
 	switch {
 	case reply == replyUnsupported:
-		// Noise cannot cause this reply, so it counts even if the meter has given a code before.
+		// Noise cannot cause this reply, so the meter is trusted even if it has given a code before.
 		return identityState{status: statusTrusted, support: supportNoCode}, actionUseConfigured
 
 	case s.support == supportGivesCode:
+		// The meter can name its model, so another model must not pass because a reply was lost.
 		return s, actionFailWithRequestError
 
 	case reply == replyDeviceError:
 		return identityState{status: statusTrusted, support: supportNoCode}, actionUseConfigured
 
 	default:
+		// No reply came although reads work, so the identity request does not get through.
 		return identityState{status: statusTrusted, support: supportBlocked}, actionReconnectAndUseConfigured
 	}
 }
@@ -219,12 +222,13 @@ func (s identityState) isTestReadWorthwhile(reply identityEvent) bool {
 	}
 }
 
-// retries returns how often the identity request is repeated if it fails, where a read is repeated
-// readRetries times.
+// retries returns how often the identity request is repeated if it fails, where an ordinary read is
+// repeated readRetries times. isFramingKnown is false while the bus has yet to find out whether it
+// carries RTU or Modbus TCP.
 func (s identityState) retries(mode identityMode, readRetries int, isFramingKnown bool) int {
 	if s.support == supportBlocked {
 		// No reply is expected, and each try costs a timeout.
-		return 0
+		return noRetries
 	}
 
 	if mode == modeConfigured && s.support == supportNoCode {
@@ -234,8 +238,8 @@ func (s identityState) retries(mode identityMode, readRetries int, isFramingKnow
 
 	isFirstDetection := mode == modeDetectByFunction17 && s.status == statusNew
 	if isFirstDetection && isFramingKnown {
-		// The test read that follows a failure stands in for one retry.
-		return max(0, readRetries-1)
+		// The test read that follows a failure stands in for one retry, if there is any.
+		return max(noRetries, readRetries-1)
 	}
 	return readRetries
 }

@@ -20,9 +20,10 @@ type learnedLimits struct {
 	// boundaries holds addresses at which a new block must begin.
 	boundaries []uint16
 
-	// since is the time of the last poll that added to the two lists.
+	// since is the time of the last poll that added an illegal register or a boundary.
 	since time.Time
 
+	// scale says whether the meter has its model's scale registers. It has no effect on the plan.
 	scale scaleSupport
 }
 

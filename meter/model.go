@@ -45,7 +45,8 @@ type Model struct {
 	// Scaling describes registers that change the rows' exponents. It is nil if there are none.
 	Scaling *Scaling
 
-	// Wrap is the reading at which the counters start again from zero, or 0 if none is known.
+	// Wrap is the reading at which the counters start again from zero, in the unit of their fields.
+	// It is 0 if none is known.
 	Wrap float64
 
 	// Resolution is the coarsest step of the energy counters, in kWh. It is set only if Scaling
@@ -71,13 +72,16 @@ func (m *Model) ReadLimit(mode protocol.Mode) int {
 }
 
 // CoarsestStep returns the largest step by which the counter in the given field can move, or 0 if
-// the model lacks the field.
+// the model lacks the field. The step is in the unit of the field.
 func (m *Model) CoarsestStep(field string) float64 {
 	row := findRow(m.Rows, field)
 	if row == nil {
 		return 0
 	}
-	return max(m.Resolution, math.Pow10(row.Exponent))
+
+	// The row gives the step of the last digit, unless the model's Scaling can make that coarser.
+	lastDigit := math.Pow10(row.Exponent)
+	return max(m.Resolution, lastDigit)
 }
 
 // isCalled reports whether name is the model's name or one of its aliases, in any letter case.
@@ -179,6 +183,7 @@ func (r *Row) OnOlderFirmware() *Row {
 func (r *Row) registers() protocol.Span {
 	count := r.Type.Words()
 	if r.Sign != 0 {
+		// The sign word comes after the value, so it is the last register to read.
 		count = int(r.Sign-r.Address) + 1
 	}
 	return protocol.Span{Address: r.Address, Count: count}

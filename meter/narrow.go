@@ -54,7 +54,8 @@ func (p *poll) narrow(ctx context.Context, slots slotRange) error {
 		return nil
 	}
 
-	// Neither half has read the registers between the two, so those may be illegal as well.
+	// If there are registers between the two halves, neither half has read them. They may be illegal
+	// as well, so no block may span them.
 	upperAddress := p.plan.slots[upper.first].Address
 	if p.plan.registersOf(lower).End() < int(upperAddress) {
 		learned.addBoundary(upperAddress)
@@ -71,8 +72,9 @@ func (p *poll) fetchOrNarrow(ctx context.Context, slots slotRange) error {
 	return err
 }
 
-// learnTooLong records that two halves can be read, but not together. Their outer ends become
-// boundaries too, or the next plan would join each half to its other neighbour.
+// learnTooLong records that the meter answers two halves of a block, but not both in one read. It
+// puts a boundary between the halves. Their outer ends become boundaries too, or the next plan would
+// join each half to its other neighbour.
 func (p *poll) learnTooLong(lower, upper slotRange) {
 	p.refusals.refusesLongReads = true
 
@@ -110,13 +112,16 @@ func (p *poll) replaceIllegalSlot(ctx context.Context, index int) error {
 // fetchOlderRow reads a row of older firmware in place of the slot with the given index.
 func (p *poll) fetchOlderRow(ctx context.Context, index int, olderRow *Row) error {
 	r := p.reader
+
+	// A meter that has not named its model may be a sibling, on which the older row has another unit.
 	if r.identity.state.status == statusTrusted {
 		if err := r.ruleOutSibling(ctx); err != nil {
 			return err
 		}
 	}
 
-	// The older row may depend on the scale although no slot of the plan does.
+	// The older row may depend on the scale although no slot of the plan does. It does not matter
+	// whether the scale has changed, because the poll scales its values only after its last read.
 	olderSlot := newSlot(r.identity.model, *olderRow)
 	if olderSlot.scaleClass != fixedScale && !p.plan.needsScale {
 		if _, err := r.refreshScale(ctx); err != nil {
@@ -141,14 +146,14 @@ func (p *poll) fetchOlderRow(ctx context.Context, index int, olderRow *Row) erro
 // A meter that has not named its model may be a sibling, which has another unit at the address of
 // the older firmware, as a DMED301 has. Such a sibling has a shorter table of instant values.
 func (r *Reader) ruleOutSibling(ctx context.Context) error {
-	var last Row
+	var highest Row
 	for _, row := range r.identity.model.Rows {
-		if row.Group == Instant && row.Address > last.Address {
-			last = row
+		if row.Group == Instant && row.Address > highest.Address {
+			highest = row
 		}
 	}
 
-	_, err := r.readRegisters(ctx, last.Function, last.registers())
+	_, err := r.readRegisters(ctx, highest.Function, highest.registers())
 	return err
 }
 

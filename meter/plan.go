@@ -19,7 +19,7 @@ type plan struct {
 	// timerIntervals holds the interval of each timer. A timer says when its blocks are due.
 	timerIntervals []time.Duration
 
-	// needsScale is set if any slot depends on the model's Scaling.
+	// needsScale is set if any slot depends on the model's Scaling, which is then not nil.
 	needsScale bool
 
 	// hasCustomSample is set if one of the user's own rows gives an instant value of the plausibility
@@ -44,6 +44,7 @@ func (p *plan) slotsIn(r slotRange) []slot {
 }
 
 // registersOf returns the registers that one read must cover to get the slots in the given range.
+// The range must be a block or a part of one, so that it is not empty and is sorted by address.
 func (p *plan) registersOf(r slotRange) protocol.Span {
 	slots := p.slotsIn(r)
 	start := slots[0].Address
@@ -62,21 +63,26 @@ type planKey struct {
 	vendor *Vendor
 	model  *Model
 
-	// groups says, for each group, whether it is read.
+	// groups says, for each group, whether it is read. It has no entry for Custom, the last group,
+	// because the custom rows are always read.
 	groups [Custom]bool
 
-	// intervals holds the time between two reads of each group, or 0 for every poll.
+	// intervals holds the time between two reads of each group, or 0 for every poll. It includes
+	// Custom.
 	intervals [Custom + 1]time.Duration
 
 	// customRows is the user's own rows as text, because a slice is not comparable.
 	customRows string
 
+	// maxRegisters and maxGapRegisters are the user's [Options.MaxRegisters] and [Options.MaxGap].
 	maxRegisters    int
 	maxGapRegisters int
-	timing          protocol.Timing
+
+	timing protocol.Timing
 }
 
-// newPlanKey returns the key for a reader's options. It leaves the model unset.
+// newPlanKey returns the key for a reader's options. It leaves the model unset, and ignores any
+// group that does not exist.
 func newPlanKey(vendor *Vendor, options Options, timing protocol.Timing) planKey {
 	key := planKey{
 		vendor:          vendor,
@@ -85,16 +91,22 @@ func newPlanKey(vendor *Vendor, options Options, timing protocol.Timing) planKey
 		timing:          timing,
 	}
 
+	// The custom rows are always read, so Custom, the last group, cannot be asked for.
 	for _, group := range options.Groups {
 		if group < Custom {
 			key.groups[group] = true
 		}
 	}
+
+	// Custom can have an interval, though. A group without a positive interval keeps the 0 that
+	// stands for every poll.
 	for group, interval := range options.Intervals {
-		if group <= Custom {
-			key.intervals[group] = max(0, interval)
+		groupExists := group <= Custom
+		if groupExists && interval > 0 {
+			key.intervals[group] = interval
 		}
 	}
+
 	if len(options.Custom) > 0 {
 		key.customRows = fmt.Sprintf("%#v", options.Custom)
 	}

@@ -49,7 +49,7 @@ func isInstantSampleRow(row Row) bool {
 }
 
 // chooseSlots returns a slot for each wanted row that the meter is not known to refuse, in the
-// order of [plan.slots].
+// order of [plan.slots]. In place of a refused row it takes that of older firmware, if there is one.
 func (pl *planner) chooseSlots() []slot {
 	var slots []slot
 	for _, row := range pl.wantedRows() {
@@ -80,6 +80,7 @@ func (pl *planner) wantedRows() []Row {
 
 		rows = append(rows, row)
 		if row.Void != 0 {
+			// A row without a Field is a void word. See slot.isVoidWord.
 			rows = append(rows, Row{Address: row.Void, Type: protocol.Uint16, Group: row.Group})
 		}
 	}
@@ -144,6 +145,8 @@ func (pl *planner) mayShareBlock(s, next *slot) bool {
 // planBlocks returns the cheapest blocks that read one section of the plan's slots.
 func (pl *planner) planBlocks(p *plan, section slotRange) ([]readBlock, error) {
 	slots := p.slotsIn(section)
+
+	// A section is never empty, and all its slots have the same function.
 	rules := pl.readRules(slots[0].Function)
 
 	wanted := make([]protocol.Span, 0, len(slots))
@@ -178,14 +181,19 @@ func (pl *planner) planBlocks(p *plan, section slotRange) ([]readBlock, error) {
 // readRules returns which reads with the given function the model accepts, and what they cost.
 func (pl *planner) readRules(function protocol.Function) protocol.Rules {
 	timing := pl.key.timing
+
+	// A read costs the time of a read of no registers, plus the time that each register adds to the
+	// frame of the reply.
 	emptyRead := protocol.Request{Function: pl.key.vendor.Function}
+	timePerRequest := timing.Transaction(emptyRead, typicalLatency, pl.key.model.Gap)
+	timePerRegister := timing.Frame(bytesPerRegister) - timing.Frame(0)
 
 	return protocol.Rules{
 		Limit:       pl.readLimit(),
 		Listed:      pl.listedRegisters(function),
 		MaxGap:      pl.key.maxGapRegisters,
-		PerRequest:  timing.Transaction(emptyRead, typicalLatency, pl.key.model.Gap),
-		PerRegister: timing.Frame(bytesPerRegister) - timing.Frame(0),
+		PerRequest:  timePerRequest,
+		PerRegister: timePerRegister,
 	}
 }
 
@@ -196,7 +204,7 @@ func (pl *planner) readLimit() int {
 	userLimit := pl.key.maxRegisters
 
 	switch {
-	case userLimit == 0:
+	case userLimit == 0: // The user has set no limit.
 		return modelLimit
 	case pl.key.model.LimitGuessed:
 		return userLimit
@@ -209,6 +217,7 @@ func (pl *planner) readLimit() int {
 // span them even if they are not wanted.
 func (pl *planner) listedRegisters(function protocol.Function) []protocol.Span {
 	var listed []protocol.Span
+	// The spare registers name no function, so they count for the vendor's function only.
 	if function == vendorFunction {
 		listed = slices.Clone(pl.key.model.Spare)
 	}
@@ -222,17 +231,19 @@ func (pl *planner) listedRegisters(function protocol.Function) []protocol.Span {
 }
 
 // assignTimers gives each block that has an interval its own timer, so that such blocks can take
-// turns. A value must be read in the same poll as its void word, so the blocks that hold either
-// share one timer for each interval.
+// turns. A value must be read in the same poll as its void word (see [Row.Void]). So all blocks that
+// hold such a value or such a word share one timer for each interval.
 func (pl *planner) assignTimers(p *plan) {
 	sharedTimers := map[time.Duration]int{}
 
 	for i := range p.blocks {
 		block := &p.blocks[i]
 		slots := p.slotsIn(block.slots)
+
+		// All slots of a block have the same interval.
 		interval := pl.key.intervals[slots[0].Group]
 		if interval == 0 {
-			continue
+			continue // The block is read in every poll, and keeps noTimer.
 		}
 
 		sharesTimer := slices.ContainsFunc(slots, func(s slot) bool { return s.Void != 0 || s.isVoidWord() })

@@ -28,13 +28,16 @@ const (
 	minLoadCurrent = 0.2
 
 	// maxPowerDeviation is the largest factor between a phase's power and its voltage times its
-	// current. It lies between the 3 of a balanced wiring and the 10 of a wrong scale.
+	// current. A balanced wiring can give a factor of 3, and a wrong scale gives one of 10 or more.
 	maxPowerDeviation = 5
 )
 
-// checkPlausibility returns [ErrImplausible] if no supply can give the sample of this poll. It
-// judges only meters whose identity does not settle how their registers are decoded: those that
-// are trusted to be the configured model, and those whose word order is a setting.
+// checkPlausibility returns [ErrImplausible] if the meter's scale registers show that it is another
+// model, or if no supply can give the sample of this poll.
+//
+// It judges the sample only of meters whose identity does not settle how their registers are
+// decoded: those that are trusted to be the configured model, and those whose word order is a
+// setting.
 func (p *poll) checkPlausibility(ctx context.Context, sample plausibilitySample) error {
 	identity := &p.reader.identity
 	if identity.shifts.Sibling {
@@ -43,7 +46,12 @@ func (p *poll) checkPlausibility(ctx context.Context, sample plausibilitySample)
 
 	isTrusted := identity.state.status == statusTrusted
 	needsCheck := isTrusted || identity.model.WordOrder
-	if !needsCheck || p.plan.hasCustomSample {
+	if !needsCheck {
+		return nil
+	}
+
+	// A row of the user's own may have any unit, so a sample that holds one cannot be judged.
+	if p.plan.hasCustomSample {
 		return nil
 	}
 
@@ -56,6 +64,8 @@ func (p *poll) checkPlausibility(ctx context.Context, sample plausibilitySample)
 		}
 	}
 
+	// A wrong word order shows in the voltages. A wrong scale is looked for only if the meter has
+	// not named its model.
 	finding := sample.impossibleVoltage()
 	if finding == "" && isTrusted {
 		finding = sample.impossibleScale()
@@ -71,6 +81,7 @@ func (p *poll) checkPlausibility(ctx context.Context, sample plausibilitySample)
 // readSample reads the model's instant values only to get a plausibility sample. The sample lacks
 // whatever the meter refuses.
 func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
+	// The plan keeps to the user's limits, but reads only the group Instant and no custom rows.
 	key := r.planKeyFor(r.identity.model)
 	key.groups = [Custom]bool{Instant: true}
 	key.customRows = ""
@@ -102,7 +113,7 @@ func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
 		}
 	}
 
-	_, sample := p.decode(nil)
+	_, sample := p.decode(nil) // The user has not asked for these values, so they are dropped.
 	return sample, nil
 }
 
@@ -117,14 +128,15 @@ func (s *plausibilitySample) impossibleVoltage() string {
 	return ""
 }
 
-// isMainsWhenSwapped reports whether every voltage would be a mains voltage if the two words of its
-// register, which counts mV, were swapped.
+// isMainsWhenSwapped reports whether no voltage would exceed that of the mains if its two words were
+// swapped. It takes each voltage for a 32-bit count of mV, as a NEMO gives it. The word order is a
+// setting on those meters.
 func (s *supply) isMainsWhenSwapped() bool {
 	const millivoltsPerVolt = 1000
 
 	for _, volts := range s.voltages {
 		millivolts := uint32(math.Round(volts * millivoltsPerVolt))
-		swapped := bits.RotateLeft32(millivolts, 16)
+		swapped := bits.RotateLeft32(millivolts, bitsPerRegister)
 		if swapped > maxMainsVoltage*millivoltsPerVolt {
 			return false
 		}
@@ -135,6 +147,7 @@ func (s *supply) isMainsWhenSwapped() bool {
 // impossibleScale describes a frequency that no live supply has, or else an impossible power. If
 // there is neither, it returns "".
 func (s *plausibilitySample) impossibleScale() string {
+	// The frequency is 0 if the poll has not read it.
 	hasLiveFrequency := s.highestVoltage() > liveVoltage && s.frequency > 0
 	isOutOfRange := s.frequency < minFrequency || s.frequency > maxFrequency
 	if hasLiveFrequency && isOutOfRange {
@@ -151,6 +164,8 @@ func (s *plausibilitySample) impossiblePower() string {
 		volts := s.voltages[phase]
 		amperes := s.currents[phase]
 		apparentPower := s.apparentPowers[phase]
+
+		// The sample may lack either power, which is then 0, so the larger one is judged.
 		power := max(apparentPower, math.Abs(s.activePowers[phase]))
 
 		isLoaded := volts >= liveVoltage && amperes >= minLoadCurrent && power != 0
@@ -158,7 +173,8 @@ func (s *plausibilitySample) impossiblePower() string {
 			continue
 		}
 
-		// Active power alone may be far below that product, so only apparent power can be too low.
+		// At a low power factor, active power is far below the voltage times the current. So a power
+		// can be too low only if the sample has the apparent power.
 		isTooHigh := power > maxPowerDeviation*volts*amperes
 		isTooLow := apparentPower > 0 && power*maxPowerDeviation < volts*amperes
 		if !isTooHigh && !isTooLow {

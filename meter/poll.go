@@ -64,21 +64,23 @@ func (r *Reader) runPoll(ctx context.Context, now time.Time, dst []Value) (pollR
 
 // borrowRawValues takes a slice from rawValuePool, and gives it count zero entries.
 func borrowRawValues(count int) *[]rawValue {
-	raw, _ := rawValuePool.Get().(*[]rawValue)
+	raw, _ := rawValuePool.Get().(*[]rawValue) // The pool holds no other type.
 	*raw = slices.Grow((*raw)[:0], count)
 	*raw = (*raw)[:count]
 	clear(*raw)
 	return raw
 }
 
-// preparePoll makes sure that the reader has a model, a plan, and a scale that is recent enough.
+// preparePoll makes sure that the reader has a model, a plan, and a scale that is recent enough. It
+// does not matter here whether the meter or its scale has changed, because no value has been read.
 func (r *Reader) preparePoll(ctx context.Context, now time.Time) error {
 	if r.learned.hasExpired(now) {
 		r.resetPlanning()
 	}
 
 	// A meter that has given no type code may never answer the identity request, so silence would
-	// prove nothing. If its model is configured, it is read first. See poll.fetchBlock.
+	// prove nothing. If its model is configured, it is read first, and poll.fetchBlock asks for its
+	// identity and its scale once it has answered.
 	state := r.identity.state
 	mayLackIdentity := r.options.Model != nil && state.support != supportGivesCode
 	if !state.isUp() && mayLackIdentity {
@@ -153,6 +155,8 @@ func (p *poll) fetchBlock(ctx context.Context, slots slotRange) error {
 	readErr := p.fetch(ctx, slots)
 
 	// If preparePoll has put off the identity request, it is sent now that the meter has answered.
+	// No change that this finds can spoil the poll: a meter that names another model is an error,
+	// and no value has been scaled yet.
 	if !r.identity.state.isUp() && meterAnswered(readErr) {
 		if _, err := r.refreshIdentity(ctx, p.now); err != nil {
 			return err
@@ -173,14 +177,15 @@ func (p *poll) fetchBlock(ctx context.Context, slots slotRange) error {
 
 	if isRefusal(readErr) {
 		p.lastRefusal = readErr
-		topic := fmt.Sprint("exception", slots.first)
+		topic := fmt.Sprint("exception", slots.first) // Each block is warned of once.
 		r.warnings.addOnce(topic, fmt.Sprintf("values are left out while the meter refuses them: %v", readErr))
 		return nil
 	}
 	return readErr
 }
 
-// fetch reads the given slots in one request, and stores their raw values.
+// fetch reads the given slots in one request, and stores their raw values. The slots must be a block
+// or a part of one, so that they all have the same function.
 func (p *poll) fetch(ctx context.Context, slots slotRange) error {
 	registers := p.plan.registersOf(slots)
 	data, err := p.reader.readRegisters(ctx, p.plan.slots[slots.first].Function, registers)
@@ -219,13 +224,15 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 	r := p.reader
 	state := r.identity.state
 
-	// preparePoll has put off the identity request, and the plan had no block to read.
+	// preparePoll has put off the identity request, and the plan had no block to read. So there are
+	// no values that a change of the meter could spoil.
 	if !state.isUp() {
 		_, err := r.refreshIdentity(ctx, p.now)
 		return err
 	}
 
-	// A meter may have been swapped during any silence, so it has to give its identity again.
+	// A meter may have been swapped during any silence, so it has to give its identity again. It
+	// is not asked if the identity request is known not to get through.
 	wasInterrupted := r.countInterruptions() != r.identity.interruptions
 	if wasInterrupted && state.support != supportBlocked {
 		return p.confirmIdentity(ctx)
@@ -235,14 +242,17 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 		return nil
 	}
 
+	// Without data, no block was due, and the identity request shows that the meter is still there.
+	// A jump in the values may mean another meter or another scale.
 	previous := &r.history.lastSample
 	if !p.hasData || sample.jumpedFrom(previous) {
 		return p.confirmIdentity(ctx)
 	}
 
-	// A change of scale shows as a jump of the power ratio, but only if both samples have a ratio.
+	// A change of scale would have shown as a jump of the power ratio, but only if both samples have
+	// a ratio. If one lacks it, the scale has to be read, unless preparePoll has done so.
 	isScaleUnread := p.plan.needsScale && !r.identity.model.Scaling.EveryPoll
-	if isScaleUnread && (sample.powerRatio() == 0 || previous.powerRatio() == 0) {
+	if isScaleUnread && (sample.powerRatio() == noPowerRatio || previous.powerRatio() == noPowerRatio) {
 		return p.confirmScale(ctx)
 	}
 	return nil

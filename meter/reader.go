@@ -20,7 +20,8 @@ type Options struct {
 	// Custom holds the user's own rows. Each adds a field, or replaces the model's row for its field.
 	Custom []Row
 
-	// Intervals gives the time between two reads of a group. Any other group is read in every poll.
+	// Intervals gives the time between two reads of a group. Any other group is read in every poll,
+	// and so is one whose interval is not positive. A key that is none of the groups is ignored.
 	Intervals map[Group]time.Duration
 
 	// MaxRegisters, if not 0, is the largest number of registers in one read.
@@ -115,7 +116,8 @@ func newReader(bus meterBus, retries int, vendor *Vendor, options Options) (*Rea
 		quietTime:   vendor.Gap,
 	}
 
-	// If the model is known already, report options that allow no plan now and not in every poll.
+	// If the model is known already, a trial plan finds options that allow no plan. They are then
+	// reported here, and not by every poll.
 	if options.Model != nil {
 		if _, err := sharedPlan(r.planKeyFor(options.Model), options.Custom); err != nil {
 			return nil, err
@@ -125,7 +127,7 @@ func newReader(bus meterBus, retries int, vendor *Vendor, options Options) (*Rea
 }
 
 // Stagger tells the reader its position, from 0, among count meters on its bus. The groups that
-// have an interval then take turns across all those meters.
+// have an interval then take turns across all those meters. A count below 1 is taken as 1.
 func (r *Reader) Stagger(position, count int) {
 	r.position = position
 	r.meterCount = max(1, count)
@@ -230,7 +232,8 @@ func (r *Reader) recordFailure(ctx context.Context, err error, now time.Time, to
 	r.updateQuietTime()
 }
 
-// keepOrDropRefusals decides what becomes of the learned limits after a poll that ended in err.
+// keepOrDropRefusals decides what becomes of the learned limits after a poll that ended in err. They
+// are kept only if that poll has added to them, and the meter has not refused every register.
 func (r *Reader) keepOrDropRefusals(refusals refusalReport, err error, now time.Time) {
 	switch {
 	case errors.Is(err, ErrNoValues):
@@ -285,8 +288,9 @@ func (r *Reader) planKeyFor(model *Model) planKey {
 	return key
 }
 
-// updateQuietTime chooses the quiet time around requests. The vendor's gap suits every model. The
-// model's own gap, which may be shorter, is used only while the meter has never missed a request.
+// updateQuietTime chooses the quiet time around requests. The vendor's Gap suits every model. The
+// model's own Gap, which may be shorter, is used only while the model is known and no request to the
+// meter has ever timed out.
 func (r *Reader) updateQuietTime() {
 	isModelKnown := r.identity.state.isUp() && r.identity.model != Generic
 	if isModelKnown && r.bus.stats().Timeouts == 0 {
@@ -296,8 +300,8 @@ func (r *Reader) updateQuietTime() {
 	}
 }
 
-// readRegisters reads registers by their printed address, with the usual retries. The data is
-// valid until the next call.
+// readRegisters reads registers by the address that the manual prints, with as many retries as the
+// user wants. The data is valid until the next call.
 func (r *Reader) readRegisters(
 	ctx context.Context, function protocol.Function, registers protocol.Span,
 ) ([]byte, error) {

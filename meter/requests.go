@@ -49,8 +49,9 @@ func (r *Reader) readsScaleInEveryPoll(model *Model, p *plan) bool {
 		return true
 	}
 
-	// If every poll reads the apparent power of L1, a change of scale shows in the power ratio.
-	apparentPowerL1 := samplePlace{quantity: sampledApparentPower, index: 0}
+	// If every poll reads the apparent power of L1, a change of scale shows in the power ratio, and
+	// poll.verifyMeter need not read the scale. An interval of 0 stands for every poll.
+	apparentPowerL1 := samplePlace{quantity: sampledApparentPower, index: indexL1}
 	for _, s := range p.slots {
 		if s.samplePlace == apparentPowerL1 && r.basePlanKey.intervals[s.Group] == 0 {
 			return false
@@ -62,6 +63,8 @@ func (r *Reader) readsScaleInEveryPoll(model *Model, p *plan) bool {
 // describeBlock returns the Request for one block of a plan.
 func (r *Reader) describeBlock(p *plan, block readBlock) Request {
 	slots := p.slotsIn(block.slots)
+
+	// A block is never empty, and all its slots have the same function and the same interval.
 	request := Request{
 		Request:  r.vendor.readRequest(slots[0].Function, p.registersOf(block.slots)),
 		Interval: r.basePlanKey.intervals[slots[0].Group],

@@ -5,6 +5,9 @@ import "slices"
 // phaseCount is the number of phases of a supply.
 const phaseCount = 3
 
+// indexL1 is the index of phase L1 in each array of a plausibilitySample.
+const indexL1 = 0
+
 // plausibilitySample holds those values of one poll by which the reader judges the poll. A meter
 // that has been swapped, rescaled or misnamed shows it in nothing but its values.
 //
@@ -80,7 +83,7 @@ func (s *plausibilitySample) set(place samplePlace, number float64) {
 		s.frequency = number
 	case sampledVoltage:
 		s.voltages[place.index] = number
-		if place.index == 0 {
+		if place.index == indexL1 {
 			s.hasVoltage = true
 		}
 	case sampledCurrent:
@@ -94,28 +97,33 @@ func (s *plausibilitySample) set(place samplePlace, number float64) {
 	}
 }
 
+// noPowerRatio is the power ratio of a sample that lacks the power, the voltage or the current of L1.
+const noPowerRatio = 0
+
 // powerRatio returns the apparent power of L1 divided by its voltage times its current. The ratio
-// is near 1 while the scale of the powers is right. It is 0 if the sample lacks one of the three.
+// is near 1 while the scale of the powers is right. It is noPowerRatio if any of the three values
+// is 0 or was not read.
 func (s *plausibilitySample) powerRatio() float64 {
-	voltAmperes := s.voltages[0] * s.currents[0]
+	voltAmperes := s.voltages[indexL1] * s.currents[indexL1]
 	if voltAmperes == 0 {
-		return 0
+		return noPowerRatio
 	}
-	return s.apparentPowers[0] / voltAmperes
+	return s.apparentPowers[indexL1] / voltAmperes
 }
 
 // jumpedFrom reports whether the sample differs so much from the previous one that the meter may
 // have been swapped or rescaled in between.
 func (s *plausibilitySample) jumpedFrom(previous *plausibilitySample) bool {
 	scaleChanged := farApart(s.frequency, previous.frequency) ||
-		farApart(s.voltages[0], previous.voltages[0]) ||
+		farApart(s.voltages[indexL1], previous.voltages[indexL1]) ||
 		farApart(s.powerRatio(), previous.powerRatio())
 	return scaleChanged || counterJumped(s.energy, previous.energy)
 }
 
-// farApart reports whether two values are positive, and one is several times the other.
+// farApart reports whether one value is several times the other. It reports false unless both are
+// positive, because 0 stands for a value that was not read.
 func farApart(a, b float64) bool {
-	// A wrong scale is a factor of 10 or more.
+	// A wrong scale is a factor of 10 or more, which is well above this threshold.
 	const suspectFactor = 3
 
 	if a <= 0 || b <= 0 {

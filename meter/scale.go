@@ -30,7 +30,7 @@ func (r *Reader) refreshScale(ctx context.Context) (changed bool, err error) {
 }
 
 // readShifts reads the meter's scale registers, and learns whether the meter has them. A refusal is
-// no error: the shifts then say which values have no known scale.
+// no error: the shifts then say which values have no known scale. The model must have a Scaling.
 func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 	if r.learned.scale == scaleAbsent {
 		return Shifts{}, nil
@@ -44,10 +44,12 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 	}
 
 	code := Refusal(err)
-	if code == 0 {
+	if code == noRefusal {
 		return Shifts{}, err
 	}
 
+	// Firmware that lacks optional scale registers needs no shifts. A meter that has given them
+	// before does not lack them.
 	mayLackRegisters := scaling.Optional && r.learned.scale != scalePresent
 	deniesRegisters := code == protocol.IllegalAddress || code == protocol.IllegalFunction
 	if mayLackRegisters && deniesRegisters {
@@ -55,9 +57,11 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 		return Shifts{}, nil
 	}
 
+	// The scale is not known. If the registers are optional, the energies can still be logged, because
+	// no model has optional scale registers that shift its energies.
 	return Shifts{
 		NoPower:  true,
-		NoEnergy: !scaling.Optional, // No optional scale register shifts the energies.
+		NoEnergy: !scaling.Optional,
 		Reason:   fmt.Sprintf("the meter refuses its scale at 0x%04X with %v", scaling.Address, code),
 	}, nil
 }

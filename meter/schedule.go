@@ -3,12 +3,13 @@ package meter
 import "time"
 
 // scheduleSlack is the fraction of its interval by which a timer falls due early, so that jitter
-// in the polls does not put a read off by a whole poll. It is an odd figure so that the due times
-// do not coincide with the times of the polls.
+// in the polls does not put a read off by a whole poll. It is not a round figure, so that the due
+// times do not coincide with the times of the polls.
 const scheduleSlack = 0.0381
 
-// schedule says when the slow blocks of a plan are read next. It holds the next due time of each
-// of the plan's timers. In a nil schedule, as before the first poll, every timer is due.
+// schedule says when a plan's slow blocks, which are those with an interval, are read next. It holds
+// the next due time of each of the plan's timers. In a nil schedule, as before the first poll, every
+// timer is due.
 type schedule []time.Time
 
 // newSchedule starts the timers, which have the given intervals, for the meter at position among
@@ -27,7 +28,8 @@ func newSchedule(intervals []time.Duration, position, meterCount int, now time.T
 	for timer, interval := range intervals {
 		started[interval]++
 
-		// The timers of the meters before this one come first. Ranks count from 1.
+		// The rank is the timer's place, from 1, among the timers of this interval on the whole bus.
+		// The meters before this one come first, and each is taken to have as many timers as this one.
 		rank := position*timersPerMeter[interval] + started[interval]
 		timersOnBus := meterCount * timersPerMeter[interval]
 		fraction := float64(rank) / float64(timersOnBus)
@@ -35,6 +37,7 @@ func newSchedule(intervals []time.Duration, position, meterCount int, now time.T
 		delay := time.Duration(float64(interval) * (fraction - scheduleSlack))
 		due := now.Add(delay)
 		if !due.After(now) {
+			// The slack has used up the whole delay, so the timer waits for its next turn.
 			due = due.Add(interval)
 		}
 		dueTimes[timer] = due

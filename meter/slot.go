@@ -24,6 +24,8 @@ func newSlot(model *Model, row Row) slot {
 	field := ParseField(row.Field)
 	class := scaleClassOfUnit(field.Unit)
 
+	// The group Energy holds only totals, among them pulse counters, which have no unit. In any other
+	// group, every energy is a total except for the partial counters, which the user may reset.
 	isPartial := strings.HasSuffix(field.Variant, "partial")
 	isTotal := row.Group == Energy || (class == energyScale && !isPartial)
 

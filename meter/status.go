@@ -10,18 +10,19 @@ const (
 	// faultFlagsInterval is the time between two reads of the meter's fault flags.
 	faultFlagsInterval = 10 * time.Minute
 
-	// faultFlagsRetryInterval takes its place after a read that has failed, because the meter or its
-	// gateway may lack function 07.
+	// faultFlagsRetryInterval is the time until the next read of the fault flags after one that has
+	// failed. It is long because the meter or its gateway may lack function 07.
 	faultFlagsRetryInterval = 24 * time.Hour
 
 	// programChecksumFault is the only fault flag that the manuals explain.
 	programChecksumFault = 1 << 0
 )
 
-// checkFaultFlags reads the meter's own fault flags if they are due, and warns of new ones. The flags
-// are no part of the reading, so a failure here does not fail the poll.
+// checkFaultFlags reads the meter's own fault flags if they are due, and warns of new ones. The
+// flags are no part of the reading, so a failure here does not fail the poll.
 func (r *Reader) checkFaultFlags(ctx context.Context, now time.Time) {
-	// A gateway that does not pass function 17 is unlikely to pass function 07.
+	// A gateway that blocks the identity request, which is function 17, is unlikely to pass the
+	// request for the fault flags, which is function 07.
 	canAsk := r.identity.model.HasStatus && r.identity.state.support != supportBlocked
 	if !canAsk || now.Before(r.history.faultFlagsDue) {
 		return

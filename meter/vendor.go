@@ -36,7 +36,7 @@ type Vendor struct {
 }
 
 // Generic is the model of a meter that has only the user's own registers. Such a meter is never
-// asked for its identity.
+// asked for its identity. Its limit of 32 registers in one read is a guess, which the user may raise.
 var Generic = &Model{Name: "generic", Limit: 32, LimitGuessed: true}
 
 // Identity is what a meter says about itself.
@@ -48,7 +48,7 @@ type Identity struct {
 	Revisions string
 }
 
-// noIdentity is the identity of a meter that has given none.
+// noIdentity is the identity of a meter that has given none. A negative Code stands for no code.
 var noIdentity = Identity{Code: -1}
 
 // hasCode reports whether the meter gave a type code.
