@@ -8,11 +8,11 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// conto returns the CONTO D4 Pd, which follows IME's manual PR101.
+// olderConto returns the CONTO D4 Pd, which follows IME's manual PR101.
 //
 // The manual's table at 0x325 is not read. It only repeats four energies, and on sibling meters
 // those addresses hold voltages.
-func conto() *meter.Model {
+func olderConto() *meter.Model {
 	// On a meter that is set to two tariffs, these counters hold tariff 2.
 	partial := table.Rows{
 		row(0x103E, u32, -2, "active_energy_import_partial"),
@@ -43,12 +43,12 @@ func conto() *meter.Model {
 			{Address: 0x1020, Count: 4},
 			{Address: 0x1044, Count: 4},
 		},
-		Commands: contoCommands(),
+		Commands: olderContoCommands(),
 	}
 }
 
-// contoCommands returns the resets of the CONTO D4 Pd.
-func contoCommands() []meter.Command {
+// olderContoCommands returns the resets of the CONTO D4 Pd.
+func olderContoCommands() []meter.Command {
 	// These are the bits of the reset register.
 	const (
 		partialActive    = 0x01

@@ -12,8 +12,8 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// olderGap is the quiet time between requests that IME's older devices need.
-const olderGap = 20 * time.Millisecond
+// longQuietTime is the quiet time between requests that IME's older devices need.
+const longQuietTime = 20 * time.Millisecond
 
 // Vendor returns IME's models. Every call returns the same value.
 func Vendor() *meter.Vendor {
@@ -28,10 +28,10 @@ func newVendor() *meter.Vendor {
 		Function:      protocol.ReadHolding,
 		Identity:      protocol.Request{Function: protocol.ReadHolding, Address: 0x0300, Count: 1, Static: true},
 		ParseIdentity: parseIdentity,
-		Gap:           olderGap,
+		Gap:           longQuietTime,
 		UnknownHint: "set model only if the code on its label is a supported one, " +
 			"such as CE4DF3DT for the newer CONTO D4-Pd; a Lovato meter belongs in a lovato block",
-		Models: []*meter.Model{conto(), newerConto(), nemo96HD(), nemo96HDLe(), emdx3()},
+		Models: []*meter.Model{olderConto(), newerConto(), nemo96HD(), nemo96HDLe(), emdx3()},
 	}
 }
 

@@ -19,7 +19,7 @@ func newNemo(name string, code uint16) *meter.Model {
 		Name:      name,
 		Code:      code,
 		Limit:     50,
-		Gap:       olderGap,
+		Gap:       longQuietTime,
 		WordOrder: true,
 		Spare: []protocol.Span{
 			{Address: 0x1000, Count: 0x6F},

@@ -81,14 +81,14 @@ func nemoScaledRows() table.Rows {
 // nemo96HDEnergies returns the ratio-free energies of the NEMO 96HD.
 func nemo96HDEnergies() table.Rows {
 	energy := table.Rows{
-		row(0x1500, pair, -3, "active_energy_import"),
-		row(0x1504, pair, -3, "reactive_energy_import"),
-		row(0x1508, pair, -3, "active_energy_export"),
-		row(0x150C, pair, -3, "reactive_energy_export"),
+		row(0x1500, pair64, -3, "active_energy_import"),
+		row(0x1504, pair64, -3, "reactive_energy_import"),
+		row(0x1508, pair64, -3, "active_energy_export"),
+		row(0x150C, pair64, -3, "reactive_energy_export"),
 	}
 	partial := table.Rows{
-		row(0x1510, pair, -3, "active_energy_import_partial"),
-		row(0x1514, pair, -3, "reactive_energy_import_partial"),
+		row(0x1510, pair64, -3, "active_energy_import_partial"),
+		row(0x1514, pair64, -3, "reactive_energy_import_partial"),
 	}
 
 	return table.Join(
@@ -101,18 +101,18 @@ func nemo96HDEnergies() table.Rows {
 // whole W, var and VA.
 func nemoSiblingPowers() table.Rows {
 	instant := table.Rows{
-		row(0x1518, s32, 0, "active_power"),
-		row(0x151A, s32, 0, "reactive_power"),
-		row(0x151C, s32, 0, "active_power_l1"),
-		row(0x151E, s32, 0, "active_power_l2"),
-		row(0x1520, s32, 0, "active_power_l3"),
-		row(0x1522, s32, 0, "reactive_power_l1"),
-		row(0x1524, s32, 0, "reactive_power_l2"),
-		row(0x1526, s32, 0, "reactive_power_l3"),
-		row(0x1528, s32, -3, "power_factor"),
-		row(0x152A, s32, -3, "power_factor_l1"),
-		row(0x152C, s32, -3, "power_factor_l2"),
-		row(0x152E, s32, -3, "power_factor_l3"),
+		row(0x1518, eitherSign32, 0, "active_power"),
+		row(0x151A, eitherSign32, 0, "reactive_power"),
+		row(0x151C, eitherSign32, 0, "active_power_l1"),
+		row(0x151E, eitherSign32, 0, "active_power_l2"),
+		row(0x1520, eitherSign32, 0, "active_power_l3"),
+		row(0x1522, eitherSign32, 0, "reactive_power_l1"),
+		row(0x1524, eitherSign32, 0, "reactive_power_l2"),
+		row(0x1526, eitherSign32, 0, "reactive_power_l3"),
+		row(0x1528, eitherSign32, -3, "power_factor"),
+		row(0x152A, eitherSign32, -3, "power_factor_l1"),
+		row(0x152C, eitherSign32, -3, "power_factor_l2"),
+		row(0x152E, eitherSign32, -3, "power_factor_l3"),
 		row(0x1530, u32, 0, "apparent_power"),
 	}
 	average := table.Rows{
@@ -136,16 +136,16 @@ func nemoSiblingPowers() table.Rows {
 // nemoSiblingEnergies returns the ratio-free energies of the NEMO 96HDLe and the EMDX3.
 func nemoSiblingEnergies() table.Rows {
 	energy := table.Rows{
-		row(0x1700, pair, -3, "active_energy_import"),
-		row(0x1704, pair, -3, "reactive_energy_import"),
-		row(0x1708, pair, -3, "active_energy_export"),
-		row(0x170C, pair, -3, "reactive_energy_export"),
+		row(0x1700, pair64, -3, "active_energy_import"),
+		row(0x1704, pair64, -3, "reactive_energy_import"),
+		row(0x1708, pair64, -3, "active_energy_export"),
+		row(0x170C, pair64, -3, "reactive_energy_export"),
 	}
 	partial := table.Rows{
-		row(0x1710, pair, -3, "active_energy_import_partial"),
-		row(0x1714, pair, -3, "reactive_energy_import_partial"),
-		row(0x1718, pair, -3, "active_energy_export_partial"),
-		row(0x171C, pair, -3, "reactive_energy_export_partial"),
+		row(0x1710, pair64, -3, "active_energy_import_partial"),
+		row(0x1714, pair64, -3, "reactive_energy_import_partial"),
+		row(0x1718, pair64, -3, "active_energy_export_partial"),
+		row(0x171C, pair64, -3, "reactive_energy_export_partial"),
 	}
 
 	return table.Join(

@@ -15,11 +15,11 @@ const (
 	u32 = protocol.Uint32
 
 	// No source says how these two types write their sign, so both ways are accepted.
-	s16 = protocol.EitherSign16
-	s32 = protocol.EitherSign32
+	eitherSign16 = protocol.EitherSign16
+	eitherSign32 = protocol.EitherSign32
 
-	// pair is an energy in two parts: Wh up to 999,999, and then MWh.
-	pair = protocol.Pair64
+	// pair64 is an energy in two parts: Wh up to 999,999, and then MWh.
+	pair64 = protocol.Pair64
 
 	documented  = meter.Documented
 	transcribed = meter.Transcribed

@@ -18,7 +18,7 @@ func newDMED(name string, code uint16) *meter.Model {
 		Name:       name,
 		Code:       code,
 		Limit:      80,
-		ASCIILimit: asciiLimit,
+		ASCIILimit: maxRegistersPerASCIIRead,
 		HasStatus:  true,
 	}
 }
@@ -128,7 +128,7 @@ func dmed330() *meter.Model {
 	model.Setup = meter.Setup{
 		Parameters:    dmed330Parameters(),
 		Selection:     0x5000,
-		SelectedValue: selectedValue,
+		SelectedValue: selectedAddress,
 		SelectedWords: 28,
 		Save:          &save,
 		Lacks:         "the CT and VT ratios, the wiring, and the rest of menus 1 to 4",
@@ -167,8 +167,8 @@ func dmed301() *meter.Model {
 			dmed301Energies(0x1A3E, "_l1_partial").In(meter.PhaseEnergy, inferred),
 			dmed301Energies(0x1A52, "_l2_partial").In(meter.PhaseEnergy, inferred),
 			dmed301Energies(0x1A66, "_l3_partial").In(meter.PhaseEnergy, inferred),
-			dmed301Tariff(0x1B48, "_t1").In(meter.Tariffs, transcribed),
-			dmed301Tariff(0x1B5C, "_t2").In(meter.Tariffs, transcribed),
+			dmed301TariffEnergies(0x1B48, "_t1").In(meter.Tariffs, transcribed),
+			dmed301TariffEnergies(0x1B5C, "_t2").In(meter.Tariffs, transcribed),
 			hourCounters(1).In(meter.Hours, inferred),
 		),
 		Spare: []protocol.Span{
@@ -191,8 +191,8 @@ func dmed301Energies(address uint16, suffix string) table.Rows {
 	}.WithSuffix(suffix)
 }
 
-// dmed301Tariff returns the same four counters for one tariff. Two empty words follow each.
-func dmed301Tariff(address uint16, suffix string) table.Rows {
+// dmed301TariffEnergies returns the same four counters for one tariff. Two empty words follow each.
+func dmed301TariffEnergies(address uint16, suffix string) table.Rows {
 	return table.Rows{
 		row(address+0x0, u32, -3, "active_energy_import"),
 		row(address+0x4, u32, -3, "active_energy_export"),

@@ -11,8 +11,8 @@ func dmgModels() []*meter.Model {
 	return []*meter.Model{dmg210(), dmg300(), dmg700(), dmg800(), dmg900()}
 }
 
-// dmgWrap is the reading at which the counters of older firmware start again from zero.
-const dmgWrap = 20e6
+// dmgWrapKWh is the reading at which the counters of older firmware start again from zero.
+const dmgWrapKWh = 20e6
 
 // dmgUnknownParameters names the important parameters of a DMG whose addresses are not known.
 const dmgUnknownParameters = "the CT and VT ratios, the wiring, and the communication settings"
@@ -22,8 +22,8 @@ func dmg210() *meter.Model {
 		Name:       "DMG210",
 		Code:       0x79,
 		Limit:      64,
-		ASCIILimit: asciiLimit,
-		Wrap:       dmgWrap,
+		ASCIILimit: maxRegistersPerASCIIRead,
+		Wrap:       dmgWrapKWh,
 		HasStatus:  true,
 		Rows:       table.Join(dmgRows(centihertz), energiesWithFallback(), wholePercentHarmonics()),
 		Commands:   dmgCommands(),
@@ -36,8 +36,8 @@ func dmg300() *meter.Model {
 		Name:       "DMG300",
 		Code:       0x82,
 		Limit:      64,
-		ASCIILimit: asciiLimit,
-		Wrap:       dmgWrap,
+		ASCIILimit: maxRegistersPerASCIIRead,
+		Wrap:       dmgWrapKWh,
 		HasStatus:  true,
 		Rows:       table.Join(dmgRows(millihertz), energiesWithFallback(), wholePercentHarmonics(), expansionRows()),
 		Commands:   dmgCommands(resetCounters, resetTariffs, resetAlarms, resetLimits),
@@ -51,7 +51,7 @@ func dmg700() *meter.Model {
 	model.Name = "DMG700"
 	model.Code = 0xAA
 	model.Limit = 80
-	model.Scaling = &meter.Scaling{Address: 0x2F70, Count: 1, Optional: true, Shifts: powerInTenths}
+	model.Scaling = &meter.Scaling{Address: 0x2F70, Count: 1, Optional: true, Shifts: decodePowerUnit}
 	return model
 }
 
@@ -93,9 +93,9 @@ func dmg900() *meter.Model {
 	return model
 }
 
-// powerInTenths decodes the word at 2F70H. A DMG700 or DMG800 sets that word above 5 MW a phase,
+// decodePowerUnit decodes the word at 2F70H. A DMG700 or DMG800 sets that word above 5 MW a phase,
 // and then counts its powers in tenths and not in hundredths.
-func powerInTenths(words []uint16) meter.Shifts {
+func decodePowerUnit(words []uint16) meter.Shifts {
 	if words[0] != 0 {
 		return meter.Shifts{Power: 1}
 	}

@@ -6,13 +6,13 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// dmkCode is the type code of the DMK22 and the DMK52.
-const dmkCode = 0x20
+// dmkTypeCode is the type code of the DMK22 and the DMK52.
+const dmkTypeCode = 0x20
 
 // A DMK does not use two's complement. These are short names for its two types with a sign bit.
 const (
-	signed  = protocol.SignMagnitude32
-	flagged = protocol.Flagged32
+	signBit32 = protocol.SignMagnitude32
+	flagged32 = protocol.Flagged32
 )
 
 // dmkModels returns the DMK22, which also stands for the DMK52. It follows Tables 2 to 4 of
@@ -21,7 +21,7 @@ func dmkModels() []*meter.Model {
 	return []*meter.Model{{
 		Name:       "DMK22",
 		Aliases:    []string{"DMK52"},
-		Code:       dmkCode,
+		Code:       dmkTypeCode,
 		Limit:      60,
 		ASCIILimit: 28,
 		Rows:       dmkRows(),
@@ -45,15 +45,15 @@ func dmkRows() table.Rows {
 		row(0x014, u32, -2, "current_l2"),
 		row(0x016, u32, -2, "current_l3"),
 		row(0x018, u32, -2, "current"),
-		row(0x01A, signed, 0, "active_power"),
-		row(0x01C, signed, 0, "reactive_power"),
+		row(0x01A, signBit32, 0, "active_power"),
+		row(0x01C, signBit32, 0, "reactive_power"),
 		row(0x01E, u32, 0, "apparent_power"),
-		row(0x02A, signed, 0, "active_power_l1"),
-		row(0x02C, signed, 0, "active_power_l2"),
-		row(0x02E, signed, 0, "active_power_l3"),
-		row(0x030, signed, 0, "reactive_power_l1"),
-		row(0x032, signed, 0, "reactive_power_l2"),
-		row(0x034, signed, 0, "reactive_power_l3"),
+		row(0x02A, signBit32, 0, "active_power_l1"),
+		row(0x02C, signBit32, 0, "active_power_l2"),
+		row(0x02E, signBit32, 0, "active_power_l3"),
+		row(0x030, signBit32, 0, "reactive_power_l1"),
+		row(0x032, signBit32, 0, "reactive_power_l2"),
+		row(0x034, signBit32, 0, "reactive_power_l3"),
 		row(0x036, u32, 0, "apparent_power_l1"),
 		row(0x038, u32, 0, "apparent_power_l2"),
 		row(0x03A, u32, 0, "apparent_power_l3"),
@@ -64,9 +64,9 @@ func dmkRows() table.Rows {
 
 	// The manual prints no scale. Hundredths are a guess, which a result beyond 1 disproves.
 	powerFactors := table.Rows{
-		row(0x03C, flagged, -2, "power_factor_l1"),
-		row(0x03E, flagged, -2, "power_factor_l2"),
-		row(0x040, flagged, -2, "power_factor_l3"),
+		row(0x03C, flagged32, -2, "power_factor_l1"),
+		row(0x03E, flagged32, -2, "power_factor_l2"),
+		row(0x040, flagged32, -2, "power_factor_l3"),
 	}.With(func(r *meter.Row) { r.Bound = 1 })
 
 	// One count is 100 Wh.
@@ -83,8 +83,8 @@ func dmkRows() table.Rows {
 		row(0x08A, u32, -2, "current_l1_max"),
 		row(0x08C, u32, -2, "current_l2_max"),
 		row(0x08E, u32, -2, "current_l3_max"),
-		row(0x090, signed, 0, "active_power_max"),
-		row(0x094, signed, 0, "reactive_power_max"),
+		row(0x090, signBit32, 0, "active_power_max"),
+		row(0x094, signBit32, 0, "reactive_power_max"),
 		row(0x098, u32, 0, "apparent_power_max"),
 	}
 	lowest := table.Rows{
@@ -94,21 +94,21 @@ func dmkRows() table.Rows {
 		row(0x0A0, u32, -2, "current_l1_min"),
 		row(0x0A2, u32, -2, "current_l2_min"),
 		row(0x0A4, u32, -2, "current_l3_min"),
-		row(0x0A6, signed, 0, "active_power_min"),
-		row(0x0AA, signed, 0, "reactive_power_min"),
+		row(0x0A6, signBit32, 0, "active_power_min"),
+		row(0x0AA, signBit32, 0, "reactive_power_min"),
 		row(0x0AE, u32, 0, "apparent_power_min"),
 	}
 	maxDemand := table.Rows{
 		row(0x0B0, u32, -2, "current_l1_max_demand"),
 		row(0x0B2, u32, -2, "current_l2_max_demand"),
 		row(0x0B4, u32, -2, "current_l3_max_demand"),
-		row(0x0B6, signed, 0, "active_power_max_demand"),
+		row(0x0B6, signBit32, 0, "active_power_max_demand"),
 	}
 	average := table.Rows{
 		row(0x1D4, u32, -2, "current_l1_avg"),
 		row(0x1D6, u32, -2, "current_l2_avg"),
 		row(0x1D8, u32, -2, "current_l3_avg"),
-		row(0x1DA, signed, 0, "active_power_avg"),
+		row(0x1DA, signBit32, 0, "active_power_avg"),
 	}
 
 	return table.Join(

@@ -30,9 +30,9 @@ const (
 // row returns one row of a register table from its address, type, power of ten and field.
 var row = table.Row
 
-// asciiLimit is the longest read that manual I302 allows in ASCII framing. It is used for every
+// maxRegistersPerASCIIRead is the longest read that manual I302 allows in ASCII framing. It is used for every
 // DMG and DMED.
-const asciiLimit = 60
+const maxRegistersPerASCIIRead = 60
 
 // Vendor returns Lovato's models. Every call returns the same value.
 func Vendor() *meter.Vendor {
@@ -63,7 +63,7 @@ func parseIdentity(data []byte) meter.Identity {
 	identity := meter.Identity{Code: int(data[0])}
 
 	// On a DMK, the third and the fourth byte are a checksum.
-	hasAllRevisions := len(data) >= 4 && identity.Code != dmkCode
+	hasAllRevisions := len(data) >= 4 && identity.Code != dmkTypeCode
 	switch {
 	case hasAllRevisions:
 		identity.Revisions = fmt.Sprintf("software %d, hardware %d, parameters %d", data[1], data[2], data[3])
