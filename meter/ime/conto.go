@@ -8,36 +8,46 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// olderConto returns the CONTO D4 Pd, which follows IME's manual PR101.
+// olderConto returns the older CONTO D4 Pd, which follows IME's manual PR101.
 //
 // The manual's table at 0x325 is not read. It only repeats four energies, and on sibling meters
 // those addresses hold voltages.
 func olderConto() *meter.Model {
+	const (
+		typeCode            = 0x77
+		maxRegistersPerRead = 50
+		wrapKWh             = 1e6
+		quietTime           = time.Millisecond
+	)
+
 	// On a meter that is set to two tariffs, these counters hold tariff 2.
 	partial := table.Rows{
-		row(0x103E, u32, -2, "active_energy_import_partial"),
-		row(0x1040, u32, -2, "reactive_energy_import_partial"),
+		row(0x103E, u32, hundredths, "active_energy_import_partial"),
+		row(0x1040, u32, hundredths, "reactive_energy_import_partial"),
 	}
 	maxDemand := table.Rows{
-		row(0x1042, u32, -2, "active_power_max_demand_t2"),
+		row(0x1042, u32, hundredths, "active_power_max_demand_t2"),
 	}
 
 	return &meter.Model{
 		Name:    "CONTOD4PD",
 		Aliases: []string{"CE4DT06"},
-		Code:    0x77,
-		Gap:     time.Millisecond,
+		Code:    typeCode,
+		Gap:     quietTime,
 
-		// The limit is the lowest among its siblings, and the wrap is inferred.
-		Limit:        50,
+		// The manual gives no read limit, so this is the lowest among sibling models. The reading
+		// at which the energy counters wrap to zero is inferred too.
+		Limit:        maxRegistersPerRead,
 		LimitGuessed: true,
-		Wrap:         1e6,
+		Wrap:         wrapKWh,
 
 		Rows: table.Join(
 			commonRows(),
 			partial.In(meter.Partial, documented),
 			maxDemand.In(meter.MaxDemand, documented),
 		),
+
+		// The manual lists these registers as zero or reserved, so a read may span them.
 		Spare: []protocol.Span{
 			{Address: 0x100C, Count: 2},
 			{Address: 0x1020, Count: 4},
@@ -47,7 +57,7 @@ func olderConto() *meter.Model {
 	}
 }
 
-// olderContoCommands returns the resets of the CONTO D4 Pd.
+// olderContoCommands returns the resets of the older CONTO D4 Pd.
 func olderContoCommands() []meter.Command {
 	// These are the bits of the reset register.
 	const (
@@ -66,13 +76,16 @@ func olderContoCommands() []meter.Command {
 	}
 }
 
-// contoReset returns a command that writes the given bits to the reset register.
+// contoReset returns a command that writes the given bits to the reset register of the older
+// CONTO D4 Pd.
 func contoReset(name, effect string, bits uint16) meter.Command {
+	const resetRegister = 0xC8
+
 	return meter.Command{
 		Name:     name,
 		Effect:   effect,
 		Function: protocol.WriteMultiple,
-		Address:  0xC8,
+		Address:  resetRegister,
 		Values:   []uint16{bits},
 	}
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// longQuietTime is the quiet time between requests that IME's older devices need.
+// longQuietTime is the pause between requests that IME's older devices need. It is the longest that
+// any IME model is known to need, so it also serves where the model or its need is not known.
 const longQuietTime = 20 * time.Millisecond
 
 // Vendor returns IME's models. Every call returns the same value.
@@ -22,11 +23,15 @@ func Vendor() *meter.Vendor {
 
 var sharedVendor = sync.OnceValue(newVendor)
 
+// newVendor builds the description of IME's meters that [Vendor] shares.
 func newVendor() *meter.Vendor {
+	const typeCodeAddress = 0x0300
+	readTypeCode := protocol.Request{Function: protocol.ReadHolding, Address: typeCodeAddress, Count: 1, Static: true}
+
 	return &meter.Vendor{
 		Name:          "IME",
 		Function:      protocol.ReadHolding,
-		Identity:      protocol.Request{Function: protocol.ReadHolding, Address: 0x0300, Count: 1, Static: true},
+		Identity:      readTypeCode,
 		ParseIdentity: parseIdentity,
 		Gap:           longQuietTime,
 		UnknownHint: "set model only if the code on its label is a supported one, " +
@@ -35,7 +40,8 @@ func newVendor() *meter.Vendor {
 	}
 }
 
-// parseIdentity decodes the word at 0x0300, which is the type code.
+// parseIdentity decodes the reply to the identity request. The client has checked its length, so
+// data holds exactly one word, which is the type code.
 func parseIdentity(data []byte) meter.Identity {
 	return meter.Identity{Code: int(binary.BigEndian.Uint16(data))}
 }

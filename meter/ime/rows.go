@@ -21,16 +21,26 @@ const (
 	// pair64 is an energy in two parts: Wh up to 999,999, and then MWh.
 	pair64 = protocol.Pair64
 
+	// These exponents say what a register counts, in the unit of its field, such as V, W or kWh.
+	tens        = table.Tens
+	ones        = table.Ones
+	tenths      = table.Tenths
+	hundredths  = table.Hundredths
+	thousandths = table.Thousandths
+
+	// These say where the address and the scale of a row come from.
 	documented  = meter.Documented
 	transcribed = meter.Transcribed
 )
 
-// row returns one row of a register table from its address, type, power of ten and field.
+// row returns one row of a register table. Its columns are the address, the type, the fraction of
+// the field's unit that the register counts, and the field.
 var row = table.Row
 
-// signedPower returns the row of a power in hundredths, whose sign is in a word of its own.
+// signedPower returns the row of a power in hundredths of a W or var. Its magnitude is at address,
+// and its sign is in a word of its own at signAddress.
 func signedPower(address, signAddress uint16, field string) meter.Row {
-	return meter.Row{Address: address, Type: u32, Exponent: -2, Field: field, Sign: signAddress}
+	return meter.Row{Address: address, Type: u32, Exponent: hundredths, Field: field, Sign: signAddress}
 }
 
 // duration returns the row of a time that the meter counts in the given unit. Its field is in
@@ -43,34 +53,35 @@ func duration(address uint16, unit time.Duration, field string) meter.Row {
 // register is 0 at a power factor of 0 or 1, and otherwise 1 for inductive and 2 for capacitive.
 func powerFactorSector(address uint16) meter.Row {
 	const capacitive = 2
+
 	return meter.Row{
 		Address: address,
 		Type:    u16,
 		Field:   "power_factor_capacitive",
-		Mask:    capacitive,
-		Bound:   capacitive,
+		Mask:    capacitive, // Of the values 0 to 2, only 2 has this bit.
+		Bound:   capacitive, // A larger value has no meaning, and is left out.
 	}
 }
 
 // commonRows returns the rows from 0x1000 to 0x103D of IME's manual PR101. The CONTO D4 Pd and the
-// NEMO family share them.
+// NEMO family share them. The second address of a signedPower is that of its sign word.
 func commonRows() table.Rows {
 	instant := table.Rows{
-		row(0x1000, u32, -3, "voltage_l1"),
-		row(0x1002, u32, -3, "voltage_l2"),
-		row(0x1004, u32, -3, "voltage_l3"),
-		row(0x1006, u32, -3, "current_l1"),
-		row(0x1008, u32, -3, "current_l2"),
-		row(0x100A, u32, -3, "current_l3"),
-		row(0x100E, u32, -3, "voltage_l1_l2"),
-		row(0x1010, u32, -3, "voltage_l2_l3"),
-		row(0x1012, u32, -3, "voltage_l3_l1"),
+		row(0x1000, u32, thousandths, "voltage_l1"),
+		row(0x1002, u32, thousandths, "voltage_l2"),
+		row(0x1004, u32, thousandths, "voltage_l3"),
+		row(0x1006, u32, thousandths, "current_l1"),
+		row(0x1008, u32, thousandths, "current_l2"),
+		row(0x100A, u32, thousandths, "current_l3"),
+		row(0x100E, u32, thousandths, "voltage_l1_l2"),
+		row(0x1010, u32, thousandths, "voltage_l2_l3"),
+		row(0x1012, u32, thousandths, "voltage_l3_l1"),
 		signedPower(0x1014, 0x101A, "active_power"),
 		signedPower(0x1016, 0x101B, "reactive_power"),
-		row(0x1018, u32, -2, "apparent_power"),
-		row(0x1024, i16, -2, "power_factor"),
+		row(0x1018, u32, hundredths, "apparent_power"),
+		row(0x1024, i16, hundredths, "power_factor"),
 		powerFactorSector(0x1025),
-		row(0x1026, u16, -1, "frequency"),
+		row(0x1026, u16, tenths, "frequency"),
 		signedPower(0x102C, 0x1032, "active_power_l1"),
 		signedPower(0x102E, 0x1033, "active_power_l2"),
 		signedPower(0x1030, 0x1034, "active_power_l3"),
@@ -79,15 +90,15 @@ func commonRows() table.Rows {
 		signedPower(0x1039, 0x103D, "reactive_power_l3"),
 	}
 	energy := table.Rows{
-		row(0x101C, u32, -2, "active_energy_import"),
-		row(0x101E, u32, -2, "reactive_energy_import"),
+		row(0x101C, u32, hundredths, "active_energy_import"),
+		row(0x101E, u32, hundredths, "reactive_energy_import"),
 	}
 	average := table.Rows{
-		row(0x1027, u32, -2, "active_power_avg"),
+		row(0x1027, u32, hundredths, "active_power_avg"),
 		duration(0x102B, time.Minute, "demand_elapsed"),
 	}
 	maxDemand := table.Rows{
-		row(0x1029, u32, -2, "active_power_max_demand"),
+		row(0x1029, u32, hundredths, "active_power_max_demand"),
 	}
 
 	return table.Join(

@@ -7,10 +7,16 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// commandRegister takes the code of a command.
-const commandRegister = 0x2FF0
+// These are the registers to which a command is written.
+const (
+	commandRegister = 0x2FF0 // It takes the code of a command.
+	rebootRegister  = 0x2F01 // It takes the value 1.
+	saveRegister    = 0x2F03 // It takes a code that depends on the model.
+	tariffRegister  = 0x4200 // It takes the number of a tariff.
+)
 
-// These commands are Table 6 of the DME manual. The DMG210 to DMG800 share their codes.
+// These commands are Table 6 of the DME manual. The number of each is the code to write to the
+// command register. The DMG210 to DMG800 use the same codes.
 var (
 	resetHiLo          = coded(0, "reset-hi-lo", "clear the highest and the lowest values")
 	resetMaxDemand     = coded(1, "reset-max-demand", "clear the maximum demand")
@@ -35,18 +41,19 @@ var (
 		Effect:   "run the meter's wiring test",
 		Function: protocol.WriteSingle,
 		Address:  commandRegister,
-		Values:   []uint16{16},
-		Result:   0x1F20,
+		Values:   []uint16{16}, // This is its command code.
+		Result:   0x1F20,       // The meter leaves the result at this address.
 		Findings: wiringFindings,
 	}
 
 	resetHi = coded(100, "reset-hi", "clear the highest values")
 	resetLo = coded(200, "reset-lo", "clear the lowest values")
 
-	reboot = rebooting(command("reboot", "restart the meter", 0x2F01, 1))
+	reboot = rebooting(command("reboot", "restart the meter", rebootRegister, 1))
 )
 
-// wiringFindings says what each bit of the wiring test's result means. It is Table 7.
+// wiringFindings says what each bit of the wiring test's result means. It is Table 7 of the DME
+// manual.
 var wiringFindings = []string{
 	0:  "voltage L1 is missing",
 	1:  "voltage L2 is missing",
@@ -67,9 +74,10 @@ var wiringFindings = []string{
 	16: "CT3 is on phase L2",
 }
 
-// saveAndReboot returns the command that saves the parameters. Models differ in the value to write.
-func saveAndReboot(value uint16) meter.Command {
-	return rebooting(command("save-parameters", "save the parameters and restart the meter", 0x2F03, value))
+// saveAndReboot returns the command that saves a DMED's parameters and restarts it. The save code
+// is the value to write, which differs between models.
+func saveAndReboot(saveCode uint16) meter.Command {
+	return rebooting(command("save-parameters", "save the parameters and restart the meter", saveRegister, saveCode))
 }
 
 // setTariff returns the command that chooses the tariff, on a model that has tariffCount of them.
@@ -78,13 +86,14 @@ func setTariff(tariffCount uint16) meter.Command {
 		Name:        "set-tariff",
 		Effect:      fmt.Sprintf("switch to the given tariff, 1 to %d", tariffCount),
 		Function:    protocol.WriteSingle,
-		Address:     0x4200,
+		Address:     tariffRegister,
 		MaxArgument: tariffCount,
 		Advice:      "This has no effect while an input is set to choose the tariff.",
 	}
 }
 
-// command returns a command that writes the values to one register with function 06.
+// command returns a command that writes the values to one register with function 06, one after the
+// other.
 func command(name, effect string, address uint16, values ...uint16) meter.Command {
 	return meter.Command{
 		Name:     name,

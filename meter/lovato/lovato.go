@@ -22,16 +22,28 @@ const (
 	u64 = protocol.Uint64
 	i64 = protocol.Int64
 
+	// These exponents say what a register counts, in the unit of its field, such as V, W or kWh.
+	ones           = table.Ones
+	tenths         = table.Tenths
+	hundredths     = table.Hundredths
+	thousandths    = table.Thousandths
+	tenThousandths = table.TenThousandths
+
+	// These say where the address and the scale of a row come from.
 	documented  = meter.Documented
 	transcribed = meter.Transcribed
 	inferred    = meter.Inferred
 )
 
-// row returns one row of a register table from its address, type, power of ten and field.
+// row returns one row of a register table. Its columns are the address, the type, the fraction of
+// the field's unit that the register counts, and the field.
 var row = table.Row
 
-// maxRegistersPerASCIIRead is the longest read that manual I302 allows in ASCII framing. It is used for every
-// DMG and DMED.
+// numbered returns the first and the last number of a series of rows or submenus.
+var numbered = table.Numbered
+
+// maxRegistersPerASCIIRead is the longest read that Lovato's manual I302 allows in ASCII framing.
+// It is used for the DMG and the DMED families.
 const maxRegistersPerASCIIRead = 60
 
 // Vendor returns Lovato's models. Every call returns the same value.
@@ -41,11 +53,12 @@ func Vendor() *meter.Vendor {
 
 var sharedVendor = sync.OnceValue(newVendor)
 
+// newVendor builds the description of Lovato's meters that [Vendor] shares.
 func newVendor() *meter.Vendor {
 	return &meter.Vendor{
 		Name:          "Lovato",
 		Function:      protocol.ReadInput,
-		FirstAddress:  1,
+		FirstAddress:  1, // The manuals count registers from 1, and the wire from 0.
 		Identity:      protocol.Request{Function: protocol.ReportID, Static: true},
 		ParseIdentity: parseIdentity,
 		UnknownHint: "set model only if the name on its label is a supported one, since siblings differ in scale; " +
@@ -58,7 +71,8 @@ func newVendor() *meter.Vendor {
 // the revisions of the software, the hardware and the parameters.
 func parseIdentity(data []byte) meter.Identity {
 	if len(data) == 0 {
-		return meter.Identity{Code: -1}
+		const noTypeCode = -1
+		return meter.Identity{Code: noTypeCode}
 	}
 	identity := meter.Identity{Code: int(data[0])}
 

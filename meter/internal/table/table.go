@@ -13,19 +13,40 @@ import (
 // models can be built from the same part.
 type Rows []meter.Row
 
+// These exponents say what a register counts, in the unit of its field. A voltage in Hundredths
+// counts 0.01 V, and an energy in Thousandths counts 0.001 kWh.
+const (
+	Tens           = 1
+	Ones           = 0
+	Tenths         = -1
+	Hundredths     = -2
+	Thousandths    = -3
+	TenThousandths = -4
+)
+
 // Row returns the row of a plain number. The address is the one that the manual prints, and the
 // field's value is the register's integer times 10^exponent.
 func Row(address uint16, valueType protocol.Type, exponent int, field string) meter.Row {
 	return meter.Row{Address: address, Type: valueType, Exponent: exponent, Field: field}
 }
 
-// Series returns the rows that a manual abbreviates with "...". They are numbered from firstNumber
-// to lastNumber, and follow each other without a gap. The template is the first row, with "%d" in
-// its field where the number goes.
-func Series(template meter.Row, firstNumber, lastNumber int) Rows {
+// Numbers are the numbers that a manual gives to a run of similar things, such as inputs 9 to 16.
+type Numbers struct {
+	First, Last int
+}
+
+// Numbered returns the numbers from first to last, both included.
+func Numbered(first, last int) Numbers {
+	return Numbers{First: first, Last: last}
+}
+
+// Series returns the rows that a manual abbreviates with "...": one for each of the numbers, at
+// consecutive addresses. The template is the first row, with "%d" in its field where the number
+// goes.
+func Series(template meter.Row, numbers Numbers) Rows {
 	var rows Rows
 	address := template.Address
-	for number := firstNumber; number <= lastNumber; number++ {
+	for number := numbers.First; number <= numbers.Last; number++ {
 		row := template
 		row.Address = address
 		row.Field = fmt.Sprintf(template.Field, number)
@@ -37,9 +58,9 @@ func Series(template meter.Row, firstNumber, lastNumber int) Rows {
 }
 
 // Flags returns a [Series] of one-word flags, each of which is true unless its word is zero.
-func Flags(address uint16, fieldFormat string, firstNumber, lastNumber int) Rows {
+func Flags(address uint16, fieldFormat string, numbers Numbers) Rows {
 	template := meter.Row{Address: address, Type: protocol.Uint16, Field: fieldFormat, Mask: meter.AnyBit}
-	return Series(template, firstNumber, lastNumber)
+	return Series(template, numbers)
 }
 
 // Join returns the rows of all parts, in the given order.
@@ -56,7 +77,8 @@ func (rows Rows) With(change func(*meter.Row)) Rows {
 	return changed
 }
 
-// In returns the rows in the given group, and [Rows.RestingOn] the given source.
+// In returns the rows, each assigned to the given group and marked as coming from the given source.
+// A row that already has a less reliable source keeps that one.
 func (rows Rows) In(group meter.Group, source meter.Source) Rows {
 	grouped := rows.With(func(row *meter.Row) { row.Group = group })
 	return grouped.RestingOn(source)
@@ -65,6 +87,7 @@ func (rows Rows) In(group meter.Group, source meter.Source) Rows {
 // RestingOn returns the rows with the given source. A row that already has a less reliable source
 // keeps that one.
 func (rows Rows) RestingOn(source meter.Source) Rows {
+	// The sources are ordered from the most reliable to the least, so max picks the less reliable.
 	return rows.With(func(row *meter.Row) { row.Source = max(row.Source, source) })
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 func TestSeriesStepsByTheLengthOfItsType(t *testing.T) {
-	got := table.Series(table.Row(0x0300, protocol.Int64, -2, "math_%d"), 2, 4)
+	got := table.Series(table.Row(0x0300, protocol.Int64, -2, "math_%d"), table.Numbered(2, 4))
 
 	require.Equal(t, table.Rows{
 		{Address: 0x0300, Type: protocol.Int64, Exponent: -2, Field: "math_2"},
@@ -21,14 +21,14 @@ func TestSeriesStepsByTheLengthOfItsType(t *testing.T) {
 }
 
 func TestSeriesMayBeEmpty(t *testing.T) {
-	require.Empty(t, table.Series(table.Row(0x0300, protocol.Int64, 0, "math_%d"), 1, 0))
+	require.Empty(t, table.Series(table.Row(0x0300, protocol.Int64, 0, "math_%d"), table.Numbered(1, 0)))
 }
 
 func TestFlags(t *testing.T) {
 	require.Equal(t, table.Rows{
 		{Address: 0x2150, Type: protocol.Uint16, Field: "input_9", Mask: meter.AnyBit},
 		{Address: 0x2151, Type: protocol.Uint16, Field: "input_10", Mask: meter.AnyBit},
-	}, table.Flags(0x2150, "input_%d", 9, 10))
+	}, table.Flags(0x2150, "input_%d", table.Numbered(9, 10)))
 }
 
 func twoRows() table.Rows {
