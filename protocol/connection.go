@@ -97,7 +97,7 @@ func (s *sharedBus) openPort(handle *Bus) (transport, error) {
 	}
 
 	s.driverFault = ""
-	actual := port.initial.format(wanted)
+	actual := port.settingsAtOpen.format(wanted)
 	if actual != wanted {
 		s.driverFault = fmt.Sprintf("the port runs at %v, since its driver does not take the parity, "+
 			"bits or speed of %v; change the meters' setting, or the adapter", actual, wanted)
@@ -114,7 +114,7 @@ func (s *sharedBus) dropPortIfChanged(handle *Bus) {
 		return
 	}
 	current := port.lock.readSettings()
-	if current == port.initial {
+	if current == port.settingsAtOpen {
 		return
 	}
 

@@ -85,7 +85,7 @@ func diagnose(r *receiver, facts diagnosisFacts) error {
 	if noise.size > 0 {
 		return diagnoseNoise(noise, r, facts)
 	}
-	if r.seen.echo {
+	if r.seen.sawEcho {
 		return noReplyErrorf(evidenceNone, "timeout: only the adapter's echo of the request came back; %s", noReplyHint)
 	}
 	return noReplyErrorf(evidenceNone, "timeout: no reply; %s", noReplyHint)

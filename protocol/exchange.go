@@ -30,8 +30,8 @@ type exchange struct {
 	request Request
 	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
 	isProbe bool
-	// suspect is the key of a read whose reply this probe has to confirm, or noSuspect.
-	suspect requestKey
+	// suspectRead is the key of a read whose reply this probe has to confirm, or noSuspect.
+	suspectRead requestKey
 
 	// These are what the work of a phase leaves for the actions and for later phases.
 
@@ -196,7 +196,7 @@ func (x *exchange) send() exchangeEvent {
 	awaited := awaitedReply{transaction: transaction, slave: x.client.slave, key: key}
 	shared.receiver.reset(shared.mode, awaited)
 	if x.shouldSkipEcho() {
-		shared.receiver.echo = shared.sentFrame
+		shared.receiver.expectedEcho = shared.sentFrame
 	}
 
 	// Count the request before writing it, because a write that fails may still have sent it.

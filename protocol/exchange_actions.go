@@ -70,12 +70,12 @@ func (x *exchange) recordReply(frame Frame) {
 	}
 
 	// Where replies are numbered, only the one to the request in flight settles anything.
-	isCurrentTransaction := x.result.wasSent && frame.Transaction == x.shared.transaction
+	isCurrentTransaction := x.result.wasSent && frame.Transaction == x.shared.lastTransaction
 	if x.shared.repliesAreNumbered() && !isCurrentTransaction {
 		return
 	}
 
-	if frame.Slave == x.client.slave && x.suspect.answeredBy(frame.PDU) {
+	if frame.Slave == x.client.slave && x.suspectRead.answeredBy(frame.PDU) {
 		x.result.sawSuspectReply = true
 	}
 	sender.outstanding.settle(frame.PDU)
@@ -102,7 +102,7 @@ func (x *exchange) learnEcho() {
 	}
 
 	seen := &x.shared.receiver.seen
-	if seen.echo {
+	if seen.sawEcho {
 		x.shared.echo = echoPresent
 		return
 	}
@@ -127,8 +127,8 @@ func (x *exchange) acceptAnswer() {
 
 	key := x.request.requestKey()
 	reply := fingerprintOf(x.client.slave, key, pdu)
-	x.result.mayBeReplay = x.slave.checkForReplay(reply, x.shared.lastReply, key.payload(pdu))
-	x.shared.lastReply = reply
+	x.result.mayBeReplay = x.slave.checkForReplay(reply, x.shared.lastReplyOnBus, key.payload(pdu))
+	x.shared.lastReplyOnBus = reply
 }
 
 // acceptException makes the exception in x.frame the result.
@@ -148,7 +148,7 @@ func (x *exchange) noteTimeout() {
 func (x *exchange) handleTimeout() error {
 	shared := x.shared
 	if x.recordedFrames == 0 {
-		shared.overdueTransaction = shared.transaction
+		shared.overdueTransaction = shared.lastTransaction
 	}
 
 	err := diagnose(&shared.receiver, diagnosisFacts{

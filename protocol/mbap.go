@@ -22,11 +22,11 @@ const noTransaction = 0
 
 // nextTransaction returns the ID for a new request.
 func (s *sharedBus) nextTransaction() uint16 {
-	s.transaction++
-	if s.transaction == noTransaction {
-		s.transaction++
+	s.lastTransaction++
+	if s.lastTransaction == noTransaction {
+		s.lastTransaction++
 	}
-	return s.transaction
+	return s.lastTransaction
 }
 
 // repliesAreNumbered reports whether a reply names its request, by its transaction ID.

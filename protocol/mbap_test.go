@@ -8,7 +8,7 @@ import (
 )
 
 func TestTransactionIDsSkipZero(t *testing.T) {
-	shared := sharedBus{transaction: math.MaxUint16 - 1}
+	shared := sharedBus{lastTransaction: math.MaxUint16 - 1}
 	assert.EqualValues(t, math.MaxUint16, shared.nextTransaction())
 	assert.EqualValues(t, 1, shared.nextTransaction())
 }

@@ -23,15 +23,15 @@ type receiver struct {
 
 	mode    Mode
 	awaited awaitedReply
-	// echo is the frame of the request, for as long as an echo of it may still come.
-	echo []byte
-	seen observations
+	// expectedEcho is the frame of the request, for as long as an echo of it may still come.
+	expectedEcho []byte
+	seen         observations
 }
 
 // observations are what a receiver has met besides valid frames since it was last reset.
 type observations struct {
-	// echo is set once the request itself has come back.
-	echo bool
+	// sawEcho is set once the request itself has come back.
+	sawEcho bool
 	// damagedReply is set once the awaited reply has come with a bad checksum.
 	damagedReply bool
 	// partialReply is set while the awaited reply has begun and not ended.
@@ -46,7 +46,7 @@ type observations struct {
 func (r *receiver) reset(mode Mode, awaited awaitedReply) {
 	r.mode = mode
 	r.awaited = awaited
-	r.echo = nil
+	r.expectedEcho = nil
 	r.seen = observations{}
 }
 
@@ -90,19 +90,19 @@ func (r *receiver) consume(offset, size int) {
 
 // consumeEcho drops the echo at offset, and the stray bytes before it. A request echoes only once.
 func (r *receiver) consumeEcho(offset int) {
-	r.consume(offset, len(r.echo))
-	r.echo = nil
-	r.seen.echo = true
+	r.consume(offset, len(r.expectedEcho))
+	r.expectedEcho = nil
+	r.seen.sawEcho = true
 }
 
 // startsWithEcho reports whether buf starts with the whole echo of the request.
 func (r *receiver) startsWithEcho(buf []byte) bool {
-	return r.echo != nil && bytes.HasPrefix(buf, r.echo)
+	return r.expectedEcho != nil && bytes.HasPrefix(buf, r.expectedEcho)
 }
 
 // mayBecomeEcho reports whether buf, which is not empty, could be an echo that is still arriving.
 func (r *receiver) mayBecomeEcho(buf []byte) bool {
-	return bytes.HasPrefix(r.echo, buf)
+	return bytes.HasPrefix(r.expectedEcho, buf)
 }
 
 // next returns the next valid frame, from any slave. It reports false if more bytes are needed.
@@ -128,7 +128,7 @@ func (r *receiver) nextASCII() (Frame, bool) {
 		}
 		offset := lineSize - len(candidate)
 
-		if r.echo != nil && bytes.Equal(candidate, r.echo) {
+		if r.expectedEcho != nil && bytes.Equal(candidate, r.expectedEcho) {
 			r.consumeEcho(offset)
 			continue
 		}

@@ -45,7 +45,7 @@ func voltageFrame(mode Mode, pdu []byte) []byte {
 // voltageReceiver returns a receiver as it is just after readVoltage has been sent.
 func voltageReceiver(mode Mode) *receiver {
 	request := voltageFrame(mode, readVoltage.AppendPDU(nil))
-	return &receiver{mode: mode, awaited: awaitedVoltage, echo: request}
+	return &receiver{mode: mode, awaited: awaitedVoltage, expectedEcho: request}
 }
 
 func TestReceiverFindsTheReplyBehindOtherBytes(t *testing.T) {
@@ -53,12 +53,12 @@ func TestReceiverFindsTheReplyBehindOtherBytes(t *testing.T) {
 	for _, mode := range framings {
 		t.Run(mode.String(), func(t *testing.T) {
 			r := voltageReceiver(mode)
-			data := slices.Concat([]byte(greeting), r.echo, voltageFrame(mode, twoRegistersPDU))
+			data := slices.Concat([]byte(greeting), r.expectedEcho, voltageFrame(mode, twoRegistersPDU))
 
 			frames := feed(r, data, 1)
 			require.Len(t, frames, 1)
 			assert.Equal(t, twoRegistersPDU, frames[0].PDU)
-			want := observations{echo: true, strayBytes: len(greeting), straySample: []byte(greeting)}
+			want := observations{sawEcho: true, strayBytes: len(greeting), straySample: []byte(greeting)}
 			assert.Equal(t, want, r.seen)
 		})
 	}

@@ -27,16 +27,16 @@ func fingerprintOf(slave byte, key requestKey, pdu []byte) replyFingerprint {
 	return replyFingerprint{slave: slave, key: key, digest: maphash.Bytes(digestSeed, pdu)}
 }
 
-// duplicates reports whether f has the same bytes as previous, although it answers another request.
-func (f replyFingerprint) duplicates(previous replyFingerprint) bool {
-	isSameRequest := f.slave == previous.slave && f.key == previous.key
-	return f.digest == previous.digest && !isSameRequest
+// duplicates reports whether f has the same bytes as previousOnBus, although it answers another request.
+func (f replyFingerprint) duplicates(previousOnBus replyFingerprint) bool {
+	isSameRequest := f.slave == previousOnBus.slave && f.key == previousOnBus.key
+	return f.digest == previousOnBus.digest && !isSameRequest
 }
 
-// checkForReplay reports whether the slave's reply to a read may be a replay of previous, which is
+// checkForReplay reports whether the slave's reply to a read may be a replay of previousOnBus, which is
 // the reply before it on the bus. If not, it remembers the reply as the last one to that read.
-func (s *slaveState) checkForReplay(reply, previous replyFingerprint, payload []byte) (mayBeReplay bool) {
-	isDuplicate := reply.duplicates(previous)
+func (s *slaveState) checkForReplay(reply, previousOnBus replyFingerprint, payload []byte) (mayBeReplay bool) {
+	isDuplicate := reply.duplicates(previousOnBus)
 
 	index := slices.IndexFunc(s.lastReplies, func(last replyFingerprint) bool { return last.key == reply.key })
 	if index >= 0 {

@@ -97,7 +97,7 @@ func (c *call) probeAll(ctx context.Context, req Request) error {
 func (c *call) sendProbe(ctx context.Context, probe Request, suspect requestKey) error {
 	x := c.newExchange(probe)
 	x.isProbe = true
-	x.suspect = suspect
+	x.suspectRead = suspect
 
 	result, err := x.run(ctx)
 	if !slaveReplied(err) {

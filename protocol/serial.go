@@ -19,8 +19,8 @@ var errPortLocked = fmt.Errorf("the port is locked: %w. To write to a meter, log
 type serialPort struct {
 	port serial.Port
 	lock portLock
-	// initial holds the driver's settings as they were just after the port was opened.
-	initial portSettings
+	// settingsAtOpen holds the driver's settings as they were just after the port was opened.
+	settingsAtOpen portSettings
 }
 
 // openSerial locks and opens a port. Unless rs485 is nil, it switches on the RS-485 mode too.
@@ -36,7 +36,7 @@ func openSerial(name string, format lineFormat, rs485 *RS485) (*serialPort, erro
 		lock.unlock()
 		return nil, explainPortError(err)
 	}
-	opened := &serialPort{port: port, lock: lock, initial: lock.readSettings()}
+	opened := &serialPort{port: port, lock: lock, settingsAtOpen: lock.readSettings()}
 
 	if rs485 != nil {
 		if err := lock.setRS485(rs485); err != nil {

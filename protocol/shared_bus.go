@@ -74,12 +74,12 @@ type sharedBus struct {
 	lastCallID uint64
 	// replyCount counts the replies from all slaves that matched the request in flight.
 	replyCount uint64
-	// transaction is the ID of the latest request. It is 0 only before the first one.
-	transaction uint16
+	// lastTransaction is the ID of the latest request. It is 0 only before the first one.
+	lastTransaction uint16
 	// overdueTransaction is the ID of the last request after which no frame came at all, or 0.
 	overdueTransaction uint16
-	// lastReply is the latest normal reply to a read, from any slave.
-	lastReply replyFingerprint
+	// lastReplyOnBus is the latest normal reply to a read, from any slave.
+	lastReplyOnBus replyFingerprint
 	// slaves has an entry for each address that a client has used. Entries are never removed.
 	slaves map[byte]*slaveState
 
