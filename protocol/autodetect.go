@@ -15,13 +15,14 @@ const firstGuessRetries = 1
 
 // guessMode returns the framing to try first. Port 1001 is customary for RTU over TCP.
 func guessMode(target controller) Mode {
-	if strings.HasSuffix(target.address, ":1001") {
+	if strings.HasSuffix(target.address, rtuOverTCPPortSuffix) {
 		return RTU
 	}
 	return TCP
 }
 
-// detectedMode returns the framing that replies have shown, or Auto. It does not need the turn.
+// detectedMode returns the framing that replies have shown, or Auto. The caller need not hold the
+// bus's turn.
 func (s *sharedBus) detectedMode() Mode {
 	return Mode(s.detected.Load())
 }
@@ -74,7 +75,9 @@ func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request
 		pending: slices.Clone(c.slave.outstanding.pending),
 	}
 
-	data, guessErr := c.readWithRetries(ctx, dst, req, min(c.client.Retries, firstGuessRetries))
+	// The guess may be wrong, so it does not get all the retries at first.
+	guessRetries := min(c.client.Retries, firstGuessRetries)
+	data, guessErr := c.readWithRetries(ctx, dst, req, guessRetries)
 	if guessErr == nil || ctx.Err() != nil || errors.Is(guessErr, ErrConnect) {
 		return data, guessErr
 	}
@@ -85,7 +88,8 @@ func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request
 		if attemptsLeft <= 0 || classifyFailure(guessErr).isFinal() {
 			return nil, guessErr
 		}
-		return c.readWithRetries(ctx, dst, req, attemptsLeft-1)
+		retriesLeft := attemptsLeft - 1 // readWithRetries does not count its first attempt as a retry.
+		return c.readWithRetries(ctx, dst, req, retriesLeft)
 	}
 
 	data, otherErr := c.readInOtherFraming(ctx, dst, req, before)
@@ -114,7 +118,7 @@ func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, 
 	c.client.stats = before.stats
 	c.client.stats.Requests = requests
 
-	// The slave has not understood those requests, so they are not pending.
+	// The slave has not understood the requests in the guessed framing, so they are not pending.
 	outstanding := &c.slave.outstanding
 	pendingAfterGuess := outstanding.pending
 	outstanding.pending = before.pending
@@ -125,6 +129,7 @@ func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, 
 	// If this framing gets no reply either, the guess may have been right after all. The requests
 	// in both framings are then pending.
 	if err != nil && !c.shared.modeIsKnown() {
+		// A late reply may have settled older requests, and so made the list shorter than it was.
 		firstAdded := min(len(before.pending), len(outstanding.pending))
 		added := outstanding.pending[firstAdded:]
 		pendingAfterGuess = append(pendingAfterGuess, added...)

@@ -7,6 +7,13 @@ import (
 
 // This file tells from the first bytes of a reply how long it is, and whether it is the awaited one.
 
+// The body of a frame is the slave's address followed by the PDU. These are the offsets in it.
+const (
+	bodySlaveOffset     = 0
+	bodyFunctionOffset  = slaveSize
+	bodyByteCountOffset = slaveSize + functionSize
+)
+
 // awaitedReply describes the reply to the request that has just been sent.
 type awaitedReply struct {
 	transaction uint16
@@ -15,19 +22,21 @@ type awaitedReply struct {
 }
 
 // starts reports whether the first three bytes of body are the slave's address, the function code
-// and the byte count of the awaited reply, or the start of an exception in its place.
+// and the byte count of the awaited reply, or the start of an exception in its place. The body must
+// have at least three bytes.
 func (a awaitedReply) starts(body []byte) bool {
-	slave := body[0]
-	function := Function(body[1])
+	slave := body[bodySlaveOffset]
+	function := Function(body[bodyFunctionOffset])
 	if slave != a.slave || function&^exceptionBit != a.key.function {
 		return false
 	}
 
-	// Only the normal reply to a read of a range has a byte count that is known in advance.
+	// Only the normal reply to a read of a range has a byte count that is known in advance. The
+	// function code of an exception has exceptionBit set, so it does not count as such a read.
 	if !function.readsRange() {
 		return true
 	}
-	return int(body[2]) == a.key.byteCount()
+	return int(body[bodyByteCountOffset]) == a.key.byteCount()
 }
 
 // startsASCII reports whether text starts with a colon and the awaited slave's address. That tells
@@ -40,7 +49,7 @@ func (a awaitedReply) startsASCII(text []byte) bool {
 // agreesWithIDs reports whether buf, as far as it goes, has the transaction ID and the protocol ID
 // of the awaited reply.
 func (a awaitedReply) agreesWithIDs(buf []byte) bool {
-	var ids [mbapLengthOffset]byte // The protocol ID stays 0.
+	var ids [mbapIDsSize]byte // The protocol ID stays 0.
 	binary.BigEndian.PutUint16(ids[:], a.transaction)
 
 	compared := min(len(buf), len(ids))
@@ -94,14 +103,14 @@ func statedPDUSize(body []byte) int {
 		return 0
 	}
 
-	function := Function(body[1])
+	function := Function(body[bodyFunctionOffset])
 	switch {
 	case function&exceptionBit != 0:
 		return exceptionPDUSize
 	case function == ReadStatus:
 		return statusPDUSize
 	case function.replyHasByteCount():
-		return countedHeaderSize + int(body[2])
+		return countedHeaderSize + int(body[bodyByteCountOffset])
 	case function.writes():
 		return addressedPDUSize
 	default:

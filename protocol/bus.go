@@ -20,7 +20,7 @@ type Bus struct {
 	retries  int
 	dial     func(ctx context.Context, address string) (net.Conn, error)
 
-	// These are set before the first request, and may be nil.
+	// SetTrace, SetWarn and SetRecorder set these before the first request. Each may be nil.
 	trace  func(message string)
 	warn   func(message string)
 	record func(request, reply []byte)
@@ -72,7 +72,8 @@ func (b *Bus) Close() {
 	}
 }
 
-// Client returns a client for the slave at the given address. In Modbus TCP that may be 0.
+// Client returns a client for the slave at the given address. Only in Modbus TCP may the address
+// be 0.
 func (b *Bus) Client(slave byte) *Client {
 	return &Client{Retries: b.retries, bus: b, slave: slave}
 }
@@ -124,6 +125,7 @@ func (b *Bus) String() string {
 func (b *Bus) ShortName() string {
 	address := b.target.address
 	if b.Serial() {
+		// path.Base does not know the backslashes of Windows.
 		withSlashes := strings.ReplaceAll(address, `\`, "/")
 		return path.Base(withSlashes)
 	}
@@ -148,6 +150,7 @@ func (b *Bus) Serial() bool {
 func (b *Bus) Timing() Timing {
 	shared, agreed, err := b.resolve()
 	if err != nil {
+		// The handle is closed, or cannot join the bus that its port now leads to.
 		return b.settings.timing(b.settings.mode)
 	}
 	if agreed.mode == Auto {

@@ -47,8 +47,8 @@ const noException Exception = 0
 
 // exceptionIn returns the code of the exception that pdu holds, or noException.
 func exceptionIn(pdu []byte) Exception {
-	if len(pdu) != exceptionPDUSize || pdu[0]&exceptionBit == 0 {
+	if len(pdu) != exceptionPDUSize || pdu[pduFunctionOffset]&exceptionBit == 0 {
 		return noException
 	}
-	return Exception(pdu[1])
+	return Exception(pdu[pduExceptionOffset])
 }

@@ -68,7 +68,8 @@ func (c *Client) Epoch() uint64 {
 	return c.epoch
 }
 
-// Heard reports whether the slave has ever sent a valid frame on this bus, even a late one.
+// Heard reports whether the slave has ever sent a valid frame on this bus, even a late one. It waits
+// for the bus, and reports false if that wait fails.
 func (c *Client) Heard(ctx context.Context) bool {
 	shared, err := c.bus.takeTurn(ctx)
 	if err != nil {
@@ -149,7 +150,8 @@ func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 	}
 	slave := shared.slaveState(c.slave)
 
-	// Another master cannot say what gap the slave needs, so it keeps that of our own client.
+	// Another master cannot say what gap the slave needs, so a proxied request keeps the gap of the
+	// last request that was not proxied.
 	if c.isProxy {
 		c.Gap = slave.gap
 	} else {
@@ -168,6 +170,7 @@ func (c *call) write(ctx context.Context, req Request) error {
 	// Only a read may be repeated to find the framing, and only a read shows whether the bus echoes.
 	mustLearnEcho := c.shared.mode != TCP && c.shared.echo == echoUnknown
 	if !c.shared.modeIsKnown() || mustLearnEcho {
+		// The read's data is not needed, and an exception from the slave serves just as well.
 		probe := c.slave.chooseProbe(req, nil)
 		_, err := c.read(ctx, nil, probe)
 		if !slaveReplied(err) {
@@ -182,6 +185,8 @@ func (c *call) write(ctx context.Context, req Request) error {
 	}
 
 	result, err := c.exchange(ctx, req)
+
+	// A gateway that has no path to the slave has not passed the write on.
 	mayHaveReachedSlave := result.wasSent && !errors.Is(err, GatewayNoPath)
 	if mayHaveReachedSlave && !slaveReplied(err) {
 		return fmt.Errorf("%w: %w", ErrUnconfirmed, err)

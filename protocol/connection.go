@@ -140,8 +140,8 @@ func (s *sharedBus) isWarmingUp() bool {
 	return s.connRequests < warmUpRequests || time.Since(s.connOpenedAt) < warmUpTime
 }
 
-// hangUp closes the connection by choice. It leaves that of a device that dials in, since only the
-// device could open another.
+// hangUp closes the connection by choice. It leaves the connection of a device that dials in open,
+// since only the device could open another.
 //
 // The outstanding requests stay, here and in dropConnection, because a transparent gateway passes
 // a late reply on to the next socket.
@@ -160,6 +160,7 @@ func (s *sharedBus) dropConnection() {
 		s.conn.close()
 	}
 	if s.listener != nil {
+		// The device gets its full time to dial in again.
 		s.listener.waitingSince = time.Now()
 	}
 	s.conn = nil

@@ -29,6 +29,12 @@ const (
 	kindListen controllerKind = "listen"
 )
 
+// The customary TCP ports, as they end an address.
+const (
+	modbusTCPPortSuffix  = ":502"
+	rtuOverTCPPortSuffix = ":1001"
+)
+
 const usualPortsHint = "Lovato's modules use port 1001, most gateways 502"
 
 // comPortPattern matches the spellings of a Windows port, such as COM3, com3: and \\.\COM3. Its
@@ -76,7 +82,8 @@ func unknownControllerError(text string) error {
 // parseSerialPort reads the name of a port. The error quotes option, which is the whole text.
 func parseSerialPort(name, option string) (controller, error) {
 	if match := comPortPattern.FindStringSubmatch(name); match != nil {
-		return controller{kind: kindSerial, address: strings.ToUpper(match[1])}, nil
+		bareName := match[1]
+		return controller{kind: kindSerial, address: strings.ToUpper(bareName)}, nil
 	}
 
 	if suggestion, ok := suggestSocket(name); ok {
@@ -89,6 +96,7 @@ func parseSerialPort(name, option string) (controller, error) {
 // suggestSocket returns the right spelling of a name that looks like a socket. It reports false if
 // the name does not look like one, or if a file of that name exists.
 func suggestSocket(name string) (string, bool) {
+	// In a socket's address, an IPv6 address stands in brackets.
 	ip, err := netip.ParseAddr(name)
 	if err == nil && ip.Is6() {
 		name = "[" + name + "]"
@@ -102,12 +110,13 @@ func suggestSocket(name string) (string, bool) {
 		return "", false
 	}
 
-	meant := controller{kind: controllerKind(strings.ToLower(match[1])), address: match[2]}
+	scheme, address := match[1], match[2]
+	meant := controller{kind: controllerKind(strings.ToLower(scheme)), address: address}
 	if meant.kind == "" {
 		meant.kind = kindTCP
 	}
 	if _, _, err := net.SplitHostPort(meant.address); err != nil {
-		meant.address += ":502"
+		meant.address += modbusTCPPortSuffix
 	}
 	return meant.String(), true
 }
@@ -139,7 +148,8 @@ func (c controller) key() string {
 	return canonical.String()
 }
 
-// canonicalPortPath follows symbolic links and makes the path absolute, as far as it can.
+// canonicalPortPath follows symbolic links and makes the path absolute, as far as it can. A name such
+// as COM3 is not relative to any directory, so it is not made absolute.
 func canonicalPortPath(path string) string {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
@@ -154,7 +164,8 @@ func canonicalPortPath(path string) string {
 
 // canonicalHostPort gives the spellings of a host one form. It looks up no names.
 func canonicalHostPort(address string) string {
-	host, port, _ := net.SplitHostPort(strings.ToLower(address)) // parseSocket has checked it.
+	// The address comes from parseSocket, so it splits without an error.
+	host, port, _ := net.SplitHostPort(strings.ToLower(address))
 	if host == "localhost" {
 		host = "127.0.0.1"
 	} else if ip, err := netip.ParseAddr(host); err == nil {

@@ -29,7 +29,8 @@ const (
 	// "no value".
 	EitherSign16
 	EitherSign32
-	// Pair64 is two words of units, up to 999,999, and then two words of millions.
+	// Pair64 is two words of units, up to 999,999, and then two words of millions. More units than
+	// that, or all bits set in the millions, mean "no value".
 	Pair64
 )
 
@@ -90,28 +91,30 @@ type Integer struct {
 	Negative  bool
 }
 
-// Decode reads the value at the start of data. It reports false if the device marks it as absent.
+// Decode reads the value at the start of data, which must hold at least [Type.Words] registers. It
+// reports false if the device marks the value as absent.
 func (t Type) Decode(data []byte) (Integer, bool) {
 	size := registerSize * t.Words()
 	var raw uint64
 	for _, b := range data[:size] {
 		raw = raw<<8 | uint64(b)
 	}
-	width := 8 * size
+	width := bitsPerByte * size
+	isAllOnes := raw == lowBits(width)
 
 	switch t {
 	case Int16, Int32, Int64:
 		return decodeTwosComplement(raw, width), true
 	case SignMagnitude32:
-		return decodeSignMagnitude(raw, width), raw != lowBits(width)
+		return decodeSignMagnitude(raw, width), !isAllOnes
 	case Flagged32:
 		return decodeFlagged32(raw)
 	case EitherSign16, EitherSign32:
 		return decodeEitherSign(raw, width)
 	case Pair64:
 		return decodePair64(raw)
-	default:
-		return Integer{Magnitude: raw}, raw != lowBits(width)
+	default: // The type is unsigned.
+		return Integer{Magnitude: raw}, !isAllOnes
 	}
 }
 
@@ -139,14 +142,16 @@ func decodeSignMagnitude(raw uint64, width int) Integer {
 	}
 }
 
+// decodeFlagged32 reads a [Flagged32], which has a sign bit, a flag for "no value" and a magnitude.
 func decodeFlagged32(raw uint64) (n Integer, hasValue bool) {
 	const (
+		width         = 32
 		magnitudeBits = 29
 		noValueFlag   = 1 << 29
 	)
 	n = Integer{
 		Magnitude: raw & lowBits(magnitudeBits),
-		Negative:  hasSignBit(raw, 32),
+		Negative:  hasSignBit(raw, width),
 	}
 	return n, raw&noValueFlag == 0
 }
@@ -155,18 +160,21 @@ func decodeFlagged32(raw uint64) (n Integer, hasValue bool) {
 func decodeEitherSign(raw uint64, width int) (n Integer, hasValue bool) {
 	topBits := raw >> (width - 2)
 	switch topBits {
-	case 0b00:
+	case 0b00: // The number is not negative.
 		return Integer{Magnitude: raw}, true
 	case 0b11:
 		return decodeTwosComplement(raw, width), true
 	case 0b10:
+		// The sign bit alone means "no value".
 		n = decodeSignMagnitude(raw, width)
 		return n, n.Magnitude != 0
-	default:
+	default: // Top bits of 01 are too large for a true magnitude, and mean "no value".
 		return Integer{Magnitude: raw}, false
 	}
 }
 
+// decodePair64 reads a [Pair64], which has the units in its high 32 bits and the millions in its low
+// 32 bits. There is no value if the units reach a million, or if all bits of the millions are set.
 func decodePair64(raw uint64) (n Integer, hasValue bool) {
 	const million = 1_000_000
 	units := raw >> 32
@@ -176,10 +184,11 @@ func decodePair64(raw uint64) (n Integer, hasValue bool) {
 	return Integer{Magnitude: millions*million + units}, hasValue
 }
 
-// WithSignWord applies a separate sign register, in which 0 is plus and 1 is
+// WithSignWord applies the separate sign register at the start of data, in which 0 is plus and 1 is
 // minus. It reports false for any other word.
 func (n Integer) WithSignWord(data []byte) (Integer, bool) {
+	const plus, minus = 0, 1
 	high, low := data[0], data[1]
-	n.Negative = low == 1
-	return n, high == 0 && low <= 1
+	n.Negative = low == minus
+	return n, high == 0 && (low == plus || low == minus)
 }

@@ -118,7 +118,7 @@ func diagnoseNoise(noise noise, r *receiver, facts diagnosisFacts) error {
 // noise is all the bytes of an exchange that were part of no frame.
 type noise struct {
 	size int
-	// sample holds the first of them.
+	// sample holds the first of those bytes, at most sampleSize.
 	sample []byte
 }
 
@@ -165,6 +165,7 @@ func (r *receiver) findOtherFraming() (mode Mode, found bool) {
 		if mode == r.mode {
 			continue
 		}
+		// A receiver of its own leaves r as it is.
 		trial := receiver{mode: mode, unparsed: r.unparsed}
 		if _, found := trial.next(); found {
 			return mode, true

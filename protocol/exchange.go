@@ -13,7 +13,8 @@ import (
 // are in exchange_state.go, and the actions in exchange_actions.go.
 
 const (
-	// longestRead is the longest that one read blocks, and so the time that a cancellation takes.
+	// longestRead is the longest that one read from the connection blocks, and so the longest time
+	// that a cancellation takes.
 	longestRead = 100 * time.Millisecond
 	// quietAfterDamage is the quiet time after a damaged reply that ends the wait for a sound one.
 	quietAfterDamage = 50 * time.Millisecond
@@ -22,7 +23,7 @@ const (
 // exchange is one request on the wire, and the wait for its reply. It runs within a call, and so
 // holds the turn of the shared bus.
 type exchange struct {
-	// These say what to send, and do not change while the exchange runs.
+	// These fields say what to send, and do not change while the exchange runs.
 	client  *Client
 	shared  *sharedBus
 	slave   *slaveState
@@ -33,7 +34,7 @@ type exchange struct {
 	// suspectRead is the key of a read whose reply this probe has to confirm, or noSuspect.
 	suspectRead requestKey
 
-	// These are what the work of a phase leaves for the actions and for later phases.
+	// The remaining fields hold what the work of a phase leaves for the actions and for later phases.
 
 	// connWasOpen is set if the exchange found the connection open, and did not open it itself.
 	connWasOpen   bool
@@ -124,13 +125,15 @@ func (x *exchange) connect(ctx context.Context) exchangeEvent {
 	if wasBroken {
 		x.client.stats.Reconnects++
 	}
-	x.err = nil // The error of a stale connection no longer counts.
+
+	// If the exchange has started again after a stale connection, that error no longer counts.
+	x.err = nil
 	return eventConnected
 }
 
 // awaitQuiet waits until the request may be sent. It is the work of phaseAwaitingQuiet.
 func (x *exchange) awaitQuiet(ctx context.Context) exchangeEvent {
-	x.shared.receiver.reset(x.shared.mode, awaitedReply{})
+	x.shared.receiver.reset(x.shared.mode, awaitedReply{}) // No reply is awaited yet.
 	readyAt := x.shared.readyAt(x.client.Gap)
 
 	// Transaction IDs make old frames harmless, so a read need not look for them. Before a write it
@@ -145,12 +148,13 @@ func (x *exchange) awaitQuiet(ctx context.Context) exchangeEvent {
 	return eventQuiet
 }
 
-// drainUntilQuiet reads until readyAt, and records the frames that come. Any byte that comes starts
-// the pause afresh.
+// drainUntilQuiet reads from the connection until readyAt, and records the frames that come. Any
+// byte that comes starts the pause afresh. It gives up if the bus does not become quiet.
 func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) exchangeEvent {
 	// After the pause, leave time for one late reply of the greatest length.
-	pause := max(0, time.Until(readyAt))
-	giveUpAt := time.Now().Add(pause + x.client.bus.timeout + x.shared.timing().Frame(maxPDU))
+	pauseLeft := max(0, time.Until(readyAt)) // The pause may be over already.
+	longestLateReply := x.client.bus.timeout + x.shared.timing().Frame(maxPDU)
+	giveUpAt := time.Now().Add(pauseLeft + longestLateReply)
 
 	for {
 		received, err := x.readOnce(ctx, readyAt)
@@ -160,8 +164,9 @@ func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) excha
 		x.recordAllFrames()
 
 		now := time.Now()
-		if received == 0 && !now.Before(readyAt) {
-			x.shared.receiver.clear()
+		isQuiet := received == 0 && !now.Before(readyAt)
+		if isQuiet {
+			x.shared.receiver.clear() // Bytes from before the request cannot be part of its reply.
 			return eventQuiet
 		}
 		if now.After(giveUpAt) {
@@ -171,7 +176,8 @@ func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) excha
 	}
 }
 
-// recordAllFrames records every frame that the receiver holds.
+// recordAllFrames takes every frame out of the receiver, and lets it settle the pending request that
+// it answers.
 func (x *exchange) recordAllFrames() {
 	for {
 		frame, ok := x.shared.receiver.next()
@@ -206,7 +212,7 @@ func (x *exchange) send() exchangeEvent {
 	x.client.stats.Requests++
 	shared.connRequests++
 
-	x.trace(">", shared.sentFrame)
+	x.trace(traceSent, shared.sentFrame)
 	if err := shared.conn.write(shared.sentFrame); err != nil {
 		return x.failIO(connectionLostError(err))
 	}
@@ -217,19 +223,23 @@ func (x *exchange) send() exchangeEvent {
 
 // shouldSkipEcho reports whether a copy of the request is to be passed over as an echo.
 func (x *exchange) shouldSkipEcho() bool {
+	// A reply with a byte count has another layout than its request, so a copy is taken for an echo.
 	if x.request.Function.replyHasByteCount() {
 		return true
 	}
+
 	// The reply to a write or a status request can equal the request, or its start. So a copy counts
 	// as an echo only on a bus that may have one.
 	return x.shared.mode != TCP && x.shared.echo != echoAbsent
 }
 
-// receiveReply reads once, unless the time for the reply is up. It is the work of phaseReceiving.
+// receiveReply reads from the connection once, unless the time for the reply is up. It is the work
+// of phaseReceiving.
 func (x *exchange) receiveReply(ctx context.Context) exchangeEvent {
 	deadline := x.replyDeadline
 
-	// After a damaged reply, a sound one is unlikely, so a short quiet time ends the wait.
+	// After a damaged reply, a sound one is unlikely, so a short quiet time ends the wait. A reply
+	// that is still arriving keeps its full time.
 	seen := &x.shared.receiver.seen
 	if seen.damagedReply && !seen.partialReply {
 		deadline = earlier(deadline, x.shared.lastActivity.Add(quietAfterDamage))
@@ -278,6 +288,7 @@ func (x *exchange) readOnce(ctx context.Context, deadline time.Time) (int, error
 	receiver := &x.shared.receiver
 
 	// Modbus TCP has no checksum that would expose a frame pieced together from two datagrams.
+	// So what is left of the last datagram is discarded.
 	if x.shared.mode == TCP && x.client.bus.target.kind == kindUDP {
 		receiver.discardStray(len(receiver.unparsed))
 	}
@@ -290,7 +301,7 @@ func (x *exchange) readOnce(ctx context.Context, deadline time.Time) (int, error
 	if n > 0 {
 		x.shared.lastActivity = time.Now()
 		receiver.add(n)
-		x.trace("<", buf[:n])
+		x.trace(traceReceived, buf[:n])
 	}
 	return n, nil
 }
@@ -305,7 +316,8 @@ func (x *exchange) abort(err error) exchangeEvent {
 	return eventAborted
 }
 
-// failIO keeps the error of a read or write as the exchange's error, and returns the event for it.
+// failIO keeps the error of a read or write on the connection as the exchange's error, and returns
+// the event for it.
 func (x *exchange) failIO(err error) exchangeEvent {
 	if !errors.Is(err, ErrConnectionLost) {
 		return x.abort(err) // The context has ended.
@@ -328,7 +340,8 @@ func (x *exchange) startSlaveGap() {
 	x.shared.holdUntil(x.shared.lastActivity.Add(x.client.Gap))
 }
 
-// report passes the outcome of a finished exchange to the client's counts and to the recorder.
+// report passes the outcome of a finished exchange to the client's counts and epoch, and to the
+// function that [Bus.SetRecorder] has set.
 func (x *exchange) report() {
 	x.client.stats.countError(x.err)
 	x.client.epoch = x.shared.epoch
@@ -339,7 +352,13 @@ func (x *exchange) report() {
 	}
 }
 
-// trace logs bytes that were sent (">") or received ("<"), if the handle has a trace function.
+// The signs by which a trace shows the direction of the bytes.
+const (
+	traceSent     = ">"
+	traceReceived = "<"
+)
+
+// trace logs bytes that were sent or received, if the handle has a trace function.
 func (x *exchange) trace(direction string, data []byte) {
 	handle := x.client.bus
 	if handle.trace == nil {

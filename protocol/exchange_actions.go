@@ -63,7 +63,7 @@ func (x *exchange) recordReply(frame Frame) {
 
 	sender := x.shared.slaves[frame.Slave]
 	if sender == nil {
-		return
+		return // No client has addressed that slave, so it has nothing pending.
 	}
 	if !exceptionIn(frame.PDU).FromGateway() {
 		sender.wasHeard = true
@@ -75,6 +75,7 @@ func (x *exchange) recordReply(frame Frame) {
 		return
 	}
 
+	// Unless this exchange confirms a read, suspectRead is noSuspect, which no reply answers.
 	if frame.Slave == x.client.slave && x.suspectRead.answeredBy(frame.PDU) {
 		x.result.sawSuspectReply = true
 	}
@@ -108,7 +109,8 @@ func (x *exchange) learnEcho() {
 	}
 
 	// As many stray bytes as the shortest request has could be a damaged echo.
-	mayHaveEchoed := seen.strayBytes >= frameSize(RTU, functionSize)
+	shortestRequestSize := frameSize(RTU, functionSize)
+	mayHaveEchoed := seen.strayBytes >= shortestRequestSize
 	if x.shared.echo == echoUnknown && !mayHaveEchoed {
 		x.shared.echo = echoAbsent
 	}
@@ -139,7 +141,7 @@ func (x *exchange) acceptException() {
 
 // noteTimeout takes the precautions that follow every timeout, whatever came before it.
 func (x *exchange) noteTimeout() {
-	x.shared.hasTimedOut = true
+	x.shared.hasTimedOut = true // From now on, frames are at least fixedSilence apart.
 	x.shared.dropPortIfChanged(x.client.bus)
 }
 
@@ -147,6 +149,8 @@ func (x *exchange) noteTimeout() {
 // seems to be at fault, and returns an error that names the likely cause.
 func (x *exchange) handleTimeout() error {
 	shared := x.shared
+
+	// If this reply comes during a later exchange, checkHeader must not take its ID for a mismatch.
 	if x.recordedFrames == 0 {
 		shared.overdueTransaction = shared.lastTransaction
 	}
@@ -174,7 +178,7 @@ func (x *exchange) handleTimeout() error {
 		x.dropSocket()
 	}
 
-	// With no checksum, the start of this reply must not be joined to the bytes that come next.
+	// Modbus TCP has no checksum, so the start of this reply must not be joined to later bytes.
 	if shared.mode == TCP {
 		shared.receiver.clear()
 	}

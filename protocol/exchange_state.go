@@ -70,7 +70,7 @@ const (
 	eventNeverQuiet
 	// eventSent means that the request has been written.
 	eventSent
-	// eventReceived means that a read has returned, with or without bytes.
+	// eventReceived means that a read from the connection has returned, with or without bytes.
 	eventReceived
 	// eventTimeout means that the time for the reply is up.
 	eventTimeout
@@ -98,8 +98,8 @@ const (
 	// eventAmbiguousException is an exception that may belong to an earlier request. The true reply
 	// may still follow.
 	eventAmbiguousException
-	// eventAmbiguousNumberedException is the same, but with the request's transaction ID. The
-	// gateway takes it for the reply, and so will send no other.
+	// eventAmbiguousNumberedException is an ambiguous exception that has the request's transaction
+	// ID. The gateway takes it for the reply, and so will send no other.
 	eventAmbiguousNumberedException
 
 	// eventCount stays last, so that the table test notices a new event.
@@ -126,7 +126,7 @@ const (
 	actionAcceptGatewayException
 	// actionRecordException lets an ambiguous exception settle the oldest request that it matches.
 	actionRecordException
-	// actionRejectException does the same, and fails the exchange as ambiguous.
+	// actionRejectException records an ambiguous exception, and fails the exchange as ambiguous.
 	actionRejectException
 
 	// actionTimeOut fails the exchange with the likely cause, and decides whether to redial.
@@ -255,6 +255,6 @@ func (s exchangeState) withPhase(phase exchangePhase) exchangeState {
 
 // withNearMiss returns the state with the given near miss, unless it has one that outranks it.
 func (s exchangeState) withNearMiss(miss nearMiss) exchangeState {
-	s.nearMiss = max(s.nearMiss, miss)
+	s.nearMiss = max(s.nearMiss, miss) // The values are declared in order of rank.
 	return s
 }

@@ -22,6 +22,8 @@ const (
 	crcSize        = 2
 	lrcSize        = 1
 	mbapHeaderSize = 7
+	// mbapIDsSize covers the transaction ID and the protocol ID, with which an MBAP header starts.
+	mbapIDsSize = 4
 )
 
 // The offsets of the fields in an MBAP header. The transaction ID is at 0.
@@ -91,8 +93,8 @@ func frameSize(mode Mode, pduSize int) int {
 	case TCP:
 		return mbapHeaderSize + pduSize
 	case ASCII:
-		const startSize = 1
-		digits := 2 * (slaveSize + pduSize + lrcSize)
+		const startSize, digitsPerByte = 1, 2
+		digits := digitsPerByte * (slaveSize + pduSize + lrcSize)
 		return startSize + digits + len(asciiEnd)
 	default:
 		return slaveSize + pduSize + crcSize
@@ -118,17 +120,18 @@ func parseMBAPHeader(buf []byte) mbapHeader {
 // parseRTU returns the frame in the first size bytes of buf. It reports false if size is 0, if buf
 // is shorter than that, or if the CRC is wrong. The frame points into buf.
 func parseRTU(buf []byte, size int) (Frame, bool) {
+	// The CRC over a sound frame, with its own CRC included, is 0.
 	if size == 0 || size > len(buf) || crc16(buf[:size]) != 0 {
 		return Frame{}, false
 	}
-	return Frame{Slave: buf[0], PDU: buf[slaveSize : size-crcSize]}, true
+	return Frame{Slave: buf[bodySlaveOffset], PDU: buf[slaveSize : size-crcSize]}, true
 }
 
 // cutASCII looks at the first line of buf. It returns the part that could be a frame, which runs
 // from the last colon to the end of the line, and the size of the whole line. The candidate is nil
 // if the line has no colon, and lineSize is 0 if the line has not ended yet.
 func cutASCII(buf []byte) (candidate []byte, lineSize int) {
-	lineSize = bytes.IndexByte(buf, '\n') + 1
+	lineSize = bytes.IndexByte(buf, '\n') + 1 // IndexByte gives -1 if there is no line end.
 	start := bytes.LastIndexByte(buf[:lineSize], asciiStart)
 	if start < 0 {
 		return nil, lineSize
@@ -145,10 +148,11 @@ func parseASCII(candidate []byte) (Frame, bool) {
 		return Frame{}, false
 	}
 
+	// The LRC over a sound frame, with its own LRC included, is 0.
 	const shortest = slaveSize + functionSize + lrcSize
 	decoded, err := hex.AppendDecode(nil, digits)
 	if err != nil || len(decoded) < shortest || lrc(decoded) != 0 {
 		return Frame{}, false
 	}
-	return Frame{Slave: decoded[0], PDU: decoded[slaveSize : len(decoded)-lrcSize]}, true
+	return Frame{Slave: decoded[bodySlaveOffset], PDU: decoded[slaveSize : len(decoded)-lrcSize]}, true
 }

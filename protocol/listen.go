@@ -87,6 +87,7 @@ func (l *listener) replaceConnection(conn net.Conn) {
 	previous := l.newest
 	l.newest = conn
 	if previous == nil {
+		// The channel has room for one connection, so the first offer does not block.
 		l.offered <- conn
 		return
 	}
@@ -110,7 +111,8 @@ func (l *listener) replaceConnection(conn net.Conn) {
 }
 
 // awaitConnection returns the newest connection. If there is none, it waits only while one is to be
-// expected, so that an absent device costs no time.
+// expected, so that an absent device costs no time. That is for the timeout or for dialInWait,
+// whichever is longer, counted from when listening began or the last connection broke.
 func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (transport, error) {
 	// The deadline may have passed long ago, so it must not compete with a connection that is there.
 	if len(l.offered) == 0 {
@@ -131,6 +133,6 @@ func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (
 
 // close stops listening, and waits until the newest connection is closed too.
 func (l *listener) close() {
-	_ = l.socket.Close() // It holds nothing to lose.
+	_ = l.socket.Close() // A listening socket holds no data that an error could lose.
 	l.accepting.Wait()
 }

@@ -20,7 +20,8 @@ type portLock int
 // lockPort takes the advisory lock that terminal programs use too. The
 // exclusive mode that the serial library sets does not hold against root.
 func lockPort(name string) (portLock, error) {
-	fd, err := unix.Open(name, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	const noFileMode = 0 // No file is created.
+	fd, err := unix.Open(name, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, noFileMode)
 	if errors.Is(err, unix.EBUSY) {
 		return 0, errPortLocked
 	}
@@ -29,6 +30,7 @@ func lockPort(name string) (portLock, error) {
 	}
 	lock := portLock(fd)
 
+	// The serial library opens the port next, and cannot wait on a descriptor above 1023.
 	if fd > highestPortDescriptor {
 		lock.unlock()
 		return 0, errors.New("too many files are open to use a serial port; poll it from a process of its own")

@@ -34,9 +34,15 @@ func (s *sharedBus) repliesAreNumbered() bool {
 	return s.mode == TCP && s.numbering != numberingAbsent
 }
 
+// The unit IDs by which a Modbus TCP gateway means itself.
+const (
+	gatewayUnitLow  = 0x00
+	gatewayUnitHigh = 0xFF
+)
+
 // isGatewayUnit reports whether a unit ID is one of the two that stand for a gateway itself.
 func isGatewayUnit(unit byte) bool {
-	return unit == 0 || unit == 0xFF
+	return unit == gatewayUnitLow || unit == gatewayUnitHigh
 }
 
 // headerFacts is what checkHeader needs to know besides the frame and the awaited reply.
@@ -56,9 +62,9 @@ const (
 	headerUnremarkable headerVerdict = iota
 	// headerProvesNumbering is a normal reply with the right header.
 	headerProvesNumbering
-	// headerRepairUnit is the reply, with the gateway's own unit ID in place of the slave's.
+	// headerRepairUnit is the awaited reply, with the gateway's own unit ID in place of the slave's.
 	headerRepairUnit
-	// headerRepairTransaction is the reply, with the transaction ID 0.
+	// headerRepairTransaction is the awaited reply, with the transaction ID 0.
 	headerRepairTransaction
 	// headerWrongUnit is a mismatch in the unit ID.
 	headerWrongUnit
@@ -84,13 +90,15 @@ func checkHeader(frame Frame, awaited awaitedReply, facts headerFacts) headerVer
 		return headerProvesNumbering
 
 	case transactionIsRight:
+		// If a client uses that unit ID for a slave, the frame could be that slave's reply.
 		if isGatewayUnit(frame.Slave) && !facts.unitIsInUse {
 			return headerRepairUnit
 		}
 		return headerWrongUnit
 
 	case unitIsRight && frame.Transaction == noTransaction:
-		// An exception holds no value that could be wrong.
+		// An exception holds no value that could be wrong. A normal reply is taken only once the
+		// gateway is known to give all its replies this ID.
 		if isException || facts.numbering == numberingAbsent {
 			return headerRepairTransaction
 		}
@@ -202,19 +210,21 @@ func (x *exchange) resolveMismatch() error {
 	switch verdict {
 	case mismatchIsException:
 		x.shared.noteReply()
+		// After a gateway's exception the request stays pending, because the slave may still reply.
 		if !mismatch.exception.FromGateway() {
 			x.slave.outstanding.settle(exceptionPDU(x.request.Function, mismatch.exception))
 		}
 		return mismatch.exception
 
 	case mismatchIsUnnumbered:
-		// This reply was not checked as an unnumbered one must be, so the read has to be repeated.
+		// The request went out on the assumption that replies are numbered. So its reply could be that
+		// of an earlier request, and the read has to be repeated.
 		x.shared.noteReply()
 		x.shared.numbering = numberingAbsent
 		x.slave.outstanding.settle(blankReplyPDU(x.request))
 		return errAmbiguous
 
-	default:
+	default: // The verdict is mismatchIsFault.
 		x.dropSocket()
 		return noReplyErrorf(evidenceWrongFrame,
 			"the reply's Modbus TCP header has the %s %d, where %d was expected, so it may answer another request; "+
@@ -231,7 +241,7 @@ func exceptionPDU(function Function, code Exception) []byte {
 // zeros for data.
 func blankReplyPDU(req Request) []byte {
 	pdu := make([]byte, req.replyPDUSize())
-	pdu[0] = byte(req.Function)
-	pdu[1] = byte(len(pdu) - countedHeaderSize)
+	pdu[pduFunctionOffset] = byte(req.Function)
+	pdu[pduByteCountOffset] = byte(len(pdu) - countedHeaderSize)
 	return pdu
 }

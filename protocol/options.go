@@ -47,7 +47,8 @@ type Workarounds struct {
 	CloseConnectionAfterGather bool     `toml:"close_connection_after_gather"`
 	// MaxRegistersPerRequest caps the length of a read; 0 leaves it to the device's limit.
 	MaxRegistersPerRequest int `toml:"max_registers_per_request"`
-	// MaxGap is the longest run of unlisted registers that one read may span.
+	// MaxGap is the longest run of unlisted registers that one read may span. It counts registers,
+	// unlike [Client.Gap], which is a time.
 	MaxGap int `toml:"max_gap"`
 }
 
@@ -75,7 +76,7 @@ type OptionError struct {
 // Error names the option by the last part of its key.
 func (e *OptionError) Error() string {
 	lastDot := strings.LastIndexByte(e.Key, '.')
-	name := e.Key[lastDot+1:]
+	name := e.Key[lastDot+1:] // Without a dot, lastDot is -1, and the name is the whole key.
 	return name + ": " + e.Problem
 }
 
@@ -156,7 +157,7 @@ func parseParity(text string) (byte, error) {
 	name := strings.ToUpper(strings.TrimSpace(text))
 	switch name {
 	case "N", "NONE", "E", "EVEN", "O", "ODD":
-		return name[0], nil
+		return name[0], nil // Each word starts with its letter.
 	default:
 		return 0, fmt.Errorf(`expected "N", "E" or "O", got %q`, text)
 	}

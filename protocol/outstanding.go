@@ -25,9 +25,9 @@ type pendingRequest struct {
 	callID uint64
 	// count is the number of replies that may still come.
 	count int
-	// sentAt is when it was last sent.
+	// sentAt is when the request was last sent.
 	sentAt time.Time
-	// timeout is that of the handle which sent it.
+	// timeout is the reply timeout of the handle that sent the request.
 	timeout time.Duration
 }
 
@@ -49,7 +49,8 @@ func (o *outstandingRequests) forgetOld(now time.Time) {
 	o.abandoned = withoutExpired(o.abandoned, now, minAbandonedLifetime)
 }
 
-// withoutExpired deletes, in place, the requests whose lifetime has ended.
+// withoutExpired deletes, in place, the requests whose lifetime has ended. A lifetime grows with the
+// request's timeout, and is never shorter than minLifetime.
 func withoutExpired(requests []pendingRequest, now time.Time, minLifetime time.Duration) []pendingRequest {
 	return slices.DeleteFunc(requests, func(request pendingRequest) bool {
 		lifetime := max(minLifetime, lifetimeInTimeouts*request.timeout)
@@ -60,7 +61,7 @@ func withoutExpired(requests []pendingRequest, now time.Time, minLifetime time.D
 // add records a request that is being sent. It sets the request's count.
 func (o *outstandingRequests) add(request pendingRequest) {
 	// Merging equal requests keeps the list short for a dead slave. The entry keeps its older call
-	// ID, which errs towards distrust.
+	// ID, so a later call does not take the reply to an earlier call for its own.
 	if len(o.pending) > 0 {
 		last := &o.pending[len(o.pending)-1]
 		if last.key == request.key {
@@ -74,7 +75,9 @@ func (o *outstandingRequests) add(request pendingRequest) {
 	o.pending = append(o.pending, request)
 }
 
-// settle takes in a reply from the slave. It ignores one that matches no pending request.
+// settle takes in a reply from the slave, and counts it for the oldest pending request that it
+// matches. The slave has skipped the requests before that one, so they are no longer pending, and
+// the reads of registers or bits among them become abandoned. A reply that matches none is ignored.
 func (o *outstandingRequests) settle(pdu []byte) {
 	oldest := slices.IndexFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
 	if oldest < 0 {
@@ -129,6 +132,7 @@ func (o *outstandingRequests) ownsExceptions(req Request, callID uint64) bool {
 func (o *outstandingRequests) conflictsWithAbandoned(req Request) bool {
 	key := req.requestKey()
 	for _, request := range o.abandoned {
+		// A value that never changes is as good from an old reply as from a new one.
 		isHarmless := req.Static && request.key == key
 		if request.key.sameShape(key) && !isHarmless {
 			return true

@@ -48,7 +48,8 @@ func Plan(wanted []Span, rules Rules) ([]Block, error) {
 		}
 	}
 
-	// Both the starts and the ends rise along the items, so every read covers a run of them.
+	// An item is a wanted span together with those inside it. Both the starts and the ends rise along
+	// the items, so every read covers a run of neighbouring items.
 	items := outermostSpans(wanted)
 	lastReadStart := findCheapestRuns(items, rules)
 
@@ -63,8 +64,9 @@ func Plan(wanted []Span, rules Rules) ([]Block, error) {
 	return blocks, nil
 }
 
-// findCheapestRuns divides the items into reads by dynamic programming. In the cheapest plan for
-// items[:end], the last read covers items[lastReadStart[end]:end].
+// findCheapestRuns divides the items into reads by dynamic programming. The items are spans in order
+// of address, none of which lies inside another or is longer than the limit. In the cheapest plan
+// for items[:end], the last read covers items[lastReadStart[end]:end].
 func findCheapestRuns(items []Block, rules Rules) (lastReadStart []int) {
 	canJoinPrevious := findJoinableItems(items, rules)
 	leastCost := make([]time.Duration, len(items)+1) // leastCost[end] is the cost of items[:end].
@@ -93,7 +95,8 @@ func findCheapestRuns(items []Block, rules Rules) (lastReadStart []int) {
 	return lastReadStart
 }
 
-// joinItems returns the one read that covers a run of items.
+// joinItems returns the one read that covers a run of items. There must be at least one, and both
+// their starts and their ends must rise.
 func joinItems(items []Block) Block {
 	first, last := items[0], items[len(items)-1]
 	block := Block{Span: Span{Address: first.Address, Count: last.End() - int(first.Address)}}
@@ -158,5 +161,7 @@ func canReadAcross(start, end int, listed []Block, maxGap int) bool {
 		}
 		reached = span.End()
 	}
+
+	// If the loop stopped at too long a run of unlisted registers, only its part before end counts.
 	return end-reached <= maxGap
 }

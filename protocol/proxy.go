@@ -15,11 +15,16 @@ import (
 // has been reserved. With frequent reservations it gets less. See proxyGate.reserve.
 const maxProxyGrace = 300 * time.Millisecond
 
+// proxyGraceDivisor limits a proxied request's grace time to a quarter of the time between two
+// reservations.
+const proxyGraceDivisor = 4
+
 // Reserve keeps [Bus.Pass] off the bus until release is called, so that a round of polls runs at
 // its own pace.
 func (b *Bus) Reserve() (release func()) {
 	shared, _, err := b.resolve()
 	if err != nil {
+		// The handle has no bus to reserve. Its next request will report the error.
 		return func() {}
 	}
 	shared.proxyGate.reserve()
@@ -59,7 +64,7 @@ func (b *Bus) Pass(ctx context.Context, slave byte, req Request) ([]byte, error)
 
 // readPDU is like Read, but puts the function code and the byte count back in front of the data.
 func (c *Client) readPDU(ctx context.Context, req Request) ([]byte, error) {
-	header := []byte{byte(req.Function), 0}
+	header := []byte{byte(req.Function), 0} // The byte count is filled in once the data has come.
 	hasByteCount := req.Function.replyHasByteCount()
 	if !hasByteCount {
 		header = header[:functionSize]
@@ -70,7 +75,7 @@ func (c *Client) readPDU(ctx context.Context, req Request) ([]byte, error) {
 		return nil, err
 	}
 	if hasByteCount {
-		pdu[1] = byte(len(pdu) - countedHeaderSize)
+		pdu[pduByteCountOffset] = byte(len(pdu) - countedHeaderSize)
 	}
 	return pdu, nil
 }
@@ -105,16 +110,17 @@ func (g *proxyGate) reserve() {
 
 	g.reservations++
 	if g.reservations != 1 {
-		return
+		return // The gate is shut already.
 	}
 
 	now := time.Now()
-	period := now.Sub(g.lastShut)
+	period := now.Sub(g.lastShut) // The first time, this is so long that maxProxyGrace applies.
 	g.lastShut = now
 	g.reopened = make(chan struct{})
 
-	grace := min(maxProxyGrace, period/4)
+	grace := min(maxProxyGrace, period/proxyGraceDivisor)
 	for _, request := range g.admitted {
+		// The grace starts when the wire time ends. If that is past, wireTimeLeft is negative.
 		wireTimeLeft := request.wireTimeEnd.Sub(now)
 		time.AfterFunc(wireTimeLeft+grace, request.cancel)
 	}

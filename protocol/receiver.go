@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	// receiverSize is the size of the receive buffer, which holds two of the longest ASCII frames.
+	// receiverSize is the size of the receive buffer in bytes. It holds two of the longest ASCII
+	// frames, which have 513 bytes each.
 	receiverSize = 1040
 	// sampleSize is how many stray bytes an error message shows.
 	sampleSize = 24
@@ -74,7 +75,8 @@ func (r *receiver) clear() {
 	r.unparsed = nil
 }
 
-// discardStray drops the first n unparsed bytes, and counts them as stray.
+// discardStray drops the first n unparsed bytes, and counts them as stray. It keeps as many of them
+// for the error message as the sample has room for.
 func (r *receiver) discardStray(n int) {
 	sampled := min(n, sampleSize-len(r.seen.straySample))
 	r.seen.straySample = append(r.seen.straySample, r.unparsed[:sampled]...)
@@ -122,6 +124,7 @@ func (r *receiver) nextASCII() (Frame, bool) {
 	for {
 		candidate, lineSize := cutASCII(r.unparsed)
 		if lineSize == 0 {
+			// No line has ended yet. The awaited reply may have begun, at the last colon.
 			lastColon := bytes.LastIndexByte(r.unparsed, asciiStart)
 			r.seen.partialReply = lastColon >= 0 && r.awaited.startsASCII(r.unparsed[lastColon:])
 			return Frame{}, false
@@ -144,7 +147,8 @@ func (r *receiver) nextASCII() (Frame, bool) {
 	}
 }
 
-// nextRTU tries each offset of the unparsed bytes as the start of a frame.
+// nextRTU returns the next valid RTU frame. It tries each offset of the unparsed bytes as the start
+// of one, and notes in r.seen whether the awaited reply is incomplete or damaged.
 func (r *receiver) nextRTU() (Frame, bool) {
 	r.seen.partialReply = false
 	for offset := range r.unparsed {
@@ -156,7 +160,7 @@ func (r *receiver) nextRTU() (Frame, bool) {
 			return r.nextRTU()
 		}
 		if r.mayBecomeEcho(rest) {
-			break
+			break // Only more bytes can tell.
 		}
 
 		size := rtuReplySize(rest)
@@ -173,13 +177,15 @@ func (r *receiver) nextRTU() (Frame, bool) {
 			r.seen.partialReply = true
 			break
 		}
+
+		// The awaited reply is here in full, so parseRTU has refused it for its checksum.
 		r.seen.damagedReply = true
 	}
 	return Frame{}, false
 }
 
-// nextTCP tries each offset of the unparsed bytes as the start of a frame, so that it gets past a
-// gateway's greeting or heartbeat.
+// nextTCP returns the next Modbus TCP frame. It tries each offset of the unparsed bytes as the start
+// of one, so that it gets past a gateway's greeting or heartbeat.
 func (r *receiver) nextTCP() (Frame, bool) {
 	r.seen.partialReply = false
 	for offset := range r.unparsed {
@@ -189,10 +195,12 @@ func (r *receiver) nextTCP() (Frame, bool) {
 			return r.nextTCP()
 		}
 
-		needsMoreBytes := len(rest) < frameSize(TCP, exceptionPDUSize) || r.mayBecomeEcho(rest)
+		shortestReplySize := frameSize(TCP, exceptionPDUSize)
+		needsMoreBytes := len(rest) < shortestReplySize || r.mayBecomeEcho(rest)
 		if needsMoreBytes {
-			// After stray bytes, it takes both IDs to make the start of the awaited reply likely.
-			isEnoughToJudge := offset == 0 || len(rest) >= mbapLengthOffset
+			// After stray bytes, it takes the whole transaction ID and protocol ID to make the start of
+			// the awaited reply likely.
+			isEnoughToJudge := offset == 0 || len(rest) >= mbapIDsSize
 			if isEnoughToJudge && r.awaited.agreesWithIDs(rest) {
 				r.seen.partialReply = true
 				break

@@ -55,6 +55,7 @@ const silentCallsIfNeverHeard = 3
 func shouldRedial(facts timeoutFacts) bool {
 	// A Modbus TCP stream that carries other replies, or half of one, has got out of step.
 	isOutOfStep := facts.mode == TCP && (facts.otherFrames > 0 || facts.partialReply)
+	// More stray bytes than the receive buffer holds are too many to be one damaged reply.
 	isFlooded := facts.strayBytes > receiverSize
 	if isOutOfStep || isFlooded {
 		return true

@@ -6,10 +6,8 @@ import (
 )
 
 // Some gateways replay their previous reply under the header of the next request. So a reply is
-// suspect if it has the same bytes as the one before it, although the requests differ.
-//
-// Two registers can truly be equal, though. So a reply is not suspect if its own request got the
-// same bytes last time, and equal registers cost an extra read only once.
+// suspect if it has the same bytes as the one before it, although the requests differ. Registers
+// that are truly equal cost an extra read only once, for as long as their value stays the same.
 
 // maxRememberedReplies bounds slaveState.lastReplies. It is more than any poll has requests.
 const maxRememberedReplies = 64
@@ -18,8 +16,9 @@ var digestSeed = maphash.MakeSeed()
 
 // replyFingerprint identifies the normal reply to a read, without keeping its bytes.
 type replyFingerprint struct {
-	slave  byte
-	key    requestKey
+	slave byte
+	key   requestKey
+	// digest is a hash of the reply's PDU.
 	digest uint64
 }
 
@@ -27,35 +26,48 @@ func fingerprintOf(slave byte, key requestKey, pdu []byte) replyFingerprint {
 	return replyFingerprint{slave: slave, key: key, digest: maphash.Bytes(digestSeed, pdu)}
 }
 
-// duplicates reports whether f has the same bytes as previousOnBus, although it answers another request.
+// duplicates reports whether f has the same bytes as previousOnBus, although the two replies answer
+// different requests.
 func (f replyFingerprint) duplicates(previousOnBus replyFingerprint) bool {
 	isSameRequest := f.slave == previousOnBus.slave && f.key == previousOnBus.key
 	return f.digest == previousOnBus.digest && !isSameRequest
 }
 
-// checkForReplay reports whether the slave's reply to a read may be a replay of previousOnBus, which is
-// the reply before it on the bus. If not, it remembers the reply as the last one to that read.
+// checkForReplay reports whether the slave's reply to a read may be a gateway's replay of
+// previousOnBus, which is the normal reply to the read before it, from any slave. The payload is the
+// data of the reply. Unless the reply may be a replay, it is remembered as the last one to its read.
 func (s *slaveState) checkForReplay(reply, previousOnBus replyFingerprint, payload []byte) (mayBeReplay bool) {
-	isDuplicate := reply.duplicates(previousOnBus)
+	repeatsPreviousOnBus := reply.duplicates(previousOnBus)
 
 	index := slices.IndexFunc(s.lastReplies, func(last replyFingerprint) bool { return last.key == reply.key })
 	if index >= 0 {
-		if isDuplicate && s.lastReplies[index] != reply {
+		// Two registers can truly be equal, so a read that got the same bytes last time is believed.
+		changedSinceLastTime := s.lastReplies[index] != reply
+		if repeatsPreviousOnBus && changedSinceLastTime {
 			return true
 		}
 		s.lastReplies[index] = reply
 		return false
 	}
 
-	// This read has no earlier reply. Zeros are believed, since unused registers are all alike.
-	if isDuplicate && !isAllZero(payload) {
+	// No reply to this read is remembered. Zeros are believed, since unused registers are all alike.
+	if repeatsPreviousOnBus && !isAllZero(payload) {
 		return true
 	}
+	s.makeRoomForReply()
+	s.lastReplies = append(s.lastReplies, reply)
+	return false
+}
+
+// makeRoomForReply drops the entry that was added last, if lastReplies is full. So the earlier reads
+// keep their entries for good, and all further reads take turns in the last place.
+//
+// A read that has lost its entry is checked like a new one. If its reply equals the previous reply
+// on the bus, zeros are believed, and any other data costs a resync probe and a second read.
+func (s *slaveState) makeRoomForReply() {
 	if len(s.lastReplies) == maxRememberedReplies {
 		s.lastReplies = s.lastReplies[:maxRememberedReplies-1]
 	}
-	s.lastReplies = append(s.lastReplies, reply)
-	return false
 }
 
 func isAllZero(data []byte) bool {

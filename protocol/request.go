@@ -5,17 +5,19 @@ import (
 	"fmt"
 )
 
-// MaxRegisters is the longest read that a Modbus frame can carry.
+// MaxRegisters is the most registers that one read can carry in a Modbus frame.
 const MaxRegisters = 125
 
-// MaxBits is the longest read of coils or discrete inputs.
+// MaxBits is the most coils or discrete inputs that one read can carry.
 const MaxBits = 2000
 
 const (
-	// maxWriteRegisters is the longest write that a Modbus frame can carry.
+	// maxWriteRegisters is the most registers that one write can carry.
 	maxWriteRegisters = 123
 	// addressSpace is the number of wire addresses.
 	addressSpace = 1 << 16
+	// bitsPerByte is the number of bits in a byte, and so of coils in one byte of a reply.
+	bitsPerByte = 8
 	// registerSize is the number of bytes in a register.
 	registerSize = 2
 	// exceptionBit is set in the function code of a reply that is an exception.
@@ -39,6 +41,18 @@ const (
 	usualIDSize = 4
 )
 
+// The offsets of the fields in a PDU. What follows the function code depends on the kind of PDU.
+const (
+	pduFunctionOffset = 0
+	// pduByteCountOffset applies to the normal reply to a read.
+	pduByteCountOffset = 1
+	// pduExceptionOffset is that of the code in an exception.
+	pduExceptionOffset = 1
+	// pduAddressOffset and pduQuantityOffset apply to the normal reply to a write.
+	pduAddressOffset  = 1
+	pduQuantityOffset = 3
+)
+
 // Function is a Modbus function code.
 type Function byte
 
@@ -59,8 +73,12 @@ const writeCoils Function = 15
 
 func (f Function) readsRegisters() bool { return f == ReadHolding || f == ReadInput }
 func (f Function) readsBits() bool      { return f == ReadCoils || f == ReadDiscrete }
-func (f Function) readsRange() bool     { return f.readsRegisters() || f.readsBits() }
 func (f Function) writes() bool         { return f == WriteSingle || f == WriteMultiple }
+
+// readsRange reports whether the function reads registers or bits, given an address and a count.
+func (f Function) readsRange() bool {
+	return f.readsRegisters() || f.readsBits()
+}
 
 // replyHasByteCount reports whether a byte count follows the function code in a normal reply.
 func (f Function) replyHasByteCount() bool {
@@ -109,7 +127,8 @@ func (r Request) check() error {
 	case ReadCoils, ReadDiscrete:
 		return checkRange(r.Address, r.Count, MaxBits)
 	case WriteSingle:
-		return checkRange(r.Address, len(r.Values), 1)
+		const maxValues = 1
+		return checkRange(r.Address, len(r.Values), maxValues)
 	case WriteMultiple:
 		return checkRange(r.Address, len(r.Values), maxWriteRegisters)
 	default:
@@ -117,6 +136,7 @@ func (r Request) check() error {
 	}
 }
 
+// checkRange refuses a count that is not from 1 to limit, or that runs past the last address.
 func checkRange(address uint16, count, limit int) error {
 	if count < 1 || count > limit || int(address)+count > addressSpace {
 		return fmt.Errorf("%w: expected 1 to %d registers that end by 0xFFFF", ErrInvalidRequest, limit)

@@ -11,6 +11,8 @@ type requestKey struct {
 	quantity uint16
 }
 
+// requestKey returns the key of a request that has passed [Request.check]. That check makes sure
+// that a WriteSingle has its one value.
 func (r Request) requestKey() requestKey {
 	key := requestKey{function: r.Function, address: r.Address}
 	switch r.Function {
@@ -39,7 +41,7 @@ func (k requestKey) sameShape(other requestKey) bool {
 // byteCount returns the number of data bytes in the reply to a read of registers or bits.
 func (k requestKey) byteCount() int {
 	if k.function.readsBits() {
-		return (int(k.quantity) + 7) / 8
+		return (int(k.quantity) + bitsPerByte - 1) / bitsPerByte // The last byte may be partly used.
 	}
 	return registerSize * int(k.quantity)
 }
@@ -51,16 +53,16 @@ func (k requestKey) matches(pdu []byte) bool {
 
 // refusedBy reports whether pdu is an exception that could be the reply to the request.
 func (k requestKey) refusedBy(pdu []byte) bool {
-	return len(pdu) == exceptionPDUSize && pdu[0] == byte(k.function)|exceptionBit
+	return len(pdu) == exceptionPDUSize && pdu[pduFunctionOffset] == byte(k.function)|exceptionBit
 }
 
 // answeredBy reports whether pdu could be the normal reply to the request.
 func (k requestKey) answeredBy(pdu []byte) bool {
-	if len(pdu) < countedHeaderSize || Function(pdu[0]) != k.function {
+	if len(pdu) < countedHeaderSize || Function(pdu[pduFunctionOffset]) != k.function {
 		return false
 	}
 
-	statedCount := int(pdu[1])
+	statedCount := int(pdu[pduByteCountOffset])
 	hasStatedSize := len(pdu) == countedHeaderSize+statedCount
 	switch k.function {
 	case ReadStatus:
@@ -79,8 +81,8 @@ func (k requestKey) writeConfirmedBy(pdu []byte) bool {
 	if len(pdu) != addressedPDUSize {
 		return false
 	}
-	address := binary.BigEndian.Uint16(pdu[1:])
-	quantity := binary.BigEndian.Uint16(pdu[3:])
+	address := binary.BigEndian.Uint16(pdu[pduAddressOffset:])
+	quantity := binary.BigEndian.Uint16(pdu[pduQuantityOffset:])
 	if address != k.address {
 		return false
 	}

@@ -4,8 +4,8 @@ import "context"
 
 // This file applies rules 2 to 4 of the package comment. Rule 1 is in outstanding.go.
 
-// maxResyncProbes bounds the probes before one request. Each settles at least one pending request,
-// so a later call finishes the work.
+// maxResyncProbes bounds the probes before one request. Each probe settles at least one pending
+// request, so if these are not enough, a later call settles the rest.
 const maxResyncProbes = 3
 
 // noSuspect is the suspect of a probe that has no reply to confirm. No request has this key.
@@ -18,7 +18,8 @@ func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte
 		return nil, err
 	}
 
-	// Decide this before sending, because the reply may make more requests abandoned.
+	// Without transaction IDs, a gateway that reorders replies could pass off the reply to an abandoned
+	// request as this one. Decide before sending, because the reply may abandon more requests.
 	needsConfirmation := !c.shared.repliesAreNumbered() && c.slave.outstanding.conflictsWithAbandoned(req)
 
 	result, err := c.exchange(ctx, req)
@@ -85,7 +86,8 @@ func (c *call) confirmReply(ctx context.Context, req Request) error {
 	return c.sendProbe(ctx, probe, req.requestKey())
 }
 
-// probeAll sends a probe to settle all pending requests. Its reply cannot pass for that to req.
+// probeAll sends one resync probe to settle all of the slave's pending requests. The probe's reply
+// cannot pass for the reply to req.
 func (c *call) probeAll(ctx context.Context, req Request) error {
 	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
 	return c.sendProbe(ctx, probe, noSuspect)

@@ -34,7 +34,9 @@ func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, ret
 			c.noteUnanswered()
 			return nil, err
 		case retryAfterResync:
-			_ = c.probeAll(ctx, req) // If the probe fails, so will the next attempt.
+			// The probe's error is not needed. The next attempt sends its own probes if any are still
+			// due, and reports what goes wrong.
+			_ = c.probeAll(ctx, req)
 		case retryAfterPause:
 			if err := sleep.For(ctx, retryPause); err != nil {
 				return nil, err
@@ -49,7 +51,7 @@ func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, ret
 func (c *call) noteUnanswered() {
 	c.slave.addSilentCall(c.shared.replyCount)
 
-	// A gateway that has restarted may have come back with another framing.
+	// A gateway that has restarted may have come back with another framing, so detect it again.
 	if c.shared.peerMayHaveRestarted {
 		c.shared.detected.Store(uint32(Auto))
 	}
@@ -136,6 +138,7 @@ func decideRetry(failure failureKind, budget retryBudget) (retryAction, retryBud
 	}
 
 	if budget.retries <= 0 {
+		// A busy slave has replied, so the call does not count as unanswered.
 		if failure == failureBusy {
 			return giveUp, budget
 		}

@@ -44,7 +44,8 @@ func (s *Scale) UnmarshalText(text []byte) error {
 // scaleOf recovers the decimal number that factor was parsed from. The shortest digits that give
 // the float back are those that were written.
 func scaleOf(factor float64) Scale {
-	scientific := strconv.FormatFloat(factor, 'e', -1, 64) // such as "1.25e-02"
+	const shortestDigits = -1
+	scientific := strconv.FormatFloat(factor, 'e', shortestDigits, 64) // such as "1.25e-02"
 	mantissa, exponentText, _ := strings.Cut(scientific, "e")
 	whole, fraction, _ := strings.Cut(mantissa, ".")
 
@@ -56,6 +57,7 @@ func scaleOf(factor float64) Scale {
 
 // Apply returns the float that is nearest to the exact product of n and the scale.
 func (s Scale) Apply(n Integer) float64 {
+	// Work with absolute values, and put the sign on at the end.
 	digits := uint64(max(s.Digits, -s.Digits))
 	overflow, product := bits.Mul64(n.Magnitude, digits)
 	if overflow == 0 && product == 0 {
@@ -64,7 +66,7 @@ func (s Scale) Apply(n Integer) float64 {
 
 	// If both operands are exact floats, one division or multiplication rounds only once.
 	productIsExact := overflow == 0 && product <= maxExactInteger
-	powerIsExact := max(s.Exponent, -s.Exponent) <= maxExactExponent
+	powerIsExact := -maxExactExponent <= s.Exponent && s.Exponent <= maxExactExponent
 	var size float64
 	switch {
 	case !productIsExact || !powerIsExact:

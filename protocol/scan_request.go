@@ -39,7 +39,8 @@ func scanTCPRequest(buf []byte) (frame Frame, used int, ok bool) {
 	return frame, size, true
 }
 
-// scanASCIIRequest passes over lines until one holds a valid frame.
+// scanASCIIRequest passes over lines until one holds a valid frame. If none does, it uses up the
+// lines that have ended, and any further bytes that are too old to be part of a frame.
 func scanASCIIRequest(buf []byte) (frame Frame, used int, ok bool) {
 	for {
 		candidate, lineSize := cutASCII(buf[used:])
@@ -54,7 +55,8 @@ func scanASCIIRequest(buf []byte) (frame Frame, used int, ok bool) {
 	}
 }
 
-// scanRTURequest tries each offset of buf as the start of a frame.
+// scanRTURequest tries each offset of buf as the start of a frame. If it finds none, it uses up only
+// the bytes that are too old to be part of one.
 func scanRTURequest(buf []byte) (frame Frame, used int, ok bool) {
 	for offset := range buf {
 		rest := buf[offset:]
@@ -81,13 +83,14 @@ func rtuRequestSize(buf []byte) int {
 
 	// In a write of several values, the byte count follows the address and the quantity.
 	const byteCountOffset = slaveSize + addressedPDUSize
-	function := Function(buf[1])
+	function := Function(buf[bodyFunctionOffset])
 	writesSeveral := function == writeCoils || function == WriteMultiple
 
 	switch {
 	case function == ReadStatus || function == ReportID:
 		return frameSize(RTU, functionSize)
 	case function >= ReadCoils && function <= WriteSingle:
+		// These are the four reads, and the writes of one coil and of one register.
 		return frameSize(RTU, addressedPDUSize)
 	case writesSeveral && len(buf) > byteCountOffset:
 		byteCount := int(buf[byteCountOffset])

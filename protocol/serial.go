@@ -56,9 +56,9 @@ func (f lineFormat) serialMode() *serial.Mode {
 		StopBits: serial.OneStopBit,
 	}
 	switch f.parity {
-	case 'E':
+	case parityEven:
 		mode.Parity = serial.EvenParity
-	case 'O':
+	case parityOdd:
 		mode.Parity = serial.OddParity
 	}
 	if f.stopBits == 2 {
@@ -95,6 +95,8 @@ func shortestReadTimeout(system string) time.Duration {
 	return 0
 }
 
+// read implements [transport]. If the deadline has passed, it uses the shortest timeout that the
+// port takes, and so returns what has already arrived.
 func (s *serialPort) read(buf []byte, deadline time.Time) (int, error) {
 	timeout := max(time.Until(deadline), shortestReadTimeout(runtime.GOOS))
 	if err := s.port.SetReadTimeout(timeout); err != nil {
@@ -116,8 +118,8 @@ func (s *serialPort) write(frame []byte) error {
 	case err := <-done:
 		return err
 	case <-timer.C:
-		// Emptying the output queue ends the goroutine. If that fails, so be it: the port is about
-		// to be closed either way.
+		// Emptying the output queue ends the goroutine. Its error is not needed, because a failed
+		// write has the port closed anyway.
 		_ = s.port.ResetOutputBuffer()
 		return errors.New("the port takes no data")
 	}

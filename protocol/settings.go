@@ -27,9 +27,16 @@ type lineFormat struct {
 	baud     int
 	dataBits int
 	stopBits int
-	// parity is 'N', 'E' or 'O'.
+	// parity is parityNone, parityEven or parityOdd.
 	parity byte
 }
+
+// The parities are the letters that stand for them in a format such as 8N1.
+const (
+	parityNone = 'N'
+	parityEven = 'E'
+	parityOdd  = 'O'
+)
 
 // String returns the usual short form, such as "9600 8N1".
 func (f lineFormat) String() string {

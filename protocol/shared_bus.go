@@ -76,7 +76,8 @@ type sharedBus struct {
 	replyCount uint64
 	// lastTransaction is the ID of the latest request. It is 0 only before the first one.
 	lastTransaction uint16
-	// overdueTransaction is the ID of the last request after which no frame came at all, or 0.
+	// overdueTransaction is the ID of the last request after which no frame came at all, or
+	// noTransaction.
 	overdueTransaction uint16
 	// lastReplyOnBus is the latest normal reply to a read, from any slave.
 	lastReplyOnBus replyFingerprint
@@ -117,7 +118,7 @@ func (s *sharedBus) endTurn() {
 // retire closes the connection and the listener for good. It waits for a request in flight, which
 // ends by its own deadline.
 func (s *sharedBus) retire() {
-	s.turn <- struct{}{}
+	s.turn <- struct{}{} // Take the turn.
 	defer s.endTurn()
 
 	s.dropConnection()
@@ -127,7 +128,8 @@ func (s *sharedBus) retire() {
 	}
 }
 
-// applySettings takes over the settings that the handles agree on, at the start of a turn.
+// applySettings takes over the settings that the handles agree on, at the start of a turn. If they
+// leave the framing open, the bus keeps the one that it is using, or makes its first guess.
 func (s *sharedBus) applySettings(agreed settings, target controller) {
 	s.settings = agreed
 	if agreed.mode != Auto {
@@ -169,9 +171,12 @@ func (s *sharedBus) noteReply() {
 // has gone unanswered.
 const fixedSilence = 1750 * time.Microsecond
 
-// readyAt returns the earliest time for a request to a slave that needs the given gap.
+// readyAt returns the earliest time for a request to a slave that needs the given gap. All the quiet
+// times count from the last activity on the bus, so only the longest matters.
 func (s *sharedBus) readyAt(slaveGap time.Duration) time.Time {
 	quiet := max(slaveGap, s.settings.pauseBetweenRequests)
+
+	// In Modbus TCP, the silence between frames on the serial line is up to the gateway.
 	if s.mode != TCP {
 		quiet = max(quiet, s.timing().Silence())
 		if s.hasTimedOut {

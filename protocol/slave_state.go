@@ -11,9 +11,9 @@ type slaveState struct {
 	// probes are the shortest reads, of different shapes, that the slave has answered. The shortest
 	// comes first.
 	probes []Request
-	// lastReplies holds the last reply to each read.
+	// lastReplies holds the last believed reply to each read. See checkForReplay.
 	lastReplies []replyFingerprint
-	// gap is the Gap of the last client of our own, which proxied requests then keep too.
+	// gap is the Client.Gap of the last call that was not proxied. Proxied requests keep it too.
 	gap time.Duration
 	// wasHeard is set once a valid frame has come from the slave, in time or not.
 	wasHeard bool
@@ -42,7 +42,9 @@ func (s *slaveState) silentCallsSinceLastReply(replyCount uint64) int {
 // maxRememberedProbes is two, so that one is left when the other has the shape of the request.
 const maxRememberedProbes = 2
 
-// rememberAsProbe keeps a read that the slave has answered, if it makes a good resync probe.
+// rememberAsProbe keeps a read that the slave has answered, if it makes a good resync probe. It does
+// if no remembered probe has its shape, and if there is room or its reply is shorter than one of
+// theirs.
 func (s *slaveState) rememberAsProbe(read Request) {
 	key := read.requestKey()
 	for _, probe := range s.probes {
@@ -52,7 +54,7 @@ func (s *slaveState) rememberAsProbe(read Request) {
 	}
 
 	if len(s.probes) == maxRememberedProbes {
-		longest := len(s.probes) - 1
+		longest := len(s.probes) - 1 // The probes are sorted by the size of their replies.
 		if read.replyPDUSize() >= s.probes[longest].replyPDUSize() {
 			return
 		}
@@ -77,6 +79,8 @@ func (s *slaveState) chooseProbe(req Request, toSettle []pendingRequest) Request
 			return probe
 		}
 	}
+
+	// One candidate is always left, since at least one fallback probe differs in shape from req.
 	return candidates[0]
 }
 
@@ -86,18 +90,21 @@ const maxFallbackProbes = 4
 // appendFallbackProbes appends probes for a slave that has not answered enough reads yet, best
 // first. At least one of them differs in shape from req.
 func appendFallbackProbes(probes []Request, req Request) []Request {
+	// The two probes have different functions, so req can have the shape of only one of them.
 	if !req.Function.readsRegisters() {
 		return append(probes, Request{Function: ReportID}, Request{Function: ReadInput, Count: 1})
 	}
 
-	// A read of one register has no shorter part, so the probe reads two.
+	// A read of one register has no shorter part, so the probe reads two. At the very last address,
+	// it starts one register earlier.
 	if req.Count == 1 {
 		const lastPairAddress = addressSpace - 2
 		address := min(req.Address, lastPairAddress)
 		return append(probes, Request{Function: req.Function, Address: address, Count: 2})
 	}
 
-	// Read the start of the same registers. Even counts come first, as most values take two.
+	// Read the start of the same registers. Even counts come first, as most values take two
+	// registers.
 	for _, count := range [maxFallbackProbes]int{2, 4, 1, 3} {
 		if count < req.Count {
 			probes = append(probes, Request{Function: req.Function, Address: req.Address, Count: count})

@@ -72,11 +72,11 @@ func (s portSettings) format(wanted lineFormat) lineFormat {
 func (s portSettings) parity() byte {
 	switch {
 	case s.control&unix.PARENB == 0:
-		return 'N'
+		return parityNone
 	case s.control&unix.PARODD != 0:
-		return 'O'
+		return parityOdd
 	default:
-		return 'E'
+		return parityEven
 	}
 }
 
@@ -85,7 +85,7 @@ type kernelRS485 struct {
 	flags             uint32
 	delayBeforeSendMS uint32
 	delayAfterSendMS  uint32
-	_                 [5]uint32
+	_                 [5]uint32 // This pads the struct to the kernel's size.
 }
 
 // The flags of kernelRS485, from linux/serial.h.

@@ -24,10 +24,11 @@ func (s settings) timing(mode Mode) Timing {
 func (f lineFormat) characterTime() time.Duration {
 	const startBits = 1
 	bits := startBits + f.dataBits + f.stopBits
-	if f.parity != 'N' {
+	if f.parity != parityNone {
 		bits++
 	}
 
+	// Adding baud - 1 makes the division round up.
 	baud := time.Duration(f.baud)
 	return (time.Duration(bits)*time.Second + baud - 1) / baud
 }
@@ -43,7 +44,8 @@ func (t Timing) Frame(n int) time.Duration {
 
 // Silence returns the time of the 3.5 characters that separate frames, rounded up.
 func (t Timing) Silence() time.Duration {
-	return (t.Character*7 + 1) / 2
+	const halfCharacters = 7
+	return (t.Character*halfCharacters + 1) / 2
 }
 
 // Transaction returns the time for which one request occupies the serial line. That covers both
