@@ -105,17 +105,23 @@ func (d *Draft) usageKey(account *setup.Account) decimal.Decimal {
 }
 
 // fixedKey returns a member's key in a pool that is shared equally, or by a value such as floor area.
-// If isWeightedByDays is set, the key is multiplied by the number of days between from and to.
+// The key holds for the days that start between from and to. If isWeightedByDays is set, it is
+// multiplied by their number.
 func (d *Draft) fixedKey(
 	pool *setup.Pool, member *setup.Account, from, to time.Time, isWeightedByDays bool,
 ) decimal.Decimal {
 	key := pool.Key(member)
-	if !isWeightedByDays {
-		return key
+	days := d.countDays(from, to)
+	if isWeightedByDays {
+		return key.Mul(decimal.NewFromInt(int64(days)))
 	}
 
-	days := d.countDays(from, to)
-	return key.Mul(decimal.NewFromInt(int64(days)))
+	// A key without a weight stands for all days of the range. The only shorter time that can occur
+	// then is the part of a day at the start of the range, in which no day starts.
+	if days < d.countDays(d.setup.Range.From, d.setup.Range.To) {
+		return decimal.Zero
+	}
+	return key
 }
 
 // vacantKey returns the key that a pool's owner takes for the premises that stand vacant in the

@@ -127,6 +127,18 @@ func TestPoolShares(t *testing.T) {
 	}
 }
 
+func TestVacancyInWhichNoDayStartsCostsTheOwnerNothing(t *testing.T) {
+	// The range starts at noon on 1 June, so it has the 29 days from 2 June, and 870 of the invoice.
+	job := testJob{
+		config: flatA + flatB + "move_in = 2024-06-02\n" + owner + poolOf900 + "by = 'area'\nowner = 'O'",
+		logged: flats(),
+		span:   config.Range{From: atHour(12), To: atHour(hoursInJune), By: config.Whole},
+	}
+
+	want := map[string]string{"A": "100 area of 150: 580", "B": "50 area of 150: 290"}
+	require.Equal(t, want, describePoolLines(job.assemble(t)))
+}
+
 func TestShareGivesDaysOfTenantAndVacantKeyOfOwner(t *testing.T) {
 	job := testJob{
 		config: flatA + flatB + "move_in = 2024-06-11\n" + owner + poolOf900 + "by = 'area'\nowner = 'O'",
