@@ -58,16 +58,16 @@ func (r *Reader) newCounter(key counterKey) *validate.Counter {
 	windowOfPower := newSampleWindow(&r.plan.Query, 0)
 
 	return &validate.Counter{
-		Samples:  windowOfCounter.meterSamples(r.history, tags, key.Field),
-		Power:    windowOfPower.meterSamples(r.history, tags, history.PowerField),
-		Role:     allocate.RoleOf(key.Field),
-		Declared: meter.DeclaredReadings(key.Field),
-		Replaced: meter.UndeclaredSwaps(key.Field),
-		PerHour:  key.maxPerHour,
-		MaxGap:   r.setup.MaxGap,
-		Model:    func(name string) validate.Model { return lookUpModel(name, key.Field) },
-		From:     r.setup.Range.From.UnixNano(),
-		To:       r.setup.Range.To.UnixNano(),
+		Samples:         windowOfCounter.meterSamples(r.history, tags, key.Field),
+		Power:           windowOfPower.meterSamples(r.history, tags, history.PowerField),
+		Role:            allocate.RoleOf(key.Field),
+		Declared:        meter.DeclaredReadings(key.Field),
+		UndeclaredSwaps: meter.UndeclaredSwaps(key.Field),
+		PerHour:         key.maxPerHour,
+		MaxGap:          r.setup.MaxGap,
+		Model:           func(name string) validate.Model { return lookUpModel(name, key.Field) },
+		From:            r.setup.Range.From.UnixNano(),
+		To:              r.setup.Range.To.UnixNano(),
 	}
 }
 

@@ -74,7 +74,7 @@ func newBaseline(days []dayStats) baseline {
 		b.sustainedRate = max(b.sustainedRate, d.sustainedRate)
 		topRates = append(topRates, d.topRate)
 		usages = append(usages, d.used.units())
-		standstills = append(standstills, d.longestStandstill, d.secondStandstill)
+		standstills = append(standstills, d.longestStandstill, d.secondLongestStandstill)
 	}
 
 	medianUsage := nthHighest(usages, len(usages)/2+1)

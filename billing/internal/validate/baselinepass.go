@@ -17,10 +17,10 @@ type counterStats struct {
 	days []dayStats
 	// tick is the counter's smallest increment.
 	tick Count
-	// rises is the number of rises from one logged reading to another.
-	rises int
-	// samples is the number of true samples.
-	samples int
+	// loggedRises is the number of rises from one logged reading to another.
+	loggedRises int
+	// trueSamples is the number of true samples.
+	trueSamples int
 
 	// cached is the last result of [counterStats.baselineAt], and cachedDay the day that it is for.
 	cached    baseline
@@ -38,8 +38,8 @@ type dayStats struct {
 	// used is the sum of the rises, without those that take longer than longestStepOfOneDay.
 	used Count
 
-	// longestStandstill and secondStandstill are the two longest that begin on this day.
-	longestStandstill, secondStandstill int64
+	// longestStandstill and secondLongestStandstill are the two longest that begin on this day.
+	longestStandstill, secondLongestStandstill int64
 
 	// lastDropAt is the time of the day's last drop, or 0. lastDropTo is the value after that drop.
 	lastDropAt int64
@@ -49,10 +49,10 @@ type dayStats struct {
 func (d *dayStats) addStandstill(duration int64) {
 	switch {
 	case duration > d.longestStandstill:
-		d.secondStandstill = d.longestStandstill
+		d.secondLongestStandstill = d.longestStandstill
 		d.longestStandstill = duration
-	case duration > d.secondStandstill:
-		d.secondStandstill = duration
+	case duration > d.secondLongestStandstill:
+		d.secondLongestStandstill = duration
 	}
 }
 
@@ -77,7 +77,7 @@ func (p *baselinePass) add(r *reading) {
 		p.addStep(today, &p.previous, r)
 	}
 
-	p.stats.samples += r.samples
+	p.stats.trueSamples += r.samples
 	p.previous = *r
 }
 
@@ -117,10 +117,10 @@ func (p *baselinePass) addStep(today *dayStats, from, to *reading) {
 	if from.isDeclared() || to.isDeclared() {
 		return
 	}
-	if p.stats.rises == 0 || rise < p.smallestRise {
+	if p.stats.loggedRises == 0 || rise < p.smallestRise {
 		p.smallestRise = rise
 	}
-	p.stats.rises++
+	p.stats.loggedRises++
 }
 
 // finish returns the statistics, once all readings have been added.
@@ -134,12 +134,12 @@ func (p *baselinePass) estimateTick(role Role) Count {
 	if !p.previous.exists() {
 		return OneUnit
 	}
-	if p.stats.rises == 0 {
+	if p.stats.loggedRises == 0 {
 		return tickFromDigits(&p.previous)
 	}
 
 	// A pulse may be of any size, so a pulse counter is believed once its rises repeat.
-	if role == Pulses && p.stats.rises >= minRisesForTick {
+	if role == Pulses && p.stats.loggedRises >= minRisesForTick {
 		return p.smallestRise
 	}
 

@@ -2,9 +2,9 @@ package validate
 
 import "github.com/wattline/wattline/billing/result"
 
-// lookahead is how many later readings a step can see. If a reading comes each second, that is four
+// stepLookahead is how many later readings a step can see. If a reading comes each second, that is four
 // minutes of them.
-const lookahead = 240
+const stepLookahead = 240
 
 // stepClassifier is the third stage. It takes the true readings in order of time, has
 // [classifyStep] decide what each step between them means, and hands the step to the recorder.
@@ -24,7 +24,7 @@ type stepClassifier struct {
 // add takes the next true reading.
 func (c *stepClassifier) add(r *reading) {
 	c.waiting.push(r)
-	if len(c.waiting.readings) > lookahead {
+	if len(c.waiting.readings) > stepLookahead {
 		c.classifyOldest()
 	}
 }
@@ -54,14 +54,14 @@ func (c *stepClassifier) classifyOldest() {
 		ahead:            ahead,
 		baseline:         c.stats.baselineAt(to.firstAt),
 		tick:             c.stats.tick,
-		totalSamples:     c.stats.samples,
+		totalSamples:     c.stats.trueSamples,
 		previousRate:     c.previousRate,
 		valueBeforeReset: c.valueBeforeReset,
 	}
 
 	class := classifyStep(&s)
-	if class.end > 0 {
-		s.to = &ahead[class.end]
+	if class.endIndex > 0 {
+		s.to = &ahead[class.endIndex]
 		s.rise = from.riseTo(s.to)
 	}
 	isSound := c.recorder.recordStep(&s, class.kind)
@@ -77,5 +77,5 @@ func (c *stepClassifier) classifyOldest() {
 		c.valueBeforeReset = 0
 	}
 
-	c.waiting.drop(1 + class.end)
+	c.waiting.drop(1 + class.endIndex)
 }

@@ -9,7 +9,7 @@ const recoveryTime = hour
 // findEndOfStaleValues checks whether the step is a gap after which the logger repeats its old
 // value, or nearly, before it gets the true one. An example is 15, a gap, 15, 271. It returns the
 // index in s.ahead of the first fresh reading.
-func (s *step) findEndOfStaleValues() (end int, found bool) {
+func (s *step) findEndOfStaleValues() (endIndex int, found bool) {
 	// A value is nearly the old one if the rise after it is this many times the rise up to it.
 	const staleFactor = 20
 
@@ -58,7 +58,7 @@ func (s *step) isSuddenAfterGap(i int) bool {
 // boots with the time at which it went off, and its clock is set right a little later. The usage of
 // the outage then shows as a sudden step, and the outage itself shows later, with a smaller rise.
 // It returns the index in s.ahead of the first reading with the right time.
-func (s *step) findClockCorrection() (end int, found bool) {
+func (s *step) findClockCorrection() (endIndex int, found bool) {
 	// A pause in the log stands out as an outage if it is this many times as long as the step.
 	const outageFactor = 2
 

@@ -99,7 +99,7 @@ func (c *candidate) findComeback() (index int, found bool) {
 	}
 	isDrop := c.reading.value < c.lastTrue.value
 
-	forOldCourse, forCandidate := 0, 0
+	votesForOldCourse, votesForCandidate := 0, 0
 	for i := range c.later {
 		next := &c.later[i]
 		followsLastTrue := c.counter.canFollow(c.lastTrue, next)
@@ -109,15 +109,15 @@ func (c *candidate) findComeback() (index int, found bool) {
 		// readings after an impossible rise come within reach of the last true one too.
 		switch {
 		case followsLastTrue && (isDrop || !followsCandidate):
-			forOldCourse++
+			votesForOldCourse++
 			if !found {
 				index, found = i, true
 			}
 		case found && followsCandidate && next.value != 0:
-			forCandidate++
+			votesForCandidate++
 		}
 	}
-	return index, found && forOldCourse >= forCandidate
+	return index, found && votesForOldCourse >= votesForCandidate
 }
 
 // isYoungReset reports whether the candidate is a real reset, although the counter is back above
@@ -135,8 +135,8 @@ func (c *candidate) isYoungReset(comeback int) bool {
 
 	back := &c.later[comeback]
 	usualRate := c.recentRate
-	laterRate, isKnown := c.counter.topRateFrom(back, c.later[comeback+1:])
-	if isKnown {
+	laterRate, isLaterRateKnown := c.counter.topRateFrom(back, c.later[comeback+1:])
+	if isLaterRateKnown {
 		usualRate = min(usualRate, laterRate)
 	}
 
@@ -273,7 +273,7 @@ func (c *candidate) isBootZero() bool {
 // leapsTo reports whether the rise from a zero to next is too fast to be a new meter's first use.
 func (c *candidate) leapsTo(next *reading, afterNext []reading) bool {
 	zero := c.reading
-	laterRate, isKnown := c.counter.topRateFrom(next, afterNext)
+	laterRate, isLaterRateKnown := c.counter.topRateFrom(next, afterNext)
 	if c.recentRate > 0 {
 		return isAbrupt(zero, next, abruptFactor*max(c.recentRate, laterRate))
 	}
@@ -281,14 +281,14 @@ func (c *candidate) leapsTo(next *reading, afterNext []reading) bool {
 	// No meter boots for as long as the margin, so one that shows zero for that long was idle.
 	isIdle := laterRate == 0 || zero.timeUnchanged() >= int64(Margin)
 	if isIdle {
-		return isKnown && isAbrupt(zero, next, newMeterFactor*max(laterRate, assumedRate))
+		return isLaterRateKnown && isAbrupt(zero, next, newMeterFactor*max(laterRate, assumedRate))
 	}
 
 	// Spread over a gap, any rise looks slow, so the lower factor applies.
 	if c.counter.isGap(zero.lastAt, next.firstAt) {
 		return isAbrupt(zero, next, abruptFactor*laterRate)
 	}
-	return isKnown && isAbrupt(zero, next, newMeterFactor*laterRate)
+	return isLaterRateKnown && isAbrupt(zero, next, newMeterFactor*laterRate)
 }
 
 // isUnconfirmed reports whether the candidate would begin a new course that the later readings do

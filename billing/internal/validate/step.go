@@ -35,9 +35,9 @@ const ordinaryStep result.FindingKind = ""
 type stepClass struct {
 	// kind is the finding that the step gets, or ordinaryStep.
 	kind result.FindingKind
-	// end is the index, in step.ahead, of the reading at which the rise really ends. It is 0 unless
+	// endIndex is the index, in step.ahead, of the reading at which the rise really ends. It is 0 unless
 	// readings were logged with an old value or a wrong time. Those before it are not used.
-	end int
+	endIndex int
 }
 
 // classifyStep decides what a step means. The first check that applies decides. It changes nothing,
@@ -59,14 +59,14 @@ func classifyStep(s *step) stepClass {
 	}
 
 	// The rise is real, but it was logged at the wrong time.
-	if end, found := s.findEndOfStaleValues(); found {
-		return stepClass{kind: result.StaleFinding, end: end}
+	if endIndex, found := s.findEndOfStaleValues(); found {
+		return stepClass{kind: result.StaleFinding, endIndex: endIndex}
 	}
 	if s.isStall() {
 		return stepClass{kind: result.StallFinding}
 	}
-	if end, found := s.findClockCorrection(); found {
-		return stepClass{kind: result.ClockFinding, end: end}
+	if endIndex, found := s.findClockCorrection(); found {
+		return stepClass{kind: result.ClockFinding, endIndex: endIndex}
 	}
 
 	// No load explains the rise.
@@ -86,7 +86,7 @@ func classifyStep(s *step) stepClass {
 // isPlainlyOrdinary is a shortcut that spares most steps the checks. None of them applies to a rise
 // at a usual rate between two logged samples of one meter, with no standstill or gap before it.
 func (s *step) isPlainlyOrdinary() bool {
-	isSameLoggedMeter := s.to.origin == originLogged && s.from.model == s.to.model && len(s.counter.Replaced) == 0
+	isSameLoggedMeter := s.to.origin == originLogged && s.from.model == s.to.model && len(s.counter.UndeclaredSwaps) == 0
 	if !isSameLoggedMeter || s.rise <= 0 || s.from.timeUnchanged() != 0 {
 		return false
 	}
@@ -102,7 +102,7 @@ func (s *step) spansSwapWithoutReadings() bool {
 	if s.rise == 0 {
 		return false
 	}
-	for _, at := range s.counter.Replaced {
+	for _, at := range s.counter.UndeclaredSwaps {
 		if s.from.lastAt < at && at <= s.to.firstAt {
 			return true
 		}

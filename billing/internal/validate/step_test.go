@@ -78,7 +78,7 @@ var classifyStepCases = map[string]struct {
 	},
 	"a swap that is declared for another counter": {
 		readings: []reading{logged(100, 0), logged(100.5, 0.25)},
-		adjust:   func(s *step) { s.counter.Replaced = []int64{atHour(0.1)} },
+		adjust:   func(s *step) { s.counter.UndeclaredSwaps = []int64{atHour(0.1)} },
 		want:     stepClass{kind: result.ReplacementFinding},
 	},
 	"another model": {
@@ -100,12 +100,12 @@ var classifyStepCases = map[string]struct {
 	},
 	"an old value after a gap": {
 		readings: []reading{logged(15, 0), logged(15, 128), logged(271, 128.25)},
-		want:     stepClass{kind: result.StaleFinding, end: 1},
+		want:     stepClass{kind: result.StaleFinding, endIndex: 1},
 	},
 	"an old value after a gap, and then a step that is only fast for that time": {
 		readings: []reading{logged(15, 0), logged(15, 8), logged(16, 8.25), logged(16.05, 8.5)},
 		adjust:   func(s *step) { s.previousRate = 0.2 },
-		want:     stepClass{kind: result.StaleFinding, end: 1},
+		want:     stepClass{kind: result.StaleFinding, endIndex: 1},
 	},
 	"the first use after a power cut": {
 		readings: []reading{logged(15, 0), logged(15, 128), logged(15.5, 128.25)},
@@ -133,7 +133,7 @@ var classifyStepCases = map[string]struct {
 	},
 	"six hours of usage in a quarter hour, and then six hours without": {
 		readings: []reading{logged(100, 0), logged(112.5, 0.25), logged(113, 6.5)},
-		want:     stepClass{kind: result.ClockFinding, end: 1},
+		want:     stepClass{kind: result.ClockFinding, endIndex: 1},
 	},
 	"a rise beyond max_power": {
 		readings: []reading{logged(11, 0), logged(70_000, 0.25)},

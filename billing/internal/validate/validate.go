@@ -59,7 +59,7 @@ func (c *Counter) runBaselinePass(ctx context.Context) (*counterStats, error) {
 // withObservedTick returns the counter with the resolution of its models limited to the tick that
 // its samples show. Once finer ticks have been seen, a model's coarsest no longer excuses a rise.
 func (c *Counter) withObservedTick(stats *counterStats) *Counter {
-	if stats.rises < minRisesForTick {
+	if stats.loggedRises < minRisesForTick {
 		return c
 	}
 
