@@ -16,10 +16,13 @@ import (
 // not have. It is the coarsest of any model that does not scale its counters.
 const unknownModelResolution = 0.1
 
-// readCounter validates a counter's samples, and returns its usage as a profile that meets the
-// needs. It also records the counter for the site, and adds the warnings about it.
+// readCounter validates a counter's samples, and returns its usage as a profile that is divided as
+// its accounts need it. It also adds the warnings about the counter, and records it for the site if
+// it counts imported energy.
 func (r *Reader) readCounter(ctx context.Context, key counterKey, needs *counterNeeds) (*allocate.Profile, error) {
 	counter := r.newCounter(key)
+
+	// This also changes the counter, so that validation reaches back over the end of the issued bills.
 	cutsOfIssuedBills := late.Extend(counter, needs.closings)
 
 	// The cuts are all the times at which anyone will ask the profile for a reading.
@@ -54,8 +57,9 @@ func (r *Reader) newCounter(key counterKey) *validate.Counter {
 	tags := r.setup.Tags(key.Meter)
 
 	// The power is only evidence, so it needs no neighbours beyond the margin.
+	const noNeighbours = 0
 	windowOfCounter := newSampleWindow(&r.plan.Query, validate.Neighbours)
-	windowOfPower := newSampleWindow(&r.plan.Query, 0)
+	windowOfPower := newSampleWindow(&r.plan.Query, noNeighbours)
 
 	return &validate.Counter{
 		Samples:         windowOfCounter.meterSamples(r.history, tags, key.Field),
@@ -71,9 +75,10 @@ func (r *Reader) newCounter(key counterKey) *validate.Counter {
 	}
 }
 
-// lookUpModel returns what the register table of a model says about one of its counters.
+// lookUpModel returns what the register table of a model says about one of its counters. A model
+// that the catalog does not have is no error: it gets unknownModelResolution, and no wrap.
 func lookUpModel(name, field string) validate.Model {
-	_, model, err := catalog.Find(name)
+	_, model, err := catalog.Find(name) // The first result is the vendor, which is not needed.
 	if err != nil {
 		return validate.Model{Resolution: validate.CountOf(unknownModelResolution)}
 	}

@@ -56,7 +56,10 @@ func (r *Reader) newCounterWindow(
 // before it. What that bill has missed is added to lateUsage.
 func (w *counterWindow) openAtIssuedClosing(closing *late.Closing, lateUsage *price.Late) {
 	span := allocate.Span{From: w.from, To: w.to}
-	template := w.newFinding("", w.from, w.to)
+
+	// The template only names the counter. Reopen gives each copy of it a kind.
+	const noKind result.FindingKind = ""
+	template := w.newFinding(noKind, w.from, w.to)
 	opening := closing.Reopen(w.profile, span, template, lateUsage)
 
 	w.from = opening.At
@@ -65,15 +68,16 @@ func (w *counterWindow) openAtIssuedClosing(closing *late.Closing, lateUsage *pr
 }
 
 // readings returns the statement's rows for the counter, in order of time. There is one row for
-// each meter that was installed in the window and has data, so that a reader can subtract each
-// opening reading from its closing one.
+// each meter that was installed in the window and has data, so that each opening reading can be
+// subtracted from its closing one.
 func (w *counterWindow) readings() []result.Reading {
 	swapTimes := w.setup.Meter(w.series.Meter).SwapTimes(w.series.Field)
 
 	var readings []result.Reading
 	for _, span := range splitAt(allocate.Span{From: w.from, To: w.to}, swapTimes) {
 		cell := w.profile.Between(span.From, span.To)
-		if cell.Covered == 0 {
+		hasData := cell.Covered != 0
+		if !hasData {
 			continue
 		}
 

@@ -76,6 +76,8 @@ func (w *counterWindow) validationFindings(readings []result.Reading) []result.F
 // isMuchUsageUnseen reports whether the discarded readings, if they are true after all, have
 // counted more than 1% of the usage. That is the error which an unmarked bill may have.
 func (w *counterWindow) isMuchUsageUnseen() bool {
+	const allowedPercent = 1
+
 	var unseen validate.Count
 	for i := range w.profile.Findings {
 		found := &w.profile.Findings[i]
@@ -85,7 +87,7 @@ func (w *counterWindow) isMuchUsageUnseen() bool {
 	}
 
 	used := w.profile.Between(w.from, w.to).Used
-	return 100*unseen > used
+	return 100*unseen > allowedPercent*used
 }
 
 // fitToStatement completes a finding of validation for a statement with those readings. It names
@@ -182,7 +184,9 @@ func (w *counterWindow) estimatesAtPeriodEdges(slots []calendar.Slot) []result.F
 	return findings
 }
 
-// periodEdges returns the start of the slots, the start of each later period, and their end.
+// periodEdges returns the start of the slots, the start of each later period, and the end of the
+// slots. There must be at least one slot. A statement has one, because a plan holds only accounts
+// that are open in the range.
 func periodEdges(slots []calendar.Slot) []int64 {
 	var edges []int64
 	for i := range slots {

@@ -19,7 +19,8 @@ type counterKey struct {
 	maxPerHour float64
 }
 
-// counterKeyOf returns the key of the counter that a supply takes from one of its meters.
+// counterKeyOf returns the key of the counter that a supply takes from one of its meters. The
+// limit of the rise is that of the meter for electricity, and that of the supply for pulses.
 func (r *Reader) counterKeyOf(supply *setup.Supply, meter, field string) counterKey {
 	series := history.Series{Meter: meter, Field: field}
 	if supply.IsElectricity() {
@@ -39,7 +40,8 @@ type counterNeeds struct {
 	closings []*late.Closing
 }
 
-// isBilled reports whether some account or pool takes the counter.
+// isBilled reports whether some account or pool takes the counter. Each that does has added the
+// timetable of its tariff.
 func (n *counterNeeds) isBilled() bool {
 	return len(n.timetables) > 0
 }

@@ -33,7 +33,8 @@ func newSampleWindow(q *history.Query, neighbours int) sampleWindow {
 	}
 }
 
-// reach returns the earliest and the latest time at which a sample can be a neighbour.
+// reach returns the earliest and the latest time at which a sample can be a neighbour. A sample
+// before [setup.EarliestTime] never can, since it comes from a clock that was not set.
 func (w sampleWindow) reach() (earliest, latest time.Time) {
 	earliest = time.Unix(0, w.marginStart).Add(-history.Reach)
 	if earliest.Before(setup.EarliestTime) {
@@ -78,6 +79,8 @@ func (w sampleWindow) seriesSamples(logged history.History, series history.Serie
 			if sample.Time.Before(earliest) || sample.Time.After(latest) {
 				continue
 			}
+
+			// At first previous is the zero value, which comes before every sample.
 			if sample.Compare(previous) < 0 {
 				fail(history.ErrOrder)
 				return
@@ -99,12 +102,17 @@ func (w sampleWindow) seriesSamples(logged history.History, series history.Serie
 	}
 }
 
-// overwrites reports whether a sample is the previous point written again, a little later and so up
-// to one unit higher. A database keeps only the second of those. Values that are further apart may
-// be those of two meters, so both count.
+// overwrites reports whether a sample is the previous point written again: it has the same timestamp
+// and model, but was read a little later and so may be a little higher. A database keeps only the
+// second of those. The two must be in the order of [history.Sample.Compare], so that at one
+// timestamp the higher value comes second.
 func overwrites(sample, previous *history.Sample) bool {
+	// largestRise is in the unit of the samples. Values that are further apart may be those of two
+	// meters, so both count.
+	const largestRise = 1
+
 	isSamePoint := sample.Time.Equal(previous.Time) && sample.Model == previous.Model
-	return isSamePoint && sample.Value-previous.Value <= 1
+	return isSamePoint && sample.Value-previous.Value <= largestRise
 }
 
 // mergeSamples yields the samples of a and b in order. A sample that both have is yielded once. An
@@ -116,7 +124,7 @@ func mergeSamples(a, b validate.Samples) validate.Samples {
 		sampleB, errB, hasB := nextOfB()
 
 		for sampleA, errA := range a {
-			// Catch up with b, as far as sampleA.
+			// First yield the samples of b that come before sampleA, and any error of b.
 			for hasB {
 				order := sampleB.Compare(sampleA)
 				if errB == nil && order > 0 {

@@ -72,7 +72,7 @@ func (r *Reader) MeasureSite(ctx context.Context) (*Site, error) {
 }
 
 // UnknownMeters returns the meters that are logged in the range but that the config does not know,
-// in order of name. It looks only at the fields of the query's census.
+// in order of name. It looks only at the fields that are listed in [history.Query.Census].
 func (r *Reader) UnknownMeters() ([]string, error) {
 	logged := r.history.Series()
 	slices.SortFunc(logged, history.Series.Compare)

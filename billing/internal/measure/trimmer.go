@@ -31,13 +31,15 @@ type sampleTrimmer struct {
 	sawSampleAfterMargin bool
 }
 
-// add takes the next sample.
+// add takes the next sample, and holds it back, yields it or drops it.
 func (t *sampleTrimmer) add(sample history.Sample) (wantsMore bool) {
 	at := sample.Time.UnixNano()
 	if at < t.window.marginStart {
 		t.holdBeforeMargin(sample)
 		return true
 	}
+
+	// Holding back ends when the range begins, or when the margin has enough neighbours of its own.
 	if at < t.window.from && t.neighboursBefore < t.window.neighbours {
 		t.holdInMargin(sample)
 		return true
@@ -60,7 +62,7 @@ func (t *sampleTrimmer) add(sample history.Sample) (wantsMore bool) {
 func (t *sampleTrimmer) addLast(sample history.Sample) {
 	wantsMore := t.add(sample)
 	if wantsMore && !t.isReleased {
-		t.release()
+		t.release() // No sample follows, so it does not matter whether more are wanted.
 	}
 }
 
@@ -78,6 +80,8 @@ func (t *sampleTrimmer) holdBeforeMargin(sample history.Sample) {
 	t.beforeMargin = held
 }
 
+// holdInMargin holds back a sample of the margin before the range. It counts as a neighbour unless
+// it is zero.
 func (t *sampleTrimmer) holdInMargin(sample history.Sample) {
 	t.inMargin = append(t.inMargin, sample)
 	if sample.Value != 0 {

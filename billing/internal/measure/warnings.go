@@ -14,15 +14,16 @@ import (
 // warning. Beyond that, the mistake may well be in the declaration.
 const longestQuietContradiction = 24 * time.Hour
 
-// warnAboutCounter adds the warnings for what only the landlord can tell from a fault: a meter
-// without data, a billed counter that stands still, and a declared reading that contradicts much
-// of the log.
+// warnAboutCounter adds warnings about three things that may or may not be faults, which only the
+// landlord can know: a meter without data, a billed counter that stands still, and a declared
+// reading that contradicts much of the log.
 func (r *Reader) warnAboutCounter(series history.Series, profile *allocate.Profile, isBilled bool) {
 	name := counterName(series)
 
 	if series.Field == allocate.ImportField {
 		whole := profile.Between(r.setup.Range.From.UnixNano(), r.setup.Range.To.UnixNano())
-		if whole.Covered == 0 {
+		hasData := whole.Covered != 0
+		if !hasData {
 			r.warnf("%s has no data in this range", name)
 		}
 	}
@@ -40,6 +41,7 @@ func (r *Reader) warnAboutCounter(series history.Series, profile *allocate.Profi
 	}
 }
 
+// warnf adds a warning for the landlord.
 func (r *Reader) warnf(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }

@@ -44,10 +44,10 @@ type baseline struct {
 
 // baselineAt returns the baseline around a time. The next call overwrites the result.
 func (s *counterStats) baselineAt(at int64) *baseline {
-	number := at / day
-	if number != s.cachedDay {
-		s.cached = newBaseline(s.daysAround(number))
-		s.cachedDay = number
+	dayNumber := at / day
+	if dayNumber != s.cachedDay {
+		s.cached = newBaseline(s.daysAround(dayNumber))
+		s.cachedDay = dayNumber
 	}
 	return &s.cached
 }
@@ -55,6 +55,8 @@ func (s *counterStats) baselineAt(at int64) *baseline {
 // daysAround returns the days that are at most baselineDays from the day with that number.
 func (s *counterStats) daysAround(number int64) []dayStats {
 	byNumber := func(d dayStats, number int64) int { return cmp.Compare(d.number, number) }
+
+	// A day without readings has no entry, so it does not matter whether the searches find a match.
 	first, _ := slices.BinarySearchFunc(s.days, number-baselineDays, byNumber)
 	end, _ := slices.BinarySearchFunc(s.days, number+baselineDays+1, byNumber)
 	return s.days[first:end]
@@ -62,11 +64,15 @@ func (s *counterStats) daysAround(number int64) []dayStats {
 
 // newBaseline sums up the statistics of some days.
 func newBaseline(days []dayStats) baseline {
+	const (
+		standstillsPerDay = 2 // A day keeps its longest and its second longest.
+		secondLongest     = 2
+	)
 	b := baseline{days: days}
 
 	topRates := make([]float64, 0, len(days))
 	usages := make([]float64, 0, len(days))
-	standstills := make([]int64, 0, 2*len(days))
+	standstills := make([]int64, 0, standstillsPerDay*len(days))
 	for _, d := range days {
 		if d.topRate > 0 {
 			b.activeDays++
@@ -81,7 +87,7 @@ func newBaseline(days []dayStats) baseline {
 	b.typicalRate = medianUsage / hours(day)
 	b.topRate = max(b.sustainedRate, nthHighest(topRates, minRegularDays))
 	b.topDailyUsage = nthHighest(usages, minRegularDays)
-	b.usualStandstill = nthHighest(standstills, 2)
+	b.usualStandstill = nthHighest(standstills, secondLongest)
 	return b
 }
 
@@ -100,8 +106,8 @@ func (b *baseline) isKnown() bool {
 	return b.activeDays >= minRegularDays
 }
 
-// coversWeek reports whether it has been active on enough days for its daily usage and its
-// standstills to be trusted too.
+// coversWeek reports whether the meter has been active on enough days for its daily usage and its
+// standstills to be trusted.
 func (b *baseline) coversWeek() bool {
 	return b.activeDays >= daysPerWeek
 }
@@ -113,13 +119,15 @@ func (b *baseline) maxUsage(duration int64) float64 {
 		return atTopRate
 	}
 
-	// Few loads keep up their top rate all day, but a day's usage may fall within a few hours.
+	// Few loads keep up their top rate all day, so the top daily usage is a second limit. A day's
+	// usage may fall within a few hours, so a shorter duration is allowed that of a whole day.
 	days := max(1, float64(duration)/float64(day))
 	return min(atTopRate, b.topDailyUsage*days)
 }
 
 // isUnusualStandstill reports whether the meter, in a week or more of activity, has never stood
-// still for nearly that long.
+// still for nearly that duration. Its longest standstill is left out of the comparison, since that
+// may be the one in question.
 func (b *baseline) isUnusualStandstill(duration int64) bool {
 	if !b.coversWeek() {
 		return false

@@ -38,7 +38,8 @@ type dayStats struct {
 	// used is the sum of the rises, without those that take longer than longestStepOfOneDay.
 	used Count
 
-	// longestStandstill and secondLongestStandstill are the two longest that begin on this day.
+	// longestStandstill and secondLongestStandstill are the durations of the two longest
+	// standstills that begin on this day.
 	longestStandstill, secondLongestStandstill int64
 
 	// lastDropAt is the time of the day's last drop, or 0. lastDropTo is the value after that drop.
@@ -46,6 +47,7 @@ type dayStats struct {
 	lastDropTo Count
 }
 
+// addStandstill keeps the duration of a standstill if it is one of the day's two longest.
 func (d *dayStats) addStandstill(duration int64) {
 	switch {
 	case duration > d.longestStandstill:
@@ -67,7 +69,8 @@ type baselinePass struct {
 	smallestRise Count
 }
 
-// add takes the next true reading.
+// add takes the next true reading, and adds its standstill and the step that leads to it. There is
+// no step to the first reading of a meter.
 func (p *baselinePass) add(r *reading) {
 	today := p.dayAt(r.firstAt)
 	today.addStandstill(r.duration())
@@ -106,7 +109,8 @@ func (p *baselinePass) addStep(today *dayStats, from, to *reading) {
 
 	rate := from.rateTo(to)
 	today.topRate = max(today.topRate, rate)
-	today.sustainedRate = max(today.sustainedRate, min(rate, p.previousRate))
+	rateOfBothRises := min(rate, p.previousRate)
+	today.sustainedRate = max(today.sustainedRate, rateOfBothRises)
 	p.previousRate = rate
 
 	if to.firstAt-from.lastAt <= longestStepOfOneDay {
@@ -131,11 +135,12 @@ func (p *baselinePass) finish(role Role) *counterStats {
 
 // estimateTick returns the counter's smallest increment, as far as the readings show it.
 func (p *baselinePass) estimateTick(role Role) Count {
-	if !p.previous.exists() {
+	lastReading := &p.previous
+	if !lastReading.exists() {
 		return OneUnit
 	}
 	if p.stats.loggedRises == 0 {
-		return tickFromDigits(&p.previous)
+		return tickFromDigits(lastReading)
 	}
 
 	// A pulse may be of any size, so a pulse counter is believed once its rises repeat.
@@ -144,15 +149,18 @@ func (p *baselinePass) estimateTick(role Role) Count {
 	}
 
 	// Under a steady load even the smallest rise is many ticks, so the model sets a limit.
-	return min(p.smallestRise, p.previous.coarsestTick())
+	return min(p.smallestRise, lastReading.coarsestTick())
 }
 
 // tickFromDigits guesses the tick of a counter that never rose, from the last digit of its value
-// that is not zero.
+// that is not zero. For example, 12.30 gives 0.1. The result is at most the coarsest tick.
 func tickFromDigits(r *reading) Count {
+	// finestTick is a thousandth of a unit. It divides every value, and so ends the loop.
+	const finestTick Count = 1
+
 	tick := r.coarsestTick()
 	for r.value%tick != 0 {
-		tick = max(1, tick/10)
+		tick = max(finestTick, tick/10)
 	}
 	return tick
 }

@@ -2,8 +2,8 @@ package validate
 
 import "github.com/wattline/wattline/billing/result"
 
-// stepLookahead is how many later readings a step can see. If a reading comes each second, that is four
-// minutes of them.
+// stepLookahead is how many later readings a step can see. If a reading comes each second, that is
+// four minutes of them.
 const stepLookahead = 240
 
 // stepClassifier is the third stage. It takes the true readings in order of time, has
@@ -41,7 +41,7 @@ func (c *stepClassifier) finish() {
 }
 
 // classifyOldest classifies and records the step from the oldest waiting reading, and removes the
-// readings that it has used up.
+// readings that it has used up. At least two readings must be waiting.
 func (c *stepClassifier) classifyOldest() {
 	from := &c.waiting.readings[0]
 	ahead := c.waiting.readings[1:]
@@ -61,11 +61,13 @@ func (c *stepClassifier) classifyOldest() {
 
 	class := classifyStep(&s)
 	if class.endIndex > 0 {
+		// The readings in between have an old value or a wrong time, so the step passes over them.
 		s.to = &ahead[class.endIndex]
 		s.rise = from.riseTo(s.to)
 	}
 	isSound := c.recorder.recordStep(&s, class.kind)
 
+	// Note what the next step needs to know of this one.
 	c.previousRate = 0
 	if isSound {
 		c.previousRate = from.rateTo(s.to)
@@ -77,5 +79,6 @@ func (c *stepClassifier) classifyOldest() {
 		c.valueBeforeReset = 0
 	}
 
+	// Remove from and the readings that were passed over. The next step starts at s.to.
 	c.waiting.drop(1 + class.endIndex)
 }

@@ -19,10 +19,12 @@ type conflictDetector struct {
 	from, to int64
 }
 
+// addTrue counts the samples of a true reading.
 func (d *conflictDetector) addTrue(r *reading) {
 	d.trueSamples += r.samples
 }
 
+// addFalse counts the samples of a spike or a dropout. Readings must come in order of time.
 func (d *conflictDetector) addFalse(r *reading) {
 	if d.falseSamples == 0 {
 		d.from = r.firstAt
@@ -31,7 +33,8 @@ func (d *conflictDetector) addFalse(r *reading) {
 	d.falseSamples += r.samples
 }
 
-// report adds a finding if there were too many false samples to be glitches.
+// report adds a finding if there were too many false samples to be glitches. A short log may have
+// maxGlitches of them, and a long log a number in proportion to its true samples.
 func (d *conflictDetector) report(findings *findingLog) {
 	allowed := max(maxGlitches, d.trueSamples/trueSamplesPerGlitch)
 	if d.falseSamples > allowed {

@@ -25,7 +25,8 @@ type Counter struct {
 
 	// Declared are the readings that the user has declared, in order of time.
 	Declared []Declared
-	// UndeclaredSwaps holds the times of the swaps for which no readings of this counter are declared.
+	// UndeclaredSwaps holds the times at which the meter is known to have been replaced, but for
+	// which no readings of this counter are declared.
 	UndeclaredSwaps []int64
 
 	// PerHour is the fastest possible rise, in units per hour. In the config it is max_power.

@@ -15,8 +15,9 @@ func (d *Declared) isNear(logged *reading) bool {
 	return abs(d.At-logged.firstAt) <= int64(Margin)
 }
 
-// appliesTo reports whether the declared reading can outrank a logged one. Between two declared
-// readings it can at any distance. Otherwise it can only nearby, since a reset may lie between them.
+// appliesTo reports whether the declared reading can prove a logged one false. If the logged reading
+// lies between two declared ones, the distance in time does not matter. Otherwise the two must be
+// near each other, since a reset may lie between them.
 func (d *Declared) appliesTo(logged *reading) bool {
 	return logged.origin == originBracketed || d.isNear(logged)
 }
@@ -33,7 +34,7 @@ func (c *declaredCursor) isDue(at int64) bool {
 	return c.next < len(c.readings) && c.readings[c.next].At <= at
 }
 
-// take returns the next reading, and moves past it.
+// take returns the next reading, and moves past it. There must be one left.
 func (c *declaredCursor) take() *Declared {
 	c.next++
 	return &c.readings[c.next-1]
@@ -53,7 +54,8 @@ func (c *declaredCursor) contradicts(logged *reading) bool {
 	return c.next < len(c.readings) && c.nextContradicts(logged)
 }
 
-// previousContradicts checks a logged reading against the declared reading at or before its time.
+// previousContradicts reports whether the declared reading at or before the time of a logged reading
+// shows that the logged one is false. The cursor must have passed at least one reading.
 func (c *declaredCursor) previousContradicts(logged *reading) bool {
 	previous := &c.readings[c.next-1]
 	if !previous.appliesTo(logged) {
@@ -70,11 +72,14 @@ func (c *declaredCursor) previousContradicts(logged *reading) bool {
 	if !isJustAfterSwap {
 		return false
 	}
+
+	// A swap is declared as a pair, so the old meter's last reading comes just before previous.
 	oldMeter := &c.readings[c.next-2]
 	return isFromOtherMeter(logged, previous, oldMeter)
 }
 
-// nextContradicts checks a logged reading against the declared reading after it.
+// nextContradicts reports whether the declared reading after a logged reading shows that the logged
+// one is false. The cursor must have at least one reading left.
 func (c *declaredCursor) nextContradicts(logged *reading) bool {
 	upcoming := c.readings[c.next:]
 	next := &upcoming[0]
@@ -87,6 +92,7 @@ func (c *declaredCursor) nextContradicts(logged *reading) bool {
 		return true
 	}
 
+	// A swap is declared as a pair. If a new meter's first reading follows, next is the old one's last.
 	isJustBeforeSwap := len(upcoming) > 1 && upcoming[1].Installed && next.isNear(logged)
 	if !isJustBeforeSwap {
 		return false

@@ -65,7 +65,8 @@ func (f *Finding) Overlaps(from, to int64) bool {
 	return end > from && start < to
 }
 
-// merge makes f the sum of itself and a later finding of the same kind. A sum has no readings.
+// merge makes f the sum of itself and a later finding of the same kind. The sum covers the time of
+// both, and has no Before and After readings.
 func (f *Finding) merge(later *Finding) {
 	end := max(f.End.UnixNano(), later.End.UnixNano())
 

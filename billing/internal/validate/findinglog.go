@@ -60,9 +60,10 @@ func (l *findingLog) addWithReadings(finding *Finding, before, after Count) {
 }
 
 // shouldMerge reports whether next is merged into latest, which is the last of count findings of
-// the same kind.
+// the same kind. Most kinds are merged only beyond maxSeparateFindings, and only within a day.
 func shouldMerge(latest, next *Finding, count int) bool {
-	// Outranked samples are reported one by one, and only their extent matters.
+	// Each sample that a declared reading contradicts comes as a finding of its own. Only the time
+	// that they cover matters, so they are merged unless a day lies between them.
 	if next.Kind == result.OutrankedFinding {
 		return next.Start.UnixNano()-latest.End.UnixNano() < day
 	}
@@ -78,7 +79,9 @@ func shouldMerge(latest, next *Finding, count int) bool {
 	if next.Lasting {
 		return false
 	}
-	return count > maxSeparateFindings && next.End.UnixNano()-latest.Start.UnixNano() < day
+
+	mergedDuration := next.End.UnixNano() - latest.Start.UnixNano()
+	return count > maxSeparateFindings && mergedDuration < day
 }
 
 // finish completes the findings, and returns them in the order of their start.

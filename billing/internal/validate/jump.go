@@ -7,13 +7,16 @@ import "github.com/wattline/wattline/billing/result"
 
 // findFalseRise checks whether the rise is no usage at all, and returns the kind of its finding.
 func (s *step) findFalseRise() (kind result.FindingKind, found bool) {
-	// From one declared reading to another, the user vouches for the rise.
+	// The user vouches for the rise if each end of the step is a declared reading, or lies between
+	// two declared readings.
 	isVouchedFor := s.from.origin != originLogged && s.to.origin != originLogged
 	if isVouchedFor {
 		return ordinaryStep, false
 	}
 
 	isFarAbove := s.isFarAboveBaseline(s.duration(), abruptFactor)
+
+	// The counter is back at the value that it had before its last reset, or above it.
 	returnsToOldCourse := s.from.value < s.valueBeforeReset && s.to.value >= s.valueBeforeReset
 
 	switch {
@@ -31,11 +34,13 @@ func (s *step) findFalseRise() (kind result.FindingKind, found bool) {
 }
 
 // isFarAboveBaseline reports whether the rise is several times what the meter has ever drawn in
-// such a duration. While the baseline is not known, the rise must exceed it by factorIfUnknown.
+// such a duration. The factor is estimateTolerance, or factorIfUnknown if the meter has been active
+// on too few days for its baseline to be known.
 func (s *step) isFarAboveBaseline(duration int64, factorIfUnknown float64) bool {
 	// minSamples are the two samples of the step, and those of one more step to compare it with.
 	const minSamples = 4
 
+	// A rise that may be a single tick is never far above the baseline.
 	if s.totalSamples < minSamples || s.rise <= s.to.coarsestTick() {
 		return false
 	}
@@ -44,11 +49,14 @@ func (s *step) isFarAboveBaseline(duration int64, factorIfUnknown float64) bool 
 	if s.baseline.isKnown() {
 		factor = estimateTolerance
 	}
+
+	// One tick is taken off, since it may have been building up before the step.
 	return (s.rise - s.tick).units() > factor*s.baseline.maxUsage(duration)
 }
 
 // isTakenBack reports whether the counter later drops to where it would be without this step, as in
-// 100, 101, 302, 303, ..., 122. Only the first later day with a drop is considered.
+// 100, 101, 302, 303, ..., 122. Only one drop is considered: the last one of the first day, among
+// those of the baseline, that has a drop after this step.
 func (s *step) isTakenBack() bool {
 	// After a step from zero, any reset would look like a return.
 	if s.from.value <= 0 {
@@ -67,7 +75,8 @@ func (s *step) isTakenBack() bool {
 // appliance that is seldom used explains it. An example is 100, 101, 302, 303.
 func (s *step) isSurge() bool {
 	const (
-		// factorIfUnknown is high, because a day or two show little of what a meter can draw.
+		// factorIfUnknown is how many times its usual usage the rise must be while the baseline is not
+		// known. It is high, because a day or two show little of what a meter can draw.
 		factorIfUnknown = 20
 		// beyondAnyLoadFactor is how many times the top rate no further appliance can draw.
 		beyondAnyLoadFactor = 100
@@ -91,13 +100,14 @@ func (s *step) isSurge() bool {
 // in the baseline, may add in one step.
 func (s *step) largestApplianceUsage() float64 {
 	const (
-		// daysOfUsage scales the appliance to the size of the tenant.
+		// daysOfUsage is how many of the tenant's busiest days the appliance may use in one step.
 		daysOfUsage = 2
-		// mostUsage applies to large tenants, and to those whose size is not known.
+		// mostUsage, in units, applies to large tenants, and to those whose size is not known.
 		mostUsage = 50.0
 		// leastEnergy, in kWh, allows even the smallest tenant one ordinary appliance.
 		leastEnergy = 5.0
-		// leastPulseUsage is lower, because one unit of water or gas is much more than one kWh.
+		// leastPulseUsage, in units, takes the place of leastEnergy for a pulse counter. It is lower,
+		// because one unit of water or gas is much more than one kWh.
 		leastPulseUsage = 1.0
 	)
 	if !s.baseline.coversWeek() {
@@ -125,6 +135,8 @@ func (s *step) mayHideAnotherMeter(spreadOver *Stretch) bool {
 		return true
 	}
 
+	// The step's own duration can be the longer one, since it allows for the roughly noted time of
+	// a declared reading. A standstill counts from when the counter last changed, even before a gap.
 	duration := max(spreadOver.To-spreadOver.From, s.duration())
 	includesStandstill := spreadOver.From < s.from.lastAt
 	if includesStandstill {

@@ -51,7 +51,8 @@ func (c *Counter) supportFor(r *reading, later []reading) support {
 }
 
 // topRateFrom returns the highest rate, in units per hour, at which the counter goes on from start.
-// The rate is not known if start is a single sample and no later reading goes on from it.
+// If no later reading goes on from start, the rate is 0. That counts as known only if start has
+// several samples, which show that the counter stands still.
 func (c *Counter) topRateFrom(start *reading, later []reading) (rate float64, isKnown bool) {
 	isKnown = start.samples > 1
 

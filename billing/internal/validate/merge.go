@@ -74,12 +74,15 @@ func (m *inputMerger) addSample(sample Sample) {
 		r.origin = originBracketed
 	}
 	if m.declared.contradicts(&r) {
+		// The finding shows only the false value, which is its After reading.
+		const noReadingBefore = 0
 		finding := newFinding(result.OutrankedFinding, at, at)
-		m.findings.addWithReadings(&finding, 0, r.value)
+		m.findings.addWithReadings(&finding, noReadingBefore, r.value)
 		return
 	}
 
-	// Of two samples at the same moment, the second is moved a nanosecond later.
+	// A sample at the same moment as the reading before it is moved a nanosecond later, so that one
+	// of the two comes first.
 	if m.current.exists() {
 		r.firstAt = max(at, m.current.lastAt+1)
 	}
@@ -103,11 +106,14 @@ func (m *inputMerger) addDeclaredUpTo(at int64) {
 }
 
 // addDeclared adds one declared reading. It has the model of the reading before it, unless it is
-// the first of a meter.
+// the first of a meter. Then its model is the unknown one, which has an empty name.
 func (m *inputMerger) addDeclared(declared *Declared) {
+	// The current reading may have been moved a few nanoseconds later, and must still come first.
+	at := max(declared.At, m.current.lastAt)
+
 	r := reading{
 		value:   declared.Value,
-		firstAt: max(declared.At, m.current.lastAt),
+		firstAt: at,
 		samples: 1,
 		model:   m.current.model,
 		origin:  originDisplay,
@@ -134,6 +140,7 @@ func (m *inputMerger) addReading(r *reading) {
 	r.powerAtFirst = r.powerAtLast
 	r.unchangedSince = r.firstAt
 	if m.current.exists() {
+		// An equal value that is no repeat, such as one after a gap, continues the standstill.
 		if r.value == m.current.value {
 			r.unchangedSince = m.current.unchangedSince
 		}

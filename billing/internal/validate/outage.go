@@ -10,7 +10,8 @@ const recoveryTime = hour
 // value, or nearly, before it gets the true one. An example is 15, a gap, 15, 271. It returns the
 // index in s.ahead of the first fresh reading.
 func (s *step) findEndOfStaleValues() (endIndex int, found bool) {
-	// A value is nearly the old one if the rise after it is this many times the rise up to it.
+	// A value is nearly the old one if the rise after it is at least staleFactor times the rise from
+	// the old value up to it.
 	const staleFactor = 20
 
 	if !s.spansGap() {
@@ -33,9 +34,11 @@ func (s *step) findEndOfStaleValues() (endIndex int, found bool) {
 }
 
 // isSuddenAfterGap reports whether the rise to s.ahead[i] is too fast for a load. Only then does it
-// belong to the gap. Otherwise it is the first use after a power cut, in which nothing was used.
+// belong to the gap that the step spans. Otherwise it is the first use after a power cut, in which
+// nothing was used. The rise starts at s.ahead[i-1], so i must be at least 1.
 func (s *step) isSuddenAfterGap(i int) bool {
-	// suddenFactor leaves room above the top rate for all loads starting at once after a power cut.
+	// suddenFactor is how many times the meter's top rate is too fast for a load. It leaves room for
+	// all loads starting at once after a power cut.
 	const suddenFactor = 2
 
 	stale, fresh := &s.ahead[i-1], &s.ahead[i]
@@ -44,7 +47,8 @@ func (s *step) isSuddenAfterGap(i int) bool {
 		return true
 	}
 
-	// A slower rise is sudden too, if it comes soon and far outruns the steps on both sides.
+	// A slower rise is sudden too, if it comes soon and far outruns both the step before the gap
+	// and the step after the rise.
 	isSoonAfterGap := stale.lastAt-s.to.firstAt <= recoveryTime
 	hasNextStep := i+1 < len(s.ahead)
 	if !isSoonAfterGap || !hasNextStep || stale.riseTo(fresh) < minTellingTicks*s.tick {
@@ -79,8 +83,8 @@ func (s *step) findClockCorrection() (endIndex int, found bool) {
 			continue
 		}
 
-		// The whole rise must be usual for the whole time. If the outage is a gap that is not asked
-		// here, since any rise is spread over a gap and then checked by [step.mayHideAnotherMeter].
+		// The whole rise must be usual for the whole time, unless the outage is a gap. Any rise is
+		// spread over a gap, and is then checked by [step.mayHideAnotherMeter].
 		usualUsage := s.baseline.maxUsage(corrected.firstAt - s.from.lastAt)
 		isUsual := s.from.riseTo(corrected).units() <= estimateTolerance*usualUsage
 		isGap := s.counter.isGap(early.lastAt, corrected.firstAt)
@@ -91,7 +95,8 @@ func (s *step) findClockCorrection() (endIndex int, found bool) {
 
 // mayHoldUsageOfOutage reports whether the step is sudden enough to look for a wrong clock.
 func (s *step) mayHoldUsageOfOutage() bool {
-	// suddenFactor can be low, because an outage must follow the step as well.
+	// suddenFactor is how many times the meter's top rate the step must be. It can be low, because an
+	// outage must follow the step as well.
 	const suddenFactor = 1.5
 
 	if s.rise < minTellingTicks*s.tick {

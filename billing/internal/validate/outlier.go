@@ -50,7 +50,7 @@ type outlierFilter struct {
 	conflicts conflictDetector
 }
 
-// add takes the next reading.
+// add takes the next reading, and judges those that have waited long enough.
 func (f *outlierFilter) add(r *reading) {
 	// The readings of a new meter say nothing about those of the old one.
 	if r.origin == originInstalled {
@@ -76,6 +76,7 @@ func (f *outlierFilter) finish() {
 	f.conflicts.report(f.findings)
 }
 
+// judgeAll judges every waiting reading, by as many later ones as there are.
 func (f *outlierFilter) judgeAll() {
 	for len(f.waiting.readings) > 0 {
 		f.judgeOldest()
@@ -95,7 +96,8 @@ func (f *outlierFilter) judgeOldest() {
 		verdict = f.candidateFor(oldest, later, continuity).judge()
 	}
 
-	// If there is a break after the oldest reading, it leaves the queue with that reading.
+	// If there is a break after the oldest reading, it leaves the queue with that reading. A break
+	// lies between two waiting readings, so later is not empty while there is one.
 	if f.breaksWaiting > 0 && !f.counter.canFollow(oldest, &later[0]) {
 		f.breaksWaiting--
 	}
@@ -140,9 +142,10 @@ func (f *outlierFilter) candidateFor(r *reading, later []reading, continuity con
 	return c
 }
 
-// keep accepts a reading as true.
+// keep accepts a reading as true, which ends any dip and any run of false readings.
 func (f *outlierFilter) keep(r *reading, continuity continuity) {
 	if continuity == continuesCourse {
+		// The recent rate fades with each step, unless this step is faster.
 		f.recentRate = max(recentRateDecay*f.recentRate, f.lastTrue.rateTo(r))
 	}
 
@@ -153,7 +156,7 @@ func (f *outlierFilter) keep(r *reading, continuity continuity) {
 
 	f.advanceTo(r)
 	f.state = stateTracking
-	f.lastFalse.samples = 0 // It no longer exists.
+	f.lastFalse.samples = 0 // A reading without samples does not exist.
 }
 
 // advanceTo makes r the last true reading, and passes on the one before it. If only false readings
@@ -175,7 +178,8 @@ func (f *outlierFilter) advanceTo(r *reading) {
 	f.lastTrue = *r
 }
 
-// reportFalse adds the finding for a false reading, and remembers what later ones need of it.
+// reportFalse adds the finding for a false reading. It also notes whether the reading starts a dip,
+// and whether it is a sign that two meters share one name.
 func (f *outlierFilter) reportFalse(r *reading) {
 	kind := f.kindOfFalse(r)
 	finding := newFinding(kind, r.firstAt, r.lastAt)

@@ -22,9 +22,9 @@ const (
 
 // A dip is a drop by no more than a meter loses in a power cut: 1% of its value, within limits.
 const (
-	dipDivisor    = 100
-	leastDipLimit = OneUnit
-	mostDipLimit  = 100 * OneUnit
+	dipDivisor    = 100           // The value divided by this is its 1%.
+	leastDipLimit = OneUnit       // This limit applies where 1% is less.
+	mostDipLimit  = 100 * OneUnit // This limit applies where 1% is more.
 )
 
 // verdict says what becomes of a reading.
@@ -124,9 +124,9 @@ func (c *candidate) findComeback() (index int, found bool) {
 // its old value at c.later[comeback]. A young counter soon counts its way back up at its usual
 // rate, as after the 0 in 10, 20, 30, 0, 10, 20, 30, 40.
 func (c *candidate) isYoungReset(comeback int) bool {
-	isDeepDrop := c.reading.value < c.lastTrue.value/2
+	dropsBelowHalf := c.reading.value < c.lastTrue.value/2
 	hasValueOnTheWay := comeback > 0 && c.later[comeback-1].value != 0
-	if !isDeepDrop || !hasValueOnTheWay {
+	if !dropsBelowHalf || !hasValueOnTheWay {
 		return false
 	}
 	if !c.counter.isUnbrokenCourse(c.reading, c.later[:comeback+1]) {
@@ -134,6 +134,8 @@ func (c *candidate) isYoungReset(comeback int) bool {
 	}
 
 	back := &c.later[comeback]
+
+	// The usual rate is the lower of the top rates before the drop and after the comeback.
 	usualRate := c.recentRate
 	laterRate, isLaterRateKnown := c.counter.topRateFrom(back, c.later[comeback+1:])
 	if isLaterRateKnown {
@@ -159,16 +161,22 @@ func (c *candidate) isSpike() bool {
 	lower := &c.later[contradiction.index]
 	afterLower := c.later[contradiction.index+1:]
 
-	// The candidate looked like a wrap, but the counter has not wrapped after all.
-	if c.reading.value < c.lastTrue.value && lower.value >= c.lastTrue.value {
+	// A candidate that continues the course with a lower value looks like a wrap. It is false if the
+	// counter has not wrapped after all.
+	looksLikeWrap := c.reading.value < c.lastTrue.value
+	if looksLikeWrap && lower.value >= c.lastTrue.value {
 		return true
 	}
 
-	// If the lower reading is nearer to the candidate than to the last true one, then it is a dip.
-	if 2*c.lastTrue.riseTo(lower) > c.lastTrue.riseTo(c.reading) {
+	// If the lower reading is nearer to the candidate than to the last true one, then the candidate
+	// is true and the lower reading is a dip.
+	isLowerPastHalfway := 2*c.lastTrue.riseTo(lower) > c.lastTrue.riseTo(c.reading)
+	if isLowerPastHalfway {
 		return false
 	}
 
+	// A rise far faster than the steps before and after it is a spike. A later rate that is not known
+	// is 0, which leaves the recent rate to decide.
 	laterRate, _ := c.counter.topRateFrom(lower, afterLower)
 	if isAbrupt(c.lastTrue, c.reading, abruptFactor*max(c.recentRate, laterRate)) {
 		return true
@@ -192,7 +200,8 @@ type contradiction struct {
 	followsAgreement bool
 }
 
-// findContradiction returns the first later reading that contradicts the candidate.
+// findContradiction returns the first later reading that can follow the last true one, but has
+// risen less than the candidate. It does not look beyond a reset.
 func (c *candidate) findContradiction() (first contradiction, found bool) {
 	candidateRise := c.lastTrue.riseTo(c.reading)
 	sawAgreement := false
@@ -203,8 +212,8 @@ func (c *candidate) findContradiction() (first contradiction, found bool) {
 		next := &c.later[i]
 
 		if !c.counter.canFollow(c.lastTrue, next) {
-			// Two such readings that count up are a reset. What comes after a reset says nothing
-			// about the candidate.
+			// Two readings in a row that are off the course and count up are a reset. What comes after
+			// a reset says nothing about the candidate.
 			isReset := offCourse != nil && next.value != offCourse.value && c.counter.canFollow(offCourse, next)
 			if isReset {
 				break
@@ -253,7 +262,8 @@ func (c *candidate) isBootZero() bool {
 		return false
 	}
 
-	// The first credible value after the zero decides.
+	// The first credible value after the zero decides. A value is credible if it is not outvoted, and
+	// either a second sample agrees with it or no reading follows it.
 	for i := range c.later {
 		next := &c.later[i]
 		if next.value == 0 {
@@ -270,11 +280,14 @@ func (c *candidate) isBootZero() bool {
 	return false
 }
 
-// leapsTo reports whether the rise from a zero to next is too fast to be a new meter's first use.
+// leapsTo reports whether the rise from the candidate, which is a zero, to next is too fast to be a
+// new meter's first use. afterNext are the readings after next.
 func (c *candidate) leapsTo(next *reading, afterNext []reading) bool {
 	zero := c.reading
 	laterRate, isLaterRateKnown := c.counter.topRateFrom(next, afterNext)
-	if c.recentRate > 0 {
+
+	hasCountedBefore := c.recentRate > 0
+	if hasCountedBefore {
 		return isAbrupt(zero, next, abruptFactor*max(c.recentRate, laterRate))
 	}
 
@@ -284,7 +297,7 @@ func (c *candidate) leapsTo(next *reading, afterNext []reading) bool {
 		return isLaterRateKnown && isAbrupt(zero, next, newMeterFactor*max(laterRate, assumedRate))
 	}
 
-	// Spread over a gap, any rise looks slow, so the lower factor applies.
+	// Spread over a gap, any rise looks slow, so abruptFactor applies, which is the lower factor.
 	if c.counter.isGap(zero.lastAt, next.firstAt) {
 		return isAbrupt(zero, next, abruptFactor*laterRate)
 	}
@@ -306,6 +319,7 @@ func (c *candidate) isUnconfirmed() bool {
 		return false
 	}
 
+	// The counter only stays at the new value. A zero is so often false that it must stay longer.
 	timeNeeded := confirmationTime
 	if c.reading.value == 0 {
 		timeNeeded = int64(Margin)

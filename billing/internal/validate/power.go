@@ -68,7 +68,8 @@ type powerIntegrator struct {
 	direction float64
 	// tick is the counter's tick, in kWh.
 	tick float64
-	// shortestGap is the time between two samples from which on nothing is known of the power.
+	// shortestGap is the shortest time between two samples that is a gap. Nothing is known of the
+	// power in a gap.
 	shortestGap int64
 
 	// nextBatch fetches more samples. It is nil if there are none left.
@@ -85,12 +86,13 @@ type powerIntegrator struct {
 	err error
 }
 
-// newPowerIntegrator returns an integrator for the counter's power. The caller must stop it.
+// newPowerIntegrator returns an integrator for the counter's power. Its total stays zero unless the
+// counter is an import or export counter whose power is logged. The caller must stop it.
 func newPowerIntegrator(c *Counter, tick Count) *powerIntegrator {
 	p := &powerIntegrator{
 		direction:   1,
 		tick:        tick.units(),
-		shortestGap: int64(c.MaxGap) + gapTolerance,
+		shortestGap: c.shortestGap(),
 	}
 	if c.Role == Export {
 		p.direction = -1
@@ -126,7 +128,7 @@ func (p *powerIntegrator) batches(c *Counter) iter.Seq[[]powerSample] {
 				batch = batch[:0]
 			}
 		}
-		yield(batch)
+		yield(batch) // This is the last batch, so it does not matter whether more are wanted.
 	}
 }
 
@@ -161,6 +163,7 @@ func (p *powerIntegrator) add(sample powerSample) {
 	previous := p.previous
 	p.previous = sample
 
+	// Before the first sample previous.at is 0, so the time up to that sample is a gap too.
 	duration := sample.at - previous.at
 	if duration >= p.shortestGap {
 		return
@@ -171,8 +174,10 @@ func (p *powerIntegrator) add(sample powerSample) {
 	p.total.absoluteEnergy += math.Abs(kilowatts) * inHours
 	p.total.sumOfSquares += kilowatts * inHours * kilowatts * inHours
 	if kilowatts > creepPower {
+		// The sample may have caught a short burst, so it is not trusted for more than one tick.
+		const maxTicksPerSample = 1
 		p.total.energy += kilowatts * inHours
-		p.total.ticksDue += min(1, kilowatts*inHours/p.tick)
+		p.total.ticksDue += min(maxTicksPerSample, kilowatts*inHours/p.tick)
 	}
 
 	p.total.timeCovered += duration

@@ -25,11 +25,14 @@ func (q *readingQueue) drop(n int) {
 // times as long as the queue, so that this is seldom needed.
 func (q *readingQueue) moveToFront() {
 	const (
+		// minBufferFactor is how many times as long as the queue the buffer must be.
 		minBufferFactor = 4
+		// newBufferFactor applies when the buffer is replaced. It lets the queue double before the
+		// buffer must be replaced again.
 		newBufferFactor = 2 * minBufferFactor
 	)
 
-	needed := len(q.readings) + 1
+	needed := len(q.readings) + 1 // One reading is about to be pushed.
 	if len(q.buffer) < minBufferFactor*needed {
 		q.buffer = make([]reading, newBufferFactor*needed)
 	}

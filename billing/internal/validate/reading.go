@@ -39,6 +39,7 @@ func (r *reading) exists() bool {
 	return r.samples > 0
 }
 
+// isDeclared reports whether the user has declared the reading, so that it is not from the log.
 func (r *reading) isDeclared() bool {
 	return r.origin == originDisplay || r.origin == originInstalled
 }
@@ -66,7 +67,8 @@ func (r *reading) powerDuring() powerSum {
 	return r.powerAtLast.since(r.powerAtFirst)
 }
 
-// coarsestTick returns the largest rise that may be no more than one tick of the counter.
+// coarsestTick returns the largest rise that may be no more than one tick of the counter. That is
+// the resolution of the model, but at least one unit.
 func (r *reading) coarsestTick() Count {
 	return max(OneUnit, r.model.Resolution)
 }
@@ -81,7 +83,8 @@ func (r *reading) riseTo(next *reading) Count {
 // people note the time of a reading only roughly.
 const declaredTimeError = hour
 
-// timeTo returns the time that the counter had to get from r to next. It is always positive.
+// timeTo returns the time that the counter had to get from r to next. It is at least one nanosecond, so
+// that a rise can be divided by it.
 func (r *reading) timeTo(next *reading) int64 {
 	elapsed := next.firstAt - r.lastAt
 	if r.isDeclared() || next.isDeclared() {
@@ -96,7 +99,8 @@ func (r *reading) rateTo(next *reading) float64 {
 }
 
 // isSameMeter reports whether r and next may come from one meter. Only a change from one named
-// model to another shows that they do not, and between two declared readings not even that does.
+// model to another shows that they do not. Such a change is ignored if next lies between two
+// declared readings, since the total rise between those is certain.
 func (r *reading) isSameMeter(next *reading) bool {
 	if r.model == next.model || next.origin == originBracketed {
 		return true
@@ -127,7 +131,12 @@ const gapTolerance = minute
 
 // isGap reports whether a time without samples, between from and to, is longer than max_gap.
 func (c *Counter) isGap(from, to int64) bool {
-	return to-from >= int64(c.MaxGap)+gapTolerance
+	return to-from >= c.shortestGap()
+}
+
+// shortestGap returns the shortest time without samples that is a gap.
+func (c *Counter) shortestGap() int64 {
+	return int64(c.MaxGap) + gapTolerance
 }
 
 // isRepeat reports whether next only prolongs r, so that the two make one reading.

@@ -59,6 +59,7 @@ func (u *usageRecorder) recordStep(s *step, kind result.FindingKind) (isSound bo
 	}
 
 	// If the standstill was compared with the baseline at its start, then so is the rise that ends it.
+	// Looking up that baseline has overwritten the step's own: see [counterStats.baselineAt].
 	if standstill.baseline != nil {
 		s.baseline = standstill.baseline
 	}
@@ -135,6 +136,8 @@ func (u *usageRecorder) reportWrap(s *step, stretch *Stretch) {
 	at := stretch.wrapTime()
 	finding := newFinding(result.WrapFinding, at, at)
 	finding.counted = s.rise
+
+	// After a wrap, the closing less the opening reading falls short of the usage by the wrap value.
 	finding.Quantity = (-stretch.Wrap).Decimal()
 	u.findings.addWithReadings(&finding, s.from.value, s.to.value)
 }
@@ -147,8 +150,9 @@ func (u *usageRecorder) emit(stretch Stretch) {
 	}
 }
 
-// isDisplayMismatch reports whether a step to or from a declared reading is faster than the meter's
-// top rate. That comes from the display and the log disagreeing a little, and not from a load.
+// isDisplayMismatch reports whether a step to or from a declared reading, less one tick, is faster
+// than the meter's top rate. That comes from the display and the log disagreeing a little, and not
+// from a load.
 func (s *step) isDisplayMismatch() bool {
 	if !s.from.isDeclared() && !s.to.isDeclared() {
 		return false
@@ -159,7 +163,8 @@ func (s *step) isDisplayMismatch() bool {
 // isLonePeak reports whether a step is well above any that the meter repeats, and there is no power
 // to explain it.
 func (s *step) isLonePeak() bool {
-	// lonePeakFactor leaves room for a month's true peak, which is somewhat above the other days'.
+	// lonePeakFactor is how many times the meter's top rate the step must be. It leaves room for a
+	// month's true peak, which is somewhat above the peaks of the other days.
 	const lonePeakFactor = 1.5
 
 	return s.baseline.isKnown() &&

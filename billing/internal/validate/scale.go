@@ -11,7 +11,8 @@ const (
 	// factor of ten, and the error of sampling the power explains less than this.
 	scaleFactor = 5
 
-	// minScaleSteps is how many steps must show that factor. A few may do so under a bursty load.
+	// minScaleSteps is how many steps must be scaleFactor apart from the power. A few may be so
+	// under a bursty load.
 	minScaleSteps = 16
 )
 
@@ -27,15 +28,16 @@ type mismatch struct {
 	from, to int64
 	// counted is the rise of the counter, and suggested the energy that the power shows.
 	counted, suggested float64
-	// excess is by how much the one exceeds scaleFactor times the other. It is negative if the two
-	// agree better than that.
+	// excess is by how much counted exceeds scaleFactor times suggested, or the reverse in the search
+	// for a counter that counts too little. It is negative if the two agree better than that.
 	excess float64
 	// stepsInExcess is the number of steps whose own excess is positive.
 	stepsInExcess int
 	powerSamples  int
 }
 
-// add compares the step between two readings with the power that was logged in that time.
+// add compares the step between two readings with the power that was logged in that time. It passes
+// over a step that the power does not cover, and one to or from a declared reading.
 func (d *scaleDetector) add(from, to *reading) {
 	power := to.powerAtFirst.since(from.powerAtFirst)
 	if !power.covers(to.firstAt-from.firstAt) || from.isDeclared() || to.isDeclared() {
@@ -54,6 +56,7 @@ func (d *scaleDetector) add(from, to *reading) {
 	step.excess = step.counted - scaleFactor*step.suggested
 	d.countsTooMuch.add(&step)
 
+	// A counter must count at least what flowed in its own direction.
 	step.suggested = power.energy
 	step.excess = step.suggested - scaleFactor*step.counted
 	d.countsTooLittle.add(&step)
@@ -81,10 +84,13 @@ func (d *scaleDetector) report(findings *findingLog, allPower powerSum) {
 // ahead because the power samples missed a run of bursts. The bursts that they caught at other
 // times tell how likely that is.
 func (m *mismatch) isSignificant(allPower powerSum) bool {
-	if m.counted < m.suggested {
+	// Only a counter that is ahead of the power is tested against chance.
+	isCounterBehind := m.counted < m.suggested
+	if isCounterBehind {
 		return true
 	}
 
+	// A mismatch needs power samples, so allPower has at least one.
 	meanSquare := allPower.sumOfSquares / float64(allPower.samples)
 	standardError := math.Sqrt(meanSquare * float64(m.powerSamples))
 	return m.counted-m.suggested > significantErrors*standardError
@@ -101,11 +107,12 @@ type mismatchFinder struct {
 	found []mismatch
 }
 
+// isInRun reports whether a run has started and not ended. Its excess is positive until it ends.
 func (f *mismatchFinder) isInRun() bool {
 	return f.run.excess != 0
 }
 
-// add takes the next step.
+// add takes the next step, which starts, extends or ends a run.
 func (f *mismatchFinder) add(step *mismatch) {
 	if f.run.excess+step.excess <= 0 {
 		f.endRun()

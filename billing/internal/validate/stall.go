@@ -1,7 +1,8 @@
 package validate
 
 const (
-	// shortestStall is longer than any meter takes to update its counter.
+	// shortestStall is the shortest standstill that is suspect by itself. It is longer than any meter
+	// takes to update its counter.
 	shortestStall = 5 * minute
 
 	// minTellingTicks is the smallest rise, in ticks, whose rate means anything. A rise of one or
@@ -18,11 +19,11 @@ func (s *step) isStall() bool {
 		return false
 	}
 
-	// The load was off if the power in the standstill accounts for only a sliver of the rise. But a
+	// The load was off if the power in the standstill accounts for under a tenth of the rise. But a
 	// power that never changes proves less, since a gateway's cache may be repeating a zero.
-	const sliver = 10
+	tenthOfRise := s.rise.units() / 10
 	power := s.from.powerDuring()
-	powerShowsIdle := power.covers(standstill) && power.energy < s.rise.units()/sliver
+	powerShowsIdle := power.covers(standstill) && power.energy < tenthOfRise
 	powerMayBeCached := power.changes == 0
 
 	// The rise cannot have happened in the step alone, so it is either a stall or a jump.
@@ -30,6 +31,7 @@ func (s *step) isStall() bool {
 		return !powerShowsIdle || (powerMayBeCached && s.fitsIntoStandstill())
 	}
 
+	// A short standstill is normal, and a tariff or reactive register may stand still at any time.
 	if standstill < shortestStall || s.counter.Role == Register {
 		return false
 	}
@@ -44,7 +46,8 @@ func (s *step) isStall() bool {
 	return s.isFasterThanEver() || s.interruptsSteadyLoad() || s.endsUnusualStandstill()
 }
 
-// catchesUpWith reports whether the step brings the energy that the power shows for the standstill.
+// catchesUpWith reports whether the step brings, roughly, the energy that the counter has missed in
+// the standstill before it. power is what was logged during that standstill.
 func (s *step) catchesUpWith(power powerSum) bool {
 	if shouldHaveCounted(power, s.tick) && power.energy >= leastMissedUsage.units() {
 		return estimateTolerance*s.rise.units() >= power.energy
@@ -62,7 +65,8 @@ func (s *step) catchesUpWith(power powerSum) bool {
 }
 
 // isPowerFrozen reports whether the power stood still to its last digit during the standstill,
-// although the power of this meter changes with nearly every sample.
+// although the power of this meter changes with nearly every sample. power is what was logged
+// during that standstill.
 func (s *step) isPowerFrozen(power powerSum) bool {
 	const (
 		minFrozenSamples  = 2          // One repeat may be chance.
@@ -70,6 +74,7 @@ func (s *step) isPowerFrozen(power powerSum) bool {
 	)
 	isFrozen := power.samples >= minFrozenSamples && power.changes == 0 && power.absoluteEnergy > 0
 
+	// The running total at the start of the standstill sums up all the power before it.
 	earlier := s.from.powerAtFirst
 	nineTenths := earlier.samples / 10 * 9
 	usuallyChanges := earlier.samples >= minEarlierSamples && earlier.changes > nineTenths
@@ -110,7 +115,7 @@ func (s *step) interruptsSteadyLoad() bool {
 		return false
 	}
 
-	// A step that the meter often takes needs no explanation.
+	// A step that the meter often takes, or that switching on its usual load explains, is no stall.
 	usualRate := max(startUpFactor*s.baseline.sustainedRate, s.baseline.topRate)
 	if s.leastRate(s.from, s.to) <= usualRate {
 		return false

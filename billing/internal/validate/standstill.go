@@ -11,7 +11,8 @@ const (
 	// missed it. Less is not worth a mark on a bill.
 	leastMissedUsage = OneUnit
 
-	// shortestSuspectStandstill is about 1% of a month, which is the error that a bill may have.
+	// shortestSuspectStandstill is the shortest standstill that is compared with the baseline. It is
+	// about 1% of a month, which is the error that a bill may have.
 	shortestSuspectStandstill = 6 * hour
 
 	// significantErrors is by how many standard errors the sampled power must differ from the
@@ -30,6 +31,7 @@ type standstillResult struct {
 // recordStandstill emits the time for which the counter showed r as a stretch without usage, and
 // checks whether the counter should have moved then. next is the reading after r, or nil.
 func (u *usageRecorder) recordStandstill(r, next *reading) standstillResult {
+	// A value that was seen at only one moment has no standstill.
 	if r.timeUnchanged() == 0 {
 		return standstillResult{}
 	}
@@ -66,7 +68,8 @@ func (u *usageRecorder) recordStandstill(r, next *reading) standstillResult {
 	return checked
 }
 
-// isDead reports whether the counter stood at r although that much power was logged meanwhile.
+// isDead reports whether the counter stood still at r although it should have counted. power is what
+// was logged during that standstill.
 func (u *usageRecorder) isDead(r *reading, power powerSum) bool {
 	return r.duration() >= shortestStall &&
 		shouldHaveCounted(power, u.stats.tick) &&
@@ -101,17 +104,19 @@ func (u *usageRecorder) lastsToEndOfRange(r, next *reading) bool {
 // then overstate the energy.
 func shouldHaveCounted(power powerSum, tick Count) bool {
 	const (
-		// conclusiveTicksDue are more than chance explains.
+		// conclusiveTicksDue is a number of missed ticks that chance does not explain.
 		conclusiveTicksDue = 8
-		// suggestiveTicksDue are enough if the load is steady, or if it is large.
+		// suggestiveTicksDue is a number of missed ticks that is enough under a steady or large load.
 		suggestiveTicksDue = 3
-		// largeLoadTicks is so much energy that even short bursts would have been many ticks.
+		// largeLoadTicks is the energy of a large load, in ticks. Even short bursts of such a load would
+		// have been many ticks.
 		largeLoadTicks = 100
 	)
 	if power.ticksDue >= conclusiveTicksDue {
 		return true
 	}
 
+	// The load is steady if its energy exceeds one tick by more than the error of sampling explains.
 	standardError := math.Sqrt(power.sumOfSquares)
 	isSteady := power.energy-tick.units() > significantErrors*standardError
 	isLarge := power.energy >= largeLoadTicks*tick.units()

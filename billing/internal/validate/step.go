@@ -35,8 +35,8 @@ const ordinaryStep result.FindingKind = ""
 type stepClass struct {
 	// kind is the finding that the step gets, or ordinaryStep.
 	kind result.FindingKind
-	// endIndex is the index, in step.ahead, of the reading at which the rise really ends. It is 0 unless
-	// readings were logged with an old value or a wrong time. Those before it are not used.
+	// endIndex is the index, in step.ahead, of the reading at which the rise really ends. It is 0
+	// unless readings were logged with an old value or a wrong time. Those before it are not used.
 	endIndex int
 }
 
@@ -86,14 +86,17 @@ func classifyStep(s *step) stepClass {
 // isPlainlyOrdinary is a shortcut that spares most steps the checks. None of them applies to a rise
 // at a usual rate between two logged samples of one meter, with no standstill or gap before it.
 func (s *step) isPlainlyOrdinary() bool {
-	isSameLoggedMeter := s.to.origin == originLogged && s.from.model == s.to.model && len(s.counter.UndeclaredSwaps) == 0
+	isSameLoggedMeter := s.to.origin == originLogged &&
+		s.from.model == s.to.model &&
+		len(s.counter.UndeclaredSwaps) == 0
 	if !isSameLoggedMeter || s.rise <= 0 || s.from.timeUnchanged() != 0 {
 		return false
 	}
 
+	// A rate beyond max_power needs the checks, even if the meter has sustained it.
 	duration := s.duration()
 	usualRate := min(s.baseline.sustainedRate, s.counter.PerHour)
-	return s.rise.units() <= usualRate*hours(duration) && !s.counter.isGap(0, duration)
+	return s.rise.units() <= usualRate*hours(duration) && duration < s.counter.shortestGap()
 }
 
 // spansSwapWithoutReadings reports whether the counter moves across a declared swap for which no
@@ -134,6 +137,7 @@ func (s *step) leastRate(from, to *reading) float64 {
 // exceedsMaxPower reports whether the rise between two readings, less one tick, is impossibly fast.
 // Unlike [Counter.canFollow], it does not count a standstill before the rise as time for it.
 func (s *step) exceedsMaxPower(from, to *reading) bool {
+	// Of the tick that the samples show and the one that the model may have, the coarser is allowed.
 	tick := max(s.tick, to.model.Resolution)
 	return !s.counter.canRise(from.riseTo(to)-tick, from.timeTo(to))
 }

@@ -32,7 +32,8 @@ func (s *Stretch) RisenBy(t int64) Count {
 		return 0
 	}
 
-	// This is (Rise*elapsed + duration/2) / duration. The product needs 128 bits.
+	// This is (Rise*elapsed + duration/2) / duration. The product needs 128 bits. Adding half of the
+	// duration rounds the result, so the remainder of the division is not needed.
 	elapsed := uint64(t - s.From)
 	duration := uint64(s.To - s.From)
 	high, low := bits.Mul64(uint64(s.Rise), elapsed)

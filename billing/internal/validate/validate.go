@@ -57,12 +57,14 @@ func (c *Counter) runBaselinePass(ctx context.Context) (*counterStats, error) {
 }
 
 // withObservedTick returns the counter with the resolution of its models limited to the tick that
-// its samples show. Once finer ticks have been seen, a model's coarsest no longer excuses a rise.
+// its samples show. Once finer ticks have been seen, the coarsest tick of a model no longer excuses
+// a rise. If too few rises have been seen to know the tick, the counter is returned unchanged.
 func (c *Counter) withObservedTick(stats *counterStats) *Counter {
 	if stats.loggedRises < minRisesForTick {
 		return c
 	}
 
+	// As in [reading.coarsestTick], a rise of up to one unit may always be a single tick.
 	coarsestTick := max(OneUnit, stats.tick)
 	lookUp := c.Model
 
