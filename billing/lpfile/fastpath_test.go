@@ -26,6 +26,7 @@ func drawFieldsAndTimestamp(t *rapid.T) string {
 
 func TestFastPathAgreesWithTheDecoder(t *testing.T) {
 	const key = `m,meter=a\ b,model=X `
+	tried := 0
 	readFast := 0
 
 	seeded.Property(t, func(t *rapid.T) {
@@ -36,6 +37,7 @@ func TestFastPathAgreesWithTheDecoder(t *testing.T) {
 
 		for range 50 {
 			entry := []byte(key + drawFieldsAndTimestamp(t) + "\n")
+			tried++
 			if !r.parseFast(entry) {
 				continue
 			}
@@ -50,5 +52,5 @@ func TestFastPathAgreesWithTheDecoder(t *testing.T) {
 		}
 	})
 
-	require.Greater(t, readFast, 1000, "the fast path took too few lines for the test to mean anything")
+	require.Greater(t, readFast, tried/5, "the fast path took too few lines for the test to mean anything")
 }
