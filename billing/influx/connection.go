@@ -20,8 +20,8 @@ const (
 	// A batch takes under 160 KB.
 	bufferedBatches = 64
 
-	// shortestSlice is the range below which a query is not halved again. It covers two files of
-	// InfluxDB 3 Core, if no sample came late.
+	// shortestSlice ends the halving of a query that covers too many files: a range of this length
+	// or less is not halved again. It covers two files of InfluxDB 3 Core, if no sample came late.
 	shortestSlice = 20 * time.Minute
 )
 
@@ -130,14 +130,15 @@ func (c *connection) start(ctx context.Context, goroutines *sync.WaitGroup, sel 
 	return query
 }
 
-// fetch passes the batches of one selection to emit. InfluxDB 3 refuses some queries before it sends
-// any row, and fetch asks for the same rows in another way then.
+// fetch passes the batches of one selection to emit. It tries again after two refusals of InfluxDB 3,
+// which both come before any row. If the server takes no bound parameters, fetch quotes the meters'
+// names instead. If the query covers too many files, fetch halves its range of time.
 func (c *connection) fetch(ctx context.Context, sel selection, emit func(*batch) error) error {
 	bindNames := !c.refusesParameters.Load()
 	stmt := sel.statement(c.source.Measurements, bindNames)
 	err := c.query(ctx, stmt, emit)
 	if err == nil || errors.Is(err, ErrPartial) {
-		return err
+		return err // After a partial reply, emit may have had rows already.
 	}
 
 	cause := strings.ToLower(err.Error())

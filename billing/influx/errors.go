@@ -48,7 +48,7 @@ func newStatusError(response *http.Response) error {
 		return &StatusError{Code: response.StatusCode, Message: readErrorMessage(response)}
 	}
 
-	// These parts of the target could hold a password.
+	// The user and the query of the redirect's target could hold a password, so neither is shown.
 	target.User = nil
 	target.RawQuery = ""
 	return &StatusError{
@@ -102,15 +102,17 @@ var missingMapping = regexp.MustCompile(`(?i)(database|retention policy) not fou
 // explain adds the server's address and a hint to an error, and blanks any secret that the server has echoed.
 func (s *Source) explain(err error) error {
 	if errors.Is(err, ErrURL) {
-		return err
+		return err // The address is not added, because a refused URL may hold a password.
 	}
 
-	text := fmt.Sprintf("InfluxDB at %s: %.400s", s.URL, s.blankSecrets(err.Error()))
+	// The secrets are blanked before the cause is shortened, so that no part of one can remain.
+	const maxCauseCharacters = 400
+	text := fmt.Sprintf("InfluxDB at %s: %.*s", s.URL, maxCauseCharacters, s.blankSecrets(err.Error()))
 	if missingMapping.MatchString(text) {
 		text += "; on InfluxDB 2.0 to 2.3, a bucket needs a mapping first: influx v1 dbrp create"
 	}
 
-	// A caller can unwrap this error, and print its message.
+	// A caller can unwrap the StatusError and print it, so its own message is blanked too.
 	if refused, ok := errors.AsType[*StatusError](err); ok {
 		refused.Message = s.blankSecrets(refused.Message)
 	}

@@ -39,7 +39,7 @@ func (s *Source) Read(ctx context.Context, q billing.Query, sink billing.Sink) e
 	c := s.connect()
 	defer c.close()
 
-	// The query includes its last instant, and a timeRange does not.
+	// The query includes its last instant, but a timeRange excludes its end, so a nanosecond is added.
 	withMargin := timeRange{from: q.From.Add(-q.Margin), end: q.To.Add(q.Margin + time.Nanosecond)}
 	before := newSearchBefore(&q, withMargin.from)
 	after := newSearchAfter(&q, withMargin.end)
@@ -83,7 +83,8 @@ func billedRange(q *billing.Query) timeRange {
 	return timeRange{from: q.From, end: q.To.Add(time.Nanosecond)}
 }
 
-// readRange passes every sample that the query's meters have of its fields in a range to take.
+// readRange fetches all samples of the query's meters and fields within a range, and passes them to
+// take. It reports its progress to [Source.Progress].
 func (c *connection) readRange(ctx context.Context, q *billing.Query, within timeRange, take func(*batch) error) error {
 	wanted := selection{fields: q.Fields, meters: q.Meters}
 	present, err := c.presentFields(ctx, wanted, within.split(searchSlice))
@@ -104,7 +105,8 @@ func (c *connection) readRange(ctx context.Context, q *billing.Query, within tim
 // readCensus passes on the first sample in each slice of the billed range, for each meter that the
 // query does not list. See [billing.Query.Census].
 func (c *connection) readCensus(ctx context.Context, q *billing.Query, sink billing.Sink) error {
-	// A statement can leave out only a few meters. The other listed ones are dropped from the reply.
+	// A statement can exclude only metersPerStatement meters. If the query lists more, the server
+	// returns rows for the rest of them, and those rows are dropped below.
 	excluded := q.Meters[:min(len(q.Meters), metersPerStatement)]
 	firstRows := selection{fields: q.Census, excludedMeters: excluded, limit: 1}
 

@@ -20,6 +20,7 @@ func newJSONDecoder(body io.Reader) chunkDecoder {
 // so they are scanned by hand, which is much faster than reflection. The package encoding/json has
 // already checked that text is valid JSON.
 func (f *fieldColumns) UnmarshalJSON(text []byte) error {
+	// Each row opens a bracket, so the number of brackets is an upper bound on the rows.
 	scanner := rowScanner{maxRows: bytes.Count(text, []byte("["))}
 	for len(text) > 0 {
 		length := tokenLength(text)
@@ -46,6 +47,7 @@ func tokenLength(text []byte) int {
 	return length
 }
 
+// endsValue reports whether c is a byte that can follow a value in a row.
 func endsValue(c byte) bool {
 	isWhiteSpace := c <= ' '
 	return c == ',' || c == ']' || isWhiteSpace
@@ -62,13 +64,15 @@ type rowScanner struct {
 
 	// depth counts the open brackets.
 	depth int
-	// position is the index of the current value in its row. The time is at 0.
+	// position is the index of the current value in its row. The time comes first, so the position
+	// of a row's last value equals its number of fields.
 	position int
 	// rowTime is the time of the current row, in Unix nanoseconds.
 	rowTime int64
 }
 
-// take handles the next token.
+// take handles the next token of the rows, as [tokenLength] cuts them. It returns an error if a
+// value is not a number or null, or if a row is shorter than an earlier one.
 func (s *rowScanner) take(token []byte) error {
 	inRow := s.depth == rowDepth
 
@@ -85,7 +89,8 @@ func (s *rowScanner) take(token []byte) error {
 		}
 	case ',':
 		s.position++
-		if inRow && s.position > len(s.columns) {
+		startsNewColumn := inRow && s.position > len(s.columns)
+		if startsNewColumn {
 			s.columns = append(s.columns, make([]point, 0, s.maxRows))
 		}
 	default:
@@ -98,7 +103,8 @@ func (s *rowScanner) take(token []byte) error {
 
 // takeNumber stores the current value of a row. It reports false if the token is not a number.
 func (s *rowScanner) takeNumber(token []byte) bool {
-	if s.position == 0 {
+	isTime := s.position == 0
+	if isTime {
 		unixNano, err := strconv.ParseInt(string(token), 10, 64)
 		s.rowTime = unixNano
 		return err == nil
@@ -108,7 +114,7 @@ func (s *rowScanner) takeNumber(token []byte) bool {
 	if err != nil {
 		return false
 	}
-	field := s.position - 1
+	field := s.position - timeColumns
 	s.columns[field] = append(s.columns[field], point{unixNano: s.rowTime, value: value})
 	return true
 }

@@ -27,7 +27,8 @@ func newMessagePackDecoder(body io.Reader) chunkDecoder {
 	return decoder.readChunk
 }
 
-// readChunk is a [chunkDecoder].
+// readChunk decodes the next chunk of the reply into c. As a [chunkDecoder] must, it returns [io.EOF]
+// only if the reply ends before the first byte of a chunk.
 func (d messagePackDecoder) readChunk(c *chunk) error {
 	if _, err := d.reader.R.Peek(1); err != nil {
 		return err
@@ -109,10 +110,10 @@ func (d messagePackDecoder) readRows(t *table) error {
 		return err
 	}
 
-	fieldCount := max(0, len(t.Columns)-1)
+	fieldCount := max(0, len(t.Columns)-timeColumns) // A damaged reply may have named no columns.
 	t.Values = make(fieldColumns, fieldCount)
 	for field := range t.Values {
-		// The count could be damaged, so it must not decide how much memory is taken.
+		// The count of rows could be damaged, so it must not decide how much memory is taken.
 		t.Values[field] = make([]point, 0, min(rowCount, usualRowsPerChunk))
 	}
 
@@ -130,7 +131,7 @@ func (d messagePackDecoder) readRow(columns fieldColumns) error {
 	if err != nil {
 		return err
 	}
-	if int(length) != 1+len(columns) {
+	if int(length) != timeColumns+len(columns) {
 		return errRowLength
 	}
 

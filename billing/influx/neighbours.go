@@ -54,15 +54,16 @@ func (s *neighbourSearch) countInMargin(b *batch) {
 	s.neighbours[b.series] += count
 }
 
+// hasEnough reports whether a series has as many neighbours on this side as the query asks for.
 func (s *neighbourSearch) hasEnough(series billing.Series) bool {
 	return s.neighbours[series] >= s.query.Neighbours
 }
 
 // metersLacking returns the meters that have too few neighbours of a field, in the form that
-// [selection] takes: nil if that may be any meter, and an empty list if it is none.
+// [selection] takes: allMeters if the query lists no meters, and an empty list if no meter lacks any.
 func (s *neighbourSearch) metersLacking(field string) []string {
 	if s.query.Meters == nil {
-		return nil
+		return allMeters
 	}
 	lacking := []string{}
 	for _, meter := range s.query.Meters {
@@ -107,7 +108,8 @@ func (s *neighbourSearch) nearestRows(fields, meters []string) selection {
 
 // fetchNearest passes on the nearest samples of a field in each of the ranges, for the meters that
 // lack neighbours. It returns the sorted names of the meters that had a zero among those samples.
-// Their samples are not counted here, because fetchNearestNonZero finds the non-zero ones again.
+// It counts only the other meters' samples as neighbours. For the returned meters,
+// fetchNearestNonZero finds the non-zero samples again, and counts them.
 func (s *neighbourSearch) fetchNearest(
 	ctx context.Context, c *connection, ranges []timeRange, field string, sink billing.Sink,
 ) (metersWithZeros []string, err error) {
@@ -117,7 +119,7 @@ func (s *neighbourSearch) fetchNearest(
 	nearest := s.nearestRows([]string{field}, s.metersLacking(field))
 	err = c.fetchAll(ctx, nearest.over(ranges), func(_ int, b *batch) error {
 		if s.hasEnough(b.series) {
-			return nil
+			return nil // A selection of all meters also returns the series that lack nothing.
 		}
 		found[b.series] += len(b.points)
 		if b.hasZero() {
@@ -143,7 +145,7 @@ func (s *neighbourSearch) fetchNearestNonZero(
 	ctx context.Context, c *connection, ranges []timeRange, field string, meters []string, sink billing.Sink,
 ) error {
 	if len(meters) == 0 {
-		return nil
+		return nil // The list may be nil, which a selection would take for all meters.
 	}
 
 	nearest := s.nearestRows([]string{field}, meters)

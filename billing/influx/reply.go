@@ -11,7 +11,8 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// maxChunkSize bounds the memory that a reply can take. A chunk of 10,000 rows takes about a megabyte.
+// maxChunkSize is the most bytes that are read for one chunk, which bounds the memory that a reply
+// can take. A chunk of 10,000 rows takes about a megabyte.
 const maxChunkSize = 64 << 20
 
 // A reply is a stream of chunks. The types below have the structure and the names of InfluxDB's JSON.
@@ -32,6 +33,9 @@ type result struct {
 type message struct {
 	Text string
 }
+
+// timeColumns is how many columns of a table come before those of its fields.
+const timeColumns = 1
 
 // table holds rows of one meter and model. Its first column is the time, and each other one is a field.
 type table struct {
@@ -167,13 +171,13 @@ func (r *result) failure() error {
 	return nil
 }
 
-// emitBatches passes a batch for each field of the table that has values to emit.
+// emitBatches calls emit with one batch for each field that has values in the table.
 // Rows without a meter tag are not Wattline's, and are skipped.
 func (t *table) emitBatches(emit func(*batch) error) error {
 	if t.Values == nil {
 		return nil
 	}
-	rowsFitColumns := len(t.Columns) == 1+len(t.Values) && t.Columns[0] == "time"
+	rowsFitColumns := len(t.Columns) == timeColumns+len(t.Values) && t.Columns[0] == "time"
 	if !rowsFitColumns {
 		return fmt.Errorf("%w: its rows do not fit the columns %q", ErrPartial, t.Columns)
 	}
@@ -181,7 +185,7 @@ func (t *table) emitBatches(emit func(*batch) error) error {
 		return nil
 	}
 
-	fields := t.Columns[1:]
+	fields := t.Columns[timeColumns:]
 	for i, points := range t.Values {
 		if len(points) == 0 {
 			continue

@@ -12,6 +12,7 @@ import (
 	"time"
 )
 
+// defaultTimeout applies if [Source.Timeout] is zero.
 const defaultTimeout = time.Minute
 
 // Check returns [ErrURL] unless the URL can be used.
@@ -41,7 +42,7 @@ func (c *connection) query(ctx context.Context, stmt statement, emit func(*batch
 	arguments := url.Values{
 		"db":      {c.source.Database},
 		"q":       {stmt.text},
-		"epoch":   {"ns"},
+		"epoch":   {"ns"}, // Times come as Unix nanoseconds.
 		"chunked": {"true"},
 	}
 	if c.source.RetentionPolicy != "" {
@@ -91,7 +92,7 @@ func (c *connection) get(ctx context.Context, arguments url.Values, emit func(*b
 	if response.StatusCode != http.StatusOK {
 		return newStatusError(response)
 	}
-	c.speaksMessagePack.Store(isVersion1(response))
+	c.speaksMessagePack.Store(isVersion1(response)) // Later requests then ask for the faster format.
 
 	restartTimeout := func() {
 		silence.Reset(timeout)
@@ -117,7 +118,7 @@ func (c *connection) newRequest(ctx context.Context, arguments url.Values) (*htt
 
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
 	if err != nil {
-		return nil, ErrURL
+		return nil, ErrURL // The original error could repeat the URL.
 	}
 
 	switch {

@@ -15,7 +15,7 @@ const (
 	// InfluxDB 3 Core allows.
 	searchSlice = 70 * time.Hour
 
-	// metersPerStatement keeps the URL of a request short.
+	// metersPerStatement is the most meters that one statement names. It keeps the URL short.
 	metersPerStatement = 20
 )
 
@@ -41,6 +41,9 @@ func (r timeRange) split(length time.Duration) []timeRange {
 	return parts
 }
 
+// allMeters is the nil list of meters, with which a selection selects every meter.
+var allMeters []string
+
 // selection describes one SELECT statement.
 type selection struct {
 	fields []string
@@ -58,16 +61,14 @@ type selection struct {
 	skipZeros bool
 }
 
-// over returns the selections that apply s to each of the ranges in turn. A long list of meters is
-// divided among several selections. The result is empty if s selects no field or no meter.
+// over returns a copy of s for each of the ranges, and within each range for each of its
+// [selection.meterGroups]. It returns no copies if s has no fields, or if s.meters is an empty list
+// that is not nil. A nil s.meters stands for all meters, and gives one copy for each range.
 func (s selection) over(ranges []timeRange) []selection {
 	if len(s.fields) == 0 {
 		return nil
 	}
-	meterGroups := [][]string{nil}
-	if s.meters != nil {
-		meterGroups = slices.Collect(slices.Chunk(s.meters, metersPerStatement))
-	}
+	meterGroups := s.meterGroups()
 
 	var selections []selection
 	for _, during := range ranges {
@@ -79,6 +80,15 @@ func (s selection) over(ranges []timeRange) []selection {
 		}
 	}
 	return selections
+}
+
+// meterGroups divides the selected meters into lists that are short enough for one statement each.
+// A selection of all meters names none of them, so it needs only one statement.
+func (s selection) meterGroups() [][]string {
+	if s.meters == nil {
+		return [][]string{allMeters}
+	}
+	return slices.Collect(slices.Chunk(s.meters, metersPerStatement))
 }
 
 // statement is a statement of InfluxQL, with the values of its bound parameters.
@@ -113,7 +123,8 @@ func (s selection) statement(measurements []string, bindNames bool) statement {
 	return statement{text: text, parameters: parameters}
 }
 
-// meterCondition returns the condition on the meter tag, or "" if every meter is selected.
+// meterCondition returns the condition on the meter tag, or "" if every meter is selected. If
+// bindNames is set, the condition refers to the returned parameters, which hold the meters' names.
 func (s selection) meterCondition(bindNames bool) (condition string, parameters map[string]string) {
 	names := s.meters
 	comparison := `"meter" = `

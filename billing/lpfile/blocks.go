@@ -8,12 +8,14 @@ import (
 
 // blockSize is how many bytes are read at once. It is also the longest that one entry can be,
 // and that is a hundred times the length of a meter's entry.
-const blockSize = 1 << 20
+const blockSize = 1 * mebibyte
+
+const mebibyte = 1 << 20
 
 var newline = []byte("\n")
 
 var errEntryTooLong = fmt.Errorf("it is longer than the limit of %d MiB, or a quote in it is never closed",
-	blockSize>>20)
+	blockSize/mebibyte)
 
 // blockReader cuts a text into blocks of whole lines.
 type blockReader struct {
@@ -46,6 +48,7 @@ func (b *blockReader) next() ([]byte, error) {
 	}
 
 	b.fill()
+	// The block ends after the last line feed, and is empty if there is none.
 	b.blockLength = bytes.LastIndexByte(b.buffer, '\n') + 1
 	return b.buffer[:b.blockLength], nil
 }

@@ -38,6 +38,7 @@ type csvTable struct {
 }
 
 // takeHeader reports whether a row is an annotation or a header. If so, it updates the table.
+// The row must have a cell, as every row from a [csv.Reader] has.
 func (t *csvTable) takeHeader(row []string) bool {
 	switch row[0] {
 	case "#default":
@@ -63,14 +64,15 @@ func namesReadingColumns(header []string) bool {
 }
 
 // cell returns the text of a row in the named column, or that column's default if the cell is empty.
-// It returns "" if the table has no such column.
+// It returns "" if the table has no such column. The row must have passed the check of its length
+// in [csvTable.checkRow].
 func (t *csvTable) cell(row []string, column string) string {
 	index := slices.Index(t.columns, column)
 	if index < 0 {
 		return ""
 	}
 
-	// The first cell of the annotation holds its name, and is no default.
+	// The first cell of the defaults holds the word "#default", and is no value.
 	hasDefault := index > 0 && index < len(t.defaults)
 	if row[index] == "" && hasDefault {
 		return t.defaults[index]
@@ -78,7 +80,8 @@ func (t *csvTable) cell(row []string, column string) string {
 	return row[index]
 }
 
-// fieldText returns the text that a row has for a field, or "" if it has none.
+// fieldText returns the text that a row has for a field, or "" if it has none. That is its _value if
+// its _field names the field. In a pivoted table, it is the cell in the field's own column.
 func (t *csvTable) fieldText(row []string, field string) string {
 	if t.cell(row, "_field") == field {
 		return t.cell(row, "_value")
@@ -92,7 +95,7 @@ func (t *csvTable) checkRow(row []string) error {
 		return fmt.Errorf("it has %d columns, and its header %d", len(row), len(t.columns))
 	}
 
-	isErrorTable := slices.Contains(t.columns, "reference")
+	isErrorTable := slices.Contains(t.columns, "reference") // See errorTableHeader.
 	if isErrorTable && t.cell(row, "error") != "" {
 		return fmt.Errorf("the export failed here: %s", t.cell(row, "error"))
 	}
@@ -146,7 +149,8 @@ func (r *Reader) readCSV(ctx context.Context, name string, text io.Reader) error
 			return fmt.Errorf("%s: %w", name, err)
 		}
 
-		line, _ := rows.FieldPos(0)
+		const firstCell = 0
+		line, _ := rows.FieldPos(firstCell) // Messages name only the line, and not the column.
 		if end.lacksLineBreakAt(rows.InputOffset()) {
 			r.warnf("%s:%d: the last line has no line break, so it may be cut short, and is skipped", name, line)
 			continue

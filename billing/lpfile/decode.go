@@ -54,12 +54,14 @@ func (r *Reader) decodePoint(decoder *lineprotocol.Decoder) error {
 		return err
 	}
 
-	timestamp, err := decoder.Time(r.Precision, time.Time{})
+	var ifMissing time.Time // A point without a timestamp gets the zero time.
+	timestamp, err := decoder.Time(r.Precision, ifMissing)
 	if err != nil {
 		return err
 	}
 	r.point.time = timestamp
 
+	// A missing timestamp is an error only for a meter that the query asks for.
 	needsTimestamp := r.point.meter != nil && !r.point.meter.isCensusOnly
 	if needsTimestamp && timestamp.IsZero() {
 		return errors.New("it has no timestamp")
@@ -82,7 +84,7 @@ func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
 			return err
 		}
 		if key == nil {
-			return nil
+			return nil // No tag is left.
 		}
 		if isReading {
 			r.noteTag(key, value)
@@ -91,6 +93,7 @@ func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
 }
 
 // noteTag notes a reading's meter tag or model tag in r.point, and ignores any other tag.
+// The point's meter stays nil if no field of that meter is needed.
 func (r *Reader) noteTag(key, value []byte) {
 	switch string(key) {
 	case "meter":
@@ -99,6 +102,7 @@ func (r *Reader) noteTag(key, value []byte) {
 			r.point.meter = nil
 		}
 	case "model":
+		// The string of a known model is reused, so that the line costs no allocation.
 		model, ok := r.models[string(value)]
 		if !ok {
 			model = string(value)
@@ -116,7 +120,7 @@ func (r *Reader) decodeFields(decoder *lineprotocol.Decoder) error {
 			return err
 		}
 		if key == nil {
-			return nil
+			return nil // No field is left.
 		}
 		if err := r.decodeField(key, kind, text); err != nil {
 			return err

@@ -20,7 +20,7 @@ var (
 	utf16BEMark = []byte{0xFE, 0xFF}
 )
 
-// longestMark is how many bytes are needed to recognise any of those.
+// longestMark is how many bytes are needed to recognise gzip or any byte-order mark.
 const longestMark = 3
 
 // openText returns the content of a file as UTF-8. It unpacks gzip. If the text starts with a
@@ -49,6 +49,7 @@ func openText(file io.Reader) (*bufio.Reader, error) {
 		bytes.HasPrefix(start, utf16LEMark) ||
 		bytes.HasPrefix(start, utf16BEMark)
 	if hasMark {
+		// The mark chooses the encoding, so the fallback, transform.Nop, is never used.
 		converted := transform.NewReader(text, unicode.BOMOverride(transform.Nop))
 		return bufio.NewReader(converted), nil
 	}

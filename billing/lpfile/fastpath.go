@@ -11,7 +11,7 @@ import (
 // It gives up on any other line, so the decoder still sees and reports every damaged one.
 
 const (
-	// maxKnownSeries bounds the memory that the fast path uses.
+	// maxKnownSeries is how many series keys the fast path remembers, which bounds its memory.
 	maxKnownSeries = 100_000
 
 	// maxNumberDigits is the most digits of a number on the fast path. Up to here, the digits and the
@@ -30,9 +30,11 @@ type knownSeries struct {
 
 // seriesKey returns the text of an entry before its first unescaped space.
 // The result is empty if the entry starts in an unusual way, or has no such space.
+// The entry must not be empty. A whole entry never is, because it ends with a line feed.
 func seriesKey(entry []byte) []byte {
-	// Blanks, control characters, quotes and the # of a comment are the lowest bytes.
-	if entry[0] <= '#' {
+	// The bytes up to '#' are the control characters, the space, '!', '"' and the start of a comment.
+	startsUnusually := entry[0] <= '#'
+	if startsUnusually {
 		return nil
 	}
 
@@ -40,7 +42,7 @@ func seriesKey(entry []byte) []byte {
 	for {
 		distance := bytes.IndexByte(entry[searchFrom:], ' ')
 		if distance <= 0 {
-			return nil
+			return nil // There is no further space, or it comes directly after an escaped one.
 		}
 		space := searchFrom + distance
 		if entry[space-1] != '\\' {
@@ -60,7 +62,7 @@ func (r *Reader) rememberSeries(entry []byte) {
 }
 
 // parseFast parses an entry into r.point, and reports whether it could. The entry must end with a
-// line feed. That byte stops every scan below, so none of them has to check for the end of the slice.
+// line feed, because parsePlainFields and leadingNumber rely on that byte to stop them.
 func (r *Reader) parseFast(entry []byte) bool {
 	key := seriesKey(entry)
 	series, isKnown := r.seriesByKey[string(key)]
@@ -71,7 +73,7 @@ func (r *Reader) parseFast(entry []byte) bool {
 	r.point.meter = series.meter
 	r.point.model = series.model
 
-	fieldsAndTimestamp := entry[len(key)+1:]
+	fieldsAndTimestamp := entry[len(key)+len(" "):]
 	timestampText, ok := r.point.parsePlainFields(fieldsAndTimestamp)
 	if !ok {
 		return false
@@ -83,6 +85,7 @@ func (r *Reader) parseFast(entry []byte) bool {
 
 // parsePlainFields reads fields such as "a=1.5,b=2i" and the space after them, and adds the needed
 // ones to the point. It returns the text that follows, or false if any field is not of that form.
+// The text must end with a line feed, which stops each scan before the end of the slice.
 func (p *point) parsePlainFields(text []byte) (rest []byte, ok bool) {
 	for {
 		keyLength := 0
@@ -93,7 +96,7 @@ func (p *point) parsePlainFields(text []byte) (rest []byte, ok bool) {
 			return nil, false
 		}
 		key := text[:keyLength]
-		text = text[keyLength+1:]
+		text = text[keyLength+len("="):]
 
 		number, numberLength := leadingNumber(text)
 		if numberLength == 0 {
@@ -130,6 +133,7 @@ func parsePlainTimestamp(text []byte, unit time.Duration) (time.Time, bool) {
 
 // leadingNumber reads a number such as 12, -1.5 or 7i at the start of text, and returns how many
 // bytes it takes. The length is 0 if there is no such number, or if it has too many digits.
+// The text must end with a line feed, so that some byte always follows the number.
 func leadingNumber(text []byte) (number float64, length int) {
 	sign := 1.0
 	if text[0] == '-' {

@@ -35,8 +35,9 @@ func (r *Reader) readLineProtocol(ctx context.Context, name string, text io.Read
 	}
 }
 
-// readBlock delivers the points in a block of whole lines, whose first has the number line.
-// If the last entry goes on in the next block, readBlock leaves it, and returns its length so far.
+// readBlock delivers the points in a block of whole lines. For messages, name is the file's name, and
+// line is the number of the block's first line. If the last entry goes on in the next block,
+// readBlock does not parse it, and returns how many of its bytes this block holds.
 func (r *Reader) readBlock(name string, block []byte, line int64) (unfinished int, err error) {
 	for len(block) > 0 {
 		length, isWhole := entryLength(block)
@@ -75,10 +76,12 @@ func (r *Reader) parseEntry(entry []byte) error {
 }
 
 // readLastLine deals with the bytes that follow the last whole entry, which start on the given line.
-// They are delivered if they are a point that lacks only its line feed.
+// They are delivered if they are a point that lacks only its line feed. A line that was cut short
+// gives a warning. An open quote, or a carriage return that is used as a line break, is an error.
 func (r *Reader) readLastLine(name string, rest []byte, line int64) error {
 	isPoint, decodeErr := r.decode(rest)
 
+	// A line feed would have ended the entry, unless it lies within a string.
 	if bytes.Contains(rest, newline) {
 		return &LineError{File: name, Line: line, Err: errors.New("a quote is opened and never closed")}
 	}
@@ -96,7 +99,8 @@ func (r *Reader) readLastLine(name string, rest []byte, line int64) error {
 	return r.deliverPoint()
 }
 
-// entryLength returns the length of the first entry in lines, which must end with a line feed.
+// entryLength returns the length in bytes of the first entry in lines. The last byte of lines must
+// be a line feed.
 // isWhole is false if a string field of that entry is still open at the end of lines.
 func entryLength(lines []byte) (length int, isWhole bool) {
 	firstLine := lines[:bytes.IndexByte(lines, '\n')+1]

@@ -15,7 +15,8 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// year2000 is in Unix seconds. An earlier timestamp comes from a clock that was not set.
+// year2000 is the start of that year in Unix seconds. An earlier timestamp comes from a clock that
+// was not set, or has been read with the wrong precision.
 const year2000 = 946_684_800
 
 // Reader passes the samples that a query asks for to a sink. It also passes on all other samples of
@@ -106,7 +107,8 @@ type LineError struct {
 
 // Error names the line and says what is wrong with it.
 func (e *LineError) Error() string {
-	return fmt.Sprintf("%s:%d: damaged line: %.200v; mend or remove it", e.File, e.Line, e.Err)
+	const maxCauseCharacters = 200 // The cause may quote text from the line, which can be very long.
+	return fmt.Sprintf("%s:%d: damaged line: %.*v; mend or remove it", e.File, e.Line, maxCauseCharacters, e.Err)
 }
 
 // Unwrap returns the cause.
@@ -166,11 +168,14 @@ func (r *Reader) meterNamed(name []byte) *meter {
 	return added
 }
 
-// deliverPoint passes the values of the point that was parsed last to the sink, if the query needs them.
+// deliverPoint passes the values of r.point, which was parsed last, to the sink. Of a meter that the
+// query does not list, it passes on only the first point between the query's From and To. Of the
+// other meters, it skips the points that are out of the query's reach or dated before 2000, and
+// counts the latter for [Reader.checkTimestamps].
 func (r *Reader) deliverPoint() error {
 	p := &r.point
 	if len(p.values) == 0 {
-		return nil
+		return nil // This includes every point whose meter is nil.
 	}
 
 	if p.meter.isCensusOnly {

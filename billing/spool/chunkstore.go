@@ -53,7 +53,7 @@ func (s *chunkStore) flush() error {
 	if _, err := s.file.WriteAt(s.inMemory, int64(s.inFile)*chunkSize); err != nil {
 		return err
 	}
-	s.inFile += chunksPerWrite
+	s.inFile += chunksPerWrite // put flushes only when exactly this many chunks are in memory.
 	s.inMemory = s.inMemory[:0]
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// A stored record is a time, a value and the index of a model, at these offsets.
+// A stored record is a time, a value and the index of a model, at these offsets in bytes.
 const (
 	timeOffset  = 0
 	valueOffset = 8

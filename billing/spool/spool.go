@@ -31,7 +31,7 @@ type storedSeries struct {
 	// models lists the model tags that the records refer to by index.
 	models []string
 
-	// last is the sample that arrived last.
+	// last is the sample that arrived last. At first it is zero, which sorts before any real sample.
 	last billing.Sample
 	// isOutOfOrder is set once a sample has arrived that sorts before the one before it.
 	isOutOfOrder bool
@@ -92,7 +92,7 @@ func (s *storedSeries) modelIndex(model string) (uint8, bool) {
 	return uint8(len(s.models) - 1), true
 }
 
-// sample expands a record of this series.
+// sample turns a record of this series back into the sample that it was made from.
 func (s *storedSeries) sample(r record) billing.Sample {
 	return billing.Sample{Time: time.Unix(0, r.unixNano), Value: r.value, Model: s.models[r.model]}
 }
@@ -154,7 +154,8 @@ func visitRecords(buffer []byte, visit func(record) bool) bool {
 // scanSorted loads all records of a series, and visits them in the order of [billing.Sample.Compare],
 // until visit returns false.
 func (s *Spool) scanSorted(stored *storedSeries, visit func(record) bool) error {
-	records := make([]record, 0, (len(stored.chunkNumbers)+1)*recordsPerChunk)
+	maxRecords := (len(stored.chunkNumbers) + 1) * recordsPerChunk // The tail holds up to one more chunk.
+	records := make([]record, 0, maxRecords)
 	err := s.scan(stored, func(r record) bool {
 		records = append(records, r)
 		return true

@@ -29,7 +29,8 @@ func (u *Usage) curveOn(quarters *Grid) *accountCurve {
 	return &curve
 }
 
-// counts returns the usage in a quarter as a float, which is fast to compare.
+// counts returns the account's usage in the quarter hour with the given index, in thousandths of the
+// field's unit. It is a float, which is fast to compare but not exact.
 func (c *accountCurve) counts(quarter int) float64 {
 	sum := 0.0
 	for _, meter := range c.meters {
@@ -38,7 +39,8 @@ func (c *accountCurve) counts(quarter int) float64 {
 	return sum
 }
 
-// quantity returns the exact usage in a quarter.
+// quantity returns the account's exact usage in the quarter hour with the given index, in the field's
+// unit, such as kWh.
 func (c *accountCurve) quantity(quarter int) decimal.Decimal {
 	var sum decimal.Decimal
 	for _, meter := range c.meters {
@@ -74,13 +76,14 @@ func (c *accountCurve) largestSpreadRise(quarters []int) float64 {
 	return largest
 }
 
-// spreadCounts returns an upper bound on the usage in a quarter whose time is a guess.
+// spreadCounts returns an upper bound on the usage in a quarter, in counts, if the time of some of
+// that usage is a guess. Otherwise it returns 0.
 func (c *accountCurve) spreadCounts(quarter int) float64 {
 	if !c.hasFlag(quarter, flagSpread) {
 		return 0
 	}
 
-	// Submeters can only lower the usage, so the bound leaves them out.
+	// A submeter has a negative fraction and can only lower the usage, so the bound leaves it out.
 	sum := 0.0
 	for _, meter := range c.meters {
 		sum += max(0, meter.fraction) * float64(meter.bins[quarter].used)
@@ -92,7 +95,8 @@ func (c *accountCurve) spreadCounts(quarter int) float64 {
 // of any meter is a guess. Nor can it if a submeter missed readings, or was read much more rarely than
 // the other meters, because the submeter's peaks would then remain in the account's load.
 func (c *accountCurve) isMeasured(quarter int) bool {
-	// A submeter's steps may be this many times as long as those of the other meters.
+	// A step is the time between two readings between which a counter rose. A submeter's steps may
+	// be this many times as long as those of the other meters.
 	const maxStepRatio = 2
 	// The other meters' steps count as at least this long, so that jitter in fast polls does not matter.
 	const shortStepSeconds = 60
@@ -108,7 +112,8 @@ func (c *accountCurve) isMeasured(quarter int) bool {
 
 		isSubmeter := meter.fraction < 0
 		if isSubmeter {
-			if int64(b.coveredMillis) < Quarter.Milliseconds() {
+			missedReadings := int64(b.coveredMillis) < Quarter.Milliseconds()
+			if missedReadings {
 				return false
 			}
 			longestSubmeterStep = max(longestSubmeterStep, int(b.longestStepSeconds))

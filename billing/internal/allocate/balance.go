@@ -55,8 +55,9 @@ func (s *Site) balance(parent string, children []string) Balance {
 		return b
 	}
 
-	// The parent is credited with its average for the time in which it has no readings,
-	// and with one more step of its counter.
+	// mostFed is the most that the children can have counted. It scales the parent's energy up to the
+	// whole range, as if the parent had used its average while it had no readings. The children may
+	// exceed mostFed by the resolution of the parent's counter.
 	mostFed := balanceTolerance * float64(b.Used) * float64(whole.To-whole.From) / float64(energy.covered)
 	b.Doubtful = float64(b.Fed-energy.resolution) > mostFed
 	return b

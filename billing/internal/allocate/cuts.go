@@ -19,10 +19,14 @@ type Grid struct {
 	Cuts []int64
 }
 
-// Intervals returns the indexes of the intervals that lie wholly within a span. It excludes end.
+// Intervals returns the indexes of the intervals that lie wholly within a span, from first up to but
+// not including end. If there are none, end equals first.
 func (g *Grid) Intervals(s Span) (first, end int) {
 	first = firstCutFrom(g.Cuts, s.From)
-	lastCutWithin := firstCutFrom(g.Cuts, s.To+1) - 1
+	firstCutAfter := firstCutFrom(g.Cuts, s.To+1)
+	lastCutWithin := firstCutAfter - 1
+
+	// If the span holds no cut at all, lastCutWithin lies before first.
 	return first, max(first, lastCutWithin)
 }
 
@@ -40,7 +44,8 @@ type intervalCursor struct {
 	earliest int
 }
 
-// advanceTo returns the indexes of the intervals that the next stretch overlaps. It excludes end.
+// advanceTo returns the indexes of the intervals that the next stretch overlaps, from first up to but
+// not including end.
 func (c *intervalCursor) advanceTo(s *validate.Stretch) (first, end int) {
 	intervals := len(c.cuts) - 1
 	for c.earliest < intervals && c.cuts[c.earliest+1] <= s.From {

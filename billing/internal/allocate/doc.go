@@ -5,5 +5,6 @@
 // meters of one account. A [Site] compares all meters with each other, and with the accounts.
 //
 // Times are Unix nanoseconds. A cut is a time at which usage is divided, such as the start of a band.
-// A profile can be asked only about the cuts that it was made with.
+// A profile can be asked only about the cuts that it was made with. A count is a thousandth of a
+// counter's unit, so it is one Wh for a counter of kWh.
 package allocate

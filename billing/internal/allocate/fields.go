@@ -50,10 +50,11 @@ func RegisterField(total string, number int) string {
 	return fmt.Sprintf("%s%s%d", total, registerInfix, number)
 }
 
-// SplitRegister is the inverse of [RegisterField]. For a field that is no tariff register, it returns
+// SplitRegister splits a billable field such as active_energy_import_t1 into the field of its total
+// and the number of its tariff register. For a billable field that is no tariff register, it returns
 // the field itself and 0.
 func SplitRegister(field string) (total string, number int) {
-	total, digits, _ := strings.Cut(field, registerInfix)
+	total, digits, _ := strings.Cut(field, registerInfix) // Without the infix, digits is empty and Atoi fails.
 	number, err := strconv.Atoi(digits)
 	if err != nil {
 		return total, 0

@@ -54,7 +54,7 @@ func flagsOf(s *validate.Stretch) stretchFlags {
 }
 
 func newLoadCurve(grid *Grid) loadCurve {
-	intervals := max(0, len(grid.Cuts)-1)
+	intervals := max(0, len(grid.Cuts)-1) // A range shorter than a quarter hour can give a grid with no cut.
 	return loadCurve{grid: grid, cursor: intervalCursor{cuts: grid.Cuts}, bins: make([]bin, intervals)}
 }
 
@@ -72,6 +72,7 @@ func (c *loadCurve) add(s *validate.Stretch) {
 		b.coveredMillis += uint32(common.To/millisecond - common.From/millisecond)
 
 		if s.Rise > 0 {
+			// A step of more than about 18 hours is stored as the longest that the bin can hold.
 			stepSeconds := min((s.To-s.From)/second, math.MaxUint16)
 			b.longestStepSeconds = max(b.longestStepSeconds, uint16(stepSeconds))
 			b.flags |= flagsOf(s)

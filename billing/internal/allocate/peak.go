@@ -14,15 +14,17 @@ const Quarter = 15 * time.Minute
 var quartersPerHour = decimal.NewFromInt(int64(time.Hour / Quarter))
 
 const (
-	// roundingNoise is in counts. Sums of floats for the same usage differ by less.
+	// roundingNoise is the difference, in counts, up to which two quarters are taken as equal.
+	// Sums of floats for the same usage differ by less.
 	roundingNoise = 1e-6
-	// lonePeakRatio is how many times the highest confirmed quarter an unconfirmed peak may be,
-	// before it is marked.
+	// lonePeakRatio decides when an unconfirmed peak is marked as [Peak.Lone]: its energy must be
+	// more than this many times that of the highest confirmed quarter.
 	lonePeakRatio = 1.25
 )
 
 // Quarters returns the grid of the whole quarter hours between two times.
 func Quarters(from, to time.Time) *Grid {
+	// This rounds from up to a whole quarter hour.
 	firstCut := from.Add(Quarter - time.Nanosecond).Truncate(Quarter)
 
 	var grid Grid
@@ -65,6 +67,8 @@ func (u *Usage) Peak(quarters *Grid, spans []Span, reactive *Usage) Peak {
 		return Peak{}
 	}
 
+	// Submeters can make the confirmed usage negative. It counts as 0 then, so that a peak must be
+	// positive to be far above it.
 	isFarAboveConfirmed := highest.counts > lonePeakRatio*max(0, highest.confirmedCounts)
 	return Peak{
 		At:        quarters.Cuts[highest.quarter],
@@ -90,10 +94,12 @@ type highestQuarter struct {
 	confirmedCounts float64
 }
 
-// findHighest searches the given quarters. It reports false if none of them is measured well enough.
+// findHighest returns the first of the given quarters that has the most energy, among those that are
+// measured well enough for a peak. It reports false if none of them is.
 func (d demand) findHighest(quarters []int) (highest highestQuarter, found bool) {
 	for _, quarter := range quarters {
 		counts := d.counts(quarter)
+		// A quarter that does not exceed a confirmed one can change neither the peak nor confirmedCounts.
 		isLowerThanConfirmed := found && counts <= highest.confirmedCounts+roundingNoise
 		if isLowerThanConfirmed || !d.isMeasured(quarter) {
 			continue
@@ -111,26 +117,32 @@ func (d demand) findHighest(quarters []int) (highest highestQuarter, found bool)
 	return highest, found
 }
 
-// counts returns the active or the apparent energy in a quarter. It is exact enough to compare quarters.
+// counts returns the active energy of a quarter in Wh, or its apparent energy in VAh. It is exact
+// enough to compare quarters.
 func (d demand) counts(quarter int) float64 {
 	active := d.active.counts(quarter)
 	if d.reactive == nil {
 		return active
 	}
 	reactive := d.reactive.counts(quarter)
+	// Submeters can make either energy negative. It counts as 0 then, or its square would add to the load.
 	return math.Hypot(max(0, active), max(0, reactive))
 }
 
-// power returns the average power in a quarter, as a bill states it. Active power is exact.
+// power returns the average power in a quarter, in kW or kVA. Active power is exact.
 // Apparent power is a square root, and is rounded to the VA.
 func (d demand) power(quarter int) decimal.Decimal {
 	if d.reactive == nil {
 		return d.active.quantity(quarter).Mul(quartersPerHour)
 	}
-	countsPerHour := decimal.NewFromFloat(d.counts(quarter)).Mul(quartersPerHour)
-	return countsPerHour.Round(0).Mul(oneCount)
+
+	const wholeNumber = 0 // This is the number of decimal places to keep.
+	voltAmperes := decimal.NewFromFloat(d.counts(quarter)).Mul(quartersPerHour)
+	return voltAmperes.Round(wholeNumber).Mul(oneCount)
 }
 
+// isMeasured reports whether the active usage in a quarter can be taken for a real load, and for the
+// apparent load also the reactive usage.
 func (d demand) isMeasured(quarter int) bool {
 	if !d.active.isMeasured(quarter) {
 		return false

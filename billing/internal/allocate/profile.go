@@ -53,6 +53,7 @@ type Profile struct {
 
 // NewProfile returns an empty profile. It can be asked about the time between any two of the cuts,
 // and about the intervals of the grids. It sorts the slice of cuts in place, and keeps it.
+// There must be at least one cut.
 func NewProfile(cuts []int64, grids []*Grid) *Profile {
 	slices.Sort(cuts)
 	cuts = slices.Compact(cuts)
@@ -94,6 +95,7 @@ func (p *Profile) binsOn(grid *Grid) []bin {
 
 // cellsBetween returns the cells that start at or after from, and before to.
 func (p *Profile) cellsBetween(from, to int64) []Cell {
+	// The last cut starts no cell, so the index of a cut can lie beyond the cells.
 	end := min(firstCutFrom(p.cursor.cuts, to), len(p.cells))
 	first := min(firstCutFrom(p.cursor.cuts, from), end)
 	return p.cells[first:end]
@@ -117,7 +119,8 @@ func (p *Profile) Covers(from, to int64) bool {
 	})
 }
 
-// MarkAt returns the reading at a cut, or the zero value if it is not known.
+// MarkAt returns the reading at one of the profile's cuts, or the zero value if it is not known.
+// It is the opening reading of the cell after the cut, or else the closing reading of the cell before.
 func (p *Profile) MarkAt(at int64) Mark {
 	after := firstCutFrom(p.cursor.cuts, at)
 	if after < len(p.cells) && p.cells[after].Open.At == at {

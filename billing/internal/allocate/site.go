@@ -142,7 +142,8 @@ func (s *Site) areAllRecorded(meters []string) bool {
 	return true
 }
 
-// HasOnlyPulseCounters reports whether the config uses a meter for its pulse counters, and not for its energy.
+// HasOnlyPulseCounters reports whether an account claims a pulse counter of a meter, and the config
+// has no use for the meter's energy: no account claims that, and the meter has no declared parent.
 func (s *Site) HasOnlyPulseCounters(meter string) bool {
 	energyIsClaimed := s.claims[counter{meter: meter, field: ImportField}] != nil
 	if energyIsClaimed || s.declaredParents[meter] != "" {
@@ -157,8 +158,8 @@ func (s *Site) HasOnlyPulseCounters(meter string) bool {
 	return false
 }
 
-// Used returns the imported energy of some terms between two of the site's cuts.
-// Their meters must have been recorded.
+// Used returns the imported energy that the terms add up to between two of the site's cuts, in kWh.
+// The terms' meters must have been recorded.
 func (s *Site) Used(terms []Term, span Span) decimal.Decimal {
 	var total decimal.Decimal
 	for _, term := range terms {

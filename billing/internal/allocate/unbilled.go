@@ -38,6 +38,8 @@ type claimedPeriod struct {
 // percentages of the claims that hold in each period.
 func (s *Site) claimedPeriods(claims []counterClaim) []claimedPeriod {
 	whole := s.wholeSpan()
+	// changeAt holds how much the claimed percentage changes at each time. The edges of the billed
+	// range are entered with no change, so that the periods cover all of it.
 	changeAt := map[int64]decimal.Decimal{whole.From: {}, whole.To: {}}
 	for _, claim := range claims {
 		changeAt[claim.From] = changeAt[claim.From].Add(claim.percent)
@@ -55,7 +57,8 @@ func (s *Site) claimedPeriods(claims []counterClaim) []claimedPeriod {
 }
 
 // Unbilled returns the energy that no account takes, for each recorded meter that has any, in order of
-// name. The energy of a child counts for the child, and not for its parent.
+// name. The energy of a child counts for the child, and not for its parent. So a parent is left out
+// unless all its children have been recorded.
 func (s *Site) Unbilled() []result.Unbilled {
 	children := childrenOf(s.parents)
 
@@ -83,8 +86,9 @@ func (s *Site) unclaimedEnergy(meter string, children []string) decimal.Decimal 
 			own -= s.imported(child, period.Span)
 		}
 
+		// Claims of more than 100% leave nothing unclaimed. [Site.Overbillings] reports such excess.
 		unclaimedPercent := decimal.Max(decimal.Zero, hundredPercent.Sub(period.percent))
-		energy = energy.Add(own.Decimal().Mul(unclaimedPercent.Shift(-2)))
+		energy = energy.Add(own.Decimal().Mul(fractionOf(unclaimedPercent)))
 	}
 	return energy
 }
@@ -114,8 +118,10 @@ func (s *Site) Overbillings() []Overbilling {
 	return all
 }
 
-// overbillingOf checks the claims on a counter itself, and then those together with the claims on the
-// meters that feed it. An account without a tariff pays for nothing, so its claims do not count.
+// overbillingOf finds the first time at which accounts pay for more than 100% of a counter. It first
+// adds up only the positive claims on the counter itself. If those are in order, it adds up all claims
+// on the counter and on the meters that feed it, including those that subtract. An account without a
+// tariff pays for nothing, so its claims never count.
 func (s *Site) overbillingOf(c counter) (Overbilling, bool) {
 	direct := slices.DeleteFunc(slices.Clone(s.claims[c]), func(claim counterClaim) bool {
 		return !claim.Priced || claim.percent.IsNegative()

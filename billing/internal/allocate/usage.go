@@ -11,10 +11,12 @@ import (
 	"github.com/wattline/wattline/billing/result"
 )
 
-// ShortestMissingTime is the shortest time without readings that makes a figure incomplete.
+// ShortestMissingTime is the shortest time without readings that makes a figure incomplete, in
+// nanoseconds.
 const ShortestMissingTime = int64(time.Minute)
 
-// isIncomplete reports whether too much of a span lacks readings. The usage is known for the time covered.
+// isIncomplete reports whether too much of a span lacks readings, if the usage is known for covered
+// nanoseconds of it.
 func isIncomplete(span Span, covered int64) bool {
 	missing := span.To - span.From - covered
 	return missing >= ShortestMissingTime
@@ -44,7 +46,12 @@ func (t Term) IsSubtracted() bool {
 
 // partOf returns the account's part of a quantity that the meter has counted.
 func (t Term) partOf(quantity decimal.Decimal) decimal.Decimal {
-	return quantity.Mul(t.Percent.Shift(-2))
+	return quantity.Mul(fractionOf(t.Percent))
+}
+
+// fractionOf divides a percentage by 100 exactly, so that 40 gives 0.4.
+func fractionOf(percent decimal.Decimal) decimal.Decimal {
+	return percent.Shift(-2)
 }
 
 // Usage is what an account has used of one field, over all its meters.
@@ -70,8 +77,8 @@ func (u *Usage) Sum(from, to int64) (decimal.Decimal, result.Quality) {
 	return total, quality
 }
 
-// SumIfKnown is like [Usage.Sum], but it is for one period of a statement. Its quality is NoData only
-// if no meter at all has data, and the quantity is nil then.
+// SumIfKnown returns the account's usage between two cuts, for one period of a statement. Unlike with
+// [Usage.Sum], its quality is NoData only if no meter at all has data. The quantity is nil then.
 func (u *Usage) SumIfKnown(from, to int64) (*decimal.Decimal, result.Quality) {
 	quantity, quality := u.Sum(from, to)
 	anyMeterHasData := slices.ContainsFunc(u.Profiles, func(p *Profile) bool {
@@ -115,13 +122,14 @@ func (u *Usage) WeightedSum(grid *Grid, weights []int64, spans []Span) (total de
 			}
 		}
 
-		weighted := decimal.NewFromBigInt(&sum, 0).Mul(oneCount)
+		const exponent = 0 // The sum is a whole number.
+		weighted := decimal.NewFromBigInt(&sum, exponent).Mul(oneCount)
 		total = total.Add(u.Terms[i].partOf(weighted))
 	}
 	return total, isEstimate
 }
 
-// oneCount is the quantity that a [validate.Count] of 1 stands for.
+// oneCount is the quantity that a [validate.Count] of 1 stands for, which is 0.001.
 var oneCount = validate.Count(1).Decimal()
 
 // addProducts adds the usage of each bin, times its weight, to sum.

@@ -7,6 +7,9 @@ const MinutesInDay = 24 * 60
 
 const daysInWeek = 7
 
+// noBand is the number that stands for the hours outside every band.
+const noBand = 0
+
 // DayNames names the kinds of day: the days of the week in the order of [time.Weekday], and then holidays.
 var DayNames = [...]string{"sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"}
 
@@ -29,6 +32,7 @@ type DayKind struct {
 	Kind int
 }
 
+// kindOf returns the month of a day, and whether it counts as a holiday or as its day of the week.
 func (b *Bands) kindOf(day Date) DayKind {
 	for _, holiday := range b.Holidays {
 		if holiday.FallsOn(day) {
@@ -38,16 +42,17 @@ func (b *Bands) kindOf(day Date) DayKind {
 	return DayKind{Month: day.Month, Kind: int(day.Noon().Weekday())}
 }
 
-// Band returns the band that holds at a minute of today. A band of today wins over one that began
-// yesterday and runs past midnight.
+// Band returns the band that holds at a minute of today, counted from midnight, or 0 if none does.
+// A band of today wins over one that began yesterday and runs past midnight.
 func (b *Bands) Band(yesterday, today DayKind, minute int) int {
 	week := b.Weeks[today.Month]
 	if week == nil {
-		return 0
+		return noBand
 	}
-	if band := week.sameDay[today.Kind][minute]; band != 0 {
+	if band := week.sameDay[today.Kind][minute]; band != noBand {
 		return int(band)
 	}
+	// Yesterday's month has a week too, because either all months have one or none has.
 	return int(b.Weeks[yesterday.Month].nextDay[yesterday.Kind][minute])
 }
 
@@ -60,9 +65,10 @@ type Week struct {
 	nextDay [len(DayNames)][MinutesInDay]uint8
 }
 
-// Assign gives one minute to a band that begins on a kind of day. A minute of [MinutesInDay] or more
-// lies after midnight. Assign returns the band that already had that minute, or 0, and the kind of day
-// to name in a message about that conflict.
+// Assign gives one minute to a band. The day is the kind of day on which the band begins, as an index
+// into [DayNames]. The minute counts from the start of that day, so one of [MinutesInDay] or more lies
+// after the next midnight. Assign returns the band that already had that minute, or 0, and the kind of
+// day to name in a message about that conflict.
 //
 // A band of holidays conflicts only with other bands of holidays, because any weekday can come before
 // or after a holiday.
@@ -83,12 +89,12 @@ func (w *Week) Assign(day, minute int, band uint8) (conflicting uint8, conflictD
 	// The same minute of the week may also belong to a band that begins on the adjacent day.
 	if isAfterMidnight {
 		tomorrow := (day + 1) % daysInWeek
-		if conflicting == 0 {
+		if conflicting == noBand {
 			conflicting = w.sameDay[tomorrow][onClock]
 		}
 		return conflicting, tomorrow
 	}
-	if conflicting == 0 {
+	if conflicting == noBand {
 		yesterday := (day + daysInWeek - 1) % daysInWeek
 		conflicting = w.nextDay[yesterday][onClock]
 	}

@@ -6,6 +6,7 @@ import "time"
 // does in its own location. That is usually one moment. It is none if the zone's clock skips that
 // time, and two, in order, if the clock repeats it.
 func MomentsShowing(wall time.Time, zone *time.Location) []time.Time {
+	// This is the moment at which a clock in UTC shows the date and time of wall.
 	wallAsUTC := wall.Add(utcOffset(wall))
 
 	// If the clocks change near that time, the offsets of the day before and the day after differ.

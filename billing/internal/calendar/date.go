@@ -82,7 +82,8 @@ func (d Date) DaysInMonth() int {
 	return lastDay.Day
 }
 
-// Months is a set of months of the year. The empty set stands for all months.
+// Months is a set of months of the year, with bit 1 for January and bit 12 for December.
+// The empty set stands for all months.
 type Months uint16
 
 // With returns the set with a month added.

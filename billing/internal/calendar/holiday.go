@@ -5,7 +5,8 @@ import "time"
 // Holiday is a day on which the bands of its weekday do not hold. It is a single date, the same date
 // in every year, or a day that moves with Easter.
 type Holiday struct {
-	// date is zero if the holiday moves with Easter. Only its year is 0 if it comes every year.
+	// date is zero if the holiday moves with Easter. If the holiday is on the same date in every
+	// year, date has a month and a day, and its year is 0.
 	date            Date
 	daysAfterEaster int
 }
@@ -36,6 +37,7 @@ func (h Holiday) FallsOn(day Date) bool {
 }
 
 // easterSunday returns Western Easter: the Sunday after the Paschal full moon of the Gregorian calendar.
+// The numbers are those of Gauss's Easter formula.
 func easterSunday(year int) Date {
 	// The phases of the moon repeat every 19 years. Two corrections for each century allow for the
 	// leap days that the calendar leaves out, and for the drift of that cycle against the real moon.
@@ -54,6 +56,6 @@ func easterSunday(year int) Date {
 
 	equinox := Date{Year: year, Month: time.March, Day: 21}
 	fullMoon := equinox.AddDays(daysAfterEquinox)
-	daysToNextSunday := daysInWeek - int(fullMoon.Noon().Weekday())
+	daysToNextSunday := daysInWeek - int(fullMoon.Noon().Weekday()) // From a Sunday, this is a whole week.
 	return fullMoon.AddDays(daysToNextSunday)
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 )
 
+const minutesInHour = 60
+
 // Slot is a span of time that lies within one day, one period of the report and one band.
 type Slot struct {
 	Start, End time.Time
@@ -42,11 +44,12 @@ func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) [
 			Start:        now,
 			End:          now.Add(time.Minute),
 			Day:          day,
-			Band:         b.Band(yesterday, today, 60*hour+minute),
+			Band:         b.Band(yesterday, today, hour*minutesInHour+minute),
 			StartsDay:    startsDay,
 			StartsPeriod: isFirst || startsPeriod(period, day, startsDay, minute),
 		}
 
+		// The first minute always starts a period, so the last slot is looked at only once there is one.
 		needsNewSlot := next.StartsPeriod || next.StartsDay || next.Band != slots[len(slots)-1].Band
 		if needsNewSlot {
 			slots = append(slots, next)
@@ -57,7 +60,8 @@ func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) [
 	return slots
 }
 
-// startsPeriod reports whether a period of the named length starts at a minute of the given day.
+// startsPeriod reports whether a period of the named length starts at one minute of a day.
+// startsDay says whether that minute is the first of the day.
 func startsPeriod(period string, day Date, startsDay bool, minuteOfHour int) bool {
 	switch period {
 	case "hour":
@@ -70,7 +74,7 @@ func startsPeriod(period string, day Date, startsDay bool, minuteOfHour int) boo
 	return false
 }
 
-// Run stands for slots[First:End].
+// Run is a part of a list of slots, given by its indexes. It stands for slots[First:End].
 type Run struct {
 	First, End int
 }

@@ -23,8 +23,8 @@ type Bill struct {
 }
 
 // Account prices the supplies of one account, and returns a bill for each supply that has a tariff.
-// It returns no bills if any supply has no data. Its error is a [*config.Error] about a price file that
-// has no price for a billed time.
+// If any supply has no data, it returns no bills and no error. Its error is a [*config.Error] about a
+// price file that has no price for a billed time.
 func Account(supplies []*Measured, money Money) ([]Bill, error) {
 	for _, supply := range supplies {
 		if !supply.hasData() {
@@ -146,10 +146,11 @@ func (p *pricer) draftPeriod(period chargePeriod) (*draftLine, error) {
 	}
 }
 
-// addToBill rounds the amount of a draft line, and puts the line on the bill.
+// addToBill rounds the amount of a draft line, and puts the line on the bill. A line whose cost comes
+// from a price file gets its average price.
 func (p *pricer) addToBill(draft draftLine) {
 	if draft.Days == draft.MonthDays {
-		// The line covers its whole month, so it needs no fraction.
+		// A monthly line that covers its whole month needs no fraction. Other lines have none anyway.
 		draft.Days = 0
 		draft.MonthDays = 0
 	}

@@ -86,7 +86,8 @@ func (c *Charge) HasName(name string) bool {
 	return c.Shorthand && strings.EqualFold(name, c.Name+", "+c.BandLabel)
 }
 
-// appliesTo reports whether c is a percentage or a minimum that counts the lines of another charge.
+// appliesTo reports whether c is a percentage or a minimum that counts the lines of the other charge.
+// It can count only a charge of lower rank, whose lines come earlier on the bill.
 func (c *Charge) appliesTo(other *Charge) bool {
 	if other.Rank >= c.Rank {
 		return false
@@ -134,8 +135,8 @@ func (c *Charge) hasLimitOfActive() bool {
 	return c.UpTo != nil && c.UpTo.OfActive
 }
 
-// needsLinePerMonth reports whether each month is worked out by itself, so that the lines of two months
-// must not be merged.
+// needsLinePerMonth reports whether the charge is worked out for each month by itself, so that its
+// lines of two months must not be merged. That includes a charge that counts toward a monthly minimum.
 func (c *Charge) needsLinePerMonth() bool {
 	isMonthly := c.Per == Month || c.Per == Minimum || c.Per.IsPeak()
 	countsTowardMinimum := slices.ContainsFunc(c.dependents, func(dependent *Charge) bool {
@@ -144,8 +145,9 @@ func (c *Charge) needsLinePerMonth() bool {
 	return isMonthly || c.isSliced() || countsTowardMinimum
 }
 
-// taxesOn returns a key for the dependents that are in force on a day, with their rates. Two days may
-// share a line of this charge only if their keys are the same, because a tax takes a line as a whole.
+// taxesOn returns a key for the percentages and minimums that depend on this charge and are in force
+// on a day. The key holds the rank and the rate of each. Two days may share a line of this charge only
+// if their keys are the same, because a tax takes a line as a whole.
 func (c *Charge) taxesOn(day calendar.Date) string {
 	var key strings.Builder
 	for _, dependent := range c.dependents {
@@ -158,6 +160,7 @@ func (c *Charge) taxesOn(day calendar.Date) string {
 
 // counterFields returns the fields that count a kind of energy for this charge: the charge's tariff
 // registers if it has any, and otherwise the total. For [KWh], the total is the supply's own field.
+// For every kind of energy, the result has at least one field.
 func (c *Charge) counterFields(per Per, supplyField string) []string {
 	total := perInfos[per].field
 	if per == KWh {
@@ -182,7 +185,7 @@ func (c *Charge) neededFields(supplyField string) []string {
 		fields = append(fields, c.counterFields(KWh, supplyField)...)
 	}
 	if c.Per == KVA {
-		fields = append(fields, allocate.ReactiveField)
+		fields = append(fields, allocate.ReactiveField) // Apparent power has a reactive part.
 	}
 	return fields
 }

@@ -18,9 +18,12 @@ func (p *pricer) demandLine(period chargePeriod) *draftLine {
 	charge := period.charge
 	draft := p.newDraft(charge, period.firstDay, period.slots)
 	draft.Basis.PeakAt = p.supply.localTime(peak.At)
+	// The peak is negative if submeters have counted more than their meter. That earns no credit.
 	draft.Basis.Measured = decimal.Max(peak.Power, decimal.Zero)
-	draft.Basis.Above = p.boundFor(charge.Above, period, nil)
-	draft.Basis.UpTo = p.boundFor(charge.UpTo, period, nil)
+
+	var noSpans []allocate.Span // A limit on a peak is never a percentage of the active energy.
+	draft.Basis.Above = p.boundFor(charge.Above, period, noSpans)
+	draft.Basis.UpTo = p.boundFor(charge.UpTo, period, noSpans)
 	draft.Quantity = quantityOf(draft.Basis)
 	draft.Days = period.days
 	draft.MonthDays = period.firstDay.DaysInMonth()
@@ -43,7 +46,8 @@ func (p *pricer) findMonthlyPeak(period chargePeriod) (peak allocate.Peak, found
 	}
 	peak = supply.MainUsage().Peak(supply.Quarters, spans, reactive)
 
-	if peak.At == 0 {
+	noQuarterHasReadings := peak.At == 0
+	if noQuarterHasReadings {
 		start, end := supply.timesOf(month)
 		missing := supply.NewFinding(result.NoPeakFinding, supply.Field, start, end)
 		missing.Incomplete = true

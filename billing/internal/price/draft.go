@@ -23,7 +23,8 @@ type draftLine struct {
 	exactCost *decimal.Decimal
 }
 
-// newDraft returns a line of a charge for a run of slots. It has no quantity and no description yet.
+// newDraft returns a line of a charge for a run of slots. The given day decides which taxes apply to
+// the line. The line has no quantity and no description yet.
 func (p *pricer) newDraft(charge *Charge, day calendar.Date, slots calendar.Run) *draftLine {
 	basis := &result.Basis{
 		Counter:   p.supply.Name,
@@ -43,7 +44,7 @@ func (p *pricer) newDraft(charge *Charge, day calendar.Date, slots calendar.Run)
 		Band:  charge.BandLabel,
 		Start: start,
 		End:   end,
-		Unit:  cmp.Or(info.unit, p.money.Currency),
+		Unit:  cmp.Or(info.unit, p.money.Currency), // The quantity of a percentage or a minimum is money.
 		Price: charge.Price,
 		Basis: basis,
 	}
@@ -56,7 +57,8 @@ func (p *pricer) newDraft(charge *Charge, day calendar.Date, slots calendar.Run)
 }
 
 // describeLine returns the description of a line. That is the name which the user gave to the charge.
-// For a shorthand charge, it also says which band, peak or percentage the line is for.
+// For a shorthand charge, it also says which band, peak or percentage the line is for, and starts
+// with the name of the supply if that is a pulse counter.
 func (s *Supply) describeLine(charge *Charge, basis *result.Basis) string {
 	if !charge.Shorthand {
 		return charge.Name
@@ -65,12 +67,14 @@ func (s *Supply) describeLine(charge *Charge, basis *result.Basis) string {
 	description := charge.Name
 	switch charge.Per {
 	case KWh:
-		// A pulse counter's name takes the place of "Energy". Without a band, the comma goes too.
+		// A pulse counter's name takes the place of the charge's name, which is "Energy".
+		// If the charge has no band, the comma before the band is trimmed.
 		subject := cmp.Or(s.Name, charge.Name)
 		return strings.TrimSuffix(subject+", "+charge.BandLabel, ", ")
 	case KW:
 		description = fmt.Sprintf("%s, %s", charge.Name, calendar.FormatMinute(basis.PeakAt))
 	case Kvarh:
+		// A shorthand charge for reactive energy always has a lower limit, as a percentage.
 		description = fmt.Sprintf("%s above %v%% of the active", charge.Name, charge.Above.Number)
 	case Percent:
 		description = fmt.Sprintf("%s %v%%", charge.Name, charge.Price)
@@ -92,6 +96,7 @@ type mergeKey struct {
 	month calendar.Date
 }
 
+// mergeKey returns what another draft line must have in common with d to be merged with it.
 func (d *draftLine) mergeKey() mergeKey {
 	key := mergeKey{
 		description: d.Description,

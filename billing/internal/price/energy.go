@@ -65,13 +65,15 @@ func (p *pricer) sumEnergy(per Per, period chargePeriod, spans []allocate.Span) 
 	return total
 }
 
-// isGuessAtPriceChange reports whether a reading is a guess at a time in a period, or at its edges, where
-// the charge starts or stops to hold. For a sliced charge, both edges of the period always count,
-// because its limits start anew there. The edges of the statement do not count here.
+// isGuessAtPriceChange reports whether a meter's reading is a guess at a time when the price changes,
+// within a period or at one of its edges. The price changes wherever the period's charge starts or
+// stops to hold. For a sliced charge it also changes at both edges of the period, because the limits
+// start anew there. The start and the end of the whole statement are not looked at.
 func (m *Measured) isGuessAtPriceChange(usage *allocate.Usage, period chargePeriod) bool {
 	charge := period.charge
 
-	// Edge i lies between the slots i-1 and i.
+	// Edge i lies between the slots i-1 and i. The statement's own edges, 0 and len(m.Slots), have a
+	// slot on only one side, and are left out.
 	firstEdge := max(period.slots.First, 1)
 	lastEdge := min(period.slots.End, len(m.Slots)-1)
 	for i := firstEdge; i <= lastEdge; i++ {
@@ -115,7 +117,7 @@ func (p *pricer) costFromFile(charge *Charge, basis *result.Basis, spans []alloc
 // boundFor works out what a limit of a charge amounts to in one period. It returns nil for a nil limit.
 // The spans are needed only for a limit that is a percentage of the active energy.
 func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Span) *result.Bound {
-	const energyPlaces = 3
+	const energyPlaces = 3 // A prorated limit in kWh is rounded to the Wh.
 	if limit == nil {
 		return nil
 	}
@@ -129,7 +131,7 @@ func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Sp
 	switch {
 	case limit.OfActive:
 		bound.Active = new(p.sumEnergy(KWh, period, spans))
-		bound.Value = bound.Active.Mul(bound.Rate.Shift(-2))
+		bound.Value = bound.Active.Mul(fractionOf(bound.Rate))
 	case limit.PerDay:
 		bound.Days = period.days
 		bound.Value = bound.Rate.Mul(decimalOf(period.days))
@@ -137,7 +139,8 @@ func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Sp
 		// A limit on power is never divided. Nor is a limit on energy if the month has only this period.
 		bound.Value = bound.Rate
 	case period.days > 0:
-		// The periods of a month divide its limit among them by their days.
+		// The periods of a month divide its limit among them by their days. A period in which no day
+		// starts matches no case, so its limit stays 0.
 		bound.Days = period.days
 		bound.OfDays = billedDaysOfMonth
 		bound.Value = prorate(bound.Rate, period.days, billedDaysOfMonth, energyPlaces)

@@ -51,9 +51,10 @@ func (p *pricer) checkReadings(charge *Charge) bool {
 	return true
 }
 
-// hasReadingsFor reports whether a field can be charged for. At least one of the added meters must have
-// readings of it. So must every submeter, or the account would pay for that submeter's usage.
-// A submeter need not count export, because the account is paid for export.
+// hasReadingsFor reports whether a field has enough readings for a charge. At least one of the meters
+// that the account adds must have readings of the field. Every submeter that it subtracts must have
+// them too, or the account would pay for that submeter's usage. A charge for exported energy needs no
+// readings of the submeters, because the account is paid for export.
 func (m *Measured) hasReadingsFor(charge *Charge, field string) bool {
 	usage := m.ByField[field]
 	needsSubmeters := charge.Per != KWhExport
@@ -81,6 +82,7 @@ func (p *pricer) checkRegisters() {
 		return
 	}
 
+	// The qualities are dropped because only quantities are compared. [Measured.Total] gives them.
 	total, _ := supply.MainUsage().Sum(supply.Whole())
 	difference := total
 	for _, number := range registers {
@@ -92,7 +94,10 @@ func (p *pricer) checkRegisters() {
 		return
 	}
 
-	tolerance := decimal.Max(total.Abs().Shift(-2), one)
+	onePercentOfTotal := total.Abs().Mul(fractionOf(one))
+	oneKWh := one
+	tolerance := decimal.Max(onePercentOfTotal, oneKWh)
+
 	finding := supply.statementFinding(result.RegistersFinding, supply.Field)
 	finding.Quantity = difference
 	finding.Doubtful = difference.Abs().GreaterThan(tolerance)
@@ -110,6 +115,7 @@ func (p *pricer) checkUnpricedHours() {
 		return
 	}
 
+	// The quantity is positive, so there is at least one span.
 	start := supply.localTime(unpriced[0].From)
 	end := supply.localTime(unpriced[len(unpriced)-1].To)
 	finding := supply.NewFinding(result.UnpricedFinding, supply.Field, start, end)

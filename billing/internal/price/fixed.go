@@ -12,7 +12,7 @@ import (
 func (p *pricer) standingLine(period chargePeriod) *draftLine {
 	draft := p.newDraft(period.charge, period.firstDay, period.slots)
 	if period.charge.Per == Month {
-		draft.Basis.Measured = one
+		draft.Basis.Measured = one // The line is for one month, prorated by the period's days.
 		draft.Days = period.days
 		draft.MonthDays = period.firstDay.DaysInMonth()
 	} else {
@@ -32,6 +32,7 @@ func (p *pricer) percentLines(percentage *Charge) []draftLine {
 			continue
 		}
 
+		// The line shows the time of the whole statement, or of one month, and not that of the taxed line.
 		slots := p.supply.allSlots()
 		if percentage.needsLinePerMonth() {
 			slots = p.supply.slotsOfMonth(taxed.day)
@@ -41,7 +42,7 @@ func (p *pricer) percentLines(percentage *Charge) []draftLine {
 		draft.Description = p.supply.describeLine(percentage, draft.Basis)
 		draft.Basis.Measured = taxed.Amount
 		draft.Quantity = taxed.Amount
-		draft.Price = percentage.Price.Shift(-2)
+		draft.Price = fractionOf(percentage.Price)
 		drafts = append(drafts, *draft)
 	}
 	return drafts
@@ -68,7 +69,7 @@ func (p *pricer) minimumLine(period chargePeriod) *draftLine {
 	draft.Basis.Minimum = minimum
 	draft.Basis.Measured = billed
 	draft.Quantity = shortfall
-	draft.Price = one
+	draft.Price = one // The quantity is already money.
 	return draft
 }
 

@@ -37,11 +37,11 @@ func (p *pricer) lateAdjustments(charge *Charge) []draftLine {
 }
 
 // lateAdjustment returns the line for the late usage in one period of the issued bill's time.
-// It returns nil if that usage changes nothing.
+// It returns nil if that usage changes nothing. The period's charge must be for energy.
 func (p *pricer) lateAdjustment(period chargePeriod) *draftLine {
 	late := p.supply.Late
 	charge := period.charge
-	// This pricer only measures and prices the late usage. Its own bill is thrown away.
+	// The pricer named past only measures and prices the late usage. Its own bill is thrown away.
 	past := &pricer{supply: late.Measured, money: p.money}
 	spans := late.spansInBandsOf(charge, period.slots)
 
@@ -60,6 +60,7 @@ func (p *pricer) lateAdjustment(period chargePeriod) *draftLine {
 
 	draft.Quantity = quantityOf(draft.Basis)
 	if draft.Basis.Billed != nil {
+		// The charge is sliced, so adoptIssuedTerms has added the issued usage to the late usage.
 		draft.Quantity = draft.Quantity.Sub(*draft.Basis.Billed)
 	}
 	if draft.Quantity.IsZero() {
@@ -69,9 +70,11 @@ func (p *pricer) lateAdjustment(period chargePeriod) *draftLine {
 		past.priceLateFromFile(draft, spans)
 	}
 
-	// Without an issued line, the tariff must have been changed since that bill.
-	// After a top-up to a minimum, the account may already have paid for the late usage.
+	// The adjustment is doubtful in two cases. If no issued line matches, the tariff must have been
+	// changed since the issued bill. If that bill was topped up to a minimum, the account may already
+	// have paid for the late usage.
 	if issued == nil || late.hasTopUpAfterStartOf(draft) {
+		// Only a charge for energy has late usage, and such a charge has at least one field.
 		field := charge.counterFields(charge.Per, p.supply.Field)[0]
 		finding := late.statementFinding(result.RepricedFinding, field)
 		finding.Doubtful = true
@@ -109,7 +112,8 @@ func (l *Late) issuedLineFor(line *result.Line) *result.Line {
 // adoptIssuedTerms gives a line for late usage the price and the factors of its issued line.
 //
 // Late usage can move a quantity from one slice to the next. So a sliced charge is worked out again for
-// the issued and the late usage together, and the quantity that was already billed is taken off.
+// the issued and the late usage together, and Basis.Billed is set to the quantity that was already
+// billed, for the caller to take off.
 func (p *pricer) adoptIssuedTerms(draft *draftLine, issued *result.Line, period chargePeriod, spans []allocate.Span) {
 	draft.Price = issued.Price
 	draft.Basis.Factor = issued.Basis.Factor
@@ -135,11 +139,12 @@ func withLateActive(issued *result.Bound, lateActive decimal.Decimal) *result.Bo
 		return issued
 	}
 	active := issued.Active.Add(lateActive)
-	return &result.Bound{Value: active.Mul(issued.Rate.Shift(-2)), Rate: issued.Rate, Active: &active}
+	return &result.Bound{Value: active.Mul(fractionOf(issued.Rate)), Rate: issued.Rate, Active: &active}
 }
 
 // priceLateFromFile gives a line for late usage its cost from the charge's price file.
-// If the file no longer has prices for that time, the price that the line already has is used.
+// If the file no longer has prices for that time, which is the only error of costFromFile, the price
+// that the line already has is used.
 func (p *pricer) priceLateFromFile(draft *draftLine, spans []allocate.Span) {
 	cost, err := p.costFromFile(draft.charge, draft.Basis, spans)
 	if err != nil {

@@ -44,7 +44,7 @@ func (m *Measured) MainUsage() *allocate.Usage {
 
 // BandsInUse returns the bands that hold in any slot, in the tariff's order. The other hours come last.
 func (m *Measured) BandsInUse() []int {
-	const otherHours = 0
+	const otherHours = 0 // This number stands for the hours outside every band.
 	isInUse := func(band int) bool {
 		return slices.ContainsFunc(m.Slots, func(slot calendar.Slot) bool { return slot.Band == band })
 	}
@@ -64,10 +64,11 @@ func (m *Measured) BandsInUse() []int {
 // Total returns the usage of a field in the whole statement.
 //
 // Only the supply's own field and its tariff registers can have the quality NoData, which prevents a
-// bill. Some models count no exported or reactive energy, and that costs the bill only one line.
+// bill. Some models count no exported or reactive energy, and then only that charge's line is left out.
 func (m *Measured) Total(field string) (decimal.Decimal, result.Quality) {
 	quantity, quality := m.ByField[field].Sum(m.Whole())
 
+	// The name of a tariff register starts with the name of its total.
 	isEssential := strings.HasPrefix(field, m.Field)
 	if !isEssential {
 		quality.NoData = false
@@ -138,7 +139,7 @@ func (m *Measured) spansInBandsOf(charge *Charge, run calendar.Run) []allocate.S
 	})
 }
 
-// localTime turns Unix nanoseconds into a time on the statement's clock.
+// localTime turns Unix nanoseconds into a time in the statement's zone, which all its slots are in.
 func (m *Measured) localTime(unixNano int64) time.Time {
 	return time.Unix(0, unixNano).In(m.Slots[0].Start.Location())
 }

@@ -8,6 +8,11 @@ import (
 
 var one = decimal.NewFromInt(1)
 
+// fractionOf divides a percentage by 100 exactly, so that 22 gives 0.22.
+func fractionOf(percent decimal.Decimal) decimal.Decimal {
+	return percent.Shift(-2)
+}
+
 // quantityOf returns the quantity that a line charges for: the measured quantity, cut to the slice
 // between its limits, and then multiplied by its factors.
 func quantityOf(basis *result.Basis) decimal.Decimal {
@@ -45,8 +50,9 @@ func decimalOf(n int) decimal.Decimal {
 	return decimal.NewFromInt(int64(n))
 }
 
-// AveragePrice returns cost / quantity with as few places as it needs, so that a reader can check the
-// line: the price times the quantity, rounded to the given decimals, equals the rounded cost.
+// AveragePrice returns cost / quantity, rounded so that the line of the bill can be checked: the price
+// times the quantity equals the cost, when both are rounded to the given decimals. It uses as few
+// places as that takes, from 5 to 14. The price of a quantity of 0 is 0.
 func AveragePrice(cost, quantity decimal.Decimal, decimals int32) decimal.Decimal {
 	const fewestPlaces, mostPlaces = 5, 14
 	if quantity.IsZero() {

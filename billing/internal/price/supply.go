@@ -63,6 +63,7 @@ func (s *Supply) NeedsGrid(field string) bool {
 func (s *Supply) Describe(field string) (description, unit string) {
 	total, register := allocate.SplitRegister(field)
 
+	// A pulse counter matches no case below, and keeps the supply's own name and unit.
 	description = s.Name
 	unit = s.Unit
 	switch total {
@@ -78,7 +79,8 @@ func (s *Supply) Describe(field string) (description, unit string) {
 		unit = "kvarh"
 	}
 
-	if register > 0 {
+	isRegister := register > 0
+	if isRegister {
 		description = fmt.Sprintf("%s, tariff register %d", description, register)
 		// A register of imported energy is the usual kind, and is called only "tariff register".
 		description = strings.TrimPrefix(description, "energy, ")

@@ -20,7 +20,8 @@ type Tariff struct {
 	Charges []*Charge
 }
 
-// Add appends a charge, whose rank must not be below that of any charge before it.
+// Add appends a charge, whose rank must not be below that of any charge before it. A percentage or a
+// minimum also becomes a dependent of each earlier charge that its amount depends on.
 func (t *Tariff) Add(added *Charge) {
 	for _, earlier := range t.Charges {
 		dependsDirectly := added.appliesTo(earlier)
@@ -45,7 +46,8 @@ func (t *Tariff) BandName(band int) string {
 }
 
 // Registers returns the sorted numbers of the tariff registers whose energy is billed in place of the
-// meter's total. It returns nil if the tariff prices the total, and only adds a charge for one register.
+// meter's total. It returns nil if no charge for kWh names a register. It also returns nil if the
+// tariff prices the total and names just one register, because that charge only adds to the price.
 func (t *Tariff) Registers() []int {
 	var numbers []int
 	pricesTotal := false
@@ -61,7 +63,8 @@ func (t *Tariff) Registers() []int {
 	slices.Sort(numbers)
 	numbers = slices.Compact(numbers)
 
-	if pricesTotal && len(numbers) < 2 {
+	namesSeveralRegisters := len(numbers) > 1
+	if pricesTotal && !namesSeveralRegisters {
 		return nil
 	}
 	return numbers
@@ -91,8 +94,8 @@ type Timetable struct {
 	filePrices map[*File][]int64
 }
 
-// Timetable lays the tariff out over a range, on the clock of the location of from.
-// The period is as for [calendar.Bands.Divide].
+// Timetable lays the tariff out over a range, on the clock of the location of from. The period is
+// "hour", "day" or "month", and starts a new slot each time. Any other makes the range one period.
 func (t *Tariff) Timetable(from, to time.Time, period string) *Timetable {
 	slots := t.Divide(from, to, period, from.Location())
 	files := t.files()
