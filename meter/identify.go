@@ -248,15 +248,15 @@ func classifyFailure(err error, isCancelled bool) identityEvent {
 // request that ended in identityErr.
 func classifyTestRead(readErr, identityErr error) identityEvent {
 	if readErr == nil {
-		return eventReadsWork
+		return eventOnlyIdentityFails
 	}
 
 	// The model is not known, so the meter may well lack the register. Its refusal still shows that
 	// reads get through, which matters if the identity request got no answer at all.
 	if isRefusal(readErr) && !isRefusal(identityErr) {
-		return eventReadsWork
+		return eventOnlyIdentityFails
 	}
-	return eventReadsFail
+	return eventReadNoBetter
 }
 
 // identityError returns the error that a failing action reports, given the last answer to the

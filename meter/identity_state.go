@@ -81,8 +81,8 @@ const (
 
 	// These events are the results of a test read, which follows a failed identity request.
 
-	eventReadsWork // The meter answers the test read, so only the identity request fails.
-	eventReadsFail // The test read fares no better than the identity request.
+	eventOnlyIdentityFails // The meter answers the test read, so only the identity request fails.
+	eventReadNoBetter      // The test read fares no better than the identity request.
 
 	// These events come from the reader.
 
@@ -144,14 +144,14 @@ func (s identityState) next(mode identityMode, event identityEvent) (identitySta
 	case replyAborted:
 		return s, actionFailWithRequestError
 
-	case eventReadsWork:
+	case eventOnlyIdentityFails:
 		if s.support == supportBlocked {
 			return s, actionFailBlocked
 		}
 		// The first failure may have been noise, so the request gets a second chance.
 		return s.withSupport(supportBlocked), actionAskIdentity
 
-	case eventReadsFail:
+	case eventReadNoBetter:
 		return s.withoutBlock(), actionFailNoIdentity
 
 	case eventGenericModel:

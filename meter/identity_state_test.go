@@ -18,7 +18,7 @@ var (
 	allEvents   = []identityEvent{
 		replyKnownModel, replyWrongModel, replyUnknownCode, replyEmpty,
 		replyUnsupported, replyDeviceError, replyNone, replyAborted,
-		eventReadsWork, eventReadsFail,
+		eventOnlyIdentityFails, eventReadNoBetter,
 		eventGenericModel, eventPollFailed, eventMeterDead,
 	}
 )
@@ -200,27 +200,27 @@ var transitions = []transition{
 	// The test read has a result.
 	{
 		name:        "if reads work, the identity is asked for once more",
-		events:      []identityEvent{eventReadsWork},
+		events:      []identityEvent{eventOnlyIdentityFails},
 		supports:    []identitySupport{supportNoCode, supportGivesCode},
 		wantSupport: new(supportBlocked),
 		wantAction:  actionAskIdentity,
 	},
 	{
 		name:       "if reads work again, function 17 is blocked",
-		events:     []identityEvent{eventReadsWork},
+		events:     []identityEvent{eventOnlyIdentityFails},
 		supports:   []identitySupport{supportBlocked},
 		wantAction: actionFailBlocked,
 	},
 	{
 		name:        "if reads fail too, function 17 is not to blame",
-		events:      []identityEvent{eventReadsFail},
+		events:      []identityEvent{eventReadNoBetter},
 		supports:    withoutCode,
 		wantSupport: new(supportNoCode),
 		wantAction:  actionFailNoIdentity,
 	},
 	{
 		name:       "a failed read does not undo a code",
-		events:     []identityEvent{eventReadsFail},
+		events:     []identityEvent{eventReadNoBetter},
 		supports:   withCode,
 		wantAction: actionFailNoIdentity,
 	},
@@ -405,12 +405,12 @@ func TestClassifyTestRead(t *testing.T) {
 		readErr     error
 		want        identityEvent
 	}{
-		{name: "data after silence", identityErr: silence, readErr: nil, want: eventReadsWork},
-		{name: "data after a refusal", identityErr: refusal, readErr: nil, want: eventReadsWork},
-		{name: "a refusal after silence", identityErr: silence, readErr: refusal, want: eventReadsWork},
-		{name: "two refusals", identityErr: refusal, readErr: refusal, want: eventReadsFail},
-		{name: "silence after a refusal", identityErr: refusal, readErr: silence, want: eventReadsFail},
-		{name: "two silences", identityErr: silence, readErr: silence, want: eventReadsFail},
+		{name: "data after silence", identityErr: silence, readErr: nil, want: eventOnlyIdentityFails},
+		{name: "data after a refusal", identityErr: refusal, readErr: nil, want: eventOnlyIdentityFails},
+		{name: "a refusal after silence", identityErr: silence, readErr: refusal, want: eventOnlyIdentityFails},
+		{name: "two refusals", identityErr: refusal, readErr: refusal, want: eventReadNoBetter},
+		{name: "silence after a refusal", identityErr: refusal, readErr: silence, want: eventReadNoBetter},
+		{name: "two silences", identityErr: silence, readErr: silence, want: eventReadNoBetter},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

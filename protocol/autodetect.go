@@ -27,8 +27,8 @@ func (s *sharedBus) detectedMode() Mode {
 	return Mode(s.detected.Load())
 }
 
-// modeIsKnown reports whether the options or a reply have settled the framing.
-func (s *sharedBus) modeIsKnown() bool {
+// framingIsKnown reports whether the options or a reply have settled the framing.
+func (s *sharedBus) framingIsKnown() bool {
 	return s.settings.mode != Auto || s.detectedMode() != Auto
 }
 
@@ -53,7 +53,7 @@ func (s *sharedBus) switchFraming() {
 // read does a read with its retries, and appends the data to dst. It detects the framing first, if
 // that is not known.
 func (c *call) read(ctx context.Context, dst []byte, req Request) ([]byte, error) {
-	if c.shared.modeIsKnown() {
+	if c.shared.framingIsKnown() {
 		return c.readWithRetries(ctx, dst, req, c.client.Retries)
 	}
 
@@ -83,7 +83,7 @@ func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request
 	}
 
 	// If a reply came, the guess was right although the read failed. It gets its remaining attempts.
-	if c.shared.modeIsKnown() {
+	if c.shared.framingIsKnown() {
 		attemptsLeft := c.client.Retries - firstGuessRetries
 		if attemptsLeft <= 0 || classifyFailure(guessErr).isFinal() {
 			return nil, guessErr
@@ -93,7 +93,7 @@ func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request
 	}
 
 	data, otherErr := c.readInOtherFraming(ctx, dst, req, before)
-	if otherErr == nil || ctx.Err() != nil || c.shared.modeIsKnown() {
+	if otherErr == nil || ctx.Err() != nil || c.shared.framingIsKnown() {
 		return data, otherErr
 	}
 
@@ -128,7 +128,7 @@ func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, 
 
 	// If this framing gets no reply either, the guess may have been right after all. The requests
 	// in both framings are then pending.
-	if err != nil && !c.shared.modeIsKnown() {
+	if err != nil && !c.shared.framingIsKnown() {
 		// A late reply may have settled older requests, and so made the list shorter than it was.
 		firstAdded := min(len(before.pending), len(outstanding.pending))
 		added := outstanding.pending[firstAdded:]

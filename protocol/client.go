@@ -169,7 +169,7 @@ func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 func (c *call) write(ctx context.Context, req Request) error {
 	// Only a read may be repeated to find the framing, and only a read shows whether the bus echoes.
 	mustLearnEcho := c.shared.mode != TCP && c.shared.echo == echoUnknown
-	if !c.shared.modeIsKnown() || mustLearnEcho {
+	if !c.shared.framingIsKnown() || mustLearnEcho {
 		// The read's data is not needed, and an exception from the slave serves just as well.
 		probe := c.slave.chooseProbe(req, nil)
 		_, err := c.read(ctx, nil, probe)

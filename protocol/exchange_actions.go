@@ -163,16 +163,16 @@ func (x *exchange) handleTimeout() error {
 	})
 
 	facts := timeoutFacts{
-		mode:          shared.mode,
-		modeIsKnown:   shared.modeIsKnown(),
-		otherFrames:   x.recordedFrames,
-		partialReply:  shared.receiver.seen.partialReply,
-		strayBytes:    shared.receiver.seen.strayBytes,
-		badChecksum:   errors.Is(err, ErrChecksum),
-		isWarmingUp:   shared.isWarmingUp(),
-		slaveWasHeard: x.slave.wasHeard,
-		isOnlySlave:   len(shared.slaves) == 1,
-		silentCalls:   x.slave.silentCallsSinceLastReply(shared.replyCount),
+		mode:           shared.mode,
+		framingIsKnown: shared.framingIsKnown(),
+		otherFrames:    x.recordedFrames,
+		partialReply:   shared.receiver.seen.partialReply,
+		strayBytes:     shared.receiver.seen.strayBytes,
+		badChecksum:    errors.Is(err, ErrChecksum),
+		isWarmingUp:    shared.isWarmingUp(),
+		slaveWasHeard:  x.slave.wasHeard,
+		isOnlySlave:    len(shared.slaves) == 1,
+		silentCalls:    x.slave.silentCallsSinceLastReply(shared.replyCount),
 	}
 	if shouldRedial(facts) {
 		x.dropSocket()

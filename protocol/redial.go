@@ -25,8 +25,8 @@ func classifyLoss(facts lossFacts) exchangeEvent {
 
 // timeoutFacts describes an exchange that has timed out.
 type timeoutFacts struct {
-	mode        Mode
-	modeIsKnown bool
+	mode           Mode
+	framingIsKnown bool
 
 	// otherFrames counts the valid frames that came, none of which was the reply.
 	otherFrames int
@@ -63,7 +63,7 @@ func shouldRedial(facts timeoutFacts) bool {
 
 	// A damaged reply shows that the connection is alive. Silence is to be expected while the
 	// framing is only a guess, and at the start of a connection.
-	if facts.badChecksum || !facts.modeIsKnown || facts.isWarmingUp {
+	if facts.badChecksum || !facts.framingIsKnown || facts.isWarmingUp {
 		return false
 	}
 

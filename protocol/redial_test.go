@@ -58,7 +58,7 @@ func TestShouldRedial(t *testing.T) {
 		},
 		{
 			name:  "other replies and half a reply in RTU",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, otherFrames: 1, partialReply: true},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, otherFrames: 1, partialReply: true},
 			want:  false,
 		},
 		{
@@ -68,42 +68,42 @@ func TestShouldRedial(t *testing.T) {
 		},
 		{
 			name:  "the only slave falls silent",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, slaveWasHeard: true, isOnlySlave: true},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, slaveWasHeard: true, isOnlySlave: true},
 			want:  true,
 		},
 		{
 			name:  "one of several slaves falls silent",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, slaveWasHeard: true},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, slaveWasHeard: true},
 			want:  false,
 		},
 		{
 			name:  "nobody has replied since its last call failed",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, slaveWasHeard: true, silentCalls: 1},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, slaveWasHeard: true, silentCalls: 1},
 			want:  true,
 		},
 		{
 			name:  "a slave that has never answered fails a third call",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, isOnlySlave: true, silentCalls: 2},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, isOnlySlave: true, silentCalls: 2},
 			want:  false,
 		},
 		{
 			name:  "a slave that has never answered fails a fourth call",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, silentCalls: 3},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, silentCalls: 3},
 			want:  true,
 		},
 		{
 			name:  "a damaged reply",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, silentCalls: 3, badChecksum: true},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, silentCalls: 3, badChecksum: true},
 			want:  false,
 		},
 		{
 			name:  "the framing is a guess",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: false, silentCalls: 3},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: false, silentCalls: 3},
 			want:  false,
 		},
 		{
 			name:  "the connection is new",
-			facts: timeoutFacts{mode: RTU, modeIsKnown: true, silentCalls: 3, isWarmingUp: true},
+			facts: timeoutFacts{mode: RTU, framingIsKnown: true, silentCalls: 3, isWarmingUp: true},
 			want:  false,
 		},
 	}

@@ -55,7 +55,7 @@ type sharedBus struct {
 	// driverFault says how a serial port's settings differ from the wanted ones, if they do.
 	driverFault string
 
-	// mode is the framing of the next request. It is only a guess until modeIsKnown reports true.
+	// mode is the framing of the next request. It is only a guess until framingIsKnown reports true.
 	mode Mode
 	// peerMayHaveRestarted is set if the peer has closed or refused a connection since its last
 	// reply. If a call then goes unanswered, the framing is detected again.
