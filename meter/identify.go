@@ -245,14 +245,15 @@ func classifyFailure(err error, isCancelled bool) identityEvent {
 }
 
 // classifyTestRead returns the event for a test read that ended in readErr, after an identity
-// request that ended in identityErr.
+// request that ended in identityErr. It tells whether reads get through although that request does not.
 func classifyTestRead(readErr, identityErr error) identityEvent {
 	if readErr == nil {
 		return eventOnlyIdentityFails
 	}
 
 	// The model is not known, so the meter may well lack the register. Its refusal still shows that
-	// reads get through, which matters if the identity request got no answer at all.
+	// reads get through. If the meter has refused the identity request too, then that request got
+	// through as well, so nothing blocks it.
 	if isRefusal(readErr) && !isRefusal(identityErr) {
 		return eventOnlyIdentityFails
 	}

@@ -219,13 +219,14 @@ func (p *poll) checkPresence(ctx context.Context) error {
 }
 
 // verifyMeter makes sure that the values of this poll came from the meter, and at the scale, that
-// the reader believes in. It sends a request only if there is a reason for doubt.
+// the reader believes in. It sends a request if there is a reason for doubt. It also sends one if
+// this poll has read nothing, to check that the meter is there.
 func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) error {
 	r := p.reader
 	state := r.identity.state
 
-	// preparePoll has put off the identity request, and the plan had no block to read. So there are
-	// no values that a change of the meter could spoil.
+	// The meter is still unidentified if preparePoll has put off the request, and no block was read.
+	// Identify it now. Whether it has changed does not matter, because this poll has no values.
 	if !state.isUp() {
 		_, err := r.refreshIdentity(ctx, p.now)
 		return err
@@ -242,10 +243,14 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 		return nil
 	}
 
-	// Without data, no block was due, and the identity request shows that the meter is still there.
+	// No block was due, so ask for the identity to check that the meter is still there.
+	if !p.hasData {
+		return p.confirmIdentity(ctx)
+	}
+
 	// A jump in the values may mean another meter or another scale.
 	previous := &r.history.lastSample
-	if !p.hasData || sample.jumpedFrom(previous) {
+	if sample.jumpedFrom(previous) {
 		return p.confirmIdentity(ctx)
 	}
 

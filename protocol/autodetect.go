@@ -70,6 +70,7 @@ func (c *call) read(ctx context.Context, dst []byte, req Request) ([]byte, error
 
 // readAndDetectFraming tries a read in the guessed framing, and then in the other one.
 func (c *call) readAndDetectFraming(ctx context.Context, dst []byte, req Request) ([]byte, error) {
+	// Save what readInOtherFraming has to restore if the guess turns out wrong.
 	before := beforeGuess{
 		stats:   c.client.stats,
 		pending: slices.Clone(c.slave.outstanding.pending),

@@ -28,7 +28,8 @@ func noReplyErrorf(rank evidence, format string, args ...any) error {
 	return &noReplyError{evidence: rank, text: fmt.Sprintf(format, args...)}
 }
 
-// evidenceOf returns the rank of what came in place of a reply, for the error of any request.
+// evidenceOf ranks the error of a request by how much it tells about the fault. Silence ranks lowest,
+// as does any error that is not about a reply. Then comes noise, and then a wrong or damaged frame.
 func evidenceOf(err error) evidence {
 	if noReply, ok := errors.AsType[*noReplyError](err); ok {
 		return noReply.evidence

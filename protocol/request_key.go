@@ -76,7 +76,8 @@ func (k requestKey) answeredBy(pdu []byte) bool {
 	}
 }
 
-// writeConfirmedBy reports whether pdu repeats the address and the quantity of a write.
+// writeConfirmedBy reports whether pdu repeats the address and the quantity of a write. The quantity
+// is the number of registers or, for a write of a single register, its value.
 func (k requestKey) writeConfirmedBy(pdu []byte) bool {
 	if len(pdu) != addressedPDUSize {
 		return false

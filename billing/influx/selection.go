@@ -125,6 +125,7 @@ func (s selection) statement(measurements []string, bindNames bool) statement {
 
 // meterCondition returns the condition on the meter tag, or "" if every meter is selected. If
 // bindNames is set, the condition refers to the returned parameters, which hold the meters' names.
+// The selection must come from [selection.over], which drops one whose list of meters is empty.
 func (s selection) meterCondition(bindNames bool) (condition string, parameters map[string]string) {
 	names := s.meters
 	comparison := `"meter" = `

@@ -121,6 +121,8 @@ func generalParameters() []meter.Parameter {
 	return []meter.Parameter{
 		number("P01.01", "CT primary", between(1, 10000), oneWord, 0x5000),
 		choice("P01.02", "CT secondary", "1A|5A", 0x5002),
+
+		// The manual prints 49 as the minimum and the default of both ratings, and does not say what it means.
 		number("P01.03", "Rated voltage", between(49, 500000), twoWords, 0x5004),
 
 		// The manual prints this code as a second P01.03.
@@ -134,11 +136,13 @@ func displayParameters() []meter.Parameter {
 	return []meter.Parameter{
 		number("P02.01", "Language", between(0, 4), oneWord, 0x5080),
 
-		// The manual seems to print the maximum and the default of P02.02 swapped.
+		// The manual prints a maximum of 50 and a default of 100 for P02.02, which seem to be swapped.
 		number("P02.02", "Display contrast", between(0, 100), oneWord, 0x5082),
 		number("P02.03", "High backlight level", between(10, 100), oneWord, 0x5084),
 		number("P02.04", "Low backlight level", between(10, 100), oneWord, 0x5086),
 		number("P02.05", "Delay to low backlight", between(5, 600), oneWord, 0x5088),
+
+		// The manual does print a minimum of 9, and does not say what that value means.
 		number("P02.06", "Return to default page", between(9, 600), oneWord, 0x508A),
 	}
 }

@@ -58,7 +58,8 @@ func newLoadCurve(grid *Grid) loadCurve {
 	return loadCurve{grid: grid, cursor: intervalCursor{cuts: grid.Cuts}, bins: make([]bin, intervals)}
 }
 
-// add divides the rise of a stretch among the bins. Stretches must be added in order of time.
+// add divides the rise and the time of a stretch among the bins that it overlaps. If the counter rose,
+// those bins also note the stretch's length and its flags. Stretches must be added in order of time.
 func (c *loadCurve) add(s *validate.Stretch) {
 	const millisecond = int64(time.Millisecond)
 	const second = int64(time.Second)
@@ -71,8 +72,9 @@ func (c *loadCurve) add(s *validate.Stretch) {
 		// Each end is rounded by itself, so that the parts of an interval add up to all of it.
 		b.coveredMillis += uint32(common.To/millisecond - common.From/millisecond)
 
+		// Without a rise there is no usage whose time or rate could be in doubt.
 		if s.Rise > 0 {
-			// A step of more than about 18 hours is stored as the longest that the bin can hold.
+			// A stretch of more than about 18 hours is stored as the longest that the bin can hold.
 			stepSeconds := min((s.To-s.From)/second, math.MaxUint16)
 			b.longestStepSeconds = max(b.longestStepSeconds, uint16(stepSeconds))
 			b.flags |= flagsOf(s)

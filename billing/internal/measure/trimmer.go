@@ -90,11 +90,14 @@ func (t *sampleTrimmer) holdInMargin(sample history.Sample) {
 }
 
 // release yields the samples that were held back: as many from before the margin as are needed to
-// make up the neighbours, and then all of those in the margin.
+// make up the neighbours, and then all of those in the margin. Only a sample that is not zero counts
+// as a neighbour.
 func (t *sampleTrimmer) release() (wantsMore bool) {
+	// This is never negative, because add stops holding samples back once there are enough.
 	needed := t.window.neighbours - t.neighboursBefore
 
-	// The very nearest sample comes with the neighbours, but is not one of them if it is zero.
+	// The last sample before the margin is yielded even if it is zero. It is no neighbour then,
+	// so one more sample is needed.
 	if needed > 0 && endsWithZero(t.beforeMargin) {
 		needed++
 	}

@@ -78,6 +78,8 @@ func (m *Measured) Total(field string) (decimal.Decimal, result.Quality) {
 
 // hasData reports whether every meter has the readings without which there can be no bill.
 func (m *Measured) hasData() bool {
+	// Total reports NoData only for a field that a bill cannot do without, and does so if any one
+	// meter lacks that field.
 	for field := range m.ByField {
 		if _, quality := m.Total(field); quality.NoData {
 			return false
