@@ -27,7 +27,7 @@ type pendingRequest struct {
 	count int
 	// sentAt is when the request was last sent.
 	sentAt time.Time
-	// timeout is the reply timeout of the handle that sent the request.
+	// timeout is the longest reply timeout of the handles that have sent the request.
 	timeout time.Duration
 }
 
@@ -67,6 +67,7 @@ func (o *outstandingRequests) add(request pendingRequest) {
 		if last.key == request.key {
 			last.count++
 			last.sentAt = request.sentAt
+			last.timeout = max(last.timeout, request.timeout)
 			return
 		}
 	}

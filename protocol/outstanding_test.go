@@ -103,6 +103,17 @@ func TestEqualRequestsShareAnEntry(t *testing.T) {
 	assert.Equal(t, []pendingRequest{want}, outstanding.pending)
 }
 
+func TestSharedEntryIsRememberedForTheLongestTimeout(t *testing.T) {
+	sent := time.Unix(100, 0)
+	var outstanding outstandingRequests
+	for _, timeout := range []time.Duration{time.Second, 30 * time.Second, time.Second} {
+		outstanding.add(pendingRequest{key: readVoltage.requestKey(), sentAt: sent, timeout: timeout})
+	}
+
+	outstanding.forgetOld(sent.Add(lifetimeInTimeouts * 30 * time.Second))
+	assert.False(t, outstanding.isEmpty())
+}
+
 func TestConflictsWithPendingRequests(t *testing.T) {
 	tests := []struct {
 		name               string
