@@ -37,9 +37,14 @@ has_cc  = $(shell command -v $(shell go env CC))
 race    = $(if $(and $(has_cgo),$(has_cc)),-race)
 
 # The race detector makes arithmetic ten times slower, so only the packages with goroutines run under it.
-concurrent_packages = $(shell go list ./protocol ./meter ./plugins/... ./internal/cli ./internal/poll/... \
-	./internal/shared/slave ./cmd/... ./billing/influx)
-other_packages = $(filter-out $(concurrent_packages),$(shell go list ./...))
+# The command line does much arithmetic too, so "make test" leaves its run under the detector to "make test-long".
+concurrent_packages = $(shell go list ./protocol ./meter ./plugins/... ./internal/poll/... ./internal/shared/slave ./billing/influx)
+command_packages    = $(shell go list ./internal/cli ./cmd/...)
+other_packages      = $(filter-out $(concurrent_packages) $(command_packages),$(shell go list ./...))
+
+# Many tests wait for a port or a process, so four packages run at once even on two processors.
+# The race detector would otherwise pause for a second at the end of each package.
+go_test := GORACE=atexit_sleep_ms=0 go test -p 4
 
 .PHONY: build help demo install dist telegraf clean
 .PHONY: test test-long test-e2e lint compare soak fuzz bench docs
@@ -78,12 +83,12 @@ clean: ## Remove everything that was built
 # ---- Checking.
 
 test: ## Run all tests, with only a few cases of each long statistical run
-	go test -short $(race) $(concurrent_packages)
-	go test -short $(other_packages)
+	@$(go_test) -short $(race) $(concurrent_packages)
+	@$(go_test) -short $(command_packages) $(other_packages)
 
 test-long: ## Run all tests, with the long statistical runs in full
-	go test $(race) $(concurrent_packages)
-	go test $(other_packages)
+	@$(go_test) $(race) $(command_packages) $(concurrent_packages)
+	@$(go_test) $(other_packages)
 
 test-e2e: build telegraf dist $(tools)/telegraf $(tools)/influx_inspect ## Test the built programs with Telegraf, InfluxDB and others
 	go test -tags e2e -count 1 -timeout 20m ./internal/test/e2e

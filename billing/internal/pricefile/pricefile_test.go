@@ -77,6 +77,9 @@ func TestWhenARowHolds(t *testing.T) {
 }
 
 func TestTenYearsWhoseHoursGiveWayToQuarters(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it parses 350,000 rows")
+	}
 	var text strings.Builder
 	for now, step := time.Date(2015, 1, 1, 0, 0, 0, 0, rome), time.Hour; now.Year() < 2026; now = now.Add(step) {
 		if fmt.Fprintf(&text, "%s;%d,5\n", now.Format("02.01.2006 15:04"), now.Minute()); now.Year() > 2015 {

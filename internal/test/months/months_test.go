@@ -56,10 +56,18 @@ func TestBillWithNightBandDemandAndExport(t *testing.T) {
 	assert.Equal(t, 240*0.10+484*0.20+5*3-10*0.05, total)
 }
 
+// seedCount returns how many seeds a test tries: all of them, or a third with -short.
+func seedCount(all uint64) uint64 {
+	if testing.Short() {
+		return all / 3
+	}
+	return all
+}
+
 func TestHonestMonthsRunForwardAndCoverEveryLoad(t *testing.T) {
 	t.Parallel()
 	seenLoads := map[string]bool{}
-	for seed := range uint64(100) {
+	for seed := range seedCount(100) {
 		m := Generate(seed, "")
 		seenLoads[m.Load] = true
 		require.Positive(t, m.Energy, m.String())
@@ -80,7 +88,7 @@ func TestHonestMonthsRunForwardAndCoverEveryLoad(t *testing.T) {
 
 func TestPowerAgreesWithTheCounter(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(150) {
+	for seed := range seedCount(150) {
 		m := Generate(seed, "")
 		if !m.HasPower || m.Interval > time.Minute {
 			continue
@@ -106,12 +114,7 @@ func haveSameSamples(a, b Month) bool {
 
 func TestFaultsChangeTheSamplesButNotTheTruth(t *testing.T) {
 	t.Parallel()
-	seeds := uint64(12)
-	if testing.Short() {
-		seeds = 3
-	}
-
-	for seed := range seeds {
+	for seed := range seedCount(12) {
 		honest := Generate(seed, "")
 		for _, fault := range Faults {
 			m := Generate(seed, fault)
