@@ -30,7 +30,7 @@ func (f *fieldColumns) UnmarshalJSON(text []byte) error {
 		text = text[length:]
 	}
 
-	*f = scanner.columns
+	*f = scanner.fields
 	return nil
 }
 
@@ -58,7 +58,7 @@ const rowDepth = 2
 
 // rowScanner sorts the values in the rows of a table into columns.
 type rowScanner struct {
-	columns fieldColumns
+	fields fieldColumns
 	// maxRows is the capacity that a new column gets.
 	maxRows int
 
@@ -84,14 +84,14 @@ func (s *rowScanner) take(token []byte) error {
 		s.position = 0
 	case ']':
 		s.depth--
-		if inRow && s.position != len(s.columns) {
+		if inRow && s.position != len(s.fields) {
 			return errRowLength
 		}
 	case ',':
 		s.position++
-		startsNewColumn := inRow && s.position > len(s.columns)
+		startsNewColumn := inRow && s.position > len(s.fields)
 		if startsNewColumn {
-			s.columns = append(s.columns, make([]point, 0, s.maxRows))
+			s.fields = append(s.fields, make([]point, 0, s.maxRows))
 		}
 	default:
 		if !inRow || !s.takeNumber(token) {
@@ -115,6 +115,6 @@ func (s *rowScanner) takeNumber(token []byte) bool {
 		return false
 	}
 	field := s.position - timeColumns
-	s.columns[field] = append(s.columns[field], point{unixNano: s.rowTime, value: value})
+	s.fields[field] = append(s.fields[field], point{unixNano: s.rowTime, value: value})
 	return true
 }

@@ -76,7 +76,7 @@ func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
 	if err != nil {
 		return err
 	}
-	isReading := indexOf(r.Measurements, measurement) >= 0
+	isWantedMeasurement := indexOf(r.Measurements, measurement) >= 0
 
 	for {
 		key, value, err := decoder.NextTag()
@@ -86,7 +86,7 @@ func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
 		if key == nil {
 			return nil // No tag is left.
 		}
-		if isReading {
+		if isWantedMeasurement {
 			r.noteTag(key, value)
 		}
 	}

@@ -34,9 +34,9 @@ type claimedPeriod struct {
 	percent decimal.Decimal
 }
 
-// claimedPeriods cuts the billed range wherever one of the claims starts or ends, and adds up the
+// splitRangeByClaims cuts the billed range wherever one of the claims starts or ends, and adds up the
 // percentages of the claims that hold in each period.
-func (s *Site) claimedPeriods(claims []counterClaim) []claimedPeriod {
+func (s *Site) splitRangeByClaims(claims []counterClaim) []claimedPeriod {
 	whole := s.wholeSpan()
 	// changeAt holds how much the claimed percentage changes at each time. The edges of the billed
 	// range are entered with no change, so that the periods cover all of it.
@@ -80,7 +80,7 @@ func (s *Site) unclaimedEnergy(meter string, children []string) decimal.Decimal 
 	claims := s.claimsIncludingAncestors(counter{meter: meter, field: ImportField})
 
 	var energy decimal.Decimal
-	for _, period := range s.claimedPeriods(claims) {
+	for _, period := range s.splitRangeByClaims(claims) {
 		own := s.imported(meter, period.Span)
 		for _, child := range children {
 			own -= s.imported(child, period.Span)
@@ -142,7 +142,7 @@ func (s *Site) overbillingOf(c counter) (Overbilling, bool) {
 
 // firstExcess finds the first time at which the claims add up to more than 100%. It leaves Meter empty.
 func (s *Site) firstExcess(claims []counterClaim) (Overbilling, bool) {
-	for _, period := range s.claimedPeriods(claims) {
+	for _, period := range s.splitRangeByClaims(claims) {
 		if period.percent.LessThanOrEqual(hundredPercent) {
 			continue
 		}

@@ -38,12 +38,12 @@ func (w *counterWindow) newFinding(kind result.FindingKind, from, to int64) resu
 		End:   w.setup.TimeOf(to),
 		Times: 1,
 	}
-	w.nameCounter(&finding)
+	w.fillCounterFields(&finding)
 	return finding
 }
 
-// nameCounter fills in the fields of a finding that say which counter it is about.
-func (w *counterWindow) nameCounter(finding *result.Finding) {
+// fillCounterFields fills in the fields of a finding that say which counter it is about.
+func (w *counterWindow) fillCounterFields(finding *result.Finding) {
 	finding.Series = w.series
 	finding.Description = w.description
 	finding.Unit = w.unit
@@ -96,7 +96,7 @@ func (w *counterWindow) fitToStatement(found *validate.Finding, readings []resul
 	finding := found.Finding
 	finding.Start = finding.Start.In(w.setup.Zone)
 	finding.End = finding.End.In(w.setup.Zone)
-	w.nameCounter(&finding)
+	w.fillCounterFields(&finding)
 
 	switch finding.Kind {
 	case result.DeadFinding, result.CacheFinding, result.ScaleFinding:
@@ -109,7 +109,7 @@ func (w *counterWindow) fitToStatement(found *validate.Finding, readings []resul
 	default:
 		// The quantity of a step explains why the closing less the opening reading is not the
 		// usage. A step that reaches beyond the readings has no part in that difference.
-		if !isWithinOneReading(&finding, readings) {
+		if !liesBetweenOpeningAndClosing(&finding, readings) {
 			finding.Quantity = decimal.Decimal{}
 		}
 	}
@@ -132,9 +132,9 @@ func (w *counterWindow) prorate(finding *result.Finding) {
 	finding.Counted = finding.Counted.Mul(timeInWindow).DivRound(wholeTime, quantityPlaces)
 }
 
-// isWithinOneReading reports whether a finding lies between the opening and the closing of one of
+// liesBetweenOpeningAndClosing reports whether a finding lies between the opening and the closing of one of
 // the readings. A finding at the very moment of an opening belongs to the statement before.
-func isWithinOneReading(finding *result.Finding, readings []result.Reading) bool {
+func liesBetweenOpeningAndClosing(finding *result.Finding, readings []result.Reading) bool {
 	for i := range readings {
 		opening := readings[i].Opening.Time
 		closing := readings[i].Closing.Time
