@@ -113,6 +113,7 @@ type beforeGuess struct {
 }
 
 // readInOtherFraming switches the framing after the guessed one has got no reply, and reads again.
+// The framing stays switched, even if this read fails too.
 func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, before beforeGuess) ([]byte, error) {
 	// A wrong guess is no fault of the slave's, so its requests are counted but not its errors.
 	requests := c.client.stats.Requests
@@ -128,7 +129,8 @@ func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, 
 	data, err := c.readWithRetries(ctx, dst, req, c.client.Retries)
 
 	// If this framing gets no reply either, the guess may have been right after all. The requests
-	// in both framings are then pending.
+	// in the guessed framing are then pending again, followed by the entries that this read has added.
+	// A request that was merged into an entry from before the guess adds no entry, and is not counted.
 	if err != nil && !c.shared.framingIsKnown() {
 		// A late reply may have settled older requests, and so made the list shorter than it was.
 		firstAdded := min(len(before.pending), len(outstanding.pending))

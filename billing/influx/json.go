@@ -84,6 +84,7 @@ func (s *rowScanner) take(token []byte) error {
 		s.position = 0
 	case ']':
 		s.depth--
+		// The time is at position 0 and is no field, so the last position is the number of fields.
 		if inRow && s.position != len(s.fields) {
 			return errRowLength
 		}

@@ -69,8 +69,8 @@ func (r *Reader) decodePoint(decoder *lineprotocol.Decoder) error {
 	return nil
 }
 
-// decodeSeriesKey decodes the measurement and the tags. It sets the point's meter only if the point
-// is a reading, and some field of that meter is needed.
+// decodeSeriesKey decodes the measurement and the tags. If the measurement is one of
+// r.Measurements, it notes the meter and the model in r.point. Otherwise it only checks the syntax.
 func (r *Reader) decodeSeriesKey(decoder *lineprotocol.Decoder) error {
 	measurement, err := decoder.Measurement()
 	if err != nil {

@@ -35,7 +35,7 @@ type claimedPeriod struct {
 }
 
 // splitRangeByClaims cuts the billed range wherever one of the claims starts or ends, and adds up the
-// percentages of the claims that hold in each period.
+// percentages of the claims in each period. The periods cover the whole range, so some may have 0%.
 func (s *Site) splitRangeByClaims(claims []counterClaim) []claimedPeriod {
 	whole := s.wholeSpan()
 	// changeAt holds how much the claimed percentage changes at each time. The edges of the billed
@@ -75,7 +75,8 @@ func (s *Site) Unbilled() []result.Unbilled {
 	return all
 }
 
-// unclaimedEnergy returns the energy that a meter has counted beyond its children, and that no claim takes.
+// unclaimedEnergy returns the energy that a meter has counted beyond its children, and that no claim
+// takes. It is negative if the children have counted more than the meter.
 func (s *Site) unclaimedEnergy(meter string, children []string) decimal.Decimal {
 	claims := s.claimsIncludingAncestors(counter{meter: meter, field: ImportField})
 

@@ -42,7 +42,7 @@ func (w *counterWindow) newFinding(kind result.FindingKind, from, to int64) resu
 	return finding
 }
 
-// fillCounterFields fills in the fields of a finding that say which counter it is about.
+// fillCounterFields notes in a finding which counter it is about, and whether that one is subtracted.
 func (w *counterWindow) fillCounterFields(finding *result.Finding) {
 	finding.Series = w.series
 	finding.Description = w.description
@@ -90,8 +90,10 @@ func (w *counterWindow) isMuchUsageUnseen() bool {
 	return 100*unseen > allowedPercent*used
 }
 
-// fitToStatement completes a finding of validation for a statement with those readings. It names
-// the counter, puts the times on the local clock, and keeps only this statement's part of a quantity.
+// fitToStatement completes a finding of validation for a statement. Each of the readings is a row of
+// that statement, with an opening and a closing value. It names the counter, puts the times on the
+// local clock, and keeps only this statement's part of a quantity. It marks the standstill of a
+// subtracted meter as doubtful, unless the power shows that nothing was used.
 func (w *counterWindow) fitToStatement(found *validate.Finding, readings []result.Reading) result.Finding {
 	finding := found.Finding
 	finding.Start = finding.Start.In(w.setup.Zone)
@@ -132,8 +134,8 @@ func (w *counterWindow) prorate(finding *result.Finding) {
 	finding.Counted = finding.Counted.Mul(timeInWindow).DivRound(wholeTime, quantityPlaces)
 }
 
-// liesBetweenOpeningAndClosing reports whether a finding lies between the opening and the closing of one of
-// the readings. A finding at the very moment of an opening belongs to the statement before.
+// liesBetweenOpeningAndClosing reports whether a finding lies within one of a statement's rows of
+// readings. A finding at the very moment of an opening belongs to the statement before.
 func liesBetweenOpeningAndClosing(finding *result.Finding, readings []result.Reading) bool {
 	for i := range readings {
 		opening := readings[i].Opening.Time

@@ -122,25 +122,31 @@ func (s *step) largestApplianceUsage() float64 {
 }
 
 // mayHideAnotherMeter reports whether a rise that is spread over a stretch may really be a change
-// of meter. That is so if even its average is far above anything that this meter has drawn, or if
-// it holds a wrap that nobody saw. An example is 100, 101, 102, a day's gap, 400, 401.
+// of meter. That is so if even its average rate is far above anything that this meter has drawn, as
+// in 100, 101, 102, a day's gap, 400, 401. It is also so if the rise holds a wrap that nobody saw.
 func (s *step) mayHideAnotherMeter(spreadOver *Stretch) bool {
-	// A smaller rise is no change of meter, since no spare reads so nearly the same.
+	// A replacement meter is unlikely to read within this of the old one.
 	const leastDifference = 5 * OneUnit
 
 	if s.from.isDeclared() && s.to.isDeclared() {
-		return false
+		return false // The user vouches for both readings.
 	}
 	if s.wraps() {
 		return true
 	}
+	return s.rise > leastDifference && s.isFarAboveBaseline(s.timeForRise(spreadOver), estimateTolerance)
+}
 
-	// The step's own duration can be the longer one, since it allows for the roughly noted time of
-	// a declared reading. A standstill counts from when the counter last changed, even before a gap.
-	duration := max(spreadOver.To-spreadOver.From, s.duration())
-	includesStandstill := spreadOver.From < s.from.lastAt
-	if includesStandstill {
-		duration = spreadOver.To - s.from.unchangedSince
+// timeForRise returns how many nanoseconds the counter had for a rise that is spread over a stretch.
+func (s *step) timeForRise(spreadOver *Stretch) int64 {
+	// A stretch that starts before the last sample of the earlier reading covers a standstill.
+	// The counter then had all the time since it last changed, even if that was before a gap.
+	coversStandstill := spreadOver.From < s.from.lastAt
+	if coversStandstill {
+		return spreadOver.To - s.from.unchangedSince
 	}
-	return s.rise > leastDifference && s.isFarAboveBaseline(duration, estimateTolerance)
+
+	// The step's own duration can be longer than the stretch, because it allows for the roughly
+	// noted time of a declared reading.
+	return max(spreadOver.To-spreadOver.From, s.duration())
 }

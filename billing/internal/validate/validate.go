@@ -56,22 +56,23 @@ func (c *Counter) runBaselinePass(ctx context.Context) (*counterStats, error) {
 	return pass.finish(c.Role), nil
 }
 
-// withObservedTick returns the counter with the resolution of its models limited to the tick that
-// its samples show. Once finer ticks have been seen, the coarsest tick of a model no longer excuses
-// a rise. If too few rises have been seen to know the tick, the counter is returned unchanged.
+// withObservedTick returns a copy of the counter that knows the size of its ticks better.
+//
+// Validation tolerates a rise of one tick at any time, and assumes the largest tick that the model
+// may have. If the samples show a smaller tick, the copy uses that, but never less than one unit.
+// If too few rises have been seen to know the tick, the counter is returned unchanged.
 func (c *Counter) withObservedTick(stats *counterStats) *Counter {
 	if stats.loggedRises < minRisesForTick {
 		return c
 	}
 
-	// As in [reading.coarsestTick], a rise of up to one unit may always be a single tick.
-	coarsestTick := max(OneUnit, stats.tick)
+	observedTick := max(OneUnit, stats.tick)
 	lookUp := c.Model
 
 	refined := *c
 	refined.Model = func(name string) Model {
 		model := lookUp(name)
-		model.Resolution = min(model.Resolution, coarsestTick)
+		model.Resolution = min(model.Resolution, observedTick)
 		return model
 	}
 	return &refined
