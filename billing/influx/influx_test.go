@@ -114,6 +114,7 @@ func TestBrokenRepliesAreErrors(t *testing.T) {
 		{name: "empty", body: "", want: "empty"},
 		{name: "text for a number", body: strings.Replace(wholeChunk, "1.5", `"1,5"`, 1), want: "numbers"},
 		{name: "short row", body: strings.Replace(wholeChunk, ",null", "", 1), want: "differ in length"},
+		{name: "row without a time", body: strings.Replace(wholeChunk, "1709251200000000001", "null", 1), want: "no time"},
 		{name: "other JSON", body: "{}", want: "no result"},
 		{name: "web page", body: "<html>", want: "not whole"},
 		{

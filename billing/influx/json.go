@@ -3,6 +3,7 @@ package influx
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -72,13 +73,17 @@ type rowScanner struct {
 }
 
 // take handles the next token of the rows, as [tokenLength] cuts them. It returns an error if a
-// value is not a number or null, or if a row is shorter than an earlier one.
+// value is not a number or null, if a row has no time, or if a row is shorter than an earlier one.
 func (s *rowScanner) take(token []byte) error {
 	inRow := s.depth == rowDepth
 
 	switch token[0] {
 	case ' ', '\n', '\r', '\t':
-	case 'n': // A null is a field that this row does not have.
+	case 'n':
+		// A null is a field that this row does not have. Every row must have its time, though.
+		if inRow && s.position == 0 {
+			return errors.New("a row has no time")
+		}
 	case '[':
 		s.depth++
 		s.position = 0
