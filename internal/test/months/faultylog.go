@@ -23,8 +23,8 @@ func (l *faultyLog) drawRow() int {
 	m := l.month
 	if l.chance(0.2) {
 		edge := pick(l.random, m.From, m.To)
-		rowsEarlier := time.Duration(l.Int64N(2))
-		return firstFrom(l.rows, edge.Add(-rowsEarlier*m.Interval))
+		rowsEarlier := l.Int64N(2)
+		return firstFrom(l.rows, edge.Add(-time.Duration(rowsEarlier)*m.Interval))
 	}
 
 	intoMonth := time.Duration(l.Int64N(int64(m.To.Sub(m.From))))

@@ -150,7 +150,8 @@ func drawSetting(r random, needsElectricity bool) (m Month, model string) {
 	monthOfYear := time.Month(r.intBetween(1, 12))
 	m.From = time.Date(2024, monthOfYear, 1, 0, 0, 0, 0, rome)
 	m.To = m.From.AddDate(0, 1, 0)
-	m.Interval = pick[time.Duration](r, 1, 2, 5, 10, 15, 30, 60) * time.Minute
+	minutes := pick(r, 1, 2, 5, 10, 15, 30, 60)
+	m.Interval = time.Duration(minutes) * time.Minute
 	m.HasPower = r.chance(0.5)
 
 	model = pick(r, electricModels...)

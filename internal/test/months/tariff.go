@@ -144,7 +144,7 @@ type tomlWriter struct {
 }
 
 func (w *tomlWriter) linef(format string, args ...any) {
-	fmt.Fprintf(w, format+"\n", args...)
+	fmt.Fprintf(&w.Builder, format+"\n", args...)
 }
 
 // table starts an entry of an array of tables, after an empty line.

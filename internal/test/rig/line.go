@@ -161,8 +161,8 @@ func (l *Line) applyFault(fault Fault, r *slave.Request, reply []byte) delivery 
 		d.due = d.due.Add(l.Timeout * 3 / 2)
 		d.takesNewestTransaction = fault == Relabelled
 	case VeryLate:
-		tenths := time.Duration(20 + l.Random.IntN(25))
-		d.due = d.due.Add(l.Timeout * tenths / 10)
+		tenths := 20 + l.Random.IntN(25)
+		d.due = d.due.Add(l.Timeout * time.Duration(tenths) / 10)
 	case StrayBefore:
 		frame = append(l.noise(), frame...)
 	case StrayAfter:
