@@ -89,7 +89,7 @@ func (s *Site) unclaimedEnergy(meter string, children []string) decimal.Decimal 
 
 		// Claims of more than 100% leave nothing unclaimed. [Site.Overbillings] reports such excess.
 		unclaimedPercent := decimal.Max(decimal.Zero, hundredPercent.Sub(period.percent))
-		energy = energy.Add(own.Decimal().Mul(fractionOf(unclaimedPercent)))
+		energy = energy.Add(own.Decimal().Mul(FractionOf(unclaimedPercent)))
 	}
 	return energy
 }

@@ -46,11 +46,11 @@ func (t Term) IsSubtracted() bool {
 
 // partOf returns the account's part of a quantity that the meter has counted.
 func (t Term) partOf(quantity decimal.Decimal) decimal.Decimal {
-	return quantity.Mul(fractionOf(t.Percent))
+	return quantity.Mul(FractionOf(t.Percent))
 }
 
-// fractionOf divides a percentage by 100 exactly, so that 40 gives 0.4.
-func fractionOf(percent decimal.Decimal) decimal.Decimal {
+// FractionOf divides a percentage by 100 exactly, so that 40 gives 0.4.
+func FractionOf(percent decimal.Decimal) decimal.Decimal {
 	return percent.Shift(-2)
 }
 

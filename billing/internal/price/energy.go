@@ -131,7 +131,7 @@ func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Sp
 	switch {
 	case limit.OfActive:
 		bound.Active = new(p.sumEnergy(KWh, period, spans))
-		bound.Value = bound.Active.Mul(fractionOf(bound.Rate))
+		bound.Value = bound.Active.Mul(allocate.FractionOf(bound.Rate))
 	case limit.PerDay:
 		bound.Days = period.days
 		bound.Value = bound.Rate.Mul(decimalOf(period.days))

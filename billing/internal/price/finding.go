@@ -94,7 +94,7 @@ func (p *pricer) checkRegisters() {
 		return
 	}
 
-	onePercentOfTotal := total.Abs().Mul(fractionOf(one))
+	onePercentOfTotal := total.Abs().Mul(allocate.FractionOf(one))
 	oneKWh := one
 	tolerance := decimal.Max(onePercentOfTotal, oneKWh)
 

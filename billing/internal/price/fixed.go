@@ -3,6 +3,7 @@ package price
 import (
 	"github.com/shopspring/decimal"
 
+	"github.com/wattline/wattline/billing/internal/allocate"
 	"github.com/wattline/wattline/billing/result"
 )
 
@@ -42,7 +43,7 @@ func (p *pricer) percentLines(percentage *Charge) []draftLine {
 		draft.Description = p.supply.describeLine(percentage, draft.Basis)
 		draft.Basis.Measured = taxed.Amount
 		draft.Quantity = taxed.Amount
-		draft.Price = fractionOf(percentage.Price)
+		draft.Price = allocate.FractionOf(percentage.Price)
 		drafts = append(drafts, *draft)
 	}
 	return drafts

@@ -139,7 +139,7 @@ func withLateActive(issued *result.Bound, lateActive decimal.Decimal) *result.Bo
 		return issued
 	}
 	active := issued.Active.Add(lateActive)
-	return &result.Bound{Value: active.Mul(fractionOf(issued.Rate)), Rate: issued.Rate, Active: &active}
+	return &result.Bound{Value: active.Mul(allocate.FractionOf(issued.Rate)), Rate: issued.Rate, Active: &active}
 }
 
 // priceLateFromFile gives a line for late usage its cost from the charge's price file.

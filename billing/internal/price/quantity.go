@@ -8,11 +8,6 @@ import (
 
 var one = decimal.NewFromInt(1)
 
-// fractionOf divides a percentage by 100 exactly, so that 22 gives 0.22.
-func fractionOf(percent decimal.Decimal) decimal.Decimal {
-	return percent.Shift(-2)
-}
-
 // quantityOf returns the quantity that a line charges for: the measured quantity, cut to the slice
 // between its limits, and then multiplied by its factors.
 func quantityOf(basis *result.Basis) decimal.Decimal {
