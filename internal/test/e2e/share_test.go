@@ -88,7 +88,7 @@ func TestCommissioningBesideTheLogger(t *testing.T) {
 
 	host, port, _ := strings.Cut(line.proxyAddress, ":")
 	require.Contains(t, run(t, "mbpoll", "-1", "-a", fmt.Sprint(foreignSlave), "-p", port, host), "1234")
-	require.Regexp(t, `(?s)DMED330.*voltage +2[23]`, run(t, wattline, "read", "--config", config, "--meter", "main"))
+	require.Regexp(t, `DMED330[^$]*voltage +2[23]`, run(t, wattline, "read", "--config", config, "--meter", "main"))
 
 	failingCommands := []struct {
 		command string
