@@ -216,6 +216,64 @@ func TestLines(t *testing.T) {
 	}
 }
 
+func TestBillsForPartsOfAMonthShareItsBlock(t *testing.T) {
+	// April has 30 days, so 300 kWh a month are 10 kWh a day. The load is 48 kWh a day.
+	const blocks = `
+		{name = "Low", per = "kWh", up_to = 300, price = 0.1},
+		{name = "High", per = "kWh", above = 300, price = 0.5}`
+	firstHalf := between("2024-04-01", "2024-04-15")
+	secondHalf := between("2024-04-15", "2024-05-01")
+	history := billing.Memory{series("m", importField): steady(2)}
+
+	tests := []struct {
+		name  string
+		lines string
+		// keys are added to the account.
+		keys string
+		span billing.Range
+		want []string
+	}{
+		{
+			name: "the first half", lines: blocks, span: firstHalf,
+			want: []string{"Low: 140 x 0.1 = 14", "High: 532 x 0.5 = 266", "total 280"},
+		},
+		{
+			name: "the second half, which makes 600 with the first", lines: blocks, span: secondHalf,
+			want: []string{"Low: 160 x 0.1 = 16", "High: 608 x 0.5 = 304", "total 320"},
+		},
+		{
+			name: "a month that only a move cuts", lines: blocks, keys: "move_in = 2024-04-15", span: april,
+			want: []string{"Low: 300 x 0.1 = 30", "High: 468 x 0.5 = 234", "total 264"},
+		},
+		{
+			name: "a move in a half", lines: blocks, keys: "move_in = 2024-04-10", span: firstHalf,
+			want: []string{"Low: 140 x 0.1 = 14", "High: 100 x 0.5 = 50", "total 64"},
+		},
+		{
+			name:  "a charge for two of the account's five days in a half",
+			lines: `{name = "Low", per = "kWh", up_to = 300, price = 1, from = 2024-04-13}`,
+			keys:  "move_in = 2024-04-10", span: firstHalf,
+			want: []string{"Low: 56 x 1 = 56", "total 56"},
+		},
+		{
+			name:  "a value of the account",
+			lines: `{name = "Low", per = "kWh", up_to = "block", price = 1}`, span: between("2024-04-01", "2024-04-04"),
+			want: []string{"Low: 10 x 1 = 10", "total 10"},
+		},
+		{
+			name:  "a limit on power",
+			lines: `{name = "Peak", per = "kW", above = 1.5, price = 30}`, span: firstHalf,
+			want: []string{"Peak: 0.5 x 30 x 14/30 = 7", "total 7"},
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			config := configWithLines(test.lines) + "\n" + test.keys
+			require.Equal(t, test.want, linesOf(billFirst(t, config, test.span, history)))
+		})
+	}
+}
+
 func TestLinesComeBetweenThePriceKeysAndTheirTax(t *testing.T) {
 	const tariff = `
 		[[tariff]]

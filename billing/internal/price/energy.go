@@ -127,7 +127,6 @@ func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Sp
 		bound.Rate = p.supply.Values[limit.ValueName]
 	}
 
-	billedDaysOfMonth := p.supply.daysIn(p.supply.slotsOfMonth(period.firstDay))
 	switch {
 	case limit.OfActive:
 		bound.Active = new(p.sumEnergy(KWh, period, spans))
@@ -135,15 +134,39 @@ func (p *pricer) boundFor(limit *Limit, period chargePeriod, spans []allocate.Sp
 	case limit.PerDay:
 		bound.Days = period.days
 		bound.Value = bound.Rate.Mul(decimalOf(period.days))
-	case period.charge.Per.IsPeak(), period.days == billedDaysOfMonth:
-		// A limit on power is never divided. Nor is a limit on energy if the month has only this period.
+	case period.charge.Per.IsPeak():
+		bound.Value = bound.Rate // A limit on power is never divided.
+	default:
 		bound.Value = bound.Rate
-	case period.days > 0:
-		// The periods of a month divide its limit among them by their days. A period in which no day
-		// starts matches no case, so its limit stays 0.
-		bound.Days = period.days
-		bound.OfDays = billedDaysOfMonth
-		bound.Value = prorate(bound.Rate, period.days, billedDaysOfMonth, energyPlaces)
+		days, ofDays := p.supply.partOfMonthlyLimit(period)
+		if days != ofDays {
+			bound.Days = days
+			bound.OfDays = ofDays
+			bound.Value = prorate(bound.Rate, days, ofDays, energyPlaces)
+		}
 	}
 	return bound
+}
+
+// partOfMonthlyLimit returns the fraction of a month's limit on energy that falls to a period.
+// Its denominator is never 0.
+//
+// The range gets a part of the limit by its days in the month, so that bills for the parts of a
+// month share one limit. A move does not reduce that part. If the account's days in the month fall
+// into several periods, those divide the range's part among them by their days.
+func (m *Measured) partOfMonthlyLimit(period chargePeriod) (days, ofDays int) {
+	daysOfMonth := period.firstDay.DaysInMonth()
+	daysOfRange := m.Timetable.daysInMonthOf(period.firstDay)
+	daysOfAccount := m.daysIn(m.slotsOfMonth(period.firstDay))
+
+	switch {
+	case period.days == daysOfAccount: // The month has only this period.
+		return daysOfRange, daysOfMonth
+	case daysOfAccount == daysOfRange: // No move cuts the month.
+		return period.days, daysOfMonth
+	case daysOfRange == daysOfMonth: // The range does not cut the month.
+		return period.days, daysOfAccount
+	default:
+		return daysOfRange * period.days, daysOfMonth * daysOfAccount
+	}
 }

@@ -122,9 +122,9 @@ func TestLinesOfEachKindOfCharge(t *testing.T) {
 			},
 			want: []string{
 				"Low: 500 x 0.1 = 50.00",
-				"Low: 240 x 0.1 = 24.00",
+				"Low: 161.29 x 0.1 = 16.13", // The range has 10 of this month's 31 days.
 				"High: 220 x 0.2 = 44.00",
-				"High: 0 x 0.2 = 0.00",
+				"High: 78.71 x 0.2 = 15.74",
 			},
 		},
 		{

@@ -116,6 +116,14 @@ func (t *Tariff) Timetable(from, to time.Time, period string) *Timetable {
 	return &Timetable{Tariff: t, Slots: slots, Grid: &allocate.Grid{Cuts: cuts}, filePrices: filePrices}
 }
 
+// daysInMonthOf returns how many days start in the timetable's range, and in the same month as a day.
+func (t *Timetable) daysInMonthOf(day calendar.Date) int {
+	zone := t.Slots[0].Start.Location()
+	monthStart := day.FirstOfMonth().Start(zone)
+	monthEnd := day.NextMonth().Start(zone)
+	return calendar.CountDays(calendar.Between(t.Slots, monthStart, monthEnd))
+}
+
 // files returns each price file of the tariff once.
 func (t *Tariff) files() []*File {
 	var files []*File
