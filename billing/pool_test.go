@@ -115,6 +115,13 @@ func TestPools(t *testing.T) {
 			want:   "A 620, B 100, C 210, O 0",
 		},
 		{
+			name: "nor is it if the new tenant has one more meter",
+			others: flatA + flatB + "move_out = 2024-03-11" + owner +
+				"[[account]]\nname = 'C'\nmeters = ['main', 'b']\nvalues = {area = 50}\nmove_in = 2024-03-11",
+			pool: poolOf930 + "by = 'area'\nowner = 'O'",
+			want: "A 620, B 100, O 0, C 210",
+		},
+		{
 			name:   "a flat that has long been empty",
 			others: flatA + flatB + "move_out = 2023-01-01" + owner,
 			pool:   poolOf930 + "by = 'equal'\nowner = 'O'",

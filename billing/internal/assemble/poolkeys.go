@@ -3,7 +3,6 @@ package assemble
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -136,8 +135,8 @@ func (d *Draft) vacantKey(pool *setup.Pool, isWeightedByDays bool) decimal.Decim
 	var tenancies []allocate.Tenancy
 	for _, member := range pool.Members {
 		tenancies = append(tenancies, allocate.Tenancy{
-			Premises: premisesOf(pool, member),
-			Span:     d.wholeTenancy(member),
+			Parts: partsOfPremises(pool, member),
+			Span:  d.wholeTenancy(member),
 		})
 	}
 	billedRange := allocate.Span{From: d.setup.Range.From.UnixNano(), To: d.setup.Range.To.UnixNano()}
@@ -165,16 +164,19 @@ func (d *Draft) vacantKey(pool *setup.Pool, isWeightedByDays bool) decimal.Decim
 	return sum
 }
 
-// premisesOf returns a text that is equal for the members which may follow each other in the same
-// premises. Those have the same meters of their own or, if they have none, the same key and the
-// same percentages of shared meters.
-func premisesOf(pool *setup.Pool, member *setup.Account) string {
+// partsOfPremises returns the texts by which members are known to follow each other in the same
+// premises. These stand for a member's own meters. A member that has none is known by its key and
+// its percentages of shared meters.
+func partsOfPremises(pool *setup.Pool, member *setup.Account) []string {
 	if len(member.Meters) == 0 {
-		return fmt.Sprint(pool.Key(member), member.Shares)
+		return []string{fmt.Sprint("key ", pool.Key(member), member.Shares)}
 	}
 
-	meters := slices.Sorted(slices.Values(member.Meters))
-	return fmt.Sprintf("%q", meters)
+	var parts []string
+	for _, meter := range member.Meters {
+		parts = append(parts, "meter "+meter)
+	}
+	return parts
 }
 
 // wholeTenancy returns the time from an account's move-in to its move-out, also outside the range.
