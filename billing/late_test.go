@@ -210,6 +210,7 @@ func TestLateEnergyOfAPool(t *testing.T) {
 	statement := billAfter(t, issued, config, april, steady(1)).Statements[0]
 
 	require.Equal(t, "868", figure(statement.Total), "720 kWh of April, and 148 of March")
+	require.Equal(t, "868", figure(statement.Lines[0].Basis.Share.Energy), "the cost is for both")
 }
 
 // drawWrappingCounter returns the samples of a counter that wraps to zero early in March.

@@ -173,6 +173,18 @@ func TestPoolLineShowsWholeKeyAndSum(t *testing.T) {
 	require.Equal(t, "150", line.Basis.Share.Keys.String())
 }
 
+func TestPoolLineShowsTheEnergyThatTheInvoicesCover(t *testing.T) {
+	const config = flatA + pool + "by = 'equal'\nmeters = ['main']\n" +
+		"invoice = [{from = 2024-02-15, to = 2024-03-15, amount = 290}]"
+
+	share := billFirst(t, config, march, twoFlats()).Lines[0].Basis.Share
+	require.Equal(t, "140", share.Whole.String())
+	require.Equal(t, "3360", figure(share.Energy), "10 kW for 14 days")
+
+	share = billFirst(t, config, april, twoFlats()).Lines[0].Basis.Share
+	require.Nil(t, share.Energy)
+}
+
 func TestInvoiceAddsUpOverSuccessiveBills(t *testing.T) {
 	const config = owner + pool + `
 		by = "equal"

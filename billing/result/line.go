@@ -89,7 +89,8 @@ type Basis struct {
 type Share struct {
 	// Whole is the cost of the pool, and Keys is the sum of the keys of all its payers.
 	Whole, Keys decimal.Decimal
-	// Energy is the pool's own energy in kWh. It is nil if the pool has no meters.
+	// Energy is the energy in kWh that Whole pays for. It is nil if the pool has no meters, or if
+	// no invoice covers any of their readings.
 	Energy *decimal.Decimal
 	// By says what the keys are: "usage", "equal", or the name of a value of the accounts.
 	By string

@@ -34,6 +34,9 @@ type Draft struct {
 	// lateEnergy holds, for each account, the imported energy in kWh that its last issued bill has
 	// missed. It counts in the account's key in a pool that goes by usage.
 	lateEnergy map[*setup.Account]decimal.Decimal
+	// paidEnergy holds, for each pool, the energy in kWh that its cost pays for. It is nil for a
+	// pool of which that is not known.
+	paidEnergy map[*setup.Pool]*decimal.Decimal
 	// site is nil until [Draft.AddSite].
 	site *allocate.Site
 }
@@ -53,6 +56,7 @@ func NewDraft(plan *query.Plan, withDaily bool) *Draft {
 		},
 		statements: map[*setup.Account]*result.Statement{},
 		lateEnergy: map[*setup.Account]decimal.Decimal{},
+		paidEnergy: map[*setup.Pool]*decimal.Decimal{},
 	}
 }
 
@@ -64,6 +68,7 @@ func (d *Draft) AddStatement(account *setup.Account, usage *measure.Usage, bills
 		if account.Pool.Invoices != nil {
 			d.addInvoices(&statement, account.Pool)
 		}
+		d.paidEnergy[account.Pool] = paidEnergyOf(account.Pool, &statement, usage)
 		d.report.Pools = append(d.report.Pools, statement)
 		return
 	}

@@ -124,7 +124,7 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 	share := &result.Share{
 		Whole:  *split.cost.Total,
 		Keys:   split.keySum,
-		Energy: split.cost.Energy,
+		Energy: d.paidEnergy[pool],
 		By:     pool.By,
 	}
 	if account == pool.Owner {
