@@ -8,9 +8,9 @@ import (
 
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/allocate"
-	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/setup"
 	"github.com/wattline/wattline/billing/result"
+	"github.com/wattline/wattline/internal/shared/average"
 )
 
 // poolSplit is a pool's cost, divided among the accounts that pay it.
@@ -153,12 +153,12 @@ func (d *Draft) poolLine(split *poolSplit, account *setup.Account, statement *re
 // amount may have been rounded the other way so that the shares add up. The price is then the
 // amount divided by the account's own key.
 func pricePerKey(share *result.Share, key, amount decimal.Decimal, places int32) decimal.Decimal {
-	commonPrice := price.AveragePrice(share.Whole, share.Keys, places)
+	commonPrice := average.Price(share.Whole, share.Keys, places)
 	amountAtCommonPrice := commonPrice.Mul(key).Round(places)
 	if amountAtCommonPrice.Equal(amount) {
 		return commonPrice
 	}
-	return price.AveragePrice(amount, key, places)
+	return average.Price(amount, key, places)
 }
 
 // keyUnit returns the unit of a pool's keys, such as "kWh", "share" or "area-days".

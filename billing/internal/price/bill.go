@@ -5,6 +5,7 @@ import (
 
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/result"
+	"github.com/wattline/wattline/internal/shared/average"
 )
 
 // Money says how amounts are written.
@@ -158,7 +159,7 @@ func (p *pricer) addToBill(draft draftLine) {
 	places := p.money.Decimals
 	if draft.exactCost != nil {
 		draft.Amount = draft.exactCost.Round(places)
-		draft.Price = AveragePrice(*draft.exactCost, draft.Quantity, places)
+		draft.Price = average.Price(*draft.exactCost, draft.Quantity, places)
 	} else {
 		draft.Amount = prorate(draft.Quantity.Mul(draft.Price), draft.Days, draft.MonthDays, places)
 	}

@@ -11,17 +11,6 @@ import (
 	"github.com/wattline/wattline/internal/test/seeded"
 )
 
-func TestAveragePriceGivesTheAmountBack(t *testing.T) {
-	seeded.Property(t, func(t *rapid.T) {
-		cost := decimal.New(rapid.Int64Range(-1e9, 1e9).Draw(t, "cost"), -3)
-		quantity := decimal.New(rapid.Int64Range(1, 1e11).Draw(t, "quantity"), -3)
-
-		amount := AveragePrice(cost, quantity, 2).Mul(quantity).Round(2)
-
-		require.Equal(t, cost.Round(2).String(), amount.String())
-	})
-}
-
 func TestSlicesOfAQuantityAddUp(t *testing.T) {
 	seeded.Property(t, func(t *rapid.T) {
 		drawKWh := func(least int64) decimal.Decimal {
