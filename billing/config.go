@@ -34,6 +34,9 @@ type Account = config.Account
 // Counter is a pulse counter that is billed in its own unit.
 type Counter = config.Counter
 
+// Item is an amount that an [Account] is billed once.
+type Item = config.Item
+
 // Meter holds what is known of one meter beyond its samples.
 type Meter = config.Meter
 

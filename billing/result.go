@@ -65,6 +65,7 @@ const (
 	MinimumLine    = result.MinimumLine
 	AdjustmentLine = result.AdjustmentLine
 	PoolLine       = result.PoolLine
+	ItemLine       = result.ItemLine
 )
 
 // OtherHours is the band of the time outside every other band.

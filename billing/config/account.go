@@ -4,6 +4,9 @@ package config
 // meters, less that of Subtract.
 type Account struct {
 	Name string `toml:"name"`
+	// Aliases are the earlier names of the account. Only issuing uses them: an adjustment to a bill
+	// that has one of these names goes to this account.
+	Aliases []string `toml:"aliases"`
 	// Tariff names the tariff of the account's energy. If it is empty, the statement shows the
 	// usage without prices.
 	Tariff string `toml:"tariff"`
@@ -23,6 +26,7 @@ type Account struct {
 	Counters []Counter `toml:"counter"`
 	// Values are numbers that charges and pools can name, such as a contracted power or an area.
 	Values map[string]Number `toml:"values"`
+	Items  []Item            `toml:"item"`
 
 	// Address, TaxID and Language are used only to print the bill.
 	Address  []string `toml:"address"`
@@ -44,4 +48,14 @@ type Counter struct {
 	Tariff string `toml:"tariff"`
 	// MaxPerHour is the fastest plausible rise of the counter. Nil means 20,000.
 	MaxPerHour *Number `toml:"max_per_hour"`
+}
+
+// Item is an amount that an [Account] is billed once, after tax, such as a deposit or a fee.
+// It is known by its date and its name.
+type Item struct {
+	Date Date `toml:"date"`
+	// Name is the description of the item's line on the bill.
+	Name string `toml:"name"`
+	// Amount is negative for a credit, such as an advance payment. An amount of 0 gives no line.
+	Amount *Number `toml:"amount"`
 }

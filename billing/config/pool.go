@@ -5,6 +5,9 @@ package config
 type Pool struct {
 	// Name is the description of the pool's line on each bill.
 	Name string `toml:"name"`
+	// Aliases are the earlier names of the pool. Only issuing uses them: it gives this pool's
+	// invoices to the issued bills that have a share of a pool of such a name.
+	Aliases []string `toml:"aliases"`
 
 	// Meters, Shares, Subtract, Tariff and Values mean the same as in an [Account].
 	Meters   []string          `toml:"meters"`

@@ -22,6 +22,7 @@ const (
 	MinimumLine    Kind = "minimum"    // A top-up to a month's minimum amount.
 	AdjustmentLine Kind = "adjustment" // A correction of a bill that is already issued.
 	PoolLine       Kind = "pool"       // The account's share of a pool.
+	ItemLine       Kind = "item"       // An amount that is billed once, after tax.
 )
 
 // OtherHours is the name of the band that covers the time outside every other band.

@@ -4,7 +4,8 @@
 //  1. The statement of each account and each pool (statement.go, daily.go, invoice.go).
 //  2. The landlord's part, which compares the meters with each other (landlord.go).
 //  3. Each account's share of a pool's cost (poolkeys.go, poolshare.go).
-//  4. The notes, which put the findings into English (notes.go, wordings.go).
+//  4. Each account's items (item.go).
+//  5. The notes, which put the findings into English (notes.go, wordings.go).
 package assemble
 
 import (
@@ -99,9 +100,13 @@ func (d *Draft) AddSite(site *measure.Site) error {
 	return nil
 }
 
-// Finish adds the notes and the last warnings, and returns the report. The unknown meters are those
-// that have samples but are not in the config. Each of them gets a warning.
+// Finish adds the items, the notes and the last warnings, and returns the report. The unknown meters
+// are those that have samples but are not in the config. Each of them gets a warning.
 func (d *Draft) Finish(unknownMeters []string) *result.Report {
+	for _, account := range d.plan.Accounts {
+		d.addItems(account)
+	}
+
 	// The statements after the reported ones were made only because a pool is divided by their usage.
 	d.report.Statements = d.report.Statements[:d.plan.Reported]
 

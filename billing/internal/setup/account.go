@@ -21,6 +21,8 @@ type Account struct {
 	Shares map[string]config.Number
 	// Supplies holds the account's electricity, if it has any, and then its pulse counters.
 	Supplies []*Supply
+	// Items are as the config has them. Each has a date, a name and an amount.
+	Items []config.Item
 	// Pool is nil unless the account stands for the cost of that pool.
 	Pool *Pool
 
@@ -92,6 +94,9 @@ func (s *Setup) newAccount(table *config.Account) (*Account, *config.Error) {
 	if err := checkAccountKeys(table); err != nil {
 		return nil, err
 	}
+	if err := s.checkItems(table.Items); err != nil {
+		return nil, err
+	}
 
 	supplies, err := s.newSupplies(table)
 	if err != nil {
@@ -108,6 +113,7 @@ func (s *Setup) newAccount(table *config.Account) (*Account, *config.Error) {
 		Meters:   table.Meters,
 		Shares:   table.Shares,
 		Supplies: supplies,
+		Items:    table.Items,
 		values:   values,
 	}, nil
 }

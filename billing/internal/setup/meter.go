@@ -11,7 +11,7 @@ import (
 // The limits on the [[meter]] tables.
 const (
 	maxMeters  = 20_000
-	maxAliases = 100 // This is for each meter.
+	maxAliases = 100 // This is for each meter, and also for each account and pool.
 	// maxNesting is the longest chain of meters that feed one another.
 	maxNesting = 20
 )

@@ -146,7 +146,7 @@ func (s *Setup) checkInvoice(invoice config.Invoice, earlier []config.Invoice) *
 	}
 
 	amount := invoice.Amount
-	if amount == nil || !amount.Equal(amount.Round(int32(s.Decimals))) {
+	if !s.isAmount(amount) {
 		return invalid("amount", "every invoice needs one, with at most %d decimals", s.Decimals)
 	}
 

@@ -76,6 +76,7 @@ func Check(cfg config.Config, span config.Range) (*Setup, error) {
 		s.addPools,
 		s.checkAccountsPay,
 		s.checkMetersUsed,
+		s.checkEarlierNames,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
