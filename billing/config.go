@@ -28,6 +28,12 @@ type Change = config.Change
 // Charge is one [[tariff.line]].
 type Charge = config.Charge
 
+// PriceColumn holds the prices that a [Charge] takes from a price file.
+type PriceColumn = config.PriceColumn
+
+// PriceRow is the price from some time on.
+type PriceRow = config.PriceRow
+
 // Account is one payer.
 type Account = config.Account
 

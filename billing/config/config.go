@@ -32,6 +32,9 @@ type Config struct {
 	// ReadFile returns the text of a price file, in UTF-8 with line feeds.
 	// It may be nil if no charge names a price file.
 	ReadFile func(name string) ([]byte, error) `toml:"-"`
+	// PriceColumns holds prices that have been read already. A charge that names one of these
+	// columns takes its prices from here, and its file is not read.
+	PriceColumns []PriceColumn `toml:"-"`
 }
 
 // Issuer is the person or company that sends the bills.

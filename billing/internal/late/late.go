@@ -145,6 +145,16 @@ func (b *Bill) Start() time.Time {
 	return b.timetable.Slots[0].Start // The timetable is at least a minute long, so it has a slot.
 }
 
+// Edges returns the times, in Unix nanoseconds, at which the late usage is divided or starts.
+// They are in no particular order.
+func (b *Bill) Edges() []int64 {
+	edges := slices.Clone(b.timetable.Grid.Cuts)
+	for _, closing := range b.closings {
+		edges = append(edges, closing.at())
+	}
+	return edges
+}
+
 // Closing returns where the issued bill of a supply left a counter. It returns nil if the supply
 // follows no bill, or if that bill does not show the counter.
 func (b Bills) Closing(supply *setup.Supply, series history.Series) *Closing {

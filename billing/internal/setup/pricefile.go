@@ -1,7 +1,10 @@
 package setup
 
 import (
+	"cmp"
 	"errors"
+	"slices"
+	"time"
 
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/pricefile"
@@ -14,6 +17,37 @@ var priceUnitShifts = map[string]int{"kwh": 0, "mwh": -3, "ct/kwh": -2, "p/kwh":
 // priceColumn identifies the prices that a tariff line takes from a file.
 type priceColumn struct {
 	file, column, unit string
+}
+
+// addGivenPrices adds the price columns that the config holds, so that their files are not read.
+func (s *Setup) addGivenPrices() *config.Error {
+	for _, given := range s.config.PriceColumns {
+		prices, err := pricefile.FromRows(given.Rows)
+		if err != nil {
+			return invalid("price_file", "the prices that are given for %s: %v", given.File, err)
+		}
+		column := priceColumn{file: given.File, column: given.Column, unit: normalise(given.Unit)}
+		s.loadedPrices[column] = prices
+	}
+	return nil
+}
+
+// PriceColumns returns the prices of every price file from one time up to another, in order of file.
+func (s *Setup) PriceColumns(from, to time.Time) []config.PriceColumn {
+	var columns []config.PriceColumn
+	for column, prices := range s.loadedPrices {
+		columns = append(columns, config.PriceColumn{
+			File:   column.file,
+			Column: column.column,
+			Unit:   column.unit,
+			Rows:   prices.Rows(from, to),
+		})
+	}
+
+	slices.SortFunc(columns, func(a, b config.PriceColumn) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Column, b.Column), cmp.Compare(a.Unit, b.Unit))
+	})
+	return columns
 }
 
 // loadPrices returns the prices that a tariff line takes from its price file. Lines that name the

@@ -70,6 +70,7 @@ func Check(cfg config.Config, span config.Range) (*Setup, error) {
 	steps := []func() *config.Error{
 		s.checkSettings,
 		s.addMeters,
+		s.addGivenPrices,
 		s.addTariffs,
 		s.addAccounts,
 		s.checkAccountValues,
