@@ -152,3 +152,45 @@ func TestHolidayHasNoBandsOfItsWeekday(t *testing.T) {
 	require.Zero(t, slots[0].Band)
 	require.Zero(t, slots[1].Band)
 }
+
+func TestEveryMinuteOfASlotHasItsDayAndBand(t *testing.T) {
+	// Band 1 holds from 01:50 to 02:40 on every day, where most clocks are changed.
+	const bandFrom, bandTo = 110, 160
+	week := &Week{}
+	for day := range DayNames {
+		for minute := bandFrom; minute < bandTo; minute++ {
+			week.Assign(day, minute, 1)
+		}
+	}
+	var bands Bands
+	for month := range bands.Weeks {
+		bands.Weeks[month] = week
+	}
+
+	changesOfClock := []struct{ zone, day string }{
+		{zone: "Europe/Rome", day: "2024-03-31"},
+		{zone: "Europe/Rome", day: "2024-10-27"},
+		{zone: "Europe/Rome", day: "2040-12-31"},         // A leap year ends, beyond the zone's table.
+		{zone: "Australia/Lord_Howe", day: "2024-10-06"}, // The clock moves by half an hour.
+		{zone: "America/St_Johns", day: "2010-11-07"},    // It goes back from 00:01 to the day before.
+		{zone: "America/Santiago", day: "2024-09-08"},    // It skips midnight.
+	}
+	for _, change := range changesOfClock {
+		zone := loadZone(t, change.zone)
+		from := date(t, change.day).AddDays(-1).Start(zone).Add(7 * time.Minute)
+		to := from.Add(72 * time.Hour)
+
+		now := from
+		for _, slot := range bands.Divide(from, to, "hour", zone) {
+			require.True(t, slot.Start.Equal(now), "the slots follow each other")
+
+			for ; now.Before(slot.End); now = now.Add(time.Minute) {
+				minute := 60*now.Hour() + now.Minute()
+				require.Equal(t, DateOf(now), slot.Day, now)
+				require.Equal(t, minute >= bandFrom && minute < bandTo, slot.Band == 1, now)
+				require.True(t, now.Minute() != 0 || now.Equal(slot.Start), "a slot runs across %v", now)
+			}
+		}
+		require.True(t, now.Equal(to))
+	}
+}

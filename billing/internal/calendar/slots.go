@@ -23,13 +23,13 @@ type Slot struct {
 // Divide cuts a range into slots, on the clock of a zone. The period is "hour", "day" or "month".
 // Any other makes the whole range one period.
 //
-// It looks at the clock once for each minute, so that it needs to know nothing of the zone's rules.
+// It looks at the clock at each full hour, and whenever the band or the zone's offset changes.
 func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) []Slot {
 	var slots []Slot
 	var yesterday, today DayKind
 	previousDay := DateOf(from.Add(-time.Minute).In(zone))
 
-	for now := from.In(zone); now.Before(to); now = now.Add(time.Minute) {
+	for now := from.In(zone); now.Before(to); now = slots[len(slots)-1].End {
 		day := DateOf(now)
 		isFirst := len(slots) == 0
 		startsDay := day != previousDay
@@ -40,16 +40,18 @@ func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) [
 		}
 
 		hour, minute, _ := now.Clock()
+		minuteOfDay := hour*minutesInHour + minute
+		steadyMinutes := b.minutesInBand(yesterday, today, minuteOfDay, minutesOnSameClock(now, to, minute))
 		next := Slot{
 			Start:        now,
-			End:          now.Add(time.Minute),
+			End:          now.Add(time.Duration(steadyMinutes) * time.Minute),
 			Day:          day,
-			Band:         b.Band(yesterday, today, hour*minutesInHour+minute),
+			Band:         b.Band(yesterday, today, minuteOfDay),
 			StartsDay:    startsDay,
 			StartsPeriod: isFirst || startsPeriod(period, day, startsDay, minute),
 		}
 
-		// The first minute always starts a period, so the last slot is looked at only once there is one.
+		// The first step always starts a period, so the last slot is looked at only once there is one.
 		needsNewSlot := next.StartsPeriod || next.StartsDay || next.Band != slots[len(slots)-1].Band
 		if needsNewSlot {
 			slots = append(slots, next)
@@ -58,6 +60,29 @@ func (b *Bands) Divide(from, to time.Time, period string, zone *time.Location) [
 		}
 	}
 	return slots
+}
+
+// minutesOnSameClock returns the minutes from now, which is at that minute of its hour, until the
+// next full hour, the next change of the zone's offset, or the end of the range. It is at least 1.
+func minutesOnSameClock(now, end time.Time, minuteOfHour int) int {
+	_, offsetChange := now.ZoneBounds()
+	if !offsetChange.IsZero() && offsetChange.Before(end) {
+		end = offsetChange
+	}
+
+	minutes := min(minutesInHour-minuteOfHour, int(end.Sub(now)/time.Minute))
+	return max(1, minutes)
+}
+
+// minutesInBand returns for how many minutes, up to most, the band of one minute of today holds.
+func (b *Bands) minutesInBand(yesterday, today DayKind, minuteOfDay, most int) int {
+	band := b.Band(yesterday, today, minuteOfDay)
+
+	minutes := 1
+	for minutes < most && b.Band(yesterday, today, minuteOfDay+minutes) == band {
+		minutes++
+	}
+	return minutes
 }
 
 // startsPeriod reports whether a period of the named length starts at one minute of a day.
