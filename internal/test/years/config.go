@@ -53,10 +53,10 @@ func (t *tenant) isListed(m, latest month) bool {
 }
 
 func (c *configText) addMeter(m *meter) {
-	c.line("\n[[meter]]")
-	c.line("  name = %q", m.name)
-
+	// A table that declares nothing would be refused once no account has its meter.
 	if m.swap != nil && m.swap.isListed {
+		c.line("\n[[meter]]")
+		c.line("  name = %q", m.name)
 		c.line("  [[meter.swap]]")
 		c.line("    at = %s", m.swap.time().Format("2006-01-02T15:04:05"))
 		c.line("    old = %s", kWh(m.openingWh+m.usedBeforeSwapWh()))
