@@ -1,0 +1,104 @@
+package facts
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/wattline/wattline/internal/report/locale"
+)
+
+// A fact is known by its dates and its names. If the user corrects one of those, the stored fact
+// and the corrected one both count. The functions in this file find such pairs.
+
+// markPossibleCorrections sets MayBeCorrection on the merged invoices of one pool. An invoice that
+// is stored keeps the mark that it got when it was new.
+func markPossibleCorrections(merged, stored []Invoice) {
+	for i := range merged {
+		invoice := &merged[i]
+		if !invoice.wasStored {
+			invoice.MayBeCorrection = findUnlistedOverlap(invoice, merged) != nil
+			continue
+		}
+
+		invoice.MayBeCorrection = slices.ContainsFunc(stored, func(old Invoice) bool {
+			return old.MayBeCorrection && old.isSame(invoice)
+		})
+	}
+}
+
+// findUnlistedOverlap returns an invoice that overlaps the given one, still counts, and is no longer
+// in the config. It returns nil if there is none.
+func findUnlistedOverlap(invoice *Invoice, all []Invoice) *Invoice {
+	start := invoice.From.Start(time.UTC)
+	end := invoice.To.Start(time.UTC)
+
+	for i := range all {
+		other := &all[i]
+		standsIn := !other.isListed && !other.Amount.IsZero()
+		if standsIn && other.Overlaps(start, end, time.UTC) {
+			return other
+		}
+	}
+	return nil
+}
+
+// Warnings names each new fact that is probably a stored one under another date or name.
+// hasAccount reports whether today's config has an account.
+func (f *Facts) Warnings(hasAccount func(name string) bool) []string {
+	return slices.Concat(f.invoiceWarnings(), f.itemWarnings(hasAccount))
+}
+
+func (f *Facts) invoiceWarnings() []string {
+	var warnings []string
+	for _, pool := range slices.Sorted(maps.Keys(f.Invoices)) {
+		invoices := f.Invoices[pool]
+		for _, invoice := range invoices {
+			if !invoice.isListed || !invoice.MayBeCorrection || invoice.Amount.IsZero() {
+				continue
+			}
+
+			old := findUnlistedOverlap(&invoice, invoices)
+			if old == nil {
+				continue
+			}
+			warnings = append(warnings, fmt.Sprintf(
+				"pool %q: the invoice for %s overlaps a stored invoice for %s, which the config no longer lists, "+
+					"and both are billed. If you corrected a date, list the old invoice again with "+
+					"from = %v, to = %v and amount = 0", pool, invoice.Days(), old.Days(), old.From, old.To))
+		}
+	}
+	return warnings
+}
+
+// Days names the first and the last day of an invoice, for a message.
+func (i *Invoice) Days() string {
+	return locale.Plain.Span(i.From.Start(time.UTC), i.To.Start(time.UTC))
+}
+
+// itemWarnings names each new item that an account which has left the config has too. That account
+// has probably been renamed, and has taken its items along.
+func (f *Facts) itemWarnings(hasAccount func(name string) bool) []string {
+	accounts := slices.Sorted(maps.Keys(f.Items))
+	goneAccounts := slices.DeleteFunc(slices.Clone(accounts), hasAccount)
+
+	var warnings []string
+	for _, account := range accounts {
+		for _, item := range f.Items[account] {
+			if item.wasStored || item.Amount.IsZero() {
+				continue
+			}
+
+			isCopy := func(old Item) bool { return old.isSame(&item) && old.Amount.Equal(item.Amount) }
+			for _, gone := range goneAccounts {
+				if slices.ContainsFunc(f.Items[gone], isCopy) {
+					warnings = append(warnings, fmt.Sprintf(
+						"the item %q of %v is billed to %q, and also to %q. If that is one account, give it aliases = [%q]",
+						item.Name, item.Date, account, gone, gone))
+				}
+			}
+		}
+	}
+	return warnings
+}
