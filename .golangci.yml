@@ -23,7 +23,7 @@ linters:
       ignore-rules: [mosquitto]
   exclusions:
     rules:
-      - {path: words/catalogue.go, linters: [misspell]} # it knows English only
+      - {path: words/(catalogue|corrections).go, linters: [misspell]} # it knows English only
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

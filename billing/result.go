@@ -43,6 +43,23 @@ type Line = result.Line
 // Basis is how a line's quantity and price came about.
 type Basis = result.Basis
 
+// Correction says which issued bill an adjustment corrects, and why.
+type Correction = result.Correction
+
+// Reason says why an issued bill is corrected.
+type Reason = result.Reason
+
+// The reasons for an adjustment.
+const (
+	ReadingsReason    = result.ReadingsReason
+	DeclarationReason = result.DeclarationReason
+	ChecksReason      = result.ChecksReason
+	InvoiceReason     = result.InvoiceReason
+	PoolReason        = result.PoolReason
+	ItemReason        = result.ItemReason
+	CancelledReason   = result.CancelledReason
+)
+
 // Share is an account's part of a pool.
 type Share = result.Share
 
@@ -117,19 +134,20 @@ const (
 
 // The kinds that are about a statement.
 const (
-	MissingFinding   = result.MissingFinding
-	EstimateFinding  = result.EstimateFinding
-	NoDataFinding    = result.NoDataFinding
-	NegativeFinding  = result.NegativeFinding
-	BalanceFinding   = result.BalanceFinding
-	LateFinding      = result.LateFinding
-	ReopenedFinding  = result.ReopenedFinding
-	RepricedFinding  = result.RepricedFinding
-	PoolFinding      = result.PoolFinding
-	InvoiceFinding   = result.InvoiceFinding
-	RegistersFinding = result.RegistersFinding
-	NoLineFinding    = result.NoLineFinding
-	NoPeakFinding    = result.NoPeakFinding
-	UnpricedFinding  = result.UnpricedFinding
-	LonePeakFinding  = result.LonePeakFinding
+	MissingFinding    = result.MissingFinding
+	EstimateFinding   = result.EstimateFinding
+	NoDataFinding     = result.NoDataFinding
+	NegativeFinding   = result.NegativeFinding
+	BalanceFinding    = result.BalanceFinding
+	LateFinding       = result.LateFinding
+	ReopenedFinding   = result.ReopenedFinding
+	RepricedFinding   = result.RepricedFinding
+	PoolFinding       = result.PoolFinding
+	InvoiceFinding    = result.InvoiceFinding
+	RegistersFinding  = result.RegistersFinding
+	NoLineFinding     = result.NoLineFinding
+	NoPeakFinding     = result.NoPeakFinding
+	UnpricedFinding   = result.UnpricedFinding
+	LonePeakFinding   = result.LonePeakFinding
+	AdjustmentFinding = result.AdjustmentFinding
 )

@@ -105,6 +105,9 @@ const (
 	UnpricedFinding FindingKind = "unpriced"
 	// LonePeakFinding is a peak that rests on one step, well above any that the meter repeats.
 	LonePeakFinding FindingKind = "lone_peak"
+	// AdjustmentFinding is an adjustment that a person should check. The program that issues bills
+	// adds it, together with its note. A job never does.
+	AdjustmentFinding FindingKind = "adjustment"
 )
 
 // Finding is something that happened to a counter, or that a reader of the bill should know.

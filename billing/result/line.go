@@ -83,7 +83,37 @@ type Basis struct {
 	// Billed is set on an adjustment to a slice. Measured is then that of the whole month, and
 	// Billed is the quantity that was issued, which is taken off.
 	Billed *decimal.Decimal
+	// Correction is set on an adjustment by the program that issues bills. A job never sets it.
+	Correction *Correction
 }
+
+// Correction says which issued bill an adjustment corrects, and why. The adjustment's own Start and
+// End are the time that is corrected.
+type Correction struct {
+	// Bill is the number of the issued bill.
+	Bill   string
+	Reason Reason
+	// Price is the unit price of the corrected charge. It is 0 if that has no one price.
+	Price decimal.Decimal
+	// Cost is what the charge comes to now, and Billed is what earlier bills have asked for it. The
+	// adjustment's amount is the difference. Both are nil if the adjustment only adds late energy.
+	Cost, Billed *decimal.Decimal
+}
+
+// Reason says why an issued bill is corrected. Its values appear in stored bills, so they must not
+// change.
+type Reason string
+
+// The reasons for an adjustment.
+const (
+	ReadingsReason    Reason = "readings"    // Logged readings have arrived late, or have changed.
+	DeclarationReason Reason = "declaration" // A reading or a swap has been declared.
+	ChecksReason      Reason = "checks"      // A meter's max_power, max_gap or aliases have changed.
+	InvoiceReason     Reason = "invoice"     // A pool's invoice has arrived late, or has changed.
+	PoolReason        Reason = "pool"        // Readings have changed a pool's cost, or its keys.
+	ItemReason        Reason = "item"        // The amount of an item has changed.
+	CancelledReason   Reason = "cancelled"   // A bill that the charge rests on has been cancelled.
+)
 
 // Share explains an account's part of a pool. Each account has a key, such as its usage or its
 // area. Its part is Whole x its key / Keys, rounded up or down so that the parts add up to Whole.

@@ -104,6 +104,9 @@ func billRows(b *bill.Bill) []csvRow {
 	if b.IsIssued() {
 		rows = append(rows, csvRow{record: "number", description: b.Number, start: b.Start, end: b.End})
 	}
+	for _, number := range b.Replaces {
+		rows = append(rows, csvRow{record: "replaces", description: number, start: b.Start, end: b.End})
+	}
 	for _, reading := range b.Readings {
 		rows = append(rows, counterValueRow("opening", &reading, reading.Opening))
 		rows = append(rows, counterValueRow("closing", &reading, reading.Closing))

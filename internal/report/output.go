@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -30,12 +31,21 @@ func (w Writer) WriteEach(folder string, bills []*bill.Bill) error {
 			return err
 		}
 
-		path := filepath.Join(folder, names.choose(b.Name)+w.extension())
+		path := filepath.Join(folder, names.choose(copyName(b))+w.extension())
 		if err := safefile.Write(path, content.Bytes(), 0o666); err != nil {
 			return fmt.Errorf("cannot write the copy of %q: %w", b.Name, err)
 		}
 	}
 	return nil
+}
+
+// copyName returns what the file of a tenant's copy is named for. A supplementary bill may come
+// together with the account's bill for the range, so its name has more than the account's.
+func copyName(b *bill.Bill) string {
+	if !b.IsSupplementary {
+		return b.Name
+	}
+	return b.Name + " " + cmp.Or(b.Number, strings.TrimSpace("supplementary "+b.Report.Currency))
 }
 
 func (w Writer) writeTenantsCopy(out *bytes.Buffer, b *bill.Bill) error {

@@ -5,7 +5,9 @@
 // document. The packages below this one each have one job:
 //
 //   - bill holds a bill as data, and its JSON form.
-//   - store issues bills, and keeps them in a folder. It imports no rendering code.
+//   - ledger decides which bills are issued, and what they adjust. It has facts for what may arrive
+//     late in a config, and readings for the samples that are kept.
+//   - store keeps the issued bills and their records in a folder. It imports no rendering code.
 //   - layout decides what the sheet of a bill says, and what a tenant may see.
 //   - page draws sheets as text, HTML or PDF.
 //   - words has the translated phrases, and locale writes numbers and dates.
@@ -35,31 +37,7 @@ type Document struct {
 
 // Document makes a bill of each statement of a report, with its account's address and language.
 func (c *Config) Document(report *billing.Report) *Document {
-	accounts := map[string]billing.Account{}
-	for _, account := range c.Accounts {
-		accounts[account.Name] = account
-	}
-
-	document := &Document{Report: report}
-	for i := range report.Statements {
-		statement := &report.Statements[i]
-		account := accounts[statement.Name] // It is zero in a report of meters, which has no accounts.
-
-		language := account.Language
-		if language == "" {
-			language = c.Language
-		}
-
-		document.Bills = append(document.Bills, &bill.Bill{
-			Statement: statement,
-			Report:    report,
-			Language:  language,
-			Issuer:    c.Issuer,
-			Address:   account.Address,
-			TaxID:     account.TaxID,
-		})
-	}
-	return document
+	return &Document{Report: report, Bills: bill.OfAccounts(&c.Config, report)}
 }
 
 // TenantDocument returns the document that is sent to one tenant. Its report has none of the

@@ -27,7 +27,7 @@ const (
 	checkPrefix       = "check {start} to {end}: "
 )
 
-// wordings has an entry for every kind of finding.
+// wordings has an entry for every kind of finding that a job reports.
 var wordings = map[result.FindingKind]wording{
 	// Readings that are not used.
 	result.ImpossibleFinding: {

@@ -9,7 +9,13 @@
 // bill, and [Decode] reads that back.
 package bill
 
-import "github.com/wattline/wattline/billing"
+import (
+	"cmp"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/wattline/wattline/billing"
+)
 
 // Bill is a statement with everything that its page shows.
 type Bill struct {
@@ -34,6 +40,59 @@ type Bill struct {
 	Due billing.Date
 	// Cancels is set on a credit note. It is the number of the bill that the note takes back.
 	Cancels string
+	// Replaces holds the numbers of the cancelled bills whose time this one bills again.
+	Replaces []string
+	// IsSupplementary is set on a bill that has only adjustments and items, and on its credit note.
+	// Such a bill has the dates of what it corrects, and is not the bill for any range.
+	IsSupplementary bool
+
+	// IsFormat1 is set on a bill that was read from a file of format 1. No terms are stored for it.
+	IsFormat1 bool
+}
+
+// OfAccounts makes a draft of each statement of a report, with its account's address and language.
+func OfAccounts(config *billing.Config, report *billing.Report) []*Bill {
+	accounts := map[string]billing.Account{}
+	for _, account := range config.Accounts {
+		accounts[account.Name] = account
+	}
+
+	var bills []*Bill
+	for i := range report.Statements {
+		statement := &report.Statements[i]
+		account := accounts[statement.Name] // It is zero in a report of meters, which has no accounts.
+
+		bills = append(bills, &Bill{
+			Statement: statement,
+			Report:    report,
+			Language:  cmp.Or(account.Language, config.Language),
+			Issuer:    config.Issuer,
+			Address:   account.Address,
+			TaxID:     account.TaxID,
+		})
+	}
+	return bills
+}
+
+// Tax returns the sum of the bill's tax lines, and of its adjustments to tax lines. A share of a
+// pool counts as net, even if the pool's own tariff has a tax.
+func (b *Bill) Tax() decimal.Decimal {
+	var tax decimal.Decimal
+	for i := range b.Lines {
+		if ChargedKind(&b.Lines[i]) == billing.TaxLine {
+			tax = tax.Add(b.Lines[i].Amount)
+		}
+	}
+	return tax
+}
+
+// ChargedKind returns what a line charges for. For an adjustment, that is the kind of the line that
+// it corrects.
+func ChargedKind(line *billing.Line) billing.Kind {
+	if line.Kind == billing.AdjustmentLine {
+		return billing.Kind(line.Basis.Adjusts)
+	}
+	return line.Kind
 }
 
 // IsIssued reports whether the bill has been given a number.

@@ -3,6 +3,7 @@ package bill_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -95,8 +96,42 @@ func TestAStoredBillKeepsOnlyThePoolsThatItShares(t *testing.T) {
 	require.False(t, b.IsCreditNote())
 }
 
+func TestTaxIncludesTheAdjustmentsToTax(t *testing.T) {
+	line := func(kind, adjusts billing.Kind, amount string) billing.Line {
+		return billing.Line{Kind: kind, Amount: number(amount), Basis: &billing.Basis{Adjusts: string(adjusts)}}
+	}
+	b := issuedBill()
+	b.Lines = append(b.Lines,
+		line(billing.TaxLine, "", "20"),
+		line(billing.AdjustmentLine, billing.EnergyLine, "10"),
+		line(billing.AdjustmentLine, billing.TaxLine, "2"),
+		line(billing.ItemLine, "", "100"),
+	)
+	require.Equal(t, "22", b.Tax().String())
+}
+
+func TestAnAdjustmentKeepsItsCorrectionWhenItIsStored(t *testing.T) {
+	b := issuedBill()
+	b.Replaces = []string{"2023-0009"}
+	b.Lines[0].Kind = billing.AdjustmentLine
+	b.Lines[0].Basis = &billing.Basis{
+		Adjusts: string(billing.PoolLine),
+		Correction: &billing.Correction{
+			Bill: "2023-0007", Reason: billing.InvoiceReason, Cost: new(number("50")), Billed: new(number("20")),
+		},
+	}
+
+	stored, err := bill.Decode(encode(t, b))
+	require.NoError(t, err)
+	require.Equal(t, b.Replaces, stored.Replaces)
+	require.False(t, stored.IsFormat1)
+
+	correction := stored.Lines[0].Basis.Correction
+	require.Equal(t, "2023-0007 invoice 50 20", fmt.Sprint(correction.Bill, " ", correction.Reason, " ", correction.Cost, correction.Billed))
+}
+
 func TestDecodeRefusesDamagedText(t *testing.T) {
-	const version = `"format_version": 1,`
+	const version = `"format_version": 2,`
 	const total = `"total": "30.00"`
 
 	tests := []struct {
@@ -108,10 +143,10 @@ func TestDecodeRefusesDamagedText(t *testing.T) {
 		{
 			name:  "a newer format",
 			right: version,
-			wrong: `"format_version": 2,`,
-			want:  "its format_version is 2, and this Wattline knows up to 1",
+			wrong: `"format_version": 3,`,
+			want:  "its format_version is 3, and this Wattline knows up to 2",
 		},
-		{name: "newer types", right: version, wrong: `"format_version": 2, "lines": 7,`, want: "use a newer one"},
+		{name: "newer types", right: version, wrong: `"format_version": 3, "lines": 7,`, want: "use a newer one"},
 		{name: "no version", right: version, wrong: ``, want: "parts are missing"},
 		{name: "bad syntax", right: `"Flat",`, wrong: `"Flat"`, want: "it is damaged: invalid character"},
 		{name: "an exponent", right: total, wrong: `"total": "3e1"`, want: `it is damaged: expected a number, got "3e1"`},

@@ -92,16 +92,19 @@ func (d decoder) bill(stored *storedBill) *Bill {
 	}
 
 	return &Bill{
-		Statement: &statement,
-		Report:    report,
-		Language:  stored.Language,
-		Issuer:    decodeIssuer(stored.Issuer),
-		Address:   stored.Address,
-		TaxID:     stored.TaxID,
-		Number:    stored.Number,
-		Issued:    stored.Issued.Date,
-		Due:       stored.Due.Date,
-		Cancels:   stored.Cancels,
+		Statement:       &statement,
+		Report:          report,
+		Language:        stored.Language,
+		Issuer:          decodeIssuer(stored.Issuer),
+		Address:         stored.Address,
+		TaxID:           stored.TaxID,
+		Number:          stored.Number,
+		Issued:          stored.Issued.Date,
+		Due:             stored.Due.Date,
+		Cancels:         stored.Cancels,
+		Replaces:        stored.Replaces,
+		IsSupplementary: stored.Supplementary,
+		IsFormat1:       stored.FormatVersion == 1,
 	}
 }
 
@@ -163,22 +166,36 @@ func (d decoder) line(line jsonLine) billing.Line {
 
 func (d decoder) basis(basis jsonBasis) *billing.Basis {
 	return &billing.Basis{
-		Name:      basis.Name,
-		Counter:   basis.Counter,
-		Shorthand: basis.Shorthand,
-		Measured:  basis.Measured.value(),
-		Above:     decodeBound(basis.Above),
-		UpTo:      decodeBound(basis.UpTo),
-		Factor:    basis.Factor.valueOrNil(),
-		Times:     basis.Times.valueOrNil(),
-		TimesName: basis.TimesName,
-		PeakAt:    basis.PeakAt.In(d.zone),
-		Average:   basis.Average,
-		Of:        basis.Of,
-		Minimum:   decodeBound(basis.Minimum),
-		Share:     decodeShare(basis.Share),
-		Adjusts:   string(basis.Adjusts),
-		Billed:    basis.Billed.valueOrNil(),
+		Name:       basis.Name,
+		Counter:    basis.Counter,
+		Shorthand:  basis.Shorthand,
+		Measured:   basis.Measured.value(),
+		Above:      decodeBound(basis.Above),
+		UpTo:       decodeBound(basis.UpTo),
+		Factor:     basis.Factor.valueOrNil(),
+		Times:      basis.Times.valueOrNil(),
+		TimesName:  basis.TimesName,
+		PeakAt:     basis.PeakAt.In(d.zone),
+		Average:    basis.Average,
+		Of:         basis.Of,
+		Minimum:    decodeBound(basis.Minimum),
+		Share:      decodeShare(basis.Share),
+		Adjusts:    string(basis.Adjusts),
+		Billed:     basis.Billed.valueOrNil(),
+		Correction: decodeCorrection(basis.Corrects),
+	}
+}
+
+func decodeCorrection(correction *jsonCorrection) *billing.Correction {
+	if correction == nil {
+		return nil
+	}
+	return &billing.Correction{
+		Bill:   correction.Bill,
+		Reason: correction.Reason,
+		Price:  correction.Price.value(),
+		Cost:   correction.Cost.valueOrNil(),
+		Billed: correction.Billed.valueOrNil(),
 	}
 }
 

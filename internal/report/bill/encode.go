@@ -23,8 +23,13 @@ func WriteReportJSON(w io.Writer, report *billing.Report, bills []*Bill) error {
 // Encode returns the JSON in which an issued bill is stored. Of the report's pools, it keeps those
 // that the bill has a share of. [Decode] reads it back.
 func (b *Bill) Encode() ([]byte, error) {
+	version := formatVersion
+	if b.IsFormat1 {
+		version = 1
+	}
+
 	stored := storedBill{
-		FormatVersion: formatVersion,
+		FormatVersion: version,
 		jsonAccount:   encodeAccount(b),
 		jsonTerms:     encodeTerms(b.Report),
 		Decimals:      b.Report.Decimals,
@@ -93,12 +98,14 @@ func encodeBalance(balance billing.Balance) jsonBalance {
 
 func encodeAccount(b *Bill) jsonAccount {
 	return jsonAccount{
-		Name:    b.Name,
-		Number:  b.Number,
-		Issued:  date{b.Issued},
-		Due:     date{b.Due},
-		Cancels: b.Cancels,
-		Tariff:  b.Tariff,
+		Name:          b.Name,
+		Number:        b.Number,
+		Issued:        date{b.Issued},
+		Due:           date{b.Due},
+		Cancels:       b.Cancels,
+		Replaces:      b.Replaces,
+		Supplementary: b.IsSupplementary,
+		Tariff:        b.Tariff,
 		jsonUse: jsonUse{
 			Start:      b.Start,
 			End:        b.End,
@@ -171,6 +178,20 @@ func (b *Bill) encodeBasis(line *billing.Line) jsonBasis {
 		Share:     b.encodeShare(line),
 		Adjusts:   billing.Kind(basis.Adjusts),
 		Billed:    quantityFigure(basis.Billed),
+		Corrects:  b.encodeCorrection(basis.Correction),
+	}
+}
+
+func (b *Bill) encodeCorrection(correction *billing.Correction) *jsonCorrection {
+	if correction == nil {
+		return nil
+	}
+	return &jsonCorrection{
+		Bill:   correction.Bill,
+		Reason: correction.Reason,
+		Price:  figure(b.FormatMoney(&correction.Price)),
+		Cost:   figure(b.FormatMoney(correction.Cost)),
+		Billed: figure(b.FormatMoney(correction.Billed)),
 	}
 }
 

@@ -29,7 +29,11 @@ func (b *Bill) FormatMoney(money *decimal.Decimal) string {
 // FormatInUnitOf writes a value that is in the same unit as the quantity of a bill line. Depending
 // on the line, that is money, a count such as days, or a measured quantity.
 func (b *Bill) FormatInUnitOf(line *billing.Line, value decimal.Decimal) string {
-	switch line.Kind {
+	if IsLumpSum(line) {
+		return value.String()
+	}
+
+	switch ChargedKind(line) {
 	case billing.TaxLine, billing.MinimumLine:
 		return b.FormatMoney(&value)
 	case billing.StandingLine, billing.InvoiceLine:
@@ -42,6 +46,14 @@ func (b *Bill) FormatInUnitOf(line *billing.Line, value decimal.Decimal) string 
 	default:
 		return FormatQuantity(&value)
 	}
+}
+
+// IsLumpSum reports whether a line is one amount, with a quantity of 1 and no unit. Every item is
+// such a line. So is an adjustment that is not a quantity times a price.
+func IsLumpSum(line *billing.Line) bool {
+	isCorrection := line.Basis != nil && line.Basis.Correction != nil && line.Basis.Correction.Cost != nil
+	hasNoUnit := line.Unit == "" && ChargedKind(line) != billing.CounterLine // A counter needs no unit.
+	return line.Kind == billing.ItemLine || (isCorrection && hasNoUnit)
 }
 
 // formatExact writes all the digits of a value, and pads them with zeros to minPlaces decimal

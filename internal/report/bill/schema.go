@@ -11,7 +11,8 @@ import (
 // those of an embedded struct stand in its place. docs/billing-formats.md describes them.
 
 // formatVersion is the version in which bills are stored. Every earlier one must still open.
-const formatVersion = 1
+// A bill of format 2 has its terms and facts in the records of its folder. One of format 1 has none.
+const formatVersion = 2
 
 // jsonTerms holds the keys that a report and a stored bill have in common.
 type jsonTerms struct {
@@ -49,12 +50,14 @@ type jsonBalance struct {
 
 // jsonAccount is the bill of an account, or the cost of a pool.
 type jsonAccount struct {
-	Name    string `json:"name"`
-	Number  string `json:"number,omitempty"`
-	Issued  date   `json:"issued,omitzero"`
-	Due     date   `json:"due,omitzero"`
-	Cancels string `json:"cancels,omitempty"`
-	Tariff  string `json:"tariff"`
+	Name          string   `json:"name"`
+	Number        string   `json:"number,omitempty"`
+	Issued        date     `json:"issued,omitzero"`
+	Due           date     `json:"due,omitzero"`
+	Cancels       string   `json:"cancels,omitempty"`
+	Replaces      []string `json:"replaces,omitempty"`
+	Supplementary bool     `json:"supplementary,omitempty"`
+	Tariff        string   `json:"tariff"`
 	jsonUse
 	Doubtful bool          `json:"doubtful"`
 	Total    figure        `json:"total"`
@@ -126,22 +129,32 @@ type jsonLine struct {
 
 // jsonBasis is a [billing.Basis].
 type jsonBasis struct {
-	Name      string       `json:"name,omitempty"`
-	Counter   string       `json:"counter,omitempty"`
-	Shorthand bool         `json:"shorthand,omitempty"`
-	Measured  figure       `json:"measured"`
-	Above     *jsonBound   `json:"above,omitempty"`
-	UpTo      *jsonBound   `json:"up_to,omitempty"`
-	Factor    figure       `json:"factor,omitempty"`
-	Times     figure       `json:"times,omitempty"`
-	TimesName string       `json:"times_name,omitempty"`
-	PeakAt    time.Time    `json:"peak_at,omitzero"`
-	Average   bool         `json:"average,omitempty"`
-	Of        []string     `json:"of,omitempty"`
-	Minimum   *jsonBound   `json:"minimum,omitempty"`
-	Share     *jsonShare   `json:"share,omitempty"`
-	Adjusts   billing.Kind `json:"adjusts,omitempty"`
-	Billed    figure       `json:"billed,omitempty"`
+	Name      string          `json:"name,omitempty"`
+	Counter   string          `json:"counter,omitempty"`
+	Shorthand bool            `json:"shorthand,omitempty"`
+	Measured  figure          `json:"measured"`
+	Above     *jsonBound      `json:"above,omitempty"`
+	UpTo      *jsonBound      `json:"up_to,omitempty"`
+	Factor    figure          `json:"factor,omitempty"`
+	Times     figure          `json:"times,omitempty"`
+	TimesName string          `json:"times_name,omitempty"`
+	PeakAt    time.Time       `json:"peak_at,omitzero"`
+	Average   bool            `json:"average,omitempty"`
+	Of        []string        `json:"of,omitempty"`
+	Minimum   *jsonBound      `json:"minimum,omitempty"`
+	Share     *jsonShare      `json:"share,omitempty"`
+	Adjusts   billing.Kind    `json:"adjusts,omitempty"`
+	Billed    figure          `json:"billed,omitempty"`
+	Corrects  *jsonCorrection `json:"corrects,omitempty"`
+}
+
+// jsonCorrection is a [billing.Correction].
+type jsonCorrection struct {
+	Bill   string         `json:"bill"`
+	Reason billing.Reason `json:"reason"`
+	Price  figure         `json:"price"`
+	Cost   figure         `json:"cost,omitempty"`
+	Billed figure         `json:"billed,omitempty"`
 }
 
 // jsonBound is a [billing.Bound].
@@ -227,4 +240,26 @@ type jsonDay struct {
 	Date       date     `json:"date"`
 	Quantities []figure `json:"quantities"`
 	jsonQuality
+}
+
+// jsonList is the output of --list.
+type jsonList struct {
+	Bills []jsonSummary `json:"bills"`
+}
+
+// jsonSummary is a [Summary].
+type jsonSummary struct {
+	Number        string    `json:"number"`
+	Issued        date      `json:"issued"`
+	Name          string    `json:"name"`
+	From          time.Time `json:"from"`
+	To            time.Time `json:"to"`
+	Net           figure    `json:"net"`
+	Tax           figure    `json:"tax"`
+	Total         figure    `json:"total"`
+	Currency      string    `json:"currency"`
+	Cancels       string    `json:"cancels,omitempty"`
+	CancelledBy   string    `json:"cancelled_by,omitempty"`
+	Replaces      []string  `json:"replaces,omitempty"`
+	Supplementary bool      `json:"supplementary,omitempty"`
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/bill"
 	"github.com/wattline/wattline/internal/report/page"
 	"github.com/wattline/wattline/internal/report/words"
 )
@@ -74,7 +75,8 @@ func (l lineView) title() string {
 
 	coversWholeBill := line.Start.Equal(l.bill.Start) && line.End.Equal(l.bill.End)
 	nameHasDate := l.keepsDescription() && line.Kind == billing.DemandLine
-	if coversWholeBill || nameHasDate {
+	isCorrection := line.Basis.Correction != nil // It always names the time that it corrects.
+	if (coversWholeBill && !isCorrection) || nameHasDate {
 		return title
 	}
 	return title + ", " + l.locale.Span(line.Start, line.End)
@@ -115,20 +117,28 @@ var shorthandPhrases = map[billing.Kind]*words.Phrase{
 func (l lineView) translatedName() string {
 	line := l.line
 
-	kind := line.Kind
-	if line.Basis.Adjusts != "" {
-		kind = billing.Kind(line.Basis.Adjusts)
-	}
-
+	kind := bill.ChargedKind(line)
 	switch kind {
 	case billing.CounterLine:
 		return l.bandName(line.Band)
 	case billing.TaxLine:
-		percent := line.Price.Shift(2) // The price of a tax is a fraction, such as 0.22.
-		return l.say(words.Tax, "percent", l.number(percent))
-	default:
-		return joinNonEmpty(", ", l.say(shorthandPhrases[kind]), l.bandName(line.Band))
+		return l.say(words.Tax, "percent", l.number(l.taxPercent()))
 	}
+
+	phrase, isKnown := shorthandPhrases[kind]
+	if !isKnown {
+		return line.Description // Only a bill that was edited by hand has such a line.
+	}
+	return joinNonEmpty(", ", l.say(phrase), l.bandName(line.Band))
+}
+
+// taxPercent returns the rate of a tax line, or of the tax line that an adjustment corrects.
+func (l lineView) taxPercent() decimal.Decimal {
+	fraction := l.line.Price // The price of a tax is a fraction, such as 0.22.
+	if l.line.Basis.Correction != nil {
+		fraction = l.line.Basis.Correction.Price
+	}
+	return fraction.Shift(2)
 }
 
 // unitColumn returns the text beside the quantity: its unit, and the part of a month that is

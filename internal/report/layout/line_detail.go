@@ -22,6 +22,10 @@ func (l lineView) detail() string {
 	line, basis := l.line, l.line.Basis
 	var parts []string
 
+	if basis.Correction != nil {
+		parts = append(parts, l.correctionDetails()...)
+	}
+
 	nameHasBand := basis.Shorthand || strings.Contains(line.Description, line.Band)
 	if !nameHasBand {
 		parts = append(parts, l.bandName(line.Band))
@@ -51,6 +55,21 @@ func (l lineView) detail() string {
 		parts = append(parts, l.poolShareDetails()...)
 	}
 	return joinNonEmpty("; ", parts...)
+}
+
+// correctionDetails says which bill an adjustment corrects and why, and how its amount came about.
+func (l lineView) correctionDetails() []string {
+	correction := l.line.Basis.Correction
+
+	reason := l.say(words.Reason(correction.Reason))
+	details := []string{l.say(words.Corrects, "number", correction.Bill, "reason", reason)}
+
+	if correction.Cost != nil && correction.Billed != nil {
+		cost := l.withCurrency(*correction.Cost)
+		billed := l.withCurrency(*correction.Billed)
+		details = append(details, l.say(words.CostLessBilled, "cost", cost, "billed", billed))
+	}
+	return details
 }
 
 func (l lineView) withCurrency(amount decimal.Decimal) string {

@@ -51,7 +51,7 @@ func TestLineTitles(t *testing.T) {
 				Kind: billing.TaxLine, Description: "Tax 5.5%", Price: number("0.055"), Basis: shorthand,
 			},
 			wantPlain:   "Tax 5.5%",
-			wantItalian: "Imposta 5,5%",
+			wantItalian: "IVA 5,5%",
 		},
 		{
 			name: "a pulse counter",

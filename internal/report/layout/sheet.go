@@ -52,7 +52,10 @@ func (v view) sheet() page.Sheet {
 // kindAndNumber says what the document is, such as "Credit note 2024-0007". A draft has no number.
 func (v view) kindAndNumber() string {
 	if v.bill.IsCreditNote() {
-		return v.say(words.CreditNote) + " " + v.bill.Number
+		return joinNonEmpty(" ", v.say(words.CreditNote), v.bill.Number)
+	}
+	if v.bill.IsSupplementary {
+		return joinNonEmpty(" ", v.say(words.Supplementary), v.bill.Number)
 	}
 	return joinNonEmpty(" ", v.say(words.Statement), v.bill.Number)
 }
@@ -126,11 +129,14 @@ func (v view) facts() []page.Fact {
 	return facts
 }
 
-// alerts say which bill a credit note cancels, and whether the figures carry quality marks.
+// alerts say which bill this one cancels or replaces, and whether the figures carry quality marks.
 func (v view) alerts() []string {
 	var alerts []string
 	if v.bill.IsCreditNote() {
 		alerts = append(alerts, v.say(words.Cancels, "number", v.bill.Cancels))
+	}
+	for _, number := range v.bill.Replaces {
+		alerts = append(alerts, v.say(words.Replaces, "number", number))
 	}
 
 	marks := v.qualityMarks(v.bill.Quality)

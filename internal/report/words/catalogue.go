@@ -12,6 +12,13 @@ var (
 		"Décompte d’énergie",
 		"Liquidación de consumos",
 	)
+	Supplementary = phrase(
+		"Supplementary statement",
+		"Rendiconto integrativo",
+		"Ergänzende Abrechnung",
+		"Décompte complémentaire",
+		"Liquidación complementaria",
+	)
 	CreditNote = phrase("Credit note", "Nota di credito", "Stornoabrechnung", "Avoir", "Nota de abono")
 	Number     = phrase("Number", "Numero", "Nummer", "Numéro", "Número")
 	IssuedOn   = phrase("Date", "Data", "Datum", "Date", "Fecha")
@@ -26,6 +33,13 @@ var (
 		"Hiermit wird die Abrechnung {number} vollständig storniert.",
 		"Cet avoir annule en totalité le décompte {number}.",
 		"Esta nota de abono anula por completo la liquidación {number}.",
+	)
+	Replaces = phrase(
+		"This statement replaces statement {number}, which was cancelled.",
+		"Questo rendiconto sostituisce il rendiconto {number}, che è stato annullato.",
+		"Diese Abrechnung ersetzt die stornierte Abrechnung {number}.",
+		"Ce décompte remplace le décompte {number}, qui a été annulé.",
+		"Esta liquidación sustituye a la liquidación {number}, que fue anulada.",
 	)
 	Marked = phrase(
 		"This statement is marked {marks}. The notes say why.",
@@ -152,11 +166,11 @@ var (
 		"Compensación de excedentes",
 	)
 	Tax = phrase(
-		"Tax {percent}%",
-		"Imposta {percent}%",
-		"Steuer {percent}\u00A0%",
-		"Taxe {percent}\u00A0%",
-		"Impuesto {percent}\u00A0%",
+		"VAT {percent}%",
+		"IVA {percent}%",
+		"MwSt. {percent}\u00A0%",
+		"TVA {percent}\u00A0%",
+		"IVA {percent}\u00A0%",
 	)
 	Adjustment = phrase(
 		"Adjustment: {charge}",

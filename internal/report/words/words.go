@@ -1,5 +1,5 @@
 // Package words holds every phrase that a tenant reads, in each language of the package locale.
-// The phrases are in catalogue.go, and [Phrase.In] puts one into a language.
+// The phrases are in catalogue.go and corrections.go, and [Phrase.In] puts one into a language.
 package words
 
 import (
