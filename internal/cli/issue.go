@@ -6,76 +6,151 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
-	"github.com/spf13/pflag"
-
-	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report"
 	"github.com/wattline/wattline/internal/report/bill"
+	"github.com/wattline/wattline/internal/report/ledger"
 	"github.com/wattline/wattline/internal/report/store"
 )
 
-// isIssuing reports whether the command works on a folder of issued bills.
-func (o *reportOptions) isIssuing() bool {
-	return o.issueFolder != ""
-}
+// issueRange computes the bills of the range, issues them with their adjustments, and writes them.
+// The folder stays locked throughout, so that no other process can issue a bill in between.
+func (o *reportOptions) issueRange(ctx context.Context, writer report.Writer) (err error) {
+	run, err := newReportRun(o)
+	if err != nil {
+		return usageError{err}
+	}
+	defer func() { err = errors.Join(err, run.samples.Close()) }()
 
-// checkIssueFlags refuses flags that need --issue and lack it, and those that do not go with it.
-func (o *reportOptions) checkIssueFlags(flags *pflag.FlagSet) error {
-	// An empty value, as from a shell variable that is not set, must not pass for an absent flag.
-	for _, name := range []string{"issue", "cancel", "output"} {
-		flag := flags.Lookup(name)
-		if flag.Changed && flag.Value.String() == "" {
-			return usage("--%s must not be empty", name)
+	// Opening the store makes its folder, which a mistake in the config must not leave behind.
+	if _, err := os.Stat(o.issueFolder); err != nil {
+		if _, err := run.newJob(); err != nil {
+			return usageError{err}
 		}
 	}
+	folder, err := o.openStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, folder.Close()) }()
+	isNewFolder := folder.Ledger().IsEmpty()
 
-	isCancelling := o.cancelNumber != ""
-	if !o.isIssuing() {
-		if isCancelling || len(o.accepted) > 0 {
-			return usage("--accept and --cancel need --issue")
-		}
+	outcome, err := run.settle(ctx, folder.Ledger())
+	if err != nil {
+		return run.explain(err)
+	}
+	document, err := run.newDocument(outcome.Report)
+	if err != nil {
+		return err
+	}
+
+	if isNewFolder && len(outcome.ToIssue) > 0 {
+		o.app.log.Info("starting a new folder of bills in " + o.issueFolder)
+	}
+	if err := o.commit(ctx, folder, outcome); err != nil {
+		return err
+	}
+
+	document.Bills = outcome.Bills
+	if err := o.write(writer, document, billsToSend(outcome)); err != nil {
+		return err
+	}
+	return run.logProblems(ctx, document, outcome.HeldBack)
+}
+
+// settle reads the samples that the ledger needs, and has it decide what is issued.
+func (r *reportRun) settle(ctx context.Context, issued *ledger.Ledger) (*ledger.Outcome, error) {
+	run, err := issued.NewRun(ledger.Request{
+		Config:     &r.config.Config,
+		ConfigText: r.config.Text(),
+		Range:      r.span,
+		Only:       r.options.accounts,
+		Accepted:   r.options.accepted,
+		Now:        time.Now(),
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	if err := r.readSamples(ctx, run.Queries()...); err != nil {
+		return nil, err
+	}
+	return run.Settle(ctx, &r.samples)
+}
+
+// commit stores an outcome, and puts the issued bills in the place of their drafts. In a dry run it
+// stores nothing, and the drafts stay without a number.
+func (o *reportOptions) commit(ctx context.Context, folder *store.Store, outcome *ledger.Outcome) error {
+	if o.isDryRun {
+		o.app.log.Info(fmt.Sprintf("this is a dry run, so nothing is stored; new bills without --dry-run: %d",
+			len(outcome.ToIssue)))
 		return nil
 	}
 
-	selectionFlags := []string{"month", "from", "to", "account", "accept"}
-	selectsBills := slices.ContainsFunc(selectionFlags, flags.Changed)
-	switch {
-	case o.outputFolder != "" && isSamePath(o.outputFolder, o.issueFolder):
-		return usage("--output and --issue need a folder each, since copies are replaced and bills are not")
-	case !isCancelling && o.configPath == "":
-		return usage("--issue needs --config, since only accounts get bills")
-	case isCancelling && selectsBills:
-		return usage("--cancel takes no range or account; issue the range again afterwards")
-	default:
-		return nil
+	issued, err := folder.Commit(ctx, &outcome.Changes)
+	if err != nil {
+		return err
 	}
-}
-
-// isSamePath compares two paths, which need not exist. It does not follow links.
-func isSamePath(first, second string) bool {
-	// Abs fails only if there is no working directory, and then a relative path is useless anyway.
-	firstAbsolute, _ := filepath.Abs(first)
-	secondAbsolute, _ := filepath.Abs(second)
-	return firstAbsolute == secondAbsolute
-}
-
-// checkAccepted checks that each --accept names one of the config's accounts.
-func (o *reportOptions) checkAccepted(accounts []billing.Account) error {
-	isAccount := map[string]bool{}
-	for _, account := range accounts {
-		isAccount[account.Name] = true
-	}
-
-	for _, name := range o.accepted {
-		if !isAccount[name] {
-			return fmt.Errorf("--accept: the config has no account %q", name)
-		}
+	for i, draft := range outcome.ToIssue {
+		*draft = *issued[i]
 	}
 	return nil
+}
+
+// billsToSend returns the bills that get a tenant's copy. One that is held back gets none, so that
+// it cannot be sent by mistake.
+func billsToSend(outcome *ledger.Outcome) []*bill.Bill {
+	var toSend []*bill.Bill
+	for _, b := range outcome.Bills {
+		if b.IsIssued() || slices.Contains(outcome.ToIssue, b) {
+			toSend = append(toSend, b)
+		}
+	}
+	return toSend
+}
+
+// cancelBill takes back the bill of --cancel, and writes its credit note.
+func (o *reportOptions) cancelBill(ctx context.Context, writer report.Writer) (err error) {
+	folder, err := o.openExistingStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, folder.Close()) }()
+
+	outcome, err := folder.Ledger().Cancel(o.cancelNumber, time.Now())
+	if errors.Is(err, ledger.ErrNoSuchBill) {
+		return fmt.Errorf("%s has no bill %.40q", o.issueFolder, o.cancelNumber)
+	}
+	if err != nil {
+		return err
+	}
+	if err := o.commit(ctx, folder, outcome); err != nil {
+		return err
+	}
+
+	creditNote := outcome.Bills[0]
+	return o.write(writer, report.TenantDocument(creditNote), outcome.Bills)
+}
+
+// listBills writes a row for each bill and credit note in the folder.
+func (o *reportOptions) listBills(ctx context.Context, writer report.Writer) (err error) {
+	folder, err := o.openExistingStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, folder.Close()) }()
+
+	return writer.WriteList(o.app.stdout, folder.Ledger().Summaries())
+}
+
+// openExistingStore is like openStore, but it never makes a folder whose name is misspelt.
+func (o *reportOptions) openExistingStore(ctx context.Context) (*store.Store, error) {
+	if _, err := os.Stat(o.issueFolder); err != nil {
+		return nil, usage("--issue: %v", err)
+	}
+	return o.openStore(ctx)
 }
 
 // openStore opens the folder of --issue. The PDF that it stores with a bill is the tenant's copy.
@@ -84,56 +159,10 @@ func (o *reportOptions) openStore(ctx context.Context) (*store.Store, error) {
 	renderPDF := func(out io.Writer, b *bill.Bill) error {
 		return pdfWriter.Write(out, report.TenantDocument(b))
 	}
-	return store.Open(ctx, o.issueFolder, store.Options{RenderPDF: renderPDF, Warn: o.app.log.Warn})
-}
 
-// loadPreviousBills opens the store, and has the job continue from the bills that end where its
-// range begins. The store stays locked until the run is closed, so that no other process can issue
-// a bill in between.
-func (r *reportRun) loadPreviousBills(ctx context.Context) error {
-	issued, err := r.options.openStore(ctx)
-	if err != nil {
-		return err
-	}
-	r.store = issued
-	return issued.LoadPreviousBills(r.job, r.span.From)
-}
-
-// issueBills issues the drafts of a document, and puts the stored bills in their place. It returns
-// a message for each draft that is held back.
-func (r *reportRun) issueBills(ctx context.Context, document *report.Document) (heldBack []string, err error) {
-	result, err := r.store.Issue(ctx, store.Request{
-		Range:     document.Range,
-		Drafts:    document.Bills,
-		Accounts:  r.config.Accounts,
-		IsPartial: r.options.isPartial(),
-		Accepted:  r.options.accepted,
-		Now:       time.Now(),
+	return store.Open(ctx, o.issueFolder, store.Options{
+		RenderPDF:  renderPDF,
+		Warn:       o.app.log.Warn,
+		IsReadOnly: o.isDryRun || o.isListing,
 	})
-	if err != nil {
-		return nil, err
-	}
-
-	document.Bills = result.Bills
-	return result.HeldBack, nil
-}
-
-// cancelBill takes back the bill of --cancel, and writes its credit note.
-func (o *reportOptions) cancelBill(ctx context.Context, writer report.Writer) (err error) {
-	// Opening the store would make a folder whose name is misspelt.
-	if _, err := os.Stat(o.issueFolder); err != nil {
-		return usage("--issue: %v", err)
-	}
-
-	issued, err := o.openStore(ctx)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, issued.Close()) }()
-
-	creditNote, err := issued.Cancel(o.cancelNumber, time.Now())
-	if err != nil {
-		return err
-	}
-	return o.write(writer, report.TenantDocument(creditNote))
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,7 +14,7 @@ import (
 )
 
 // reportOptions holds the flags of "wattline report". The steps of a report are in reportrun.go,
-// and what concerns issued bills is in issue.go.
+// and those of issuing are in issue.go.
 type reportOptions struct {
 	app *app
 
@@ -33,6 +34,8 @@ type reportOptions struct {
 	issueFolder  string
 	accepted     []string
 	cancelNumber string
+	isDryRun     bool
+	isListing    bool
 }
 
 func newReportCommand(a *app) *cobra.Command {
@@ -47,7 +50,9 @@ For InfluxDB, set INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWORD, if it ne
 		Example: `  wattline report --config billing.toml --month 2024-03 --influx-url http://localhost:8086 --database energy
   wattline report --timezone Europe/Rome --from 2024-03-01 --by day --input readings.lp
   wattline report --config billing.toml --month last --format pdf --output drafts --input 2024-*.lp.gz
+  wattline report --config billing.toml --month last --issue bills --dry-run --input 2024-*.lp.gz
   wattline report --config billing.toml --month last --issue bills --input 2024-*.lp.gz
+  wattline report --issue bills --list --format csv
   wattline report --issue bills --cancel 2024-0007`,
 		Args: cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, files []string) error {
@@ -76,11 +81,13 @@ func (o *reportOptions) addFlags(flags *pflag.FlagSet) {
 
 	flags.StringVar(&o.issueFolder, "issue", "", "number the bills, and store them for good in this folder")
 	flags.StringArrayVar(&o.accepted, "accept", nil,
-		"issue this account although it is doubtful or incomplete; may be repeated")
+		"issue this account's bill although it is marked, or else its open adjustments; may be repeated")
 	flags.StringVar(&o.cancelNumber, "cancel", "", "take back the issued bill of this number, by a credit note")
+	flags.BoolVar(&o.isDryRun, "dry-run", false, "show the bills that --issue would issue, and store nothing")
+	flags.BoolVar(&o.isListing, "list", false, "list the bills and credit notes in the folder of --issue")
 }
 
-// run checks the flags, and then either cancels one bill or reports on a range.
+// run checks the flags, and then does the one thing that they ask for.
 func (o *reportOptions) run(ctx context.Context, flags *pflag.FlagSet) error {
 	writer, err := o.newWriter()
 	if err != nil {
@@ -90,10 +97,16 @@ func (o *reportOptions) run(ctx context.Context, flags *pflag.FlagSet) error {
 		return err
 	}
 
-	if o.cancelNumber != "" {
+	switch {
+	case o.isListing:
+		return o.listBills(ctx, writer)
+	case o.cancelNumber != "":
 		return o.cancelBill(ctx, writer)
+	case o.isIssuing():
+		return o.issueRange(ctx, writer)
+	default:
+		return o.reportRange(ctx, writer)
 	}
-	return o.reportRange(ctx, writer)
 }
 
 // newWriter checks the flags that say how the report is written, and returns a writer for them.
@@ -104,6 +117,10 @@ func (o *reportOptions) newWriter() (report.Writer, error) {
 	}
 	if o.decimalComma && format != report.FormatCSV {
 		return report.Writer{}, usage("--decimal-comma needs --format csv")
+	}
+
+	if o.isListing && !slices.Contains(report.ListFormats, format) {
+		return report.Writer{}, usage("--list needs one of these formats: %s", strings.Join(report.ListFormats, ", "))
 	}
 
 	goesToTerminal := o.outputFolder == "" && isTerminal(o.app.stdout)
@@ -142,19 +159,11 @@ func (o *reportOptions) isPartial() bool {
 	return len(o.accounts) > 0
 }
 
-// write prints a document. With --output, it puts each tenant's copy in that folder instead, and
-// prints only the landlord's part.
-func (o *reportOptions) write(writer report.Writer, document *report.Document) error {
+// write prints a document. With --output, it puts the tenants' copies of some of its bills in that
+// folder instead, and prints only the landlord's part.
+func (o *reportOptions) write(writer report.Writer, document *report.Document, toSend []*bill.Bill) error {
 	if o.outputFolder == "" {
 		return writer.Write(o.app.stdout, document)
-	}
-
-	// While issuing, a bill without a number gets no copy, so that it cannot be sent by mistake.
-	var toSend []*bill.Bill
-	for _, b := range document.Bills {
-		if b.IsIssued() || !o.isIssuing() {
-			toSend = append(toSend, b)
-		}
 	}
 
 	if err := writer.WriteEach(o.outputFolder, toSend); err != nil {

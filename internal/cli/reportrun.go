@@ -11,69 +11,59 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/spool"
 	"github.com/wattline/wattline/internal/report"
-	"github.com/wattline/wattline/internal/report/store"
+	"github.com/wattline/wattline/internal/report/ledger"
 	"github.com/wattline/wattline/internal/shared/tomlfile"
 )
 
 const measurementHint = "if name_override renames the readings, give that name as --measurement"
 
-// reportRange computes the bills of the range, issues them if --issue is given, and writes them.
+// reportRange computes the bills of the range, and writes them as drafts.
 func (o *reportOptions) reportRange(ctx context.Context, writer report.Writer) (err error) {
 	run, err := newReportRun(o)
 	if err != nil {
 		return usageError{err}
 	}
-	defer func() { err = errors.Join(err, run.close()) }()
+	defer func() { err = errors.Join(err, run.samples.Close()) }()
 
-	// Only a chart needs each day's use. Every issued bill has a chart, in its PDF.
-	drawsCharts := writer.Format == report.FormatHTML || writer.Format == report.FormatPDF
-	run.job.Daily = drawsCharts || o.isIssuing()
-
-	if o.isIssuing() {
-		if err := run.loadPreviousBills(ctx); err != nil {
-			return err
-		}
+	job, err := run.newJob()
+	if err != nil {
+		return usageError{err}
 	}
-	if err := run.readSamples(ctx); err != nil {
+	// Only a chart needs each day's use.
+	job.Daily = writer.Format == report.FormatHTML || writer.Format == report.FormatPDF
+
+	if err := run.readSamples(ctx, job.Query()); err != nil {
 		return err
 	}
-	document, err := run.computeBills(ctx)
+	result, err := job.Run(ctx, &run.samples)
+	if err != nil {
+		return run.explain(err)
+	}
+	document, err := run.newDocument(result)
 	if err != nil {
 		return err
 	}
 
-	var heldBack []string
-	if o.isIssuing() {
-		heldBack, err = run.issueBills(ctx, document)
-		if err != nil {
-			return err
-		}
-	}
-
-	if err := o.write(writer, document); err != nil {
+	if err := o.write(writer, document, document.Bills); err != nil {
 		return err
 	}
-	return run.logProblems(ctx, document, heldBack)
+	return run.logProblems(ctx, document, nil)
 }
 
-// reportRun holds what the steps of reportRange pass on to each other.
+// reportRun holds what the steps of a report pass on to each other, whether or not bills are issued.
 type reportRun struct {
 	options *reportOptions
 	config  *report.Config
 	span    billing.Range
-	job     *billing.Job
 
-	// store is set by loadPreviousBills. It stays nil unless bills are issued.
-	store *store.Store
-
-	// These fields are set by readSamples.
+	// These fields are set by readSamples. query is that of the report's own range.
 	query   billing.Query
 	source  sampleSource
 	samples spool.Spool
 }
 
-// newReportRun makes the job that the flags and the config ask for. Every error is a mistake in one
-// of those.
+// newReportRun loads the config, and works out the range. Every error is a mistake in the flags or
+// in the config. The caller must close the run's samples.
 func newReportRun(o *reportOptions) (*reportRun, error) {
 	config, err := o.loadConfig()
 	if err != nil {
@@ -87,36 +77,29 @@ func newReportRun(o *reportOptions) (*reportRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := o.checkAccepted(config.Accounts); err != nil {
-		return nil, err
-	}
+	return &reportRun{options: o, config: config, span: span}, nil
+}
 
-	job, err := billing.NewJob(config.Config, span)
+// newJob makes the job that the flags and the config ask for. Every error is a mistake in one of those.
+func (r *reportRun) newJob() (*billing.Job, error) {
+	job, err := billing.NewJob(r.config.Config, r.span)
 	if err != nil {
-		return nil, config.Locate(err)
+		return nil, r.config.Locate(err)
 	}
-	if o.isPartial() {
-		if err := job.Only(o.accounts...); err != nil {
+	if r.options.isPartial() {
+		if err := job.Only(r.options.accounts...); err != nil {
 			return nil, fmt.Errorf("--account: %w", err)
 		}
 	}
-	return &reportRun{options: o, config: config, span: span, job: job}, nil
+	return job, nil
 }
 
-// close drops the samples, and unlocks the store.
-func (r *reportRun) close() error {
-	err := r.samples.Close()
-	if r.store != nil {
-		err = errors.Join(err, r.store.Close())
-	}
-	return err
-}
+// readSamples fetches the samples of some queries, from files or from InfluxDB. The first query is
+// that of the report's own range.
+func (r *reportRun) readSamples(ctx context.Context, queries ...billing.Query) error {
+	r.query = queries[0]
 
-// readSamples fetches the samples that the job needs, from files or from InfluxDB.
-func (r *reportRun) readSamples(ctx context.Context) error {
-	r.query = r.job.Query()
-
-	source, err := r.options.source.open(r.options.app, r.query)
+	source, err := r.options.source.open(r.options.app, queries)
 	if err != nil {
 		return err
 	}
@@ -124,19 +107,21 @@ func (r *reportRun) readSamples(ctx context.Context) error {
 	return source.read(ctx, r.samples.Add)
 }
 
-// computeBills runs the job on the samples, and returns its bills as drafts.
-func (r *reportRun) computeBills(ctx context.Context) (*report.Document, error) {
-	result, err := r.job.Run(ctx, &r.samples)
+// explain makes a usage error of a mistake in the config or the flags, with its line if it has one.
+// It returns any other error as it is.
+func (r *reportRun) explain(err error) error {
 	_, isConfigError := errors.AsType[*billing.ConfigError](err)
-	if isConfigError {
-		return nil, usageError{r.config.Locate(err)}
+	_, isRequestError := errors.AsType[*ledger.RequestError](err)
+	if isConfigError || isRequestError {
+		return usageError{r.config.Locate(err)}
 	}
-	if err != nil {
-		return nil, err
-	}
+	return err
+}
 
+// newDocument makes a draft of each statement of a report.
+func (r *reportRun) newDocument(result *billing.Report) (*report.Document, error) {
 	wantsEveryMeter := r.query.Meters == nil
-	if wantsEveryMeter && len(result.Statements) == 0 {
+	if wantsEveryMeter && len(result.Statements) == 0 && len(r.options.accepted) == 0 {
 		return nil, fmt.Errorf("no data: the source has no energy counter with a meter tag in %s; %s",
 			strings.Join(r.options.source.measurements, " or "), measurementHint)
 	}

@@ -12,13 +12,13 @@ import (
 )
 
 // sampleSource is where a report's samples come from: files, or an InfluxDB server. It is made for
-// one query.
+// some queries, of which the first is that of the report's own range.
 type sampleSource interface {
-	// read passes the samples that the query asks for to the sink.
+	// read passes the samples that the queries ask for to the sink.
 	read(ctx context.Context, sink billing.Sink) error
 
-	// meterNames returns the meters that the source has, including those that the query does not
-	// ask for. Call it after read. The names serve only for a hint, so a failure gives none.
+	// meterNames returns the meters that the source has, including those that no query
+	// asks for. Call it after read. The names serve only for a hint, so a failure gives none.
 	meterNames(ctx context.Context) []string
 }
 
@@ -56,7 +56,7 @@ func (f *sourceFlags) addFlags(flags *pflag.FlagSet) {
 }
 
 // open checks the flags, and returns the source that they name. It reads no samples yet.
-func (f *sourceFlags) open(a *app, query billing.Query) (sampleSource, error) {
+func (f *sourceFlags) open(a *app, queries []billing.Query) (sampleSource, error) {
 	hasFiles := len(f.files) > 0
 	usesOnlyFiles := hasFiles && f.influxURL == "" && f.database == ""
 	usesOnlyInflux := !hasFiles && f.influxURL != "" && f.database != ""
@@ -72,7 +72,7 @@ func (f *sourceFlags) open(a *app, query billing.Query) (sampleSource, error) {
 	bar := progress.New(a.stderr, isTerminal(a.stderr), progressDelay)
 
 	if usesOnlyFiles {
-		return newFileSource(a, f, query, bar)
+		return newFileSource(a, f, coveringQuery(queries), bar)
 	}
-	return newInfluxSource(f, query, bar)
+	return newInfluxSource(f, queries, bar)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/influxdata/line-protocol/v2/lineprotocol"
 
@@ -48,6 +49,32 @@ func newFileSource(a *app, f *sourceFlags, query billing.Query, bar *progress.Ba
 		},
 	}
 	return &fileSource{paths: f.files, stdin: a.stdin, parser: parser, bar: bar}, nil
+}
+
+// coveringQuery returns one query that needs all that the given ones need, since standard input can
+// be read only once. It keeps the range of the first, in which unknown meters are looked for, and
+// reaches the other ranges by a wider margin.
+func coveringQuery(queries []billing.Query) billing.Query {
+	covering := queries[0]
+	for _, query := range queries[1:] {
+		covering.Fields = union(covering.Fields, query.Fields)
+		if covering.Meters != nil { // Nil stands for all meters.
+			covering.Meters = union(covering.Meters, query.Meters)
+			// A listed meter gets only the listed fields, but it may be unknown to today's config.
+			covering.Fields = union(covering.Fields, covering.Census)
+		}
+
+		distance := max(covering.From.Sub(query.From), query.To.Sub(covering.To))
+		covering.Margin = max(covering.Margin, distance+query.Margin)
+	}
+	return covering
+}
+
+// union returns the names that either list has, once each and in order.
+func union(a, b []string) []string {
+	names := slices.Concat(a, b)
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 func (s *fileSource) read(ctx context.Context, sink billing.Sink) error {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/wattline/wattline/billing"
@@ -19,13 +20,13 @@ const credentialsHint = "set INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWOR
 
 // influxSource is a sampleSource that queries an InfluxDB server.
 type influxSource struct {
-	server influx.Source
-	query  billing.Query
-	bar    *progress.Bar
+	server  influx.Source
+	queries []billing.Query
+	bar     *progress.Bar
 }
 
 // newInfluxSource takes the server from the flags, and the credentials from the environment.
-func newInfluxSource(f *sourceFlags, query billing.Query, bar *progress.Bar) (sampleSource, error) {
+func newInfluxSource(f *sourceFlags, queries []billing.Query, bar *progress.Bar) (sampleSource, error) {
 	server := influx.Source{
 		URL:             f.influxURL,
 		Database:        f.database,
@@ -51,7 +52,7 @@ func newInfluxSource(f *sourceFlags, query billing.Query, bar *progress.Bar) (sa
 		}
 		server.TLS.RootCAs = authorities
 	}
-	return &influxSource{server: server, query: query, bar: bar}, nil
+	return &influxSource{server: server, queries: queries, bar: bar}, nil
 }
 
 // influxUsername reads the user's name from the environment, where it has two spellings.
@@ -81,8 +82,14 @@ func loadAuthorities(path string) (*x509.CertPool, error) {
 func (s *influxSource) read(ctx context.Context, sink billing.Sink) error {
 	defer s.bar.Clear()
 
-	err := s.server.Read(ctx, s.query, sink)
-	return withInfluxRemedy(err)
+	// A sink is fastest if its samples come in order of time.
+	byStart := func(a, b billing.Query) int { return a.From.Compare(b.From) }
+	for _, query := range slices.SortedStableFunc(slices.Values(s.queries), byStart) {
+		if err := s.server.Read(ctx, query, sink); err != nil {
+			return withInfluxRemedy(err)
+		}
+	}
+	return nil
 }
 
 // withInfluxRemedy adds what the user can do about a certificate that is not trusted, or a login
@@ -102,6 +109,6 @@ func withInfluxRemedy(err error) error {
 }
 
 func (s *influxSource) meterNames(ctx context.Context) []string {
-	names, _ := s.server.Meters(ctx, s.query) // The report does not depend on them.
+	names, _ := s.server.Meters(ctx, s.queries[0]) // The report does not depend on them.
 	return names
 }

@@ -116,6 +116,14 @@ func checkIssuer(issuer *billing.Issuer) error {
 	return nil
 }
 
+// Text returns the text of the config, with its variables filled in. It is empty if there is no file.
+func (c *Config) Text() string {
+	if c.file == nil {
+		return ""
+	}
+	return c.file.Text()
+}
+
 // Locate adds the name of the file and the line number to a [*billing.ConfigError]. It returns any
 // other error as it is.
 func (c *Config) Locate(err error) error {

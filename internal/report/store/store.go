@@ -1,16 +1,15 @@
-// Package store issues bills, and keeps them in a folder as NUMBER.json and NUMBER.pdf.
+// Package store keeps a folder of issued bills on the disk.
 //
-// To issue a bill is to give it the next number and store it for good. A bill is live until a
-// credit note cancels it. A bill that a rule keeps from being issued is held back. A record is the
-// summary of a stored bill that is kept in memory.
+// The top level of the folder has NUMBER.json and NUMBER.pdf for each bill and credit note. The
+// subfolder "records" has what package ledger needs to compute those bills again; index.go lists
+// its files. The folder is the only state, and one process at a time may change it.
 //
-// The folder is the only state. A bill is issued at the moment when its JSON file gets its name,
-// and the next number is one above the highest in the folder. So a process that stops at any point
-// cannot lose, repeat or skip a number. The PDF is drawn from the JSON, and is drawn again if it is
-// missing. One process at a time has the folder open.
+// A bill is issued at the moment when its JSON file gets its name. Its records are on the disk
+// before that, so a process that stops at any point cannot lose, repeat or skip a number, or leave a
+// bill without its records. The PDF is drawn from the JSON, and is drawn again if it is missing.
 //
-// Start at [Open] and [Store.Issue]. The decisions are in rules.go and record.go, which do no I/O.
-// The package imports no rendering code: its caller gives it a function that draws a PDF.
+// Start at [Open] and [Store.Commit]. The package decides nothing about bills, and imports no
+// rendering code: its caller gives it a function that draws a PDF.
 package store
 
 import (
@@ -18,16 +17,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/wattline/wattline/internal/report/bill"
-	"github.com/wattline/wattline/internal/shared/safefile"
+	"github.com/wattline/wattline/internal/report/ledger"
 )
 
 const (
@@ -42,32 +40,42 @@ type Options struct {
 	RenderPDF func(w io.Writer, b *bill.Bill) error
 	// Warn is given each message that the user should see, but that stops nothing.
 	Warn func(message string)
+	// IsReadOnly keeps the store from making, changing or repairing any file. A folder that does not
+	// exist then counts as empty.
+	IsReadOnly bool
 }
 
 // Store is an open folder of issued bills. It is not safe for concurrent use.
 type Store struct {
 	folder  string
 	options Options
-	lock    *flock.Flock
+	// lock is nil if the store is read-only, and the folder has no lock file.
+	lock *flock.Flock
 
-	// records has one for every bill and credit note in the folder.
-	records records
+	// index lists the records. It is nil until the folder has any.
+	index  *index
+	ledger *ledger.Ledger
+	// runOf gives the files of each period.
+	runOf map[*ledger.Period]*runFiles
+	// isPresent holds the name of each file at the top level that is named like a bill's.
+	isPresent map[string]bool
 	// lastSequence is the highest sequence number that each year has used.
 	lastSequence map[int]int
+
+	// buffer is for reading files whose checksum is wanted.
+	buffer []byte
 }
 
 // Open makes the folder if need be, waits for any other process to close it, and checks every bill
-// in it. It also repairs what a killed process may have left. The caller must close the store.
+// and record in it. It also repairs what a killed process may have left. A file that is missing or
+// damaged gives a [*FileError]. The caller must close the store.
 func Open(ctx context.Context, folder string, options Options) (*Store, error) {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot make the folder of issued bills: %w", err)
-	}
+	s := &Store{folder: folder, options: options, runOf: map[*ledger.Period]*runFiles{}}
 
-	s := &Store{
-		folder:       folder,
-		options:      options,
-		lock:         flock.New(filepath.Join(folder, ".lock"), flock.SetPermissions(0o666)),
-		lastSequence: map[int]int{},
+	if !options.IsReadOnly {
+		if err := os.MkdirAll(folder, 0o777); err != nil {
+			return nil, fmt.Errorf("cannot make the folder of issued bills: %w", err)
+		}
 	}
 	if err := s.acquireLock(ctx); err != nil {
 		return nil, fmt.Errorf("cannot lock the folder of issued bills: %w", err)
@@ -78,14 +86,38 @@ func Open(ctx context.Context, folder string, options Options) (*Store, error) {
 	return s, nil
 }
 
+// Ledger returns what the folder holds. Whatever changes the ledger must be passed to
+// [Store.Commit], or else the store must be closed.
+func (s *Store) Ledger() *ledger.Ledger {
+	return s.ledger
+}
+
 // Close lets other processes open the folder.
 func (s *Store) Close() error {
+	if s.lock == nil {
+		return nil
+	}
 	return s.lock.Unlock()
 }
 
-// acquireLock locks the folder. If another process has the lock, it warns and waits.
+// acquireLock locks the folder. If another process has the lock, it warns and waits. Several
+// read-only stores can have the lock at once.
 func (s *Store) acquireLock(ctx context.Context) error {
-	locked, err := s.lock.TryLock()
+	path := filepath.Join(s.folder, ".lock")
+	lock := flock.New(path, flock.SetPermissions(0o666))
+	try, wait := lock.TryLock, lock.TryLockContext
+
+	if s.options.IsReadOnly {
+		_, err := os.Stat(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil // No process has ever issued bills here.
+		}
+		lock = flock.New(path, flock.SetFlag(os.O_RDONLY))
+		try, wait = lock.TryRLock, lock.TryRLockContext
+	}
+	s.lock = lock
+
+	locked, err := try()
 	if err != nil || locked {
 		return err
 	}
@@ -93,85 +125,34 @@ func (s *Store) acquireLock(ctx context.Context) error {
 	s.options.Warn("waiting for another process that issues bills in " + s.folder)
 	ctx, cancel := context.WithTimeout(ctx, lockTimeout)
 	defer cancel()
-	_, err = s.lock.TryLockContext(ctx, lockRetryInterval)
+	_, err = wait(ctx, lockRetryInterval)
 	return err
 }
 
-// readFolder makes a record of every bill, and draws each missing PDF again. It goes through the
-// numbers and not through the files, so that a gap in the numbers is an error.
-func (s *Store) readFolder(ctx context.Context) error {
-	isPresent, err := s.scanFolder()
-	if err != nil {
-		return err
-	}
-
-	for _, year := range slices.Sorted(maps.Keys(s.lastSequence)) {
-		for sequence := 1; sequence <= s.lastSequence[year]; sequence++ {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-
-			number := billNumber{year: year, sequence: sequence}
-			b, err := s.load(number.String())
-			if err != nil {
-				return err
-			}
-			s.records.add(b)
-
-			if isPresent[b.Number+pdfExtension] {
-				continue
-			}
-			if err := s.redrawPDF(b); err != nil {
-				return fmt.Errorf("cannot store the PDF of bill %s: %w", b.Number, err)
-			}
-		}
-	}
-	return nil
+// FileError reports a bill or a record that is missing or cannot be used.
+type FileError struct {
+	Path string
+	// Err speaks of the file as "it".
+	Err error
 }
 
-// scanFolder sets lastSequence from the names of the bills' files, and returns the set of those
-// names. It removes the drafts that a killed process has left, and ignores all other files.
-func (s *Store) scanFolder() (map[string]bool, error) {
-	files, err := os.ReadDir(s.folder)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the folder of issued bills: %w", err)
-	}
-
-	isPresent := map[string]bool{}
-	for _, file := range files {
-		name := file.Name()
-
-		isDraft, _ := filepath.Match(safefile.DraftPattern, name) // The pattern is a valid constant.
-		if isDraft {
-			_ = os.Remove(filepath.Join(s.folder, name)) // A draft that stays does no harm.
-			continue
-		}
-
-		number, isBillFile := parseFileName(name)
-		if isBillFile {
-			isPresent[name] = true
-			s.lastSequence[number.year] = max(s.lastSequence[number.year], number.sequence)
-		}
-	}
-	return isPresent, nil
+func (e *FileError) Error() string {
+	return fmt.Sprintf("%s: %v. Nothing is issued without it, since its time could be billed twice; "+
+		"restore the folder from a backup", e.Path, e.Err)
 }
 
-// add issues a bill under the next number, and returns it as it is read back from its JSON.
-// It does not change the draft.
-func (s *Store) add(draft *bill.Bill, now time.Time) (*bill.Bill, error) {
-	now = now.In(draft.Start.Location())
-	if err := checkClock(s.records, now); err != nil {
-		return nil, err
-	}
+// Unwrap returns the cause.
+func (e *FileError) Unwrap() error {
+	return e.Err
+}
 
-	number := billNumber{year: now.Year(), sequence: s.lastSequence[now.Year()] + 1}
-	stored, err := s.write(withNumberAndDates(draft, number, now))
-	if err != nil {
-		return nil, fmt.Errorf("cannot store bill %s, for %q: %w. "+
-			"Those before it are issued; run the same command again to go on", number, draft.Name, err)
-	}
+// errMissing is the cause of a [FileError] for a file that does not exist.
+var errMissing = errors.New("it is missing")
 
-	s.lastSequence[number.year] = number.sequence
-	s.records.add(stored)
-	return stored, nil
+// fileError returns the error for a file that could not be read.
+func fileError(path string, cause error) error {
+	if errors.Is(cause, fs.ErrNotExist) {
+		cause = errMissing
+	}
+	return &FileError{Path: path, Err: cause}
 }

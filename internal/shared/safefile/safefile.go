@@ -75,7 +75,7 @@ func (d Draft) Commit() error {
 		return err
 	}
 
-	syncFolder(filepath.Dir(d.finalPath))
+	SyncFolder(filepath.Dir(d.finalPath))
 	return nil
 }
 
@@ -84,9 +84,9 @@ func (d Draft) Discard() {
 	_ = os.Remove(d.temporaryPath)
 }
 
-// syncFolder makes a new name in the folder outlast a power cut. It ignores errors, because not
+// SyncFolder makes a new name in the folder outlast a power cut. It ignores errors, because not
 // every system can sync a folder.
-func syncFolder(path string) {
+func SyncFolder(path string) {
 	folder, err := os.Open(path)
 	if err != nil {
 		return

@@ -118,6 +118,12 @@ func (f *File) decodeError(err error) error {
 	return &Error{Path: f.path, Line: line, Problem: problem}
 }
 
+// Text returns the text of the file, with its variables filled in. Parsing that text without
+// [Options.Env] gives the same values again.
+func (f *File) Text() string {
+	return string(f.text)
+}
+
 // Has reports whether the file sets the key that has this key path.
 func (f *File) Has(keyPath string) bool {
 	_, found := f.offsets[keyPath]

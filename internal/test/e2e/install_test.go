@@ -21,7 +21,7 @@ const (
 	distLinuxTargets = 3
 )
 
-const maxBinarySize = 16 << 20
+const maxBinarySize = 17 << 20
 
 // requireWorks checks that an installed binary runs, and was built from this commit.
 func requireWorks(t *testing.T, binary string) {

@@ -60,11 +60,12 @@ func readIssuedBills(t *testing.T, folder string) []string {
 	return bills
 }
 
-// requireFilesOfBills checks that a folder holds its lock and two files for each bill, and returns them.
+// requireFilesOfBills checks that a folder holds its lock, its records and two files for each bill,
+// and returns them.
 func requireFilesOfBills(t *testing.T, folder string, bills int) []os.DirEntry {
 	files, err := os.ReadDir(folder)
 	require.NoError(t, err)
-	require.Len(t, files, 1+2*bills)
+	require.Len(t, files, 2+2*bills)
 	return files
 }
 
@@ -123,6 +124,59 @@ func TestFullDiskLosesNoBill(t *testing.T) {
 
 	run(t, wattline, args...)
 	requireAllIssued(t, folder)
+}
+
+func TestFullDiskInTheRecordsIssuesNothing(t *testing.T) {
+	folder := t.TempDir()
+	args := issueArgs(t, folder)
+
+	limited := start(t, nil, "prlimit", append([]string{"--fsize=500", wattline}, args...)...)
+	require.EqualError(t, limited.Wait(), "exit status 1")
+	require.Contains(t, limited.stderr.String(), "cannot store the records, so nothing is issued")
+	requireFilesOfBills(t, folder, 0)
+
+	run(t, wattline, args...)
+	requireAllIssued(t, folder)
+}
+
+// The meters of writeReadings draw 60 kW from 1 March on. March has 744 hours, and April 720.
+func TestIssuingFromInfluxDB(t *testing.T) {
+	db := startInflux(t, "")
+	writeDays := func(days int) {
+		var lines strings.Builder
+		require.NoError(t, writeReadings(&lines, days, 2, 5*time.Minute))
+		db.write(t, lines.String())
+	}
+
+	folder := t.TempDir()
+	config := tempFile(t, billingConfig("price = 1, demand_price = 10", 2))
+	issue := func(month string, flags ...string) []string {
+		var result struct{ Accounts []struct{ Total string } }
+		common := []string{"--config", config, "--issue", folder, "--month", month, "--format", "json"}
+		require.NoError(t, json.Unmarshal([]byte(report(t, db.behindCoreLimit(t).flags(), common, flags)), &result))
+
+		var totals []string
+		for _, account := range result.Accounts {
+			totals = append(totals, account.Total)
+		}
+		return totals
+	}
+
+	writeDays(27)
+	require.Equal(t, []string{"39480.00", "39480.00"}, issue("2024-03", "--accept", "a0", "--accept", "a1"),
+		"27 days, and 600 for the peak")
+
+	// The last four days of March arrive, and its first 20 expire. April is skipped for now.
+	writeDays(100)
+	db.query(t, "DELETE FROM lovato WHERE time < '2024-03-21T00:00:00Z'")
+	require.Equal(t, []string{"51000.00", "51000.00"}, issue("2024-05"), "45,240 for May, and 5,760 for March")
+	require.Equal(t, []string{"43800.00", "43800.00"}, issue("2024-04"))
+
+	// March is issued again when all its readings have expired.
+	db.query(t, "DELETE FROM lovato WHERE time < '2024-05-01T00:00:00Z'")
+	first := strings.TrimSuffix(filepath.Base(billPaths(t, folder)[0]), ".json")
+	report(t, []string{"--issue", folder, "--cancel", first})
+	require.Equal(t, []string{"39480.00", "39480.00"}, issue("2024-03"), "45,240, less the 5,760 that May has billed")
 }
 
 func TestRivalProcessesIssueEachBillOnce(t *testing.T) {

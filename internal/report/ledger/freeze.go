@@ -1,0 +1,84 @@
+package ledger
+
+import (
+	"context"
+	"time"
+
+	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/readings"
+)
+
+// freezePeriod makes the period of the drafts that are issued, if there are any: its terms, its
+// samples, and its first costs.
+func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
+	var accounts, uncharged []string
+	for _, d := range drafts {
+		switch d.verdict {
+		case isIssued:
+			accounts = append(accounts, d.own.Name)
+		case needsNoBill:
+			uncharged = append(uncharged, d.own.Name)
+		}
+	}
+	if len(accounts) == 0 {
+		return nil
+	}
+
+	query, err := r.current.query(accounts)
+	if err != nil {
+		return err
+	}
+	period := &Period{
+		Terms: Terms{
+			Config:     r.request.ConfigText,
+			Timezone:   r.zone.String(),
+			Range:      r.span,
+			By:         r.request.Range.By,
+			Prices:     storedPrices(r.current.job.PriceColumns()),
+			Follows:    r.format1BillsToFollow(),
+			Uncharged:  uncharged,
+			SampleStep: r.sampleStep(),
+		},
+		State: State{Window: windowOf(&query)},
+	}
+
+	// From here on the period is treated as a later run will treat it, from its stored terms alone.
+	if err := period.parseTerms(map[string]*billing.Config{}); err != nil {
+		return err
+	}
+	v, err := r.newReview(period)
+	if err != nil {
+		return err
+	}
+	v.openQuery = &query
+
+	known := r.knownAroundRange()
+	selection := selection{review: v, accounts: accounts, report: r.outcome.Report, history: known}
+	period.archive, err = selection.keep(ctx, &readings.Archive{}, query.Meters)
+	if err != nil {
+		return err
+	}
+	state, err := v.newState(accounts, r.outcome.Report, known)
+	if err != nil {
+		return err
+	}
+
+	period.State = *state
+	r.outcome.Changes.NewPeriod = period
+	r.outcome.Changes.Readings[period] = period.archive
+	return nil
+}
+
+// sampleStep returns the longest step that thinning may leave. It must be no gap by today's max_gap.
+func (r *Run) sampleStep() time.Duration {
+	maxGap := time.Duration(r.request.Config.MaxGap)
+	if maxGap == 0 {
+		return readings.Quarter // The default is longer.
+	}
+	return min(maxGap, readings.Quarter)
+}
+
+// knownAroundRange returns all samples that the run knows around its own range.
+func (r *Run) knownAroundRange() knownSamples {
+	return knownSamples{run: r, window: windowOf(&r.query)}
+}
