@@ -164,7 +164,7 @@ func TestBadIssueFlagsAreRefused(t *testing.T) {
 		{name: "listing a range", command: issue + " --list", want: "it takes no range"},
 		{name: "listing as a PDF", command: "report --list --format pdf --issue " + folder, want: "table, csv, json"},
 		{name: "listing no folder", command: "report --list --issue " + folder + "/absent", want: "--issue: "},
-		{name: "an unknown account to bill", command: issue + " --account c", want: `--account: the config has no account "c"`},
+		{name: "an unknown account to bill", command: issue + " --account c", want: `no account "c"`},
 		{name: "no config", command: report + " --issue " + folder, want: "--issue needs --config"},
 		{name: "an empty folder name", command: report + " --issue=", want: "--issue must not be empty"},
 		{name: "cancelling in no folder", command: "report --cancel 1 --issue " + folder + "/absent", want: "--issue: "},

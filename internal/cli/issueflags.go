@@ -23,18 +23,19 @@ func (o *reportOptions) checkIssueFlags(flags *pflag.FlagSet) error {
 		}
 	}
 
-	isCancelling := o.cancelNumber != ""
 	if !o.isIssuing() {
-		if isCancelling || len(o.accepted) > 0 || o.isDryRun || o.isListing {
+		if slices.ContainsFunc([]string{"accept", "cancel", "dry-run", "list"}, flags.Changed) {
 			return usage("--accept, --cancel, --dry-run and --list need --issue")
 		}
 		return nil
 	}
 
+	isCancelling := o.cancelNumber != ""
 	selectionFlags := []string{"month", "from", "to", "account", "accept"}
 	selectsBills := slices.ContainsFunc(selectionFlags, flags.Changed)
+	doesMoreThanList := selectsBills || isCancelling || o.outputFolder != ""
 	switch {
-	case o.isListing && (selectsBills || isCancelling || o.outputFolder != ""):
+	case o.isListing && doesMoreThanList:
 		return usage("--list prints every bill of the folder, so it takes no range, account, --cancel or --output")
 	case o.outputFolder != "" && isSamePath(o.outputFolder, o.issueFolder):
 		return usage("--output and --issue need a folder each, since copies are replaced and bills are not")

@@ -50,7 +50,7 @@ For InfluxDB, set INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWORD, if it ne
 		Example: `  wattline report --config billing.toml --month 2024-03 --influx-url http://localhost:8086 --database energy
   wattline report --timezone Europe/Rome --from 2024-03-01 --by day --input readings.lp
   wattline report --config billing.toml --month last --format pdf --output drafts --input 2024-*.lp.gz
-  wattline report --config billing.toml --month last --issue bills --dry-run --input 2024-*.lp.gz
+  wattline report --config billing.toml --month last --issue bills --input 2024-*.lp.gz --dry-run
   wattline report --config billing.toml --month last --issue bills --input 2024-*.lp.gz
   wattline report --issue bills --list --format csv
   wattline report --issue bills --cancel 2024-0007`,

@@ -65,6 +65,7 @@ func TestListAsCSV(t *testing.T) {
 func TestListAsATable(t *testing.T) {
 	table := listed(t, Writer{Format: FormatTable}, billAndCreditNote())
 
-	require.Regexp(t, `2024-0001 +2024-04-02 +=A +2024-03-01 to 2024-03-31 +100.00 +22.00 +122.00 +EUR +cancelled by 2024-0002\n`, table)
+	const firstRow = `2024-0001 +2024-04-02 +=A +2024-03-01 to 2024-03-31 +100.00 +22.00 +122.00 +EUR`
+	require.Regexp(t, firstRow+` +cancelled by 2024-0002\n`, table)
 	require.Contains(t, table, "cancels 2024-0001")
 }

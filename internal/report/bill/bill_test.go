@@ -127,7 +127,8 @@ func TestAnAdjustmentKeepsItsCorrectionWhenItIsStored(t *testing.T) {
 	require.False(t, stored.IsFormat1)
 
 	correction := stored.Lines[0].Basis.Correction
-	require.Equal(t, "2023-0007 invoice 50 20", fmt.Sprint(correction.Bill, " ", correction.Reason, " ", correction.Cost, correction.Billed))
+	got := fmt.Sprintf("%s %s %v %v", correction.Bill, correction.Reason, correction.Cost, correction.Billed)
+	require.Equal(t, "2023-0007 invoice 50 20", got)
 }
 
 func TestDecodeRefusesDamagedText(t *testing.T) {

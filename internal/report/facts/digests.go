@@ -27,10 +27,8 @@ type Digests struct {
 
 // Equal reports whether two sets of digests stand for the same facts.
 func (d *Digests) Equal(other *Digests) bool {
-	return d.Limits == other.Limits &&
-		maps.Equal(d.Checks, other.Checks) &&
-		maps.Equal(d.Declarations, other.Declarations) &&
-		maps.Equal(d.Invoices, other.Invoices)
+	sameChecks := d.Limits == other.Limits && maps.Equal(d.Checks, other.Checks)
+	return sameChecks && maps.Equal(d.Declarations, other.Declarations) && maps.Equal(d.Invoices, other.Invoices)
 }
 
 // DigestsOf returns the digests of a config that [Facts.ApplyTo] has returned. The samples of its

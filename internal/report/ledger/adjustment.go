@@ -89,7 +89,8 @@ func (r *Run) adjustmentsOf(entry *Entry, cost, billed []Charge) []*adjustment {
 	var adjustments []*adjustment
 
 	// Charges may change and still have the same sum, as when a minimum takes up late energy.
-	periodCost, periodBilled := filter(cost, isNoItem), filter(billed, isNoItem)
+	periodCost := filter(cost, isNoItem)
+	periodBilled := filter(billed, isNoItem)
 	sameTotal := totalOf(periodCost).Equal(totalOf(periodBilled))
 	sameTax := totalOf(filter(cost, isTax)).Equal(totalOf(filter(billed, isTax)))
 	if !sameTotal || !sameTax {
@@ -99,9 +100,11 @@ func (r *Run) adjustmentsOf(entry *Entry, cost, billed []Charge) []*adjustment {
 	}
 
 	for _, key := range keysOf(filter(cost, isItem), filter(billed, isItem)) {
-		itemCost, itemBilled := findCharge(cost, key), findCharge(billed, key)
+		itemCost := findCharge(cost, key)
+		itemBilled := findCharge(billed, key)
 		if !itemCost.equal(itemBilled) {
-			adjustments = append(adjustments, newAdjustment(entry, r.dayOf(key.Date), []Charge{itemCost}, []Charge{itemBilled}))
+			a := newAdjustment(entry, r.dayOf(key.Date), []Charge{itemCost}, []Charge{itemBilled})
+			adjustments = append(adjustments, a)
 		}
 	}
 	return adjustments
@@ -111,7 +114,8 @@ func (r *Run) adjustmentsOf(entry *Entry, cost, billed []Charge) []*adjustment {
 func newAdjustment(entry *Entry, span Span, cost, billed []Charge) *adjustment {
 	a := &adjustment{corrects: entry, span: span}
 	for _, key := range keysOf(cost, billed) {
-		now, before := findCharge(cost, key), findCharge(billed, key)
+		now := findCharge(cost, key)
+		before := findCharge(billed, key)
 		if now.Amount.Equal(before.Amount) {
 			continue
 		}

@@ -122,7 +122,7 @@ func TestAnAdjustmentFromDoubtfulReadingsIsDoubtful(t *testing.T) {
 	s.issueShortMarch("A")
 
 	// In the late readings, the counter rises by 900 kWh in one hour.
-	s.shiftSamples("a", day(time.March, 29), 900)
+	s.shiftSamplesOfA(day(time.March, 29), 900)
 	require.Contains(t, s.issue(time.April), `the bill of "A" is held back: it is marked doubtful`)
 	require.Contains(t, s.outcome.Bills[0].Notes[0], "the readings of that time are now doubtful")
 }
@@ -145,7 +145,7 @@ func TestAPeakThatArrivesLateIsOneLumpSum(t *testing.T) {
 
 	// For three hours of the missing time, the load was 2.5 kW.
 	for hour := range 3 {
-		s.shiftSamples("a", day(time.March, 29).Add(time.Duration(hour)*time.Hour), 0.5)
+		s.shiftSamplesOfA(day(time.March, 29).Add(time.Duration(hour)*time.Hour), 0.5)
 	}
 	require.Equal(t, "A 25", s.issue(time.April))
 	require.Equal(t, []string{"2025-0001 readings: Peak demand 1 x 5 = 5"}, s.adjustments())

@@ -203,7 +203,8 @@ func (r *Run) showExisting(d *draft) error {
 	advice := "Readings that came late at its end go on the next bill; for anything else, --cancel it"
 	if entry.period != nil {
 		cost = totalOf(entry.cost().Charges)
-		advice = "Its prices, its accounts and its complete readings are frozen. To change them, --cancel it and issue it again"
+		advice = "Its terms are frozen, and so are its readings once they are complete. " +
+			"To change them, --cancel it and issue it again"
 	}
 
 	if !d.own.Total.Equal(cost) {

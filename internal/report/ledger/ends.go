@@ -71,7 +71,8 @@ func (e Ends) equal(other Ends) bool {
 		}
 		return a.Equal(*b)
 	}
-	return e.Meter == other.Meter && e.Field == other.Field && same(e.Opening, other.Opening) && same(e.Closing, other.Closing)
+	isSameCounter := e.Meter == other.Meter && e.Field == other.Field
+	return isSameCounter && same(e.Opening, other.Opening) && same(e.Closing, other.Closing)
 }
 
 // endPlace is one counter, by today's name of its meter, at one moment in Unix seconds.

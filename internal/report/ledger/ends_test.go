@@ -37,7 +37,7 @@ func TestEndsThatDisagreeAreNamed(t *testing.T) {
 	s.issue(time.March)
 
 	// The database has been rewritten since: from the middle of March on, it has 1 kWh more.
-	s.shiftSamples("a", day(time.March, 15), 1)
+	s.shiftSamplesOfA(day(time.March, 15), 1)
 	require.Equal(t, "A 360", s.issue(time.April), "March is closed")
 	require.Contains(t, s.warned(),
 		`at 2024-04-01 00:00, active_energy_import of meter "a" closes at 4214 and opens at 4215`)
@@ -49,7 +49,7 @@ func TestEndsThatDisagreeAreNamed(t *testing.T) {
 
 func TestASwapAtMidnightIsNoDisagreement(t *testing.T) {
 	s := newSite(t, oneFlat+"[[meter]]\nname = 'a'\n[[meter.swap]]\nat = 2024-04-01T00:00:00\nold = 4214\nnew = 10\n")
-	s.shiftSamples("a", day(time.April, 1), -4204)
+	s.shiftSamplesOfA(day(time.April, 1), -4204)
 
 	require.Equal(t, "A 371.5", s.issue(time.March))
 	require.Equal(t, "A 360", s.issue(time.April))

@@ -144,7 +144,11 @@ func (f *following) explainLateEnergy(report *billing.Report) {
 		for i := range statement.Lines {
 			line := &statement.Lines[i]
 			if line.Kind == billing.AdjustmentLine {
-				correction := &billing.Correction{Bill: missedBy.Number, Reason: billing.ReadingsReason, Price: fixedPrice(line)}
+				correction := &billing.Correction{
+					Bill:   missedBy.Number,
+					Reason: billing.ReadingsReason,
+					Price:  fixedPrice(line),
+				}
 				explainAdjustment(line, correction, missedIn.in(statement.Start.Location()))
 			}
 		}

@@ -111,7 +111,8 @@ func TestABillOfFormat1CountsAgainstDoubleBilling(t *testing.T) {
 	s := storedSite(t, "bills-1")
 	s.edit(`name = "A"`, `name = "Renamed"`)
 
-	require.Regexp(t, `^the bill of "Renamed" is held back: together with bill 2026-0003 of "A"`, s.issue(time.March, "Renamed"))
+	const heldBack = `^the bill of "Renamed" is held back: together with bill 2026-0003 of "A"`
+	require.Regexp(t, heldBack, s.issue(time.March, "Renamed"))
 }
 
 func TestABillMustCloseWhereOneOfFormat1Opens(t *testing.T) {

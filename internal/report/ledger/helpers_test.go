@@ -95,9 +95,9 @@ func (s *site) dropSamples(meter string, from, to time.Time) {
 	})
 }
 
-// shiftSamples adds some kWh to the samples of a meter from a time on.
-func (s *site) shiftSamples(meter string, from time.Time, kWh float64) {
-	samples := s.Database[energyOf(meter)]
+// shiftSamplesOfA adds some kWh to the samples of meter "a" from a time on.
+func (s *site) shiftSamplesOfA(from time.Time, kWh float64) {
+	samples := s.Database[energyOf("a")]
 	for i := range samples {
 		if !samples[i].Time.Before(from) {
 			samples[i].Value += kWh

@@ -186,7 +186,8 @@ func (t *Terms) priceColumns() []billing.PriceColumn {
 	for _, stored := range t.Prices {
 		column := billing.PriceColumn{File: stored.File, Column: stored.Column, Unit: stored.Unit}
 		for i := range min(len(stored.Starts), len(stored.Prices)) {
-			column.Rows = append(column.Rows, billing.PriceRow{From: time.Unix(stored.Starts[i], 0), Price: stored.Prices[i]})
+			row := billing.PriceRow{From: time.Unix(stored.Starts[i], 0), Price: stored.Prices[i]}
+			column.Rows = append(column.Rows, row)
 		}
 		columns = append(columns, column)
 	}

@@ -130,7 +130,7 @@ func TestALateSwapIsAdjustedAndMayThenBeTidiedAway(t *testing.T) {
 	// The meter is replaced at noon on 10 March, during a day without readings. It then reads 3,184.
 	swappedAt := day(time.March, 10).Add(12 * time.Hour)
 	s.dropSamples("a", day(time.March, 10), day(time.March, 11))
-	s.shiftSamples("a", swappedAt, -3184)
+	s.shiftSamplesOfA(swappedAt, -3184)
 	require.Equal(t, "A 359.5", s.issue(time.March, "A"))
 
 	const swap = "[[meter]]\nname = 'a'\n[[meter.swap]]\nat = 2024-03-10T12:00:00\nold = 3184\nnew = 0\n"
@@ -160,7 +160,7 @@ func TestAHigherMaxPowerBillsWhatWasLeftOut(t *testing.T) {
 
 	// From 20 March on, one hour of each of five days has 6 kW.
 	for days := range 5 {
-		s.shiftSamples("a", day(time.March, 20+days), 4)
+		s.shiftSamplesOfA(day(time.March, 20+days), 4)
 	}
 	require.Equal(t, "A 369", s.issue(time.March, "A"), "five hours are left out")
 
@@ -200,7 +200,8 @@ func TestAFactThatDoesNotFitOldTermsIsNamed(t *testing.T) {
 	s := newSite(t, inRome+"decimals = 0\n"+pool+invoice("03-01", "04-01", 300))
 	s.issue(time.March)
 
-	s.Config = inRome + pool + invoice("04-01", "05-01", 200) + "[[pool.invoice]]\nfrom = 2024-03-01\nto = 2024-04-01\namount = 300.5"
+	s.Config = inRome + pool + invoice("04-01", "05-01", 200) +
+		"[[pool.invoice]]\nfrom = 2024-03-01\nto = 2024-04-01\namount = 300.5"
 	require.Equal(t, "A 200", s.issue(time.April))
 	require.Contains(t, s.warned(), "the bills for 2024-03-01 to 2024-03-31 cannot be computed again")
 }

@@ -87,7 +87,8 @@ func (s *selection) prepare(tags []string) error {
 	s.findingEdges = map[string][]int64{}
 	for _, statement := range statementsAndPools(s.report) {
 		for _, finding := range statement.Findings {
-			start, end := finding.Start.UnixNano(), finding.End.UnixNano()
+			start := finding.Start.UnixNano()
+			end := finding.End.UnixNano()
 			s.findingEdges[finding.Meter] = append(s.findingEdges[finding.Meter], start-1, start+1, end-1, end+1)
 		}
 	}

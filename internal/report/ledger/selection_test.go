@@ -77,9 +77,11 @@ func loggedIn(month months.Month) billing.Memory {
 	for field, samples := range month.Counters {
 		counter := billing.Series{Meter: "m", Field: field}
 		for _, sample := range samples {
-			logged[counter] = append(logged[counter], billing.Sample{Time: sample.Time, Value: sample.Value, Model: sample.Model})
+			added := billing.Sample{Time: sample.Time, Value: sample.Value, Model: sample.Model}
+			logged[counter] = append(logged[counter], added)
 			if sample.HasPower {
-				logged[power] = append(logged[power], billing.Sample{Time: sample.Time, Value: sample.Power, Model: sample.Model})
+				added.Value = sample.Power
+				logged[power] = append(logged[power], added)
 			}
 		}
 	}

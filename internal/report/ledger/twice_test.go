@@ -38,8 +38,9 @@ func TestNothingIsBilledTwice(t *testing.T) {
 			want: `^the bill of "A2" .* bill 2025-0001 of "A", .* 200% of meter "a"`,
 		},
 		{
-			name: "a renamed account whose bill is cancelled", first: accountA, second: renamed(accountA), cancelled: []int{1},
-			want: `^A2 371.5$`,
+			name: "a renamed account whose bill is cancelled", first: accountA, second: renamed(accountA),
+			cancelled: []int{1},
+			want:      `^A2 371.5$`,
 		},
 		{
 			name: "a move that is entered too late", first: accountA,
@@ -52,7 +53,8 @@ func TestNothingIsBilledTwice(t *testing.T) {
 			want:   `^C 131.5$`,
 		},
 		{
-			name: "a config that bills a meter twice on purpose", first: accountA, second: accountA + sameAsA, only: []string{"C"},
+			name: "a config that bills a meter twice on purpose", first: accountA, second: accountA + sameAsA,
+			only: []string{"C"},
 			want: `^C 371.5$`,
 		},
 		{
@@ -61,8 +63,9 @@ func TestNothingIsBilledTwice(t *testing.T) {
 			want:   `^the bill of "A2" .* bill 2025-0002 of "A"`,
 		},
 		{
-			name: "a submeter that the issued bill did not subtract", first: landlord, second: landlord + subtractsA + accountA,
-			want: `^the bill of "A" .* bill 2025-0001 of "L"`,
+			name: "a submeter that the issued bill did not subtract", first: landlord,
+			second: landlord + subtractsA + accountA,
+			want:   `^the bill of "A" .* bill 2025-0001 of "L"`,
 		},
 		{
 			name: "a submeter that the issued bill did subtract", first: landlord + subtractsA,
@@ -71,8 +74,13 @@ func TestNothingIsBilledTwice(t *testing.T) {
 		},
 		{
 			name: "a meter whose usage was only shown", first: unpricedA + invoicePool,
-			second: unpricedA + sameAsA + invoicePool + "[[pool]]\nname = 'Q'\nby = 'equal'\naccounts = ['C']\ninvoice = []\n",
-			want:   `^the bill of "C" .* 150% of the invoices of pool "P"`,
+			second: unpricedA + sameAsA + strings.Replace(invoicePool, "by =", "accounts = ['A']\nby =", 1),
+			want:   `^C 371.5$`,
+		},
+		{
+			name: "a new member of a pool with invoices", first: members + invoicePool,
+			second: members + newMember + invoicePool,
+			want:   `^the bill of "C" .* 133.33% of the invoices of pool "P"`,
 		},
 		{
 			name: "a pulse counter", first: waterOfA, second: renamed(waterOfA),
@@ -98,8 +106,9 @@ func TestNothingIsBilledTwice(t *testing.T) {
 			want: `^B 150; the bill of "A2" .* bill 2025-0001 of "A"`,
 		},
 		{
-			name: "a pool and all its members are renamed", first: members + invoicePool, second: renamed(members + invoicePool),
-			want: `^the bill of "A2" .* 200% of the invoices of pool "P2".*; the bill of "B2"`,
+			name: "a pool and all its members are renamed", first: members + invoicePool,
+			second: renamed(members + invoicePool),
+			want:   `^the bill of "A2" .* 200% of the invoices of pool "P2".*; the bill of "B2"`,
 		},
 	}
 	for _, test := range tests {

@@ -162,7 +162,8 @@ func (r *Run) warnOfUnbilledPoolParts(ranges []*issuedRange) error {
 			amount := sums[pool].Whole.Mul(decimal.NewFromFloat(missing)).Round(int32(bill.Decimals))
 			if missing > shareTolerance && !amount.IsZero() {
 				r.warnf("%s%% of pool %q is unbilled for %v, which is about %s. "+
-					"Issue that range for the accounts that lack a bill, or cancel the pool's other bills and issue them again",
+					"Issue that range for the accounts that lack a bill, "+
+					"or cancel the pool's other bills and issue them again",
 					percentOf(missing), pool, span, bill.money(amount))
 			}
 		}

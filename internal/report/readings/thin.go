@@ -91,7 +91,8 @@ func (t *thinner) hasEdgeBetween(from, to int64) bool {
 // A rise from zero is not plain, because a zero is so often false.
 func isPlainRise(from, to billing.Sample) bool {
 	leavesZero := from.Value == 0 && to.Value != 0
-	return to.Value >= from.Value && !leavesZero && to.Model == from.Model && to.Time.After(from.Time)
+	isSameMeterLater := to.Model == from.Model && to.Time.After(from.Time)
+	return isSameMeterLater && to.Value >= from.Value && !leavesZero
 }
 
 // EachQuarter yields the first sample of each quarter hour, rounded to a thousandth. That is enough

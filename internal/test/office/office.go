@@ -83,7 +83,11 @@ func (o *Office) Issue(ctx context.Context, from, to time.Time) (*ledger.Outcome
 		}
 
 		o.Queries = run.Queries()
-		outcome, err := run.Settle(ctx, o.fetch())
+		fetched, err := o.fetch()
+		if err != nil {
+			return nil, err
+		}
+		outcome, err := run.Settle(ctx, fetched)
 		if err == nil {
 			o.Warnings = append(o.Warnings, outcome.Report.Warnings...)
 		}
@@ -133,15 +137,17 @@ func (o *Office) readPriceFile(name string) ([]byte, error) {
 }
 
 // fetch returns the samples that the run's queries ask for, and no others, as a database would.
-func (o *Office) fetch() billing.History {
+func (o *Office) fetch() (billing.History, error) {
 	fetched := sortedMemory{}
 	for _, query := range o.Queries {
 		for _, meter := range query.Meters {
 			for _, field := range query.Fields {
 				series := billing.Series{Meter: meter, Field: field}
-				for sample := range readings.Window(sortedMemory(o.Database).Samples(series), &query) {
-					fetched[series] = append(fetched[series], sample)
+				samples, err := readings.Collect(readings.Window(readings.Of(o.Database[series]), &query))
+				if err != nil {
+					return nil, err
 				}
+				fetched[series] = append(fetched[series], samples...)
 			}
 		}
 	}
@@ -149,11 +155,10 @@ func (o *Office) fetch() billing.History {
 	for _, samples := range fetched {
 		slices.SortFunc(samples, billing.Sample.Compare)
 	}
-	return fetched
+	return fetched, nil
 }
 
 // sortedMemory is a [billing.Memory] whose samples are in order, so that reading them is quick.
-// It never gives an error.
 type sortedMemory billing.Memory
 
 func (m sortedMemory) Series() []billing.Series {
