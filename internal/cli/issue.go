@@ -55,7 +55,7 @@ func (o *reportOptions) issueRange(ctx context.Context, writer report.Writer) (e
 
 	document.Bills = outcome.Bills
 	if err := o.write(writer, document, billsToSend(outcome)); err != nil {
-		return err
+		return withIssuedNumbers(err, outcome)
 	}
 	return run.logProblems(ctx, document, outcome.HeldBack)
 }
@@ -97,6 +97,16 @@ func (o *reportOptions) commit(ctx context.Context, folder *store.Store, outcome
 		*draft = *issued[i]
 	}
 	return nil
+}
+
+// withIssuedNumbers adds to an error which bills have been issued before it, so that none is forgotten.
+func withIssuedNumbers(err error, outcome *ledger.Outcome) error {
+	issued := outcome.ToIssue
+	if len(issued) == 0 || !issued[0].IsIssued() {
+		return err
+	}
+	return fmt.Errorf("%w. The bills from %s to %s are issued, and are in the folder of --issue",
+		err, issued[0].Number, issued[len(issued)-1].Number)
 }
 
 // billsToSend returns the bills that get a tenant's copy. One that is held back gets none, so that

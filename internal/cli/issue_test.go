@@ -102,6 +102,15 @@ func TestAnOpenAdjustmentIsOnlyAWarningUntilItIsAccepted(t *testing.T) {
 	require.FileExists(t, filepath.Join(copies, "b "+supplementary.Number+".txt"))
 }
 
+func TestAFailedOutputNamesTheBillsThatAreIssued(t *testing.T) {
+	t.Parallel()
+	notAFolder := file(t, "")
+
+	r := run(t, 1, "report --month 2024-03", "--config", file(t, billingFile),
+		"--input", file(t, steadyKilowatt(0, 900)), "--issue", t.TempDir(), "--output", notAFolder)
+	require.Regexp(t, `The bills from \d+-0001 to \d+-0001 are issued`, r.errors)
+}
+
 func TestADryRunOfCancelStoresNothing(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()

@@ -208,6 +208,9 @@ func (s *Store) addBill(number string, record *recordedBill) error {
 	}
 
 	b, err := s.LoadBill(number)
+	if err != nil && !errors.Is(err, errMissing) {
+		return fmt.Errorf("%w. If that file is not a bill, move it away", err)
+	}
 	if err != nil {
 		return err
 	}
