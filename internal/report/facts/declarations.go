@@ -46,31 +46,40 @@ func fieldOf(written string) string {
 	return cmp.Or(strings.ToLower(strings.TrimSpace(written)), ImportField)
 }
 
-// isSame reports whether two declarations are for the same counter and time. Two swaps are also the
-// same if they are near in time, or have the same readings. Otherwise a swap whose time is corrected
-// would count twice, and bill all that the old meter has ever counted.
 func (d *Declaration) isSame(other *Declaration) bool {
-	if d.Field != other.Field {
-		return false
+	return d.Field == other.Field && d.At.Equal(other.At)
+}
+
+// dropMovedSwaps drops each stored swap of a meter whose time the config has corrected. Otherwise
+// that swap would count twice, and bill all that the old meter has ever counted.
+func (f *Facts) dropMovedSwaps(meter string) {
+	all := f.Declarations[meter]
+	for _, added := range slices.Clone(all) {
+		if added.wasStored {
+			continue
+		}
+
+		index := slices.IndexFunc(all, func(old Declaration) bool { return !old.isListed && added.isMoveOf(&old) })
+		if index >= 0 {
+			f.noticef("meter %q: the swap at %s takes the place of the stored one at %s. If both happened, list both",
+				meter, added.At.Format(time.RFC3339), all[index].At.Format(time.RFC3339))
+			all = slices.Delete(all, index, index+1)
+		}
 	}
-	if d.New == nil || other.New == nil {
-		return d.At.Equal(other.At)
+	f.Declarations[meter] = all
+}
+
+// isMoveOf reports whether two declarations are probably one swap at two times. They are if they are
+// near in time, or have the same readings.
+func (d *Declaration) isMoveOf(other *Declaration) bool {
+	areSwaps := d.New != nil && other.New != nil
+	if !areSwaps || d.Field != other.Field {
+		return false
 	}
 
 	isNear := d.At.Sub(other.At).Abs() <= sameSwapWithin
 	hasSameReadings := d.Value.Equal(other.Value) && d.New.Equal(*other.New)
 	return isNear || hasSameReadings
-}
-
-// inOrderOfTime sorts declarations. It also removes a stored one that repeats the one before it,
-// which happens if two stored meters turn out to be one.
-func inOrderOfTime(declarations []Declaration) []Declaration {
-	slices.SortStableFunc(declarations, func(a, b Declaration) int {
-		return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Field, b.Field))
-	})
-	return slices.CompactFunc(declarations, func(a, b Declaration) bool {
-		return !a.isListed && !b.isListed && a.isSame(&b)
-	})
 }
 
 // ConflictError reports that the config contradicts a stored declaration which it no longer lists.

@@ -20,8 +20,8 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// Facts are all the facts that are known of a building, apart from its logged readings. The keys
-// of its maps are today's names. The zero value knows nothing.
+// Facts are all the facts that are known of a building, apart from its logged readings. After
+// [Merge], the keys of its maps are today's names. The zero value knows nothing.
 type Facts struct {
 	MeterAliases   Aliases `json:"meter_aliases,omitempty"`
 	AccountAliases Aliases `json:"account_aliases,omitempty"`
@@ -40,6 +40,11 @@ type Facts struct {
 	// only the default, so they are never stored.
 	maxPower billing.Power
 	maxGap   billing.Duration
+
+	// stored is what the folder had when these facts were merged. notices say what the merge has
+	// taken the config to mean, where it could mean something else.
+	stored  *Facts
+	notices []string
 }
 
 // origin says where today's run has a fact from. At least one of its fields is set.
@@ -48,6 +53,9 @@ type origin struct {
 	isListed bool
 	// wasStored is set if the folder has the fact, perhaps with another value.
 	wasStored bool
+	// storedUnder is the name of the meter, pool or account under which the folder has it. A fact keeps
+	// that name, as a bill does, so that both follow the same aliases if those are corrected.
+	storedUnder string
 }
 
 // Declaration is a declared reading or a declared swap. It is known by its meter, its field and

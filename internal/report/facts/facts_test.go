@@ -52,7 +52,7 @@ func afterRuns(t *testing.T, configs ...string) (*facts.Facts, error) {
 			return nil, err
 		}
 
-		text, err := json.Marshal(merged.ToStore([]facts.Use{useOfMarch}, march.To))
+		text, err := json.Marshal(merged.ToStore([]facts.Use{useOfMarch}, march.To, true))
 		require.NoError(t, err)
 		stored = &facts.Facts{}
 		require.NoError(t, json.Unmarshal(text, stored))
@@ -121,6 +121,10 @@ func TestDeclarations(t *testing.T) {
 		},
 		{name: "a swap with a corrected day", first: swap("03-10", 7), second: swap("03-20", 7), want: []string{"03-20 7"}},
 		{name: "a swap with all corrected", first: swap("03-10", 7), second: swap("03-11", 8), want: []string{"03-11 8"}},
+		{
+			name: "two swaps within a day", first: swap("03-10", 7) + swap("03-11", 8), second: swap("03-10", 7),
+			want: []string{"03-10 7", "03-11 8"},
+		},
 		{name: "a second swap", first: swap("03-10", 7), second: swap("03-20", 8), want: []string{"03-10 7", "03-20 8"}},
 	}
 	for _, test := range tests {
@@ -151,6 +155,43 @@ func TestAnAliasHoldsUntilTheConfigUsesItOtherwise(t *testing.T) {
 	require.Equal(t, []string{"A", "B"}, mustMerge(t, b, c).AccountAliases.Of("C"))
 	require.Equal(t, "D", mustMerge(t, b, c+d).AccountAliases.Resolve("A"))
 	require.Equal(t, "A", mustMerge(t, b, accountA).AccountAliases.Resolve("A"))
+}
+
+func TestAFactGoesBackWhenAWrongAliasIsMoved(t *testing.T) {
+	const (
+		withItem = accountA + "item = [{date = 2024-03-05, name = 'Deposit', amount = 500}]"
+		b        = "[[account]]\nname = 'B'\n"
+		c        = "[[account]]\nname = 'C'\n"
+		alias    = "aliases = ['A']\n"
+	)
+	merged := mustMerge(t, withItem, b+alias+c, b+c+alias)
+	require.Empty(t, merged.Items["B"])
+	require.Len(t, merged.Items["C"], 1)
+}
+
+func TestWhatAConfigMayNotMeanIsNamed(t *testing.T) {
+	item := func(date, name string) string {
+		return accountA + fmt.Sprintf("item = [{date = 2024-%s, name = %q, amount = 5}]", date, name)
+	}
+	const b = "[[account]]\nname = 'B'\n"
+
+	tests := []struct{ first, second, want string }{
+		{first: b + "aliases = ['A']", second: accountA + b, want: `account "A" was an earlier name of "B"`},
+		{first: b + "aliases = ['A']", second: accountA, want: ""},
+		{first: meterA + swap("03-10", 7), second: meterA + swap("03-20", 7), want: "takes the place of the stored one"},
+		{first: item("03-05", "Fee"), second: item("03-06", "Fee"), want: `resembles the stored item "Fee" of 2024-03-05`},
+		{first: item("03-05", "Fe"), second: item("03-05", "Fee"), want: `resembles the stored item "Fe" of 2024-03-05`},
+		{first: item("03-05", "Fee"), second: item("04-05", "Fee"), want: ""},
+	}
+	for _, test := range tests {
+		warnings := mustMerge(t, test.first, test.second).Warnings(func(string) bool { return true })
+		if test.want == "" {
+			require.Empty(t, warnings)
+			continue
+		}
+		require.Len(t, warnings, 1, test.second)
+		require.Contains(t, warnings[0], test.want)
+	}
 }
 
 func TestAMetersMaxPowerStandsInOnlyOnceItHasLeftTheConfig(t *testing.T) {

@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -16,7 +17,7 @@ func Merge(stored *Facts, config *billing.Config) (*Facts, error) {
 		return nil, err
 	}
 
-	f := &Facts{maxPower: config.MaxPower, maxGap: config.MaxGap}
+	f := &Facts{maxPower: config.MaxPower, maxGap: config.MaxGap, stored: stored}
 	f.mergeAccounts(stored, config.Accounts)
 	f.mergePools(stored, config.Pools)
 	if err := f.mergeMeters(stored, config, zone); err != nil {
@@ -36,6 +37,7 @@ type fact[T any] interface {
 func (o *origin) originOfFact() *origin { return o }
 
 // mergeList returns the listed facts, and then each stored fact that none of those replaces.
+// If two names have become one, the same fact may be stored under both. It then counts once.
 func mergeList[T any, P fact[T]](stored, listed []T) []T {
 	merged := slices.Clone(listed)
 	for i := range merged {
@@ -43,16 +45,22 @@ func mergeList[T any, P fact[T]](stored, listed []T) []T {
 	}
 
 	for _, old := range stored {
+		storedUnder := P(&old).originOfFact().storedUnder
+
 		isReplaced := false
-		for i := range listed {
-			if P(&listed[i]).isSame(&old) {
+		for i := range merged {
+			origin := P(&merged[i]).originOfFact()
+
+			// A pool may have several invoices with the same dates, so those of one name all count.
+			isRival := origin.isListed || origin.storedUnder != storedUnder
+			if isRival && P(&merged[i]).isSame(&old) {
 				isReplaced = true
-				P(&merged[i]).originOfFact().wasStored = true
+				origin.wasStored = true
+				origin.storedUnder = cmp.Or(origin.storedUnder, storedUnder)
 			}
 		}
 
 		if !isReplaced {
-			*P(&old).originOfFact() = origin{wasStored: true}
 			merged = append(merged, old)
 		}
 	}
@@ -93,7 +101,7 @@ func (f *Facts) mergeAccounts(stored *Facts, accounts []billing.Account) {
 		}
 	}
 
-	f.AccountAliases = mergeAliases(stored.AccountAliases, aliases, isName)
+	f.AccountAliases = f.mergeAliases("account", stored.AccountAliases, aliases, isName)
 	f.Items = mergeLists(byTodaysName(stored.Items, f.AccountAliases), items)
 }
 
@@ -117,29 +125,13 @@ func (f *Facts) mergePools(stored *Facts, pools []billing.Pool) {
 		}
 	}
 
-	f.PoolAliases = mergeAliases(stored.PoolAliases, aliases, isName)
+	f.PoolAliases = f.mergeAliases("pool", stored.PoolAliases, aliases, isName)
 	storedInvoices := byTodaysName(stored.Invoices, f.PoolAliases)
 	f.Invoices = mergeLists(storedInvoices, invoices)
 
 	for pool, merged := range f.Invoices {
-		f.Invoices[pool] = withoutRepeats(merged)
-		markPossibleCorrections(f.Invoices[pool], storedInvoices[pool])
+		markPossibleCorrections(merged, storedInvoices[pool])
 	}
-}
-
-// withoutRepeats removes each invoice that has the dates and the amount of an earlier one. A pool
-// that was renamed before it got its alias has its invoices stored under both names.
-func withoutRepeats(invoices []Invoice) []Invoice {
-	var distinct []Invoice
-	for _, invoice := range invoices {
-		isRepeat := slices.ContainsFunc(distinct, func(earlier Invoice) bool {
-			return earlier.isSame(&invoice) && earlier.Amount.Equal(invoice.Amount)
-		})
-		if !isRepeat {
-			distinct = append(distinct, invoice)
-		}
-	}
-	return distinct
 }
 
 func (f *Facts) mergeMeters(stored *Facts, config *billing.Config, zone *time.Location) error {
@@ -169,7 +161,7 @@ func (f *Facts) mergeMeters(stored *Facts, config *billing.Config, zone *time.Lo
 	for _, name := range MeterNames(config) {
 		isName[name] = true
 	}
-	f.MeterAliases = mergeAliases(stored.MeterAliases, aliases, isName)
+	f.MeterAliases = f.mergeAliases("meter", stored.MeterAliases, aliases, isName)
 
 	// A config that still has a meter, but gives it no max_power, has lifted that limit. The stored
 	// limit stands in only for a meter that has left the config.
@@ -183,7 +175,8 @@ func (f *Facts) mergeMeters(stored *Facts, config *billing.Config, zone *time.Lo
 
 	f.Declarations = mergeLists(byTodaysName(stored.Declarations, f.MeterAliases), declarations)
 	for _, meter := range slices.Sorted(maps.Keys(f.Declarations)) {
-		f.Declarations[meter] = inOrderOfTime(f.Declarations[meter])
+		f.dropMovedSwaps(meter)
+		slices.SortStableFunc(f.Declarations[meter], func(a, b Declaration) int { return a.At.Compare(b.At) })
 		if isName[meter] {
 			if err := f.checkDeclarations(meter, config.Timezone); err != nil {
 				return err

@@ -1,6 +1,8 @@
 package facts
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"time"
 )
@@ -24,8 +26,8 @@ type Use struct {
 // ToStore returns the facts that the next run must know, even if its config no longer lists them.
 // These are the facts that were stored before, those that some bill rests on, and the items that
 // are dated before the end of all that has been billed. Any other fact may still be corrected by
-// simply editing it.
-func (f *Facts) ToStore(uses []Use, billedUntil time.Time) *Facts {
+// simply editing it. So may a new alias, unless the run issues bills.
+func (f *Facts) ToStore(uses []Use, billedUntil time.Time, issuesBills bool) *Facts {
 	isUsed := f.usedFacts(uses)
 	for _, items := range f.Items {
 		for i := range items {
@@ -35,10 +37,15 @@ func (f *Facts) ToStore(uses []Use, billedUntil time.Time) *Facts {
 		}
 	}
 
+	named := f.stored
+	if issuesBills {
+		named = f
+	}
+
 	return &Facts{
-		MeterAliases:   f.MeterAliases,
-		AccountAliases: f.AccountAliases,
-		PoolAliases:    f.PoolAliases,
+		MeterAliases:   named.MeterAliases,
+		AccountAliases: named.AccountAliases,
+		PoolAliases:    named.PoolAliases,
 		MaxPowers:      f.MaxPowers,
 		Declarations:   keepUsed(f.Declarations, isUsed),
 		Invoices:       keepUsed(f.Invoices, isUsed),
@@ -76,10 +83,12 @@ func (f *Facts) usedFacts(uses []Use) map[*origin]bool {
 // keepUsed returns those of the facts that were stored before, or are in the set.
 func keepUsed[T any, P fact[T]](lists map[string][]T, isUsed map[*origin]bool) map[string][]T {
 	kept := map[string][]T{}
-	for name, list := range lists {
+	for _, todaysName := range slices.Sorted(maps.Keys(lists)) {
+		list := lists[todaysName]
 		for i := range list {
 			origin := P(&list[i]).originOfFact()
 			if origin.wasStored || isUsed[origin] {
+				name := cmp.Or(origin.storedUnder, todaysName)
 				kept[name] = append(kept[name], list[i])
 			}
 		}

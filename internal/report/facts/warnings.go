@@ -10,7 +10,7 @@ import (
 )
 
 // A fact is known by its dates and its names. If the user corrects one of those, the stored fact
-// and the corrected one both count. The functions in this file find such pairs.
+// and the corrected one both count. The functions in this file find the likely pairs, and warn.
 
 // markPossibleCorrections sets MayBeCorrection on the merged invoices of one pool. An invoice that
 // is stored keeps the mark that it got when it was new.
@@ -47,7 +47,11 @@ func findUnlistedOverlap(invoice *Invoice, all []Invoice) *Invoice {
 // Warnings names each new fact that is probably a stored one under another date or name.
 // hasAccount reports whether today's config has an account.
 func (f *Facts) Warnings(hasAccount func(name string) bool) []string {
-	return slices.Concat(f.invoiceWarnings(), f.itemWarnings(hasAccount))
+	return slices.Concat(f.notices, f.invoiceWarnings(), f.correctedItemWarnings(), f.movedItemWarnings(hasAccount))
+}
+
+func (f *Facts) noticef(format string, args ...any) {
+	f.notices = append(f.notices, fmt.Sprintf(format, args...))
 }
 
 func (f *Facts) invoiceWarnings() []string {
@@ -77,9 +81,39 @@ func (i *Invoice) Days() string {
 	return locale.Plain.Span(i.From.Start(time.UTC), i.To.Start(time.UTC))
 }
 
-// itemWarnings names each new item that an account which has left the config has too. That account
+// correctedItemWarnings names each new item that has the amount of a stored one which the config no
+// longer lists, and differs from it only in its name or in its day of the month. A monthly item that
+// replaces the last one is no such case.
+func (f *Facts) correctedItemWarnings() []string {
+	var warnings []string
+	for _, account := range slices.Sorted(maps.Keys(f.Items)) {
+		items := f.Items[account]
+		for _, item := range items {
+			if item.wasStored || item.Amount.IsZero() {
+				continue
+			}
+
+			index := slices.IndexFunc(items, func(old Item) bool { return !old.isListed && item.resembles(&old) })
+			if index >= 0 {
+				warnings = append(warnings, fmt.Sprintf(
+					"account %q: the item %q of %v resembles the stored item %q of %v, which the config no longer lists, "+
+						"and both are billed. If you corrected it, list the old item again with amount = 0",
+					account, item.Name, item.Date, items[index].Name, items[index].Date))
+			}
+		}
+	}
+	return warnings
+}
+
+func (i *Item) resembles(other *Item) bool {
+	isSameMonth := i.Date.Year == other.Date.Year && i.Date.Month == other.Date.Month
+	differsOnlyInDay := isSameMonth && i.Name == other.Name
+	return i.Amount.Equal(other.Amount) && (differsOnlyInDay || i.Date == other.Date)
+}
+
+// movedItemWarnings names each new item that an account which has left the config has too. That account
 // has probably been renamed, and has taken its items along.
-func (f *Facts) itemWarnings(hasAccount func(name string) bool) []string {
+func (f *Facts) movedItemWarnings(hasAccount func(name string) bool) []string {
 	accounts := slices.Sorted(maps.Keys(f.Items))
 	goneAccounts := slices.DeleteFunc(slices.Clone(accounts), hasAccount)
 

@@ -24,6 +24,9 @@ type adjustment struct {
 	lines []billing.Line
 	// doubt says why a person should check the adjustment. It is empty if nothing is unusual.
 	doubt string
+	// waitsForRange is set on a new item that belongs on its account's bill for the run's range.
+	// If that bill is not issued now, the item waits for it, and is not open.
+	waitsForRange bool
 }
 
 // openAdjustments holds the adjustments of each account, by today's name of the account.
@@ -72,14 +75,8 @@ func (r *Run) costNow(entry *Entry) []Charge {
 		cost = slices.Clone(entry.cost().Charges)
 	}
 
-	for _, charge := range filter(entry.Charges, isItem) {
-		for _, item := range r.facts.Items[r.todaysName(entry.Name)] {
-			if itemKey(&item) == charge.ChargeKey {
-				charge.Amount = item.Amount
-			}
-		}
-		charge.Reason = billing.ItemReason
-		cost = append(cost, charge)
+	for _, billed := range filter(entry.Charges, isItem) {
+		cost = append(cost, r.costOfItem(entry, billed))
 	}
 	return cost
 }
@@ -195,16 +192,15 @@ func doubtAbout(entry *Entry, cost, billed decimal.Decimal) string {
 		return ""
 	}
 
-	// The share that is left is below a half, or even negative. That holds for a credit as well.
-	two := decimal.NewFromInt(2)
-	takesBackMost := !billed.IsZero() && cost.Mul(two).Sub(billed).Sign() == -billed.Sign()
+	half := decimal.RequireFromString("0.5")
+	takesBackMost := !billed.IsZero() && cost.Div(billed).LessThan(half)
 
 	switch {
 	case takesBackMost:
 		return fmt.Sprintf("it takes back %s, which is more than half of the %s that were billed",
 			entry.money(billed.Sub(cost)), entry.money(billed))
 	case entry.cost().IsDoubtful && !entry.IsDoubtful:
-		return "the readings of that time are now doubtful; a report for that range shows why"
+		return "the readings of that time are now doubtful; run that range with --dry-run to see why"
 	default:
 		return ""
 	}

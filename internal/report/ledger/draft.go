@@ -77,7 +77,7 @@ func (r *Run) computeDrafts(ctx context.Context) ([]*draft, error) {
 }
 
 // decide gives each draft its verdict, and adds what comes of it to the outcome. The adjustments
-// that go on an issued bill are removed from open.
+// that go on an issued bill, or wait for one that is not issued, are removed from open.
 func (r *Run) decide(drafts []*draft, open openAdjustments) error {
 	billedTwice, err := r.findDoubleBilling(drafts)
 	if err != nil {
@@ -93,6 +93,10 @@ func (r *Run) decide(drafts []*draft, open openAdjustments) error {
 		if err != nil {
 			return err
 		}
+	}
+
+	for name := range open {
+		open[name] = slices.DeleteFunc(open[name], func(a *adjustment) bool { return a.waitsForRange })
 	}
 	return r.showBillsWithoutDraft(drafts)
 }

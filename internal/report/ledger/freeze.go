@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -37,7 +38,7 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 			Prices:     storedPrices(r.current.job.PriceColumns()),
 			Follows:    r.format1BillsToFollow(),
 			Uncharged:  uncharged,
-			SampleStep: r.sampleStep(),
+			SampleStep: min(r.maxGap(), readings.Quarter),
 		},
 		State: State{Window: windowOf(&query)},
 	}
@@ -69,13 +70,10 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 	return nil
 }
 
-// sampleStep returns the longest step that thinning may leave. It must be no gap by today's max_gap.
-func (r *Run) sampleStep() time.Duration {
-	maxGap := time.Duration(r.request.Config.MaxGap)
-	if maxGap == 0 {
-		return readings.Quarter // The default is longer.
-	}
-	return min(maxGap, readings.Quarter)
+// maxGap returns today's max_gap.
+func (r *Run) maxGap() time.Duration {
+	const byDefault = time.Hour
+	return cmp.Or(time.Duration(r.request.Config.MaxGap), byDefault)
 }
 
 // knownAroundRange returns all samples that the run knows around its own range.

@@ -6,10 +6,11 @@ import (
 	"time"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/facts"
 )
 
-// issuedRange is a range for which one run has issued bills that are still live.
-type issuedRange struct {
+// issuedRun is an earlier run, or this one, that has live bills for its range.
+type issuedRun struct {
 	span Span
 	// order is the place in the ledger of the last of those bills.
 	order int
@@ -23,26 +24,26 @@ type issuedRange struct {
 	isUncharged map[string]bool
 }
 
-// issuedRanges returns the ranges that have live bills, in order of their first bill.
-func (r *Run) issuedRanges() []*issuedRange {
-	var ranges []*issuedRange
+// issuedRuns returns the runs that have live bills, in order of their first bill.
+func (r *Run) issuedRuns() []*issuedRun {
+	var runs []*issuedRun
 	for _, entry := range r.ledger.where((*Entry).isLiveForRange) {
-		index := slices.IndexFunc(ranges, func(issued *issuedRange) bool {
+		index := slices.IndexFunc(runs, func(issued *issuedRun) bool {
 			return issued.period == entry.period && issued.span.equal(entry.Range)
 		})
 		if index < 0 {
-			index = len(ranges)
-			ranges = append(ranges, r.newIssuedRange(entry))
+			index = len(runs)
+			runs = append(runs, r.newIssuedRun(entry))
 		}
-		ranges[index].order = entry.order
-		ranges[index].bills = append(ranges[index].bills, entry)
+		runs[index].order = entry.order
+		runs[index].bills = append(runs[index].bills, entry)
 	}
-	return ranges
+	return runs
 }
 
-// newIssuedRange returns the range of a bill, with no bills yet.
-func (r *Run) newIssuedRange(entry *Entry) *issuedRange {
-	issued := &issuedRange{span: entry.Range, period: entry.period}
+// newIssuedRun returns the run of a bill, with no bills yet.
+func (r *Run) newIssuedRun(entry *Entry) *issuedRun {
+	issued := &issuedRun{span: entry.Range, period: entry.period}
 	if entry.period == nil {
 		return issued
 	}
@@ -59,17 +60,18 @@ func (r *Run) newIssuedRange(entry *Entry) *issuedRange {
 	return issued
 }
 
-// warnOfGaps names each time for which an account should have a live bill, and has none.
-func (r *Run) warnOfGaps(ranges []*issuedRange) {
+// warnOfMissingBills names each time for which an account should have a live bill, and has none.
+func (r *Run) warnOfMissingBills(runs []*issuedRun) {
 	for _, name := range slices.Sorted(maps.Keys(r.entriesOf)) {
 		bills := filter(r.entriesOf[name], (*Entry).isForRange)
 		if len(bills) == 0 {
 			continue
 		}
 
-		history := accountHistory{run: r, name: name, bills: bills, ranges: ranges}
-		for _, gap := range history.gaps() {
-			r.warnf("%q has no bill for %v", name, gap.in(r.zone))
+		history := accountHistory{run: r, name: name, bills: bills, runs: runs}
+		history.account = history.latestTable()
+		for _, unbilled := range history.unbilledTimes() {
+			r.warnf("%q has no bill for %v", name, unbilled.in(r.zone))
 		}
 	}
 }
@@ -80,35 +82,76 @@ type accountHistory struct {
 	// name is today's name. bills are the account's bills for a range, with the cancelled ones.
 	name  string
 	bills []*Entry
-	// ranges are those of all accounts.
-	ranges []*issuedRange
+	// account is the result of [accountHistory.latestTable].
+	account *billing.Account
+	// runs are those of all accounts.
+	runs []*issuedRun
 }
 
-// gaps returns the times for which the account lacks a bill, in order.
-func (h *accountHistory) gaps() []Span {
+// unbilledTimes returns the times for which the account lacks a bill, in order. It starts from all
+// the time for which the account should have bills, and takes out its live bills and each excuse.
+func (h *accountHistory) unbilledTimes() []Span {
 	everBilled := h.bills[0].Billed
 	for _, entry := range h.bills {
 		everBilled = Span{From: earlier(everBilled.From, entry.Billed.From), To: later(everBilled.To, entry.Billed.To)}
 	}
 
 	expected := Span{From: h.expectedSince(everBilled.From), To: h.expectedUntil(everBilled.To)}
-	gaps := []Span{h.tenancyWithin(expected)}
+	unbilled := []Span{h.tenancyWithin(expected)}
 
 	for _, entry := range filter(h.bills, (*Entry).isLive) {
-		gaps = without(gaps, entry.Billed)
+		unbilled = without(unbilled, entry.Billed)
 	}
-	for _, issued := range h.ranges {
-		isBeforeItsTime := !issued.span.To.After(everBilled.From) && issued.accounts[h.name] == nil
-		if issued.isUncharged[h.name] || isBeforeItsTime || h.wasIssuedAfterItLeft(issued) {
-			gaps = without(gaps, issued.span)
+	for _, issued := range h.runs {
+		for _, excused := range h.excusedBy(issued, everBilled.From) {
+			unbilled = without(unbilled, excused)
 		}
 	}
 
 	// A bill of the run's own range that is held back has a message of its own.
 	if h.run.hasAccount(h.name) {
-		gaps = without(gaps, h.run.span)
+		unbilled = without(unbilled, h.run.span)
 	}
-	return filter(gaps, func(gap Span) bool { return !gap.isEmpty() })
+	return filter(unbilled, func(span Span) bool { return !span.isEmpty() })
+}
+
+// excusedBy returns the times for which one run shows that the account needs no bill.
+func (h *accountHistory) excusedBy(issued *issuedRun, firstBill time.Time) []Span {
+	predatesAccount := !issued.span.To.After(firstBill) && issued.accounts[h.name] == nil
+
+	switch {
+	case issued.isUncharged[h.name], predatesAccount:
+		return []Span{issued.span}
+	case !h.wasIssuedAfterItLeft(issued):
+		return nil
+	case !h.hasKnownEnd():
+		return []Span{issued.span} // It has left at some time that no config has given.
+	}
+
+	// The tenant was to stay until its move_out. So its time is billed only if another name has its meters.
+	var excused []Span
+	for _, entry := range issued.bills {
+		if entry.period != nil && h.run.haveMeterInCommon(h.account, entry.period.account(entry.Name)) {
+			excused = append(excused, entry.Billed)
+		}
+	}
+	return excused
+}
+
+// hasKnownEnd reports whether the account has a move_out, and meters by which a successor is known.
+func (h *accountHistory) hasKnownEnd() bool {
+	return h.account != nil && h.account.MoveOut != (billing.Date{}) && len(facts.MetersOfAccount(h.account)) > 0
+}
+
+// haveMeterInCommon reports whether two accounts are billed from some same meter.
+func (r *Run) haveMeterInCommon(a, b *billing.Account) bool {
+	isOfA := map[string]bool{}
+	for _, meter := range facts.MetersOfAccount(a) {
+		isOfA[r.facts.MeterAliases.Resolve(meter)] = true
+	}
+	return slices.ContainsFunc(facts.MetersOfAccount(b), func(meter string) bool {
+		return isOfA[r.facts.MeterAliases.Resolve(meter)]
+	})
 }
 
 // expectedSince returns the time from which the account should have bills. That is the start of its
@@ -116,7 +159,7 @@ func (h *accountHistory) gaps() []Span {
 func (h *accountHistory) expectedSince(firstBill time.Time) time.Time {
 	since := firstBill
 	firstOfFolder := firstBill
-	for _, issued := range h.ranges {
+	for _, issued := range h.runs {
 		firstOfFolder = earlier(firstOfFolder, issued.span.From)
 		if issued.accounts[h.name] != nil {
 			since = earlier(since, issued.span.From)
@@ -135,10 +178,14 @@ func (h *accountHistory) expectedSince(firstBill time.Time) time.Time {
 
 // expectedUntil returns the time up to which the account should have bills. That is the start of
 // the run's range, or the end of its last bill if that is later. For an account that has left the
-// config, it is at most the start of the first range that was issued without it.
+// config, and has no known end, it is at most the start of the first range that was issued without it.
 func (h *accountHistory) expectedUntil(lastBill time.Time) time.Time {
+	if !h.run.hasAccount(h.name) && h.hasKnownEnd() {
+		return later(lastBill, h.run.span.To) // No bill of the run's range is held back for it.
+	}
+
 	until := later(lastBill, h.run.span.From)
-	for _, issued := range h.ranges {
+	for _, issued := range h.runs {
 		if h.wasIssuedAfterItLeft(issued) && issued.span.To.After(lastBill) {
 			until = earlier(until, later(lastBill, issued.span.From))
 		}
@@ -148,7 +195,7 @@ func (h *accountHistory) expectedUntil(lastBill time.Time) time.Time {
 
 // wasIssuedAfterItLeft reports whether the account has left the config, and a range was issued
 // without it after its last bill. Someone else then pays for its premises in that range, or nobody.
-func (h *accountHistory) wasIssuedAfterItLeft(issued *issuedRange) bool {
+func (h *accountHistory) wasIssuedAfterItLeft(issued *issuedRun) bool {
 	last := h.bills[len(h.bills)-1]
 	if h.run.hasAccount(h.name) || issued.order < last.order {
 		return false
@@ -160,28 +207,34 @@ func (h *accountHistory) wasIssuedAfterItLeft(issued *issuedRange) bool {
 	return !slices.ContainsFunc(h.bills, func(entry *Entry) bool { return entry.Range.equal(issued.span) })
 }
 
-// tenancyWithin cuts a span to the account's days, as today's config gives them. For an account
-// that has left the config, it goes by the latest terms that have it.
-func (h *accountHistory) tenancyWithin(span Span) Span {
+// latestTable returns the account's table in today's config, or else in the latest terms that have
+// it. It returns nil if the account has only bills of format 1, and has left the config.
+func (h *accountHistory) latestTable() *billing.Account {
 	account := h.run.accounts[h.name]
 	if account != nil {
-		return tenancyWithin(account, span, h.run.zone)
+		return account
 	}
 
 	last := h.bills[len(h.bills)-1]
 	if last.period != nil {
 		account = last.period.account(last.Name)
 	}
-	for _, issued := range h.ranges {
+	for _, issued := range h.runs {
 		if issued.order > last.order && issued.accounts[h.name] != nil {
 			account = issued.accounts[h.name]
 		}
 	}
-	if account != nil {
-		return tenancyWithin(account, span, h.run.zone)
+	return account
+}
+
+// tenancyWithin cuts a span to the account's days.
+func (h *accountHistory) tenancyWithin(span Span) Span {
+	if h.account != nil {
+		return tenancyWithin(h.account, span, h.run.zone)
 	}
 
 	// A bill of format 1 shows a move out only by ending before its range does.
+	last := h.bills[len(h.bills)-1]
 	if last.Billed.To.Before(last.Range.To) {
 		span.To = earlier(span.To, last.Billed.To)
 	}

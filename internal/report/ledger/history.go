@@ -2,14 +2,14 @@ package ledger
 
 import (
 	"slices"
+	"time"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/readings"
 )
 
 // knownSamples is a [billing.History] of all that a run knows around one time: the samples of the
-// source, and those that the folder has stored. Where both have a sample for the same time, that of
-// the source counts.
+// source, and those that the folder has stored. Where they disagree, those of the source count.
 type knownSamples struct {
 	run *Run
 	// window is the time whose samples count.
@@ -25,6 +25,7 @@ func (k knownSamples) Series() []billing.Series {
 
 func (k knownSamples) Samples(series billing.Series) readings.Samples {
 	around := billing.Query{From: k.window.From, To: k.window.To, Neighbours: k.run.query.Neighbours}
+	maxGap := k.run.maxGap() + time.Minute // Billing allows that minute for jitter too.
 
 	var stored []billing.Sample
 	for _, period := range k.periodsWith(series.Meter) {
@@ -32,12 +33,13 @@ func (k knownSamples) Samples(series billing.Series) readings.Samples {
 		if err != nil {
 			return readings.Failed(err)
 		}
-		stored, err = readings.Collect(readings.Merge(readings.Window(archive.Samples(series), &around), stored))
+		inWindow := readings.Window(archive.Samples(series), &around)
+		stored, err = readings.Collect(readings.Merge(inWindow, stored, maxGap))
 		if err != nil {
 			return readings.Failed(err)
 		}
 	}
-	return readings.Merge(k.run.source.Samples(series), stored)
+	return readings.Merge(k.run.source.Samples(series), stored, maxGap)
 }
 
 // periodsWith returns the periods whose stored samples of a meter can count, with the most trusted

@@ -14,6 +14,29 @@ func itemKey(item *facts.Item) ChargeKey {
 	return ChargeKey{Kind: billing.ItemLine, Name: item.Name, Date: item.Date}
 }
 
+// costOfItem returns what an item on a live bill comes to now. If an alias has joined two accounts
+// that were each billed the item, it costs nothing on the later bill.
+func (r *Run) costOfItem(entry *Entry, billed Charge) Charge {
+	account := r.todaysName(entry.Name)
+	cost := billed
+	cost.Reason = billing.ItemReason
+
+	for _, other := range r.entriesOf[account] {
+		hasItem := slices.Contains(keysOf(other.Charges), billed.ChargeKey)
+		if other.order < entry.order && other.isLive() && hasItem {
+			cost.Amount = decimal.Zero
+			return cost
+		}
+	}
+
+	for _, item := range r.facts.Items[account] {
+		if itemKey(&item) == billed.ChargeKey {
+			cost.Amount = item.Amount
+		}
+	}
+	return cost
+}
+
 // dueItems returns an adjustment for each item of an account that is due, and is on no live bill.
 func (r *Run) dueItems(account string) []*adjustment {
 	isBilled := map[ChargeKey]bool{}
@@ -41,7 +64,8 @@ func (r *Run) dueItems(account string) []*adjustment {
 			Amount:      item.Amount,
 			Basis:       &billing.Basis{Measured: one},
 		}
-		due = append(due, &adjustment{span: day, lines: []billing.Line{line}})
+		waits := r.span.contains(day.From) && r.awaitsBill(account, day)
+		due = append(due, &adjustment{span: day, lines: []billing.Line{line}, waitsForRange: waits})
 	}
 	return due
 }
@@ -49,14 +73,20 @@ func (r *Run) dueItems(account string) []*adjustment {
 // isDue reports whether an account's item of some day goes on its next bill. An item that is dated
 // after the run's range waits for the bill that covers its day, as long as such a bill can still come.
 func (r *Run) isDue(account string, day Span) bool {
-	if day.From.Before(r.span.To) {
-		return true
+	if r.awaitsBill(account, day) {
+		return day.From.Before(r.span.To)
+	}
+	return day.From.Before(r.billedUntil())
+}
+
+// awaitsBill reports whether a day lies in an account's tenancy, and is on none of its live bills.
+func (r *Run) awaitsBill(account string, day Span) bool {
+	table := r.accounts[account]
+	if table == nil || tenancyWithin(table, day, r.zone).isEmpty() {
+		return false
 	}
 
-	isAlreadyBilled := slices.ContainsFunc(r.entriesOf[account], func(entry *Entry) bool {
+	return !slices.ContainsFunc(r.entriesOf[account], func(entry *Entry) bool {
 		return entry.isLiveForRange() && entry.Billed.contains(day.From)
 	})
-	table := r.accounts[account]
-	isClosedThen := table == nil || tenancyWithin(table, day, r.zone).isEmpty()
-	return isAlreadyBilled || (isClosedThen && day.From.Before(r.billedUntil()))
 }

@@ -91,3 +91,25 @@ func TestAnItemThatMovesWithARenamedAccountIsNamed(t *testing.T) {
 	require.Equal(t, "A Ltd 360", s.issue(time.April))
 	require.Empty(t, s.Warnings)
 }
+
+func TestAnItemThatTwoNamesWereBilledIsTakenBackByTheAlias(t *testing.T) {
+	s := newSite(t, oneFlat+advance)
+	s.issue(time.March)
+	s.edit("'A'", "'A Ltd'")
+	require.Equal(t, "A Ltd 260", s.issue(time.April))
+
+	s.edit("name = 'A Ltd'", "name = 'A Ltd'\naliases = ['A']")
+	require.Equal(t, "A Ltd 472", s.issue(time.May))
+	require.Equal(t, "1003.5", s.netTotal())
+}
+
+func TestAnItemWaitsForTheBillOfItsDateIfThatIsNotIssuedYet(t *testing.T) {
+	s := newSite(t, twoFlats+advance)
+
+	s.Only = []string{"A"}
+	require.Equal(t, "A 371.5", s.issue(time.March, "B"))
+	require.Empty(t, s.Warnings)
+
+	s.Only = nil
+	require.Equal(t, "B 271.5", s.issue(time.March))
+}

@@ -62,6 +62,20 @@ func TestExpiredReadingsChangeNothing(t *testing.T) {
 	require.Equal(t, "A 321.5", s.issue(time.March), "March is issued again from the stored readings")
 }
 
+func TestAMonthFromWrongReadingsIsIssuedAgainFromRightOnes(t *testing.T) {
+	s := newSite(t, oneFlat)
+
+	// The wrong file is of a meter that draws 3 kW, and is read at half past each hour.
+	s.Database[energyOf("a")] = steady(3, logStart.Add(30*time.Minute), logEnd)
+	require.Equal(t, "A 557.25", s.issue(time.March))
+
+	s.cancel(1)
+	s.logBetween(logStart, logEnd)
+	require.Equal(t, "A 371.5", s.issue(time.March))
+	require.Equal(t, "A 360", s.issue(time.April))
+	require.Empty(t, s.Warnings)
+}
+
 func TestAnEstimateIsNotStored(t *testing.T) {
 	s := newSite(t, oneFlat)
 
@@ -182,6 +196,18 @@ func TestFrozenTermsFindARenamedMeter(t *testing.T) {
 	s.edit("[[meter]]\nname = 'bakery'\naliases = ['a']\n", "")
 	require.Equal(t, "A 372", s.issue(time.May), "the stored alias stands in")
 	require.Empty(t, s.Warnings)
+}
+
+func TestAWrongAliasCanBeRemovedUntilABillIsIssuedWithIt(t *testing.T) {
+	s := newSiteWith(t, twoFlats, map[string]float64{"a": 2, "b": 1})
+	s.issue(time.March)
+
+	s.Config = oneFlat + "[[meter]]\nname = 'a'\naliases = ['b']\n"
+	require.Empty(t, s.issue(time.March))
+
+	s.Config = oneFlat
+	require.Equal(t, "A 360", s.issue(time.April))
+	require.NotContains(t, s.warned(), "open adjustment")
 }
 
 func TestABillThatLosesItsReadingsKeepsItsCost(t *testing.T) {

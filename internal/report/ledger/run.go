@@ -275,7 +275,9 @@ func (r *Run) factsToStore() *facts.Facts {
 		}
 		uses = append(uses, use)
 	}
-	return r.facts.ToStore(uses, r.billedUntil())
+
+	issuesBills := len(r.outcome.ToIssue) > 0
+	return r.facts.ToStore(uses, r.billedUntil(), issuesBills)
 }
 
 // billedUntil returns the end of the latest range that this run, or any before it, has billed.

@@ -15,15 +15,16 @@ import (
 // warnOfAllThatIsLeft names everything that should be billed and is not. The ledger must already
 // have the bills of this run.
 func (r *Run) warnOfAllThatIsLeft(open openAdjustments) error {
-	ranges := r.issuedRanges()
+	runs := r.issuedRuns()
 
 	r.warnOfOpenAdjustments(open)
 	r.warnOfWorseCosts()
+	r.warnOfBillsBeyondTenancy()
 	r.warnOfUnfollowedBills()
-	r.warnOfGaps(ranges)
-	r.warnOfUnbilledInvoices(ranges)
+	r.warnOfMissingBills(runs)
+	r.warnOfUnbilledInvoices(runs)
 	r.warnings = append(r.warnings, r.facts.Warnings(r.hasAccount)...)
-	return r.warnOfUnbilledPoolParts(ranges)
+	return r.warnOfUnbilledPoolParts(runs)
 }
 
 // warnOfOpenAdjustments gives the amount that each account has open.
@@ -69,19 +70,42 @@ func (r *Run) warnOfWorseCosts() {
 					"so it is not adjusted; check what has changed for its meters", entry.Number, entry.Name)
 			case v.isRecomputed && cost.IsIncomplete && !entry.IsIncomplete:
 				r.warnf("bill %s of %q is now incomplete, though it was not when it was issued; "+
-					"a report for %v shows why", entry.Number, entry.Name, entry.Billed)
+					"run %v with --dry-run to see why", entry.Number, entry.Name, entry.Billed)
 			}
 		}
 	}
 }
 
-// sameRanges groups the issued ranges by their time, in order of issue.
-func sameRanges(ranges []*issuedRange) [][]*issuedRange {
-	var groups [][]*issuedRange
-	for _, issued := range ranges {
-		index := slices.IndexFunc(groups, func(group []*issuedRange) bool { return group[0].span.equal(issued.span) })
+// warnOfBillsBeyondTenancy names the latest live bill of each account that reaches outside the days
+// which today's config gives that account.
+func (r *Run) warnOfBillsBeyondTenancy() {
+	for i := range r.request.Config.Accounts {
+		account := &r.request.Config.Accounts[i]
+		beyond := filter(r.entriesOf[account.Name], func(entry *Entry) bool {
+			zone := r.zone
+			if entry.period != nil {
+				zone = entry.period.zone
+			}
+			return entry.isLiveForRange() && !tenancyWithin(account, entry.Billed, zone).equal(entry.Billed)
+		})
+		if len(beyond) == 0 {
+			continue
+		}
+
+		latest := beyond[len(beyond)-1]
+		r.warnf("bill %s of %q is for %v, which reaches beyond the move_in or move_out that the account has now. "+
+			"If a move was entered late, --cancel that bill and issue it again. If this is a new tenant, give it its own name",
+			latest.Number, latest.Name, latest.Billed)
+	}
+}
+
+// sameRanges groups the issued runs by their range, in order of issue.
+func sameRanges(runs []*issuedRun) [][]*issuedRun {
+	var groups [][]*issuedRun
+	for _, issued := range runs {
+		index := slices.IndexFunc(groups, func(group []*issuedRun) bool { return group[0].span.equal(issued.span) })
 		if index < 0 {
-			groups = append(groups, []*issuedRange{issued})
+			groups = append(groups, []*issuedRun{issued})
 		} else {
 			groups[index] = append(groups[index], issued)
 		}
@@ -91,8 +115,8 @@ func sameRanges(ranges []*issuedRange) [][]*issuedRange {
 
 // warnOfUnbilledInvoices names each invoice that reaches into an issued range, but that no
 // adjustment can bill there.
-func (r *Run) warnOfUnbilledInvoices(ranges []*issuedRange) {
-	groups := sameRanges(ranges)
+func (r *Run) warnOfUnbilledInvoices(runs []*issuedRun) {
+	groups := sameRanges(runs)
 	for _, pool := range slices.Sorted(maps.Keys(r.facts.Invoices)) {
 		// If a pool was renamed without an alias, its invoices are named under its new name.
 		if r.likelyPool(pool) != pool {
@@ -108,10 +132,10 @@ func (r *Run) warnOfUnbilledInvoices(ranges []*issuedRange) {
 }
 
 // warnIfUnbilled warns if an invoice reaches into a range, and none of the runs for that range bills it.
-func (r *Run) warnIfUnbilled(pool string, invoice *facts.Invoice, runs []*issuedRange) {
+func (r *Run) warnIfUnbilled(pool string, invoice *facts.Invoice, runs []*issuedRun) {
 	span := runs[0].span
 	isDue := !invoice.Amount.IsZero() && invoice.Overlaps(span.From, span.To, r.zone)
-	billsIt := func(issued *issuedRange) bool { return r.billsInvoice(issued, pool, invoice) }
+	billsIt := func(issued *issuedRun) bool { return r.billsInvoice(issued, pool, invoice) }
 
 	if isDue && !slices.ContainsFunc(runs, billsIt) {
 		r.warnf("pool %q: the invoice for %s is not billed for %v, because those bills were issued without it. "+
@@ -121,7 +145,7 @@ func (r *Run) warnIfUnbilled(pool string, invoice *facts.Invoice, runs []*issued
 }
 
 // billsInvoice reports whether the bills of a range have an invoice, or will be adjusted for it.
-func (r *Run) billsInvoice(issued *issuedRange, pool string, invoice *facts.Invoice) bool {
+func (r *Run) billsInvoice(issued *issuedRun, pool string, invoice *facts.Invoice) bool {
 	if issued.period != nil {
 		return issued.period.hasInvoicedPool(pool, r.facts.PoolAliases)
 	}
@@ -144,9 +168,9 @@ func (r *Run) billsInvoice(issued *issuedRange, pool string, invoice *facts.Invo
 
 // warnOfUnbilledPoolParts names each pool whose live shares no longer add up to the whole. That can
 // happen once some bills of a range have been issued again, or have been computed again.
-func (r *Run) warnOfUnbilledPoolParts(ranges []*issuedRange) error {
-	for _, group := range sameRanges(ranges) {
-		if !slices.ContainsFunc(group, (*issuedRange).hasChangedShares) {
+func (r *Run) warnOfUnbilledPoolParts(runs []*issuedRun) error {
+	for _, group := range sameRanges(runs) {
+		if !slices.ContainsFunc(group, (*issuedRun).hasChangedShares) {
 			continue
 		}
 
@@ -172,7 +196,7 @@ func (r *Run) warnOfUnbilledPoolParts(ranges []*issuedRange) error {
 }
 
 // hasChangedShares reports whether some bill replaces another, or has a share of a pool that has changed.
-func (i *issuedRange) hasChangedShares() bool {
+func (i *issuedRun) hasChangedShares() bool {
 	isChangedShare := func(charge Charge) bool { return charge.Kind == billing.PoolLine && charge.Reason != "" }
 
 	return slices.ContainsFunc(i.bills, func(entry *Entry) bool {

@@ -71,6 +71,34 @@ func TestAnAccountThatHasLeftTheConfig(t *testing.T) {
 	require.Equal(t, []string{`"Renamed" has no bill for 2024-05-01 to 2024-05-31`}, s.gaps())
 }
 
+func TestTheLastDaysOfATenantWhoHasLeftTheConfigAreNamed(t *testing.T) {
+	s := newSite(t, twoFlats+"move_out = 2024-04-15\n")
+	s.issue(time.March)
+
+	s.Config = oneFlat
+	for _, month := range []time.Month{time.April, time.May} {
+		s.issue(month)
+		require.Equal(t, []string{`"B" has no bill for 2024-04-01 to 2024-04-14`}, s.gaps())
+	}
+
+	s.Config = strings.Replace(twoFlats, "'B'", "'Renamed'", 1) + "move_out = 2024-04-15\n"
+	require.Equal(t, "Renamed 168", s.issue(time.April))
+	require.Empty(t, s.gaps())
+}
+
+func TestAMoveThatIsEnteredAfterItsMonthIsNamed(t *testing.T) {
+	s := newSite(t, twoFlats)
+	s.issue(time.March)
+
+	s.Config += "move_out = 2024-03-15\n"
+	require.Equal(t, "A 360", s.issue(time.April))
+	require.Contains(t, s.warned(), `bill 2025-0002 of "B" is for 2024-03-01 to 2024-03-31, which reaches beyond`)
+
+	s.cancel(2)
+	require.Equal(t, "B 168", s.issue(time.March))
+	require.NotContains(t, s.warned(), "reaches beyond")
+}
+
 func TestAFirstBillThatWasHeldBackIsNamed(t *testing.T) {
 	s := newSite(t, twoFlats)
 	s.issueShortMarch("A")

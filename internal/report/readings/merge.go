@@ -1,31 +1,52 @@
 package readings
 
-import "github.com/wattline/wattline/billing"
+import (
+	"time"
 
-// Merge yields the samples of both arguments, in order. Where both have a sample for the same time,
-// it yields only that of preferred. The others must be in order too.
-func Merge(preferred Samples, others []billing.Sample) Samples {
+	"github.com/wattline/wattline/billing"
+)
+
+// Merge yields the newer samples, and among them those of the older ones that they do not replace.
+// Both must be in order.
+//
+// A newer sample replaces an older one of the same time. Two newer samples in a row, at most maxGap
+// apart, also replace an older one between them that they contradict. So wrong samples go away when
+// right ones are logged, even at other times, while samples that are merely missing now stay.
+func Merge(newer Samples, older []billing.Sample, maxGap time.Duration) Samples {
 	return func(yield func(billing.Sample, error) bool) {
-		waiting := others
-		for sample, err := range preferred {
+		waiting := older
+		var previous billing.Sample // Its zero time makes the first step a gap.
+
+		for sample, err := range newer {
 			if err != nil {
 				yield(billing.Sample{}, err)
 				return
 			}
 
 			for len(waiting) > 0 && !waiting[0].Time.After(sample.Time) {
-				isReplaced := waiting[0].Time.Equal(sample.Time)
-				if !isReplaced && !yield(waiting[0], nil) {
+				old := waiting[0]
+				waiting = waiting[1:]
+
+				isReplaced := old.Time.Equal(sample.Time) || contradict(previous, sample, old, maxGap)
+				if !isReplaced && !yield(old, nil) {
 					return
 				}
-				waiting = waiting[1:]
 			}
 			if !yield(sample, nil) {
 				return
 			}
+			previous = sample
 		}
 		Of(waiting)(yield)
 	}
+}
+
+// contradict reports whether a counter that rises from one sample to the next, without a gap,
+// cannot have shown a third sample in between.
+func contradict(before, after, between billing.Sample, maxGap time.Duration) bool {
+	isSoundStep := before.Value <= after.Value && after.Time.Sub(before.Time) <= maxGap
+	fits := rounded(before.Value) <= rounded(between.Value) && rounded(between.Value) <= rounded(after.Value)
+	return isSoundStep && !fits
 }
 
 // Extend yields the own samples, and those of others that lie before or after all of them.
@@ -43,7 +64,9 @@ func Extend(own []billing.Sample, others Samples) Samples {
 			}
 		}
 	}
-	return Merge(beyond, own)
+
+	const neverContradict = 0 // No step is that short.
+	return Merge(beyond, own, neverContradict)
 }
 
 // Collect returns all samples as a list.

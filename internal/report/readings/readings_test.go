@@ -175,8 +175,19 @@ func TestMergePrefersTheFirstForTheSameTime(t *testing.T) {
 	preferred := rising(2, 3)
 	preferred[0].Value = 7
 
-	merged := collect(t, readings.Merge(readings.Of(preferred), rising(1, 2, 4)))
+	merged := collect(t, readings.Merge(readings.Of(preferred), rising(1, 2, 4), time.Hour))
 	require.Equal(t, slices.Concat(rising(1), preferred, rising(4)), merged)
+}
+
+func TestMergeDropsOlderSamplesThatTheNewerOnesContradict(t *testing.T) {
+	older := rising(5, 15, 25, 50, 200)
+	for _, wrong := range []int{0, 2, 3, 4} {
+		older[wrong].Value = 7
+	}
+
+	// The first and the last older sample lie beyond the newer ones, and the one at 50 lies in their gap.
+	merged := readings.Merge(readings.Of(rising(10, 20, 30, 100)), older, time.Hour)
+	require.Equal(t, []int{5, 10, 15, 20, 30, 50, 100, 200}, minutesOf(t, merged))
 }
 
 func TestExtendAddsOnlyBeyondTheEnds(t *testing.T) {
