@@ -23,11 +23,11 @@ type draft struct {
 type verdict int
 
 const (
-	isUndecided verdict = iota
-	wasIssued           // The account already has a live bill for the range.
-	needsNoBill         // The account has nothing to pay.
-	isHeldBack          // A rule keeps the draft from being issued.
-	isIssued            // The draft gets a number in this run.
+	verdictNone          verdict = iota
+	verdictAlreadyIssued         // The account already has a live bill for the range.
+	verdictNothingToPay          // The account has nothing to pay.
+	verdictHold                  // A rule keeps the draft from being issued.
+	verdictIssue                 // The draft gets a number in this run.
 )
 
 // isNew reports whether the account has no live bill for the range yet.
@@ -116,7 +116,7 @@ func (r *Run) decideOnNew(d *draft, open openAdjustments, billedTwice string) er
 	r.outcome.Bills = append(r.outcome.Bills, &b)
 
 	if len(b.Lines) == 0 && !b.NoData {
-		d.verdict = needsNoBill
+		d.verdict = verdictNothingToPay
 		return nil
 	}
 
@@ -125,12 +125,12 @@ func (r *Run) decideOnNew(d *draft, open openAdjustments, billedTwice string) er
 		return err
 	}
 	if reason != "" {
-		d.verdict = isHeldBack
+		d.verdict = verdictHold
 		r.outcome.HeldBack = append(r.outcome.HeldBack, fmt.Sprintf("the bill of %q is held back: %s", name, reason))
 		return nil
 	}
 
-	d.verdict = isIssued
+	d.verdict = verdictIssue
 	r.outcome.ToIssue = append(r.outcome.ToIssue, &b)
 	open[name] = slices.DeleteFunc(open[name], fitsOnBill)
 	return nil
@@ -192,7 +192,7 @@ func (r *Run) isBillOf(entry *Entry, account string) bool {
 // showExisting shows the stored bill in place of a draft. It warns if the draft differs from what
 // that bill costs now, which no adjustment will make up for.
 func (r *Run) showExisting(d *draft) error {
-	d.verdict = wasIssued
+	d.verdict = verdictAlreadyIssued
 	for _, entry := range d.existing {
 		if err := r.showStored(entry); err != nil {
 			return err

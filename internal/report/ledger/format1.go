@@ -22,9 +22,9 @@ type following struct {
 	// billOfAccount and billOfPool hold the bill that each of those statements comes from.
 	billOfAccount, billOfPool map[string]*Entry
 
-	// isCancelled holds the accounts whose bill of format 1 has been cancelled. The bill that replaces
-	// it has the full cost of its time, so such an account must pay for no late energy here.
-	isCancelled map[string]bool
+	// paysNoLateEnergy holds the accounts whose bill of format 1 has been cancelled. The bill that
+	// replaces it has the full cost of its time, which includes the late energy.
+	paysNoLateEnergy map[string]bool
 }
 
 // format1BillsToFollow returns the numbers of the live bills of format 1 that end where the run's
@@ -84,7 +84,7 @@ func (r *Run) follow(config *billing.Config, span Span, numbers []string) (follo
 		}
 	}
 
-	f.isCancelled = r.accountsWithCancelledBills(span, accountNames)
+	f.paysNoLateEnergy = r.accountsWithCancelledBills(span, accountNames)
 	return f, nil
 }
 
@@ -135,7 +135,7 @@ func (f *following) summary() string {
 	return fmt.Sprintf("accounts %q, pools %q, cancelled %q",
 		slices.Sorted(maps.Keys(f.billOfAccount)),
 		slices.Sorted(maps.Keys(f.billOfPool)),
-		slices.Sorted(maps.Keys(f.isCancelled)))
+		slices.Sorted(maps.Keys(f.paysNoLateEnergy)))
 }
 
 // explainLateEnergy has each line for late energy name the bill that has missed it, and its time.
@@ -176,7 +176,7 @@ func (c *calculation) leaveOutLateEnergy(ctx context.Context, report *billing.Re
 
 	var names []string
 	for _, statement := range report.Statements {
-		if c.following.isCancelled[statement.Name] {
+		if c.following.paysNoLateEnergy[statement.Name] {
 			names = append(names, statement.Name)
 		}
 	}

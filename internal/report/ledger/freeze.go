@@ -15,9 +15,9 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 	var accounts, uncharged []string
 	for _, d := range drafts {
 		switch d.verdict {
-		case isIssued:
+		case verdictIssue:
 			accounts = append(accounts, d.own.Name)
-		case needsNoBill:
+		case verdictNothingToPay:
 			uncharged = append(uncharged, d.own.Name)
 		}
 	}

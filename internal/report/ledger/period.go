@@ -130,8 +130,8 @@ func (p *Period) parseTerms(cache map[string]*billing.Config) error {
 	return nil
 }
 
-// span returns the period's range as billing takes it.
-func (p *Period) span() billing.Range {
+// billingRange returns the period's range as billing takes it.
+func (p *Period) billingRange() billing.Range {
 	return billing.Range{From: p.Terms.Range.From, To: p.Terms.Range.To, By: p.Terms.By}
 }
 

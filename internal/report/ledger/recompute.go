@@ -184,7 +184,7 @@ func (v *review) reasonForChange(account *billing.Account, key ChargeKey) billin
 	switch {
 	case isPool && old.Facts.Invoices[key.Name] != v.digests.Invoices[key.Name]:
 		return billing.InvoiceReason
-	case v.following.isCancelled[account.Name] && old.Follows != v.following.summary():
+	case v.following.paysNoLateEnergy[account.Name] && old.Follows != v.following.summary():
 		return billing.CancelledReason
 	case isPool:
 		return billing.PoolReason

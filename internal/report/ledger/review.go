@@ -59,7 +59,7 @@ func (r *Run) prepareReviews() error {
 
 // newReview returns the review of a period whose terms have been parsed.
 func (r *Run) newReview(period *Period) (*review, error) {
-	config := r.facts.ApplyTo(period.config, period.span())
+	config := r.facts.ApplyTo(period.config, period.billingRange())
 
 	// Thinning has left steps between the stored samples, which must never count as gaps.
 	if config.MaxGap != 0 {
@@ -86,7 +86,7 @@ func (v *review) calculate() (*calculation, error) {
 	config.PriceColumns = v.period.Terms.priceColumns()
 
 	var err error
-	v.calculation, err = newCalculation(config, v.period.span(), v.following)
+	v.calculation, err = newCalculation(config, v.period.billingRange(), v.following)
 	return v.calculation, err
 }
 

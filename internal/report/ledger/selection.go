@@ -173,15 +173,15 @@ func (s *selection) suspects(check *billing.Report) []map[string]bool {
 func metersJudgedOtherwise(report, check *billing.Report) map[string]bool {
 	meters := map[string]bool{}
 	compare := func(wanted, got []billing.Statement) {
-		wantedVerdicts := map[string]map[string]string{}
+		wantedFingerprints := map[string]map[string]string{}
 		for i := range wanted {
-			wantedVerdicts[wanted[i].Name] = verdictsOf(&wanted[i])
+			wantedFingerprints[wanted[i].Name] = fingerprintsByMeter(&wanted[i])
 		}
 
 		for i := range got {
-			gotVerdicts := verdictsOf(&got[i])
-			for meter, verdict := range wantedVerdicts[got[i].Name] {
-				if gotVerdicts[meter] != verdict {
+			gotFingerprints := fingerprintsByMeter(&got[i])
+			for meter, fingerprint := range wantedFingerprints[got[i].Name] {
+				if gotFingerprints[meter] != fingerprint {
 					meters[meter] = true
 				}
 			}
@@ -193,19 +193,19 @@ func metersJudgedOtherwise(report, check *billing.Report) map[string]bool {
 	return meters
 }
 
-// verdictsOf returns, for each meter of a statement, a text of its readings and of its findings
-// that set a mark.
-func verdictsOf(statement *billing.Statement) map[string]string {
-	verdicts := map[string]string{}
+// fingerprintsByMeter returns, for each meter of a statement, a text of its readings and of its
+// findings that set a mark. The texts serve only to be compared.
+func fingerprintsByMeter(statement *billing.Statement) map[string]string {
+	fingerprints := map[string]string{}
 	for _, reading := range statement.Readings {
-		verdicts[reading.Meter] += fmt.Sprintln(reading.Opening.Value, reading.Closing.Value, reading.Used)
+		fingerprints[reading.Meter] += fmt.Sprintln(reading.Opening.Value, reading.Closing.Value, reading.Used)
 	}
 	for _, finding := range statement.Findings {
 		if finding.Quality != (billing.Quality{}) {
-			verdicts[finding.Meter] += fmt.Sprintln(finding.Kind, finding.Quality)
+			fingerprints[finding.Meter] += fmt.Sprintln(finding.Kind, finding.Quality)
 		}
 	}
-	return verdicts
+	return fingerprints
 }
 
 // raiseDetail takes the first set of suspects of which more samples can be kept, raises the detail

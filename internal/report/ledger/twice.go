@@ -83,12 +83,12 @@ func (r *Run) newDoubleBillingCheck(live []*Entry, drafts []*draft) (*doubleBill
 	r.addIntendedClaims(c)
 
 	for _, entry := range live {
-		h, err := r.holdingOf(entry)
+		covered, err := r.coverageOf(entry)
 		if err != nil {
 			return nil, err
 		}
-		c.learnFrom(&h, r.span)
-		c.claimsOf[entry] = h.claimsWithin(r.span)
+		c.learnFrom(&covered, r.span)
+		c.claimsOf[entry] = covered.claimsWithin(r.span)
 		c.billed.addAll(c.claimsOf[entry])
 	}
 
@@ -96,11 +96,11 @@ func (r *Run) newDoubleBillingCheck(live []*Entry, drafts []*draft) (*doubleBill
 		if !r.hasAccount(d.own.Name) {
 			continue // A report of meters has no accounts, and charges for nothing.
 		}
-		h := r.newHolding(r.request.Config, r.accounts[d.own.Name], sharesOf(d.own.Statement))
-		h.billed = spanOfStatement(d.own.Statement)
-		h.ofRange = r.span
-		c.learnFrom(&h, r.span)
-		c.ofDraft[d] = h.claimsWithin(r.span)
+		covered := r.newCoverage(r.request.Config, r.accounts[d.own.Name], sharesOf(d.own.Statement))
+		covered.billed = spanOfStatement(d.own.Statement)
+		covered.ofRange = r.span
+		c.learnFrom(&covered, r.span)
+		c.ofDraft[d] = covered.claimsWithin(r.span)
 
 		for _, entry := range r.entriesOf[d.own.Name] {
 			c.draftOf[entry] = d
@@ -136,13 +136,13 @@ func (r *Run) addIntendedClaims(c *doubleBillingCheck) {
 
 // learnFrom notes the parents that a bill implies, and the moments in the range at which it starts
 // and ends.
-func (c *doubleBillingCheck) learnFrom(h *holding, span Span) {
-	c.learnParents(h.own)
-	for _, share := range h.shares {
-		c.learnParents(h.pools[share.Pool])
+func (c *doubleBillingCheck) learnFrom(covered *billCoverage, span Span) {
+	c.learnParents(covered.own)
+	for _, share := range covered.shares {
+		c.learnParents(covered.pools[share.Pool])
 	}
 
-	for _, moment := range []time.Time{h.billed.From, h.billed.To} {
+	for _, moment := range []time.Time{covered.billed.From, covered.billed.To} {
 		if span.contains(moment) {
 			c.moments = append(c.moments, moment)
 		}

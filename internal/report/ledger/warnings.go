@@ -222,10 +222,10 @@ func (r *Run) sumsOfShares(span Span) (map[string]PoolShare, error) {
 			return nil, err
 		}
 
-		h := holding{billed: entry.Billed, ofRange: entry.Range}
+		covered := billCoverage{billed: entry.Billed, ofRange: entry.Range}
 		for _, share := range shares {
 			pool := r.likelyPool(share.Pool)
-			fractions[pool] += h.fractionWithin(share, span)
+			fractions[pool] += covered.fractionWithin(share, span)
 			if entry.Range.equal(span) {
 				wholes[pool] = share.Whole
 			}

@@ -254,8 +254,8 @@ func (s *Store) checkAgainstRecord(record *recordedBill) error {
 
 // repair finishes what a killed process has left undone, and draws each missing PDF again.
 func (s *Store) repair(numbers []string) error {
-	removeDrafts(s.folder)
-	removeDrafts(filepath.Join(s.folder, recordsFolder))
+	removeTemporaryFiles(s.folder)
+	removeTemporaryFiles(filepath.Join(s.folder, recordsFolder))
 
 	if s.index != nil {
 		s.removeUnlistedRecords()
@@ -275,13 +275,13 @@ func (s *Store) repair(numbers []string) error {
 	return nil
 }
 
-// removeDrafts removes the temporary files that a killed process has left in a folder.
-func removeDrafts(folder string) {
+// removeTemporaryFiles removes the temporary files that a killed process has left in a folder.
+func removeTemporaryFiles(folder string) {
 	files, _ := os.ReadDir(folder) // A folder that does not exist has none.
 	for _, file := range files {
-		isDraft, _ := filepath.Match(safefile.DraftPattern, file.Name()) // The pattern is a valid constant.
-		if isDraft {
-			_ = os.Remove(filepath.Join(folder, file.Name())) // A draft that stays does no harm.
+		isTemporary, _ := filepath.Match(safefile.DraftPattern, file.Name()) // The pattern is a valid constant.
+		if isTemporary {
+			_ = os.Remove(filepath.Join(folder, file.Name())) // One that stays does no harm.
 		}
 	}
 }
