@@ -51,12 +51,12 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 	if err != nil {
 		return err
 	}
-	v.openQuery = &query
+	v.openQuery = &query // This run has read all of its meters from the source.
 
 	known := r.knownAroundRange()
 	selection := selection{review: v, accounts: accounts, report: r.outcome.Report, history: known}
-	period.archive, err = selection.keep(ctx, &readings.Archive{}, query.Meters)
-	if err != nil {
+	period.archive = &readings.Archive{}
+	if err := r.selectSamples(ctx, &selection, period.archive, query.Meters); err != nil {
 		return err
 	}
 	state, err := v.newState(accounts, r.outcome.Report, known)

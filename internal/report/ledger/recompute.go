@@ -3,11 +3,11 @@ package ledger
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/facts"
+	"github.com/wattline/wattline/internal/report/readings"
 )
 
 // recompute computes a period's bills again, and replaces its state. The meters with the extended
@@ -52,13 +52,12 @@ func (r *Run) recomputeFrom(ctx context.Context, v *review, samples *periodSampl
 		return err
 	}
 
-	renewedTags := slices.Sorted(maps.Keys(samples.isReadAgain))
-	renewedTags = append(renewedTags, slices.Sorted(maps.Keys(samples.isExtended))...)
 	archive := samples.stored
+	renewedTags := samples.renewedTags()
 	if len(renewedTags) > 0 {
+		archive = archive.Clone()
 		selection := selection{review: v, accounts: accounts, report: report, history: samples}
-		archive, err = selection.keep(ctx, samples.stored.Clone(), renewedTags)
-		if err != nil {
+		if err := r.selectSamples(ctx, &selection, archive, renewedTags); err != nil {
 			return err
 		}
 	}
@@ -67,10 +66,18 @@ func (r *Run) recomputeFrom(ctx context.Context, v *review, samples *periodSampl
 	if err != nil {
 		return err
 	}
-	r.carryOver(v, state)
+	v.carryOver(state)
 
+	r.replaceState(v, state, archive)
+	return nil
+}
+
+// replaceState gives an issued period a new state and its samples, and has the folder store them.
+func (r *Run) replaceState(v *review, state *State, archive *readings.Archive) {
+	period := v.period
 	period.State = *state
-	if archive != samples.stored {
+
+	if archive != period.archive {
 		period.archive = archive
 		r.outcome.Changes.Readings[period] = archive
 	}
@@ -78,7 +85,6 @@ func (r *Run) recomputeFrom(ctx context.Context, v *review, samples *periodSampl
 		v.isRecomputed = true
 		r.outcome.Changes.Recomputed = append(r.outcome.Changes.Recomputed, period)
 	}
-	return nil
 }
 
 // newState returns the state of a period whose bills, for these accounts, come to a report.
@@ -138,7 +144,7 @@ func (v *review) hasRead(query *billing.Query) bool {
 // carryOver completes the new state of a period from its old one. Each charge that has changed gets
 // the reason for that. A bill that now has no total keeps its old cost, because missing data is
 // never a correction.
-func (r *Run) carryOver(v *review, state *State) {
+func (v *review) carryOver(state *State) {
 	old := &v.period.State
 	for i := range v.config.Accounts {
 		account := &v.config.Accounts[i]
@@ -154,20 +160,25 @@ func (r *Run) carryOver(v *review, state *State) {
 			state.Costs[account.Name] = &oldCost
 			continue
 		}
-
-		var charges []Charge
-		for _, key := range keysOf(cost.Charges, oldCost.Charges) {
-			charge := findCharge(cost.Charges, key)
-			oldCharge := findCharge(oldCost.Charges, key)
-
-			charge.Reason = oldCharge.Reason
-			if !charge.equal(oldCharge) {
-				charge.Reason = v.reasonForChange(account, key)
-			}
-			charges = append(charges, charge)
-		}
-		cost.Charges = charges
+		cost.Charges = v.withReasons(account, cost.Charges, oldCost.Charges)
 	}
+}
+
+// withReasons returns the charges that an account has now, each with the reason for its latest
+// change. A charge that has vanished is among them, with figures of 0.
+func (v *review) withReasons(account *billing.Account, now, before []Charge) []Charge {
+	var charges []Charge
+	for _, key := range keysOf(now, before) {
+		charge := findCharge(now, key)
+		oldCharge := findCharge(before, key)
+
+		charge.Reason = oldCharge.Reason
+		if !charge.equal(oldCharge) {
+			charge.Reason = v.reasonForChange(account, key)
+		}
+		charges = append(charges, charge)
+	}
+	return charges
 }
 
 // reasonForChange returns why a charge of an account differs from the period's latest computation.

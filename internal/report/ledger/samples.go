@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -93,6 +94,11 @@ type periodSamples struct {
 	isReadAgain map[string]bool
 	// isExtended holds the meter tags for which other samples count only before and after the stored ones.
 	isExtended map[string]bool
+}
+
+// renewedTags returns the meter tags that may have other samples than the stored ones.
+func (p *periodSamples) renewedTags() []string {
+	return slices.Concat(slices.Sorted(maps.Keys(p.isReadAgain)), slices.Sorted(maps.Keys(p.isExtended)))
 }
 
 func (p *periodSamples) Series() []billing.Series {

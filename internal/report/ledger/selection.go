@@ -43,30 +43,49 @@ type selection struct {
 	details map[string]detail
 }
 
-// keep puts the samples of the meters with these tags into an archive, and returns it. The archive
-// must already have those of all other meters.
-func (s *selection) keep(ctx context.Context, archive *readings.Archive, tags []string) (*readings.Archive, error) {
-	if err := s.prepare(tags); err != nil {
-		return nil, err
+// selectSamples puts the samples of the meters with these tags into an archive. The archive must
+// already have those of all other meters.
+//
+// All samples always give the same bills, unless the source has changed while it was read. The run
+// warns of that, because the difference would otherwise turn up later as an adjustment.
+func (r *Run) selectSamples(ctx context.Context, s *selection, archive *readings.Archive, tags []string) error {
+	isExact, err := s.keep(ctx, archive, tags)
+	if err != nil {
+		return err
 	}
 
+	if !isExact {
+		r.warnf("the readings that are stored for %v do not give exactly the amounts of this run. "+
+			"Check those bills, and any later adjustment to them", s.review.period.Terms.Range)
+	}
+	return nil
+}
+
+// keep fills the archive in more and more detail. It reports whether that has led to the same bills.
+func (s *selection) keep(ctx context.Context, archive *readings.Archive, tags []string) (bool, error) {
+	if err := s.prepare(tags); err != nil {
+		return false, err
+	}
+
+	var suspects []map[string]bool
 	for len(tags) > 0 {
 		for _, tag := range tags {
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return false, err
 			}
 			if err := s.put(archive, tag); err != nil {
-				return nil, err
+				return false, err
 			}
 		}
 
 		check, err := s.review.calculation.run(ctx, s.accounts, archive)
 		if err != nil && !isConfigError(err) {
-			return nil, err
+			return false, err
 		}
-		tags = s.raiseDetail(s.suspects(check))
+		suspects = s.suspects(check)
+		tags = s.raiseDetail(suspects)
 	}
-	return archive, nil
+	return len(suspects) == 0, nil
 }
 
 func (s *selection) prepare(tags []string) error {

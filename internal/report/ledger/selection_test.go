@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/readings"
 	"github.com/wattline/wattline/internal/test/months"
 )
 
@@ -122,6 +123,7 @@ func requireReissueIsTheSame(t *testing.T, seed uint64, fault string) {
 
 	want := s.issueRange(month.From, month.To, account)
 	wantQuality := s.newBill().Quality
+	require.NotContains(t, s.warned(), "do not give exactly")
 	t.Logf("%d bytes are stored for %d counters: %v", s.storedSize(), len(month.Counters), month)
 
 	s.Database = nil
@@ -130,4 +132,29 @@ func requireReissueIsTheSame(t *testing.T, seed uint64, fault string) {
 	s.cancel(1)
 	require.Equal(t, want, s.issueRange(month.From, month.To, account))
 	require.Equal(t, wantQuality, s.newBill().Quality)
+}
+
+// shiftingSource is a source whose meter "a" draws one more kW each time that it is read.
+type shiftingSource struct {
+	kW float64
+}
+
+func (*shiftingSource) Series() []billing.Series {
+	return []billing.Series{energyOf("a")}
+}
+
+func (s *shiftingSource) Samples(series billing.Series) readings.Samples {
+	if series != energyOf("a") {
+		return readings.Of(nil)
+	}
+	s.kW++
+	return readings.Of(steady(s.kW, logStart, logEnd))
+}
+
+func TestStoredSamplesThatGiveOtherAmountsAreNamed(t *testing.T) {
+	s := newSite(t, oneFlat)
+	s.Source = &shiftingSource{}
+
+	s.issue(time.March)
+	require.Contains(t, s.warned(), "stored for 2024-03-01 to 2024-03-31 do not give exactly the amounts")
 }

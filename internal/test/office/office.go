@@ -27,6 +27,8 @@ type Office struct {
 	PriceFiles map[string]string
 	// Database holds all samples that the source has, in order of time. A run gets only those that it asks for.
 	Database billing.Memory
+	// Source, if set, is given to each run as it is, in place of the Database.
+	Source billing.History
 
 	// Only, Accepted and Now are those of a [ledger.Request].
 	Only, Accepted []string
@@ -138,6 +140,10 @@ func (o *Office) readPriceFile(name string) ([]byte, error) {
 
 // fetch returns the samples that the run's queries ask for, and no others, as a database would.
 func (o *Office) fetch() (billing.History, error) {
+	if o.Source != nil {
+		return o.Source, nil
+	}
+
 	fetched := sortedMemory{}
 	for _, query := range o.Queries {
 		for _, meter := range query.Meters {
