@@ -3,6 +3,8 @@ package ledger
 import (
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/facts"
 )
@@ -73,20 +75,31 @@ func (r *Run) coverageOfFormat1(entry *Entry) (billCoverage, error) {
 	return covered, nil
 }
 
-// claimsWithin returns the claims of a bill within a range.
-func (b *billCoverage) claimsWithin(span Span) claims {
+// poolCosts holds the cost of each pool in one range, by today's name of the pool.
+type poolCosts map[string]decimal.Decimal
+
+// claimsWithin returns the claims of a bill within a range, in which the pools have these costs.
+func (r *Run) claimsWithin(b *billCoverage, span Span, costs poolCosts) claims {
 	c := claims{}
 	c.add(b.own, 1, b.billed)
 	for _, share := range b.shares {
-		c.add(b.pools[share.Pool], b.fractionWithin(share, span), span)
+		fraction := b.fractionWithin(share, span, costs[r.likelyPool(share.Pool)])
+		c.add(b.pools[share.Pool], fraction, span)
 	}
 	return c
 }
 
 // fractionWithin returns the fraction of a pool's cost in some range that a bill's share pays for.
-// For the bill's own range, that is simply its share. For any other range, the cost is taken to be
-// even over time, and the share to be paid for the days on which the account was open.
-func (b *billCoverage) fractionWithin(share PoolShare, span Span) float64 {
+// That cost is given, and is 0 if it is not known.
+//
+// For the bill's own range, the fraction is simply its share. For a range that includes the bill's,
+// it is the bill's amount divided by that cost. For any other range, the cost is taken to be even
+// over time, and the share to be paid for the days on which the account was open.
+func (b *billCoverage) fractionWithin(share PoolShare, span Span, cost decimal.Decimal) float64 {
+	if span.isWiderThan(b.ofRange) && !cost.IsZero() {
+		return share.Fraction * share.Whole.Div(cost).InexactFloat64()
+	}
+
 	whileOpen := share.Fraction * b.ofRange.hours() / b.billed.hours()
 	return whileOpen * b.billed.common(span).hours() / span.hours()
 }

@@ -57,6 +57,11 @@ func (s Span) contains(t time.Time) bool {
 	return !t.Before(s.From) && t.Before(s.To)
 }
 
+// isWiderThan reports whether a span includes all of another, and more.
+func (s Span) isWiderThan(other Span) bool {
+	return s.common(other).equal(other) && !s.equal(other)
+}
+
 func (s Span) overlaps(other Span) bool {
 	return !s.common(other).isEmpty()
 }

@@ -15,6 +15,7 @@ const shareTolerance = 0.0001
 
 // doubleBillingCheck finds the drafts that would bill a meter or an invoice a second time.
 type doubleBillingCheck struct {
+	run *Run
 	// live holds the claims of each live bill that reaches into the run's range.
 	live     []*Entry
 	claimsOf map[*Entry]claims
@@ -71,6 +72,7 @@ func (r *Run) findDoubleBilling(drafts []*draft) (map[*draft]string, error) {
 
 func (r *Run) newDoubleBillingCheck(live []*Entry, drafts []*draft) (*doubleBillingCheck, error) {
 	c := &doubleBillingCheck{
+		run:      r,
 		live:     live,
 		claimsOf: map[*Entry]claims{},
 		billed:   claims{},
@@ -82,13 +84,20 @@ func (r *Run) newDoubleBillingCheck(live []*Entry, drafts []*draft) (*doubleBill
 	}
 	r.addIntendedClaims(c)
 
+	costs := poolCosts{}
+	for _, d := range drafts {
+		for _, share := range sharesOf(d.own.Statement) {
+			costs[share.Pool] = share.Whole
+		}
+	}
+
 	for _, entry := range live {
 		covered, err := r.coverageOf(entry)
 		if err != nil {
 			return nil, err
 		}
 		c.learnFrom(&covered, r.span)
-		c.claimsOf[entry] = covered.claimsWithin(r.span)
+		c.claimsOf[entry] = r.claimsWithin(&covered, r.span, costs)
 		c.billed.addAll(c.claimsOf[entry])
 	}
 
@@ -100,7 +109,7 @@ func (r *Run) newDoubleBillingCheck(live []*Entry, drafts []*draft) (*doubleBill
 		covered.billed = spanOfStatement(d.own.Statement)
 		covered.ofRange = r.span
 		c.learnFrom(&covered, r.span)
-		c.ofDraft[d] = covered.claimsWithin(r.span)
+		c.ofDraft[d] = r.claimsWithin(&covered, r.span, costs)
 
 		for _, entry := range r.entriesOf[d.own.Name] {
 			c.draftOf[entry] = d
@@ -224,12 +233,24 @@ func (c *doubleBillingCheck) holdReason(d *draft, excesses []excess) string {
 
 		other := c.billToBlame(e)
 		if other != nil {
-			return fmt.Sprintf("together with bill %s of %q, for %v, %s%% of %v would be billed. "+
-				"If that is this account under an earlier name, give it aliases = [%q]. Otherwise --cancel %s first",
-				other.Number, other.Name, other.Billed, percentOf(e.fraction), e.chain[0], other.Name, other.Number)
+			return fmt.Sprintf("together with bill %s of %q, for %v, %s%% of %v would be billed. %s",
+				other.Number, other.Name, other.Billed, percentOf(e.fraction), e.chain[0], c.run.adviceOnRival(other))
 		}
 	}
 	return ""
+}
+
+// adviceOnRival says what to do about a live bill that has a draft held back.
+func (r *Run) adviceOnRival(rival *Entry) string {
+	switch {
+	case !r.hasAccount(r.todaysName(rival.Name)):
+		return fmt.Sprintf("If that is this account under an earlier name, give it aliases = [%q]. "+
+			"Otherwise --cancel %s first", rival.Name, rival.Number)
+	case !rival.Range.equal(r.span):
+		return fmt.Sprintf("Issue the same range as for that bill, or --cancel %s first", rival.Number)
+	default:
+		return fmt.Sprintf("To issue that bill with today's config too, --cancel %s first", rival.Number)
+	}
 }
 
 // billToBlame returns the live bill that has the largest part of an excess, beyond what today's

@@ -152,3 +152,73 @@ func TestATenantsPartOfAPoolIsIssuedAgainForItsOwnDays(t *testing.T) {
 	require.Equal(t, "B 210", s.issueRange(day(time.March, 11), day(time.April, 1)))
 	require.NotContains(t, s.warned(), "unbilled")
 }
+
+// newSiteWithUnevenPool returns a site whose pool goes by usage, and costs 1,000 in April and 100 in
+// May. Meter "a" draws 9 kW in April and 1 kW after it, and "b" does the opposite.
+func newSiteWithUnevenPool(t *testing.T) *site {
+	const flats = "[[account]]\nname = 'A'\nmeters = ['a']\n[[account]]\nname = 'B'\nmeters = ['b']\n"
+	invoices := invoice("04-01", "05-01", 1000) + invoice("05-01", "06-01", 100)
+	s := newSiteWith(t, inRome+flats+"[[pool]]\nname = 'P'\nby = 'usage'\n"+invoices, map[string]float64{"a": 9, "b": 1})
+
+	for meter, addedKW := range map[string]float64{"a": -8, "b": 8} {
+		samples := s.Database[energyOf(meter)]
+		for i := range samples {
+			samples[i].Value += addedKW * max(0, samples[i].Time.Sub(day(time.May, 1)).Hours())
+		}
+	}
+	return s
+}
+
+// Over both months, A uses 9 × 720 + 744 = 7,224 of the 14,640 kWh. That is 49.34%, and B has 50.66%.
+func TestAPoolIsWeighedByItsCostIfItsMembersHaveDifferentRanges(t *testing.T) {
+	t.Run("too much", func(t *testing.T) {
+		s := newSiteWithUnevenPool(t)
+		s.Only = []string{"A"}
+		require.Equal(t, "A 900", s.issue(time.April))
+		require.Equal(t, "A 10", s.issue(time.May))
+
+		// A has paid 910 of 1,100, which is 82.73%.
+		s.Only = []string{"B"}
+		require.Regexp(t, `^the bill of "B" is held back: .* 133.38% of the invoices .* Issue the same range`,
+			s.issueRange(day(time.April, 1), day(time.June, 1)))
+	})
+
+	t.Run("too little", func(t *testing.T) {
+		s := newSiteWithUnevenPool(t)
+		s.Only = []string{"B"}
+		require.Equal(t, "B 100", s.issue(time.April))
+		require.Equal(t, "B 90", s.issue(time.May))
+
+		s.Only = []string{"A"}
+		require.Equal(t, "A 542.79", s.issueRange(day(time.April, 1), day(time.June, 1)))
+		require.Len(t, s.Warnings, 1)
+		require.Contains(t, s.warned(), `pool "P" is unbilled for 2024-04-01 to 2024-05-31, which is about 367.21 EUR`)
+	})
+}
+
+func TestALateInvoiceThatMakesUnequalRangesBillTooMuchIsNamed(t *testing.T) {
+	s := newSiteWithUnevenPool(t)
+	s.edit("amount = 1000", "amount = 10")
+	s.Only = []string{"A"}
+	require.Equal(t, "A 9", s.issue(time.April))
+	require.Equal(t, "A 10", s.issue(time.May))
+	s.Only = []string{"B"}
+	require.Equal(t, "B 55.72", s.issueRange(day(time.April, 1), day(time.June, 1)))
+
+	s.edit("amount = 10\n", "amount = 1000\n")
+	s.issueRange(day(time.April, 1), day(time.June, 1))
+	require.Contains(t, s.warned(), `pool "P" is billed twice for 2024-04-01 to 2024-05-31, which is about 367.21 EUR`)
+}
+
+func TestALeavingTenantsEarlyBillFitsIntoTheMonthOfAPoolWithAnOwner(t *testing.T) {
+	const accounts = "[[account]]\nname = 'A'\n[[account]]\nname = 'B'\nmove_out = 2024-04-16\n" +
+		"[[account]]\nname = 'Owner'\n"
+	const pool = "[[pool]]\nname = 'P'\nby = 'equal'\naccounts = ['A', 'B']\nowner = 'Owner'\n"
+	s := newSite(t, inRome+accounts+pool+invoice("04-01", "05-01", 400))
+
+	s.Only = []string{"B"}
+	require.Equal(t, "B 100", s.issueRange(day(time.April, 1), day(time.April, 16)))
+	s.Only = nil
+	require.Equal(t, "A 200; Owner 100", s.issue(time.April))
+	require.Empty(t, s.Warnings)
+}

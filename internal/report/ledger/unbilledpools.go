@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -78,33 +79,46 @@ func (r *Run) billsInvoice(issued *issuedRun, pool string, invoice *facts.Invoic
 	return false
 }
 
-// warnOfUnbilledPoolParts names each pool whose live shares no longer add up to the whole. That can
-// happen once some bills of a range have been issued again, or have been computed again.
-func (r *Run) warnOfUnbilledPoolParts(runs []*issuedRun) error {
+// warnOfUnevenPools names each pool whose live shares do not add up to the whole. That can happen
+// once some bills of a range have been issued again or computed again, and if the pool's members are
+// billed for different ranges.
+func (r *Run) warnOfUnevenPools(runs []*issuedRun) error {
 	for _, group := range sameRanges(runs) {
-		if !slices.ContainsFunc(group, (*issuedRun).hasChangedShares) {
+		span := group[0].span
+		hasOtherRange := slices.ContainsFunc(runs, func(other *issuedRun) bool {
+			return other.span.overlaps(span) && !other.span.equal(span)
+		})
+		if !hasOtherRange && !slices.ContainsFunc(group, (*issuedRun).hasChangedShares) {
 			continue
 		}
 
-		span := group[0].span
 		sums, err := r.sumsOfShares(span)
 		if err != nil {
 			return err
 		}
-
-		bill := group[0].bills[0]
 		for _, pool := range slices.Sorted(maps.Keys(sums)) {
-			missing := 1 - sums[pool].Fraction
-			amount := sums[pool].Whole.Mul(decimal.NewFromFloat(missing)).Round(int32(bill.Decimals))
-			if missing > shareTolerance && !amount.IsZero() {
-				r.warnf("%s%% of pool %q is unbilled for %v, which is about %s. "+
-					"Issue that range for the accounts that lack a bill, "+
-					"or cancel the pool's other bills and issue them again",
-					percentOf(missing), pool, span, bill.money(amount))
-			}
+			r.warnIfUneven(sums[pool], group[0].bills[0])
 		}
 	}
 	return nil
+}
+
+// warnIfUneven warns unless the sum of a pool's shares is 100%. The bill is any one for the same range.
+func (r *Run) warnIfUneven(sum PoolShare, bill *Entry) {
+	difference := math.Abs(sum.Fraction - 1)
+	amount := sum.Whole.Mul(decimal.NewFromFloat(difference)).Round(int32(bill.Decimals))
+
+	switch {
+	case difference <= shareTolerance || amount.IsZero():
+	case sum.Fraction < 1:
+		r.warnf("%s%% of pool %q is unbilled for %v, which is about %s. "+
+			"Issue that range for the accounts that lack a bill, or cancel the pool's bills and issue them all for one range",
+			percentOf(difference), sum.Pool, bill.Range, bill.money(amount))
+	default:
+		r.warnf("%s%% of pool %q is billed twice for %v, which is about %s. "+
+			"Cancel the pool's bills, and issue them all for one range",
+			percentOf(difference), sum.Pool, bill.Range, bill.money(amount))
+	}
 }
 
 // hasChangedShares reports whether some bill replaces another, or has a share of a pool that has changed.
@@ -120,33 +134,43 @@ func (i *issuedRun) hasChangedShares() bool {
 }
 
 // sumsOfShares adds up the live shares of each pool within a range, by today's name of the pool.
-// It has only the pools of which some bill for exactly that range has a share.
+// It has only the pools of which some bill for exactly that range has a share. It leaves out a pool
+// that is also billed for a wider range, because only the sum over that range counts.
 func (r *Run) sumsOfShares(span Span) (map[string]PoolShare, error) {
-	fractions := map[string]float64{}
-	wholes := map[string]decimal.Decimal{}
+	entries := r.ledger.where(func(entry *Entry) bool { return entry.isLiveForRange() && entry.Billed.overlaps(span) })
 
-	for _, entry := range r.ledger.where((*Entry).isLiveForRange) {
-		if !entry.Billed.overlaps(span) {
-			continue
-		}
+	sharesOfEntry := map[*Entry][]PoolShare{}
+	costs := poolCosts{}
+	hasWiderRange := map[string]bool{}
+	for _, entry := range entries {
 		shares, err := r.sharesOfBill(entry)
 		if err != nil {
 			return nil, err
 		}
+		sharesOfEntry[entry] = shares
 
-		covered := billCoverage{billed: entry.Billed, ofRange: entry.Range}
 		for _, share := range shares {
 			pool := r.likelyPool(share.Pool)
-			fractions[pool] += covered.fractionWithin(share, span)
-			if entry.Range.equal(span) {
-				wholes[pool] = share.Whole
+			switch {
+			case entry.Range.equal(span):
+				costs[pool] = share.Whole
+			case entry.Range.isWiderThan(span):
+				hasWiderRange[pool] = true
 			}
 		}
 	}
 
 	sums := map[string]PoolShare{}
-	for pool, whole := range wholes {
-		sums[pool] = PoolShare{Pool: pool, Fraction: fractions[pool], Whole: whole}
+	for _, entry := range entries {
+		covered := billCoverage{billed: entry.Billed, ofRange: entry.Range}
+		for _, share := range sharesOfEntry[entry] {
+			pool := r.likelyPool(share.Pool)
+			cost, hasCost := costs[pool]
+			if hasCost && !hasWiderRange[pool] {
+				fraction := sums[pool].Fraction + covered.fractionWithin(share, span, cost)
+				sums[pool] = PoolShare{Pool: pool, Fraction: fraction, Whole: cost}
+			}
+		}
 	}
 	return sums, nil
 }

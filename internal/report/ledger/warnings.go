@@ -21,7 +21,7 @@ func (r *Run) warnOfAllThatIsLeft(open openAdjustments) error {
 	r.warnOfMissingBills(runs)
 	r.warnOfUnbilledInvoices(runs)
 	r.warnings = append(r.warnings, r.facts.Warnings(r.hasAccount)...)
-	return r.warnOfUnbilledPoolParts(runs)
+	return r.warnOfUnevenPools(runs)
 }
 
 // warnOfOpenAdjustments gives the amount that each account has open.
