@@ -67,8 +67,7 @@ func (f *Facts) applyToAccount(account *billing.Account) {
 
 	account.Counters = slices.Clone(account.Counters)
 	for i := range account.Counters {
-		counter := &account.Counters[i]
-		counter.Meter = f.MeterAliases.Resolve(counter.Meter)
+		f.applyToCounter(account.Name, &account.Counters[i])
 	}
 }
 

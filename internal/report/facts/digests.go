@@ -17,8 +17,10 @@ import (
 type Digests struct {
 	// Limits is of max_power and max_gap, as they hold for all meters.
 	Limits string `json:"limits"`
-	// Checks are of each meter's own max_power and aliases.
+	// Checks are of each meter's own max_power, and of the max_per_hour of its pulse counters.
 	Checks map[string]string `json:"checks,omitempty"`
+	// Aliases are of each meter's aliases.
+	Aliases map[string]string `json:"aliases,omitempty"`
 	// Declarations are of each meter's declared readings and swaps.
 	Declarations map[string]string `json:"declarations,omitempty"`
 	// Invoices are by the name that each pool has in the config of those bills.
@@ -28,7 +30,8 @@ type Digests struct {
 // Equal reports whether two sets of digests stand for the same facts.
 func (d *Digests) Equal(other *Digests) bool {
 	sameChecks := d.Limits == other.Limits && maps.Equal(d.Checks, other.Checks)
-	return sameChecks && maps.Equal(d.Declarations, other.Declarations) && maps.Equal(d.Invoices, other.Invoices)
+	sameMeters := maps.Equal(d.Aliases, other.Aliases) && maps.Equal(d.Declarations, other.Declarations)
+	return sameChecks && sameMeters && maps.Equal(d.Invoices, other.Invoices)
 }
 
 // DigestsOf returns the digests of a config that [Facts.ApplyTo] has returned. The samples of its
@@ -36,14 +39,15 @@ func (d *Digests) Equal(other *Digests) bool {
 func (f *Facts) DigestsOf(config *billing.Config, from, to time.Time) Digests {
 	digests := Digests{
 		Limits:       digest(fmt.Sprint(f.maxPower, f.maxGap)),
-		Checks:       map[string]string{},
+		Checks:       checkDigests(config),
+		Aliases:      map[string]string{},
 		Declarations: map[string]string{},
 		Invoices:     map[string]string{},
 	}
 
 	for _, meter := range config.Meters {
-		if meter.MaxPower != 0 || len(meter.Aliases) > 0 {
-			digests.Checks[meter.Name] = digest(fmt.Sprintf("%v %q", meter.MaxPower, meter.Aliases))
+		if len(meter.Aliases) > 0 {
+			digests.Aliases[meter.Name] = digest(meter.Aliases...)
 		}
 
 		var texts []string
@@ -64,6 +68,30 @@ func (f *Facts) DigestsOf(config *billing.Config, from, to time.Time) Digests {
 		if len(texts) > 0 {
 			digests.Invoices[pool.Name] = digest(texts...)
 		}
+	}
+	return digests
+}
+
+// checkDigests returns a digest of the limits of each meter that has any of its own.
+func checkDigests(config *billing.Config) map[string]string {
+	limits := map[string][]string{}
+	for _, meter := range config.Meters {
+		if meter.MaxPower != 0 {
+			limits[meter.Name] = append(limits[meter.Name], fmt.Sprint(meter.MaxPower))
+		}
+	}
+	for _, account := range config.Accounts {
+		for _, counter := range account.Counters {
+			if counter.MaxPerHour != nil {
+				limit := fmt.Sprintf("%q %d %v", account.Name, counter.Number, counter.MaxPerHour)
+				limits[counter.Meter] = append(limits[counter.Meter], limit)
+			}
+		}
+	}
+
+	digests := map[string]string{}
+	for meter, texts := range limits {
+		digests[meter] = digest(texts...)
 	}
 	return digests
 }

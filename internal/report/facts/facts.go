@@ -1,6 +1,6 @@
 // Package facts holds those parts of a billing config that may arrive, or be corrected, after a
-// bill is issued: declared readings and swaps, max_power, max_gap, aliases, invoices and items.
-// The other parts of a config are its terms, which are frozen when a bill is issued.
+// bill is issued: declared readings and swaps, max_power, max_per_hour, max_gap, aliases, invoices
+// and items. The other parts of a config are its terms, which are frozen when a bill is issued.
 //
 // A folder of bills stores the facts that its bills have used. A run takes three steps with them:
 //
@@ -29,6 +29,8 @@ type Facts struct {
 
 	// MaxPowers holds the max_power, in kW, of each meter that has its own.
 	MaxPowers map[string]float64 `json:"max_powers_kw,omitempty"`
+	// CounterLimits are by account.
+	CounterLimits map[string][]CounterLimit `json:"counter_limits,omitempty"`
 	// Declarations are by meter, in order of time.
 	Declarations map[string][]Declaration `json:"declarations,omitempty"`
 	// Invoices are by pool.

@@ -23,10 +23,11 @@ func Merge(stored *Facts, config *billing.Config) (*Facts, error) {
 	if err := f.mergeMeters(stored, config, zone); err != nil {
 		return nil, err
 	}
+	f.mergeCounterLimits(stored, config.Accounts)
 	return f, nil
 }
 
-// fact is a pointer to a [Declaration], an [Invoice] or an [Item].
+// fact is a pointer to a [Declaration], an [Invoice], an [Item] or a [CounterLimit].
 type fact[T any] interface {
 	*T
 	originOfFact() *origin

@@ -24,9 +24,9 @@ type Use struct {
 }
 
 // ToStore returns the facts that the next run must know, even if its config no longer lists them.
-// These are the facts that were stored before, those that some bill rests on, and the items that
-// are dated before the end of all that has been billed. Any other fact may still be corrected by
-// simply editing it. So may a new alias, unless the run issues bills.
+// These are the facts that were stored before, all limits, those that some bill rests on, and the
+// items that are dated before the end of all that has been billed. Any other fact may still be
+// corrected by simply editing it. So may a new alias, unless the run issues bills.
 func (f *Facts) ToStore(uses []Use, billedUntil time.Time, issuesBills bool) *Facts {
 	isUsed := f.usedFacts(uses)
 	for _, items := range f.Items {
@@ -34,6 +34,11 @@ func (f *Facts) ToStore(uses []Use, billedUntil time.Time, issuesBills bool) *Fa
 			if items[i].Date.Start(billedUntil.Location()).Before(billedUntil) {
 				isUsed[&items[i].origin] = true
 			}
+		}
+	}
+	for _, limits := range f.CounterLimits {
+		for i := range limits {
+			isUsed[&limits[i].origin] = true
 		}
 	}
 
@@ -47,6 +52,7 @@ func (f *Facts) ToStore(uses []Use, billedUntil time.Time, issuesBills bool) *Fa
 		AccountAliases: named.AccountAliases,
 		PoolAliases:    named.PoolAliases,
 		MaxPowers:      f.MaxPowers,
+		CounterLimits:  keepUsed(f.CounterLimits, isUsed),
 		Declarations:   keepUsed(f.Declarations, isUsed),
 		Invoices:       keepUsed(f.Invoices, isUsed),
 		Items:          keepUsed(f.Items, isUsed),

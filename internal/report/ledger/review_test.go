@@ -192,6 +192,7 @@ func TestFrozenTermsFindARenamedMeter(t *testing.T) {
 	s.edit("['a']", "['bakery']")
 	s.Config += "[[meter]]\nname = 'bakery'\naliases = ['a']\n"
 	require.Equal(t, "A 410", s.issue(time.April))
+	require.Equal(t, []string{"2025-0001 readings: Energy 200 x 0.25 = 50"}, s.adjustments())
 
 	s.edit("[[meter]]\nname = 'bakery'\naliases = ['a']\n", "")
 	require.Equal(t, "A 372", s.issue(time.May), "the stored alias stands in")
@@ -263,4 +264,29 @@ func TestARunThatIssuesNothingStoresTheLatestCost(t *testing.T) {
 	s.issue(time.March)
 	s.Database = nil
 	require.Equal(t, "A 50", s.issue(time.March, "A"))
+}
+
+func TestACorrectedMaxPerHourIsAdjustedAndStaysOnceTheTenantHasLeft(t *testing.T) {
+	const water = "[[account]]\nname = 'W'\n[[account.counter]]\nmeter = 'cd'\nnumber = 1\ntariff = 't'\n"
+	s := newSite(t, oneFlat+water)
+
+	// The counter rises by 1 an hour, and by a false 500 in the middle of March.
+	pulses := steady(1, logStart, logEnd)
+	for i := range pulses {
+		if pulses[i].Time.After(day(time.March, 15)) {
+			pulses[i].Value += 500
+		}
+	}
+	s.Database[billing.Series{Meter: "cd", Field: "counter_1"}] = pulses
+	require.Equal(t, "A 371.5; W 310.75", s.issue(time.March, "W"))
+
+	// The hour of the step is now left out, so March has 742 units.
+	s.Config += "max_per_hour = 5\n"
+	s.Only = []string{"W"}
+	require.Equal(t, "W 54.75", s.issue(time.April, "W"))
+	require.Equal(t, []string{"2025-0002 checks: Counter 1 -501 x 0.25 = -125.25"}, s.adjustments())
+
+	s.Config = oneFlat
+	s.Only = nil
+	require.Equal(t, "A 360", s.issue(time.April, "W"))
 }

@@ -63,7 +63,7 @@ func (r *Run) warnOfWorseCosts() {
 			cost := entry.cost()
 			switch {
 			case cost.IsStale:
-				r.warnf("bill %s of %q has no total with today's aliases, declarations and max_power, "+
+				r.warnf("bill %s of %q has no total with today's aliases, declarations and limits, "+
 					"so it is not adjusted; check what has changed for its meters", entry.Number, entry.Name)
 			case v.isRecomputed && cost.IsIncomplete && !entry.IsIncomplete:
 				r.warnf("bill %s of %q is now incomplete, though it was not when it was issued; "+
