@@ -99,15 +99,24 @@ type endMismatch struct {
 	closing, opening endReading
 }
 
+// isFresh reports whether this run has computed one of the two sides.
+func (m endMismatch) isFresh() bool {
+	return m.closing.isFresh() || m.opening.isFresh()
+}
+
 // joinEnds mends each end at which a bill that this run has computed disagrees with its neighbour.
 // The closed period gets the samples that have come beyond its stored ones, and is computed again.
-// If the two still disagree, the run warns.
+// The run then warns of every end that still disagrees, even if an earlier run has found it.
 func (r *Run) joinEnds(ctx context.Context, drafts []*draft) error {
+	mismatches := r.endMismatches(drafts)
+
 	extendedTags := map[*review][]string{}
-	for _, mismatch := range r.endMismatches(drafts) {
+	for _, mismatch := range filter(mismatches, endMismatch.isFresh) {
 		for _, side := range []endReading{mismatch.closing, mismatch.opening} {
 			tags := append([]string{side.Meter}, r.facts.MeterAliases.Of(side.Meter)...)
-			extendedTags[side.review] = append(extendedTags[side.review], tags...)
+			if !slices.Contains(extendedTags[side.review], side.Meter) {
+				extendedTags[side.review] = append(extendedTags[side.review], tags...)
+			}
 		}
 	}
 
@@ -118,22 +127,35 @@ func (r *Run) joinEnds(ctx context.Context, drafts []*draft) error {
 			}
 		}
 	}
-	if len(extendedTags) == 0 {
-		return nil
+	if len(extendedTags) > 0 {
+		mismatches = r.endMismatches(drafts)
 	}
 
-	for _, mismatch := range r.endMismatches(drafts) {
-		at := time.Unix(mismatch.closing.at, 0).In(r.zone)
-		r.warnf("at %s, %s of meter %q closes at %v and opens at %v, so the difference is billed twice or never. "+
-			"Declare its reading for that time, and the bills on both sides are adjusted",
-			at.Format("2006-01-02 15:04"), mismatch.closing.Field, mismatch.closing.Meter,
-			mismatch.closing.value, mismatch.opening.value)
+	isNamed := map[endPlace]bool{}
+	for _, mismatch := range mismatches {
+		if !isNamed[mismatch.closing.endPlace] {
+			isNamed[mismatch.closing.endPlace] = true
+			r.warnOfMismatch(mismatch)
+		}
 	}
 	return nil
 }
 
-// endMismatches returns one mismatch for each place at which the live bills and the new drafts
-// disagree, if this run has computed one of the two sides.
+func (r *Run) warnOfMismatch(mismatch endMismatch) {
+	closing, opening := mismatch.closing, mismatch.opening
+	effect := "is not billed"
+	if opening.value.LessThan(closing.value) {
+		effect = "is billed twice"
+	}
+
+	at := time.Unix(closing.at, 0).In(r.zone)
+	r.warnf("at %s, %s of meter %q closes at %v and opens at %v, so the difference of %v %s. "+
+		"Declare its reading for that time, and the bills on both sides are adjusted",
+		at.Format("2006-01-02 15:04"), closing.Field, closing.Meter, closing.value, opening.value,
+		opening.value.Sub(closing.value).Abs(), effect)
+}
+
+// endMismatches returns each pair of live bills or new drafts that disagree on a counter.
 func (r *Run) endMismatches(drafts []*draft) []endMismatch {
 	// Sparse samples can move an interpolated reading by a few Wh, which is not worth a cent.
 	tolerance := decimal.RequireFromString("0.01")
@@ -145,16 +167,10 @@ func (r *Run) endMismatches(drafts []*draft) []endMismatch {
 	}
 
 	var mismatches []endMismatch
-	isListed := map[endPlace]bool{}
 	for _, closing := range ends.closings {
 		for _, opening := range openingsAt[closing.endPlace] {
-			if isListed[closing.endPlace] || (!closing.isFresh() && !opening.isFresh()) {
-				continue
-			}
-
 			differs := closing.value.Sub(opening.value).Abs().GreaterThan(tolerance)
 			if differs && !r.facts.HasSwapAt(closing.Meter, time.Unix(closing.at, 0)) {
-				isListed[closing.endPlace] = true
 				mismatches = append(mismatches, endMismatch{closing: closing, opening: opening})
 			}
 		}

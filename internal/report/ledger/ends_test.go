@@ -29,7 +29,7 @@ func TestACounterThatCatchesUpAfterTheMonthLosesNothing(t *testing.T) {
 	s.Database[energyOf("a")] = all
 	require.Equal(t, "A 365", s.issue(time.April))
 	require.Equal(t, []string{"2025-0001 readings: Energy 20 x 0.25 = 5"}, s.adjustments())
-	require.NotContains(t, s.warned(), "twice or never")
+	require.NotContains(t, s.warned(), "closes at")
 }
 
 func TestEndsThatDisagreeAreNamed(t *testing.T) {
@@ -39,11 +39,15 @@ func TestEndsThatDisagreeAreNamed(t *testing.T) {
 	// The database has been rewritten since: from the middle of March on, it has 1 kWh more.
 	s.shiftSamplesOfA(day(time.March, 15), 1)
 	require.Equal(t, "A 360", s.issue(time.April), "March is closed")
-	require.Contains(t, s.warned(),
-		`at 2024-04-01 00:00, active_energy_import of meter "a" closes at 4214 and opens at 4215`)
+	const want = `at 2024-04-01 00:00, active_energy_import of meter "a" closes at 4214 and opens at 4215, ` +
+		"so the difference of 1 is not billed"
+	require.Contains(t, s.warned(), want)
+
+	require.Equal(t, "A 372", s.issue(time.May))
+	require.Contains(t, s.warned(), want, "every run repeats it")
 
 	s.Config += "[[meter]]\nname = 'a'\n[[meter.reading]]\nat = 2024-04-01T00:00:00\nvalue = 4215\n"
-	require.Equal(t, "A 372.25", s.issue(time.May))
+	require.Equal(t, "A 360.25", s.issue(time.June))
 	require.Empty(t, s.Warnings)
 }
 
