@@ -79,7 +79,8 @@ type Invoice struct {
 	To     Date            `json:"to"`
 	Amount decimal.Decimal `json:"amount"`
 	// MayBeCorrection is set if the invoice, when it was new, overlapped one that was stored and no
-	// longer listed. It may then be that same invoice, with a corrected date.
+	// longer listed. It may then be that same invoice, with a corrected date. The mark goes once the
+	// config lists both, or one of them is withdrawn.
 	MayBeCorrection bool `json:"may_be_correction,omitempty"`
 
 	origin

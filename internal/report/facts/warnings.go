@@ -13,31 +13,31 @@ import (
 // and the corrected one both count. The functions in this file find the likely pairs, and warn.
 
 // markPossibleCorrections sets MayBeCorrection on the merged invoices of one pool. An invoice that
-// is stored keeps the mark that it got when it was new.
+// is stored keeps the mark that it got when it was new, until its doubt is settled.
 func markPossibleCorrections(merged, stored []Invoice) {
 	for i := range merged {
 		invoice := &merged[i]
-		if !invoice.wasStored {
-			invoice.MayBeCorrection = findUnlistedOverlap(invoice, merged) != nil
-			continue
-		}
-
-		invoice.MayBeCorrection = slices.ContainsFunc(stored, func(old Invoice) bool {
+		wasMarked := slices.ContainsFunc(stored, func(old Invoice) bool {
 			return old.MayBeCorrection && old.isSame(invoice)
 		})
+
+		mayBeMarked := wasMarked || !invoice.wasStored
+		invoice.MayBeCorrection = mayBeMarked && findUnconfirmedOverlap(invoice, merged) != nil
 	}
 }
 
-// findUnlistedOverlap returns an invoice that overlaps the given one, still counts, and is no longer
-// in the config. It returns nil if there is none.
-func findUnlistedOverlap(invoice *Invoice, all []Invoice) *Invoice {
+// findUnconfirmedOverlap returns an invoice with other dates that overlaps the given one, or nil.
+// It passes over a pair that the config lists in full, and one with an amount of 0.
+func findUnconfirmedOverlap(invoice *Invoice, all []Invoice) *Invoice {
 	start := invoice.From.Start(time.UTC)
 	end := invoice.To.Start(time.UTC)
 
 	for i := range all {
 		other := &all[i]
-		standsIn := !other.isListed && !other.Amount.IsZero()
-		if standsIn && other.Overlaps(start, end, time.UTC) {
+		areBothBilled := !invoice.Amount.IsZero() && !other.Amount.IsZero()
+		areBothListed := invoice.isListed && other.isListed
+		overlaps := !other.isSame(invoice) && other.Overlaps(start, end, time.UTC)
+		if areBothBilled && !areBothListed && overlaps {
 			return other
 		}
 	}
@@ -59,18 +59,19 @@ func (f *Facts) invoiceWarnings() []string {
 	for _, pool := range slices.Sorted(maps.Keys(f.Invoices)) {
 		invoices := f.Invoices[pool]
 		for _, invoice := range invoices {
-			if !invoice.isListed || !invoice.MayBeCorrection || invoice.Amount.IsZero() {
+			if !invoice.MayBeCorrection {
 				continue
 			}
 
-			old := findUnlistedOverlap(&invoice, invoices)
-			if old == nil {
-				continue
+			// The user may have taken the correction back, so that it is the one which is not listed.
+			kept, unlisted := &invoice, findUnconfirmedOverlap(&invoice, invoices)
+			if unlisted.isListed {
+				kept, unlisted = unlisted, kept
 			}
 			warnings = append(warnings, fmt.Sprintf(
 				"pool %q: the invoice for %s overlaps a stored invoice for %s, which the config no longer lists, "+
 					"and both are billed. If you corrected a date, list the old invoice again with "+
-					"from = %v, to = %v and amount = 0", pool, invoice.Days(), old.Days(), old.From, old.To))
+					"from = %v, to = %v and amount = 0", pool, kept.Days(), unlisted.Days(), unlisted.From, unlisted.To))
 		}
 	}
 	return warnings

@@ -153,7 +153,15 @@ func TestAnInvoiceWithACorrectedDateIsNamedUntilTheOldOneIsWithdrawn(t *testing.
 		require.Contains(t, s.warned(), want)
 	}
 
-	s.Config += invoice("03-01", "04-01", 0)
+	s.Config = pool
+	s.issue(time.March)
+	require.Contains(t, s.warned(), want, "both are still billed")
+
+	s.Config = pool + invoice("03-01", "04-01", 310)
+	s.issue(time.March)
+	require.Contains(t, s.warned(), "overlaps a stored invoice for 2024-02-29", "the correction is only taken back")
+
+	s.Config = pool + invoice("02-29", "04-01", 320) + invoice("03-01", "04-01", 0)
 	s.issue(time.March)
 	require.Empty(t, s.Warnings)
 }
