@@ -12,13 +12,15 @@ import (
 // freezePeriod makes the period of the drafts that are issued, if there are any: its terms, its
 // samples, and its first costs.
 func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
-	var accounts, uncharged []string
+	var accounts, uncharged, heldBack []string
 	for _, d := range drafts {
 		switch d.verdict {
 		case verdictIssue:
 			accounts = append(accounts, d.own.Name)
 		case verdictNothingToPay:
 			uncharged = append(uncharged, d.own.Name)
+		case verdictHold:
+			heldBack = append(heldBack, d.own.Name)
 		}
 	}
 	if len(accounts) == 0 {
@@ -38,6 +40,7 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 			Prices:     storedPrices(r.current.job.PriceColumns()),
 			Follows:    r.format1BillsToFollow(),
 			Uncharged:  uncharged,
+			HeldBack:   heldBack,
 			SampleStep: min(r.maxGap(), readings.Quarter),
 		},
 		State: State{Window: windowOf(&query)},

@@ -74,6 +74,52 @@ func (r *Run) warnOfMissingBills(runs []*issuedRun) {
 			r.warnf("%q has no bill for %v", name, unbilled.in(r.zone))
 		}
 	}
+	r.warnOfMissingFirstBills(runs)
+}
+
+// warnOfMissingFirstBills names each time for which a bill was held back, if its account has never
+// had one. That account may have left since, so that no later run would show it.
+func (r *Run) warnOfMissingFirstBills(runs []*issuedRun) {
+	named := map[string][]Span{}
+	for _, issued := range runs {
+		if issued.period == nil {
+			continue
+		}
+
+		for _, nameThen := range issued.period.Terms.HeldBack {
+			name := r.todaysName(nameThen)
+			if slices.ContainsFunc(r.entriesOf[name], (*Entry).isForRange) {
+				continue
+			}
+
+			for _, unbilled := range r.stillUnbilled(name, issued) {
+				if !slices.ContainsFunc(named[name], unbilled.equal) {
+					named[name] = append(named[name], unbilled)
+					r.warnf("%q has no bill for %v", name, unbilled.in(r.zone))
+				}
+			}
+		}
+	}
+}
+
+// stillUnbilled returns what is left to bill of a bill that a run has held back. The account has
+// today's name, and no bill for any range.
+func (r *Run) stillUnbilled(name string, issued *issuedRun) []Span {
+	if r.hasAccount(name) {
+		// A bill of the run's own range that is held back has a message of its own.
+		return without([]Span{tenancyWithin(r.accounts[name], issued.span, r.zone)}, r.span)
+	}
+
+	// The account has left the config. If it was renamed, a later run has billed its meters.
+	account := issued.accounts[name]
+	unbilled := []Span{tenancyWithin(account, issued.span, r.zone)}
+	for _, entry := range r.ledger.where((*Entry).isLiveForRange) {
+		isOfNewAccount := entry.period != nil && issued.accounts[r.todaysName(entry.Name)] == nil
+		if isOfNewAccount && r.haveMeterInCommon(account, entry.period.account(entry.Name)) {
+			unbilled = without(unbilled, entry.Billed)
+		}
+	}
+	return unbilled
 }
 
 // accountHistory is what the ledger shows of one account that has had a bill for some range.

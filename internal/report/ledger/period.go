@@ -45,6 +45,8 @@ type Terms struct {
 	Follows []string `json:"follows,omitempty"`
 	// Uncharged names the accounts that had nothing to pay, and so needed no bill.
 	Uncharged []string `json:"uncharged,omitempty"`
+	// HeldBack names the accounts whose bills were held back.
+	HeldBack []string `json:"held_back,omitempty"`
 	// SampleStep is the longest step that thinning may have left between the stored samples.
 	SampleStep time.Duration `json:"sample_step_ns"`
 }

@@ -107,6 +107,25 @@ func TestAFirstBillThatWasHeldBackIsNamed(t *testing.T) {
 	require.Equal(t, []string{`"B" has no bill for 2024-03-01 to 2024-03-31`}, s.gaps())
 }
 
+func TestTheOnlyBillOfATenantIsNamedWhileItIsHeldBack(t *testing.T) {
+	const lastDay = "move_out = 2024-04-01\n"
+	s := newSite(t, twoFlats+lastDay)
+	s.issueShortMarch("A")
+	require.Empty(t, s.gaps(), "it has a message of its own")
+
+	want := []string{`"B" has no bill for 2024-03-01 to 2024-03-31`}
+	s.issue(time.April)
+	require.Equal(t, want, s.gaps())
+
+	s.Config = oneFlat
+	s.issue(time.May)
+	require.Equal(t, want, s.gaps())
+
+	s.Config = strings.Replace(twoFlats, "'B'", "'Renamed'", 1) + lastDay
+	require.Equal(t, "Renamed 371.5", s.issue(time.March))
+	require.Empty(t, s.gaps())
+}
+
 func TestAMonthWithNothingToPayIsNoGap(t *testing.T) {
 	// The owner has no meter, and pays only for the first ten days of March, before A moves in.
 	s := newSite(t, inRome+"[[account]]\nname = 'A'\nmove_in = 2024-03-11\n[[account]]\nname = 'O'\nmeters = ['b']\n"+
