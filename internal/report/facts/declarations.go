@@ -52,7 +52,9 @@ func (d *Declaration) isSame(other *Declaration) bool {
 
 // dropMovedSwaps drops each stored swap of a meter whose time the config has corrected. Otherwise
 // that swap would count twice, and bill all that the old meter has ever counted.
-func (f *Facts) dropMovedSwaps(meter string) {
+func (f *Facts) dropMovedSwaps(meter string, zone *time.Location) {
+	const layout = "2006-01-02 15:04"
+
 	all := f.Declarations[meter]
 	for _, added := range slices.Clone(all) {
 		if added.wasStored {
@@ -62,7 +64,7 @@ func (f *Facts) dropMovedSwaps(meter string) {
 		index := slices.IndexFunc(all, func(old Declaration) bool { return !old.isListed && added.isMoveOf(&old) })
 		if index >= 0 {
 			f.noticef("meter %q: the swap at %s takes the place of the stored one at %s. If both happened, list both",
-				meter, added.At.Format(time.RFC3339), all[index].At.Format(time.RFC3339))
+				meter, added.At.In(zone).Format(layout), all[index].At.In(zone).Format(layout))
 			all = slices.Delete(all, index, index+1)
 		}
 	}

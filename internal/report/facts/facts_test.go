@@ -178,7 +178,7 @@ func TestWhatAConfigMayNotMeanIsNamed(t *testing.T) {
 	tests := []struct{ first, second, want string }{
 		{first: b + "aliases = ['A']", second: accountA + b, want: `account "A" was an earlier name of "B"`},
 		{first: b + "aliases = ['A']", second: accountA, want: ""},
-		{first: meterA + swap("03-10", 7), second: meterA + swap("03-20", 7), want: "takes the place of the stored one"},
+		{first: meterA + swap("03-10", 7), second: meterA + swap("03-20", 7), want: "the stored one at 2024-03-10 00:00"},
 		{first: item("03-05", "Fee"), second: item("03-06", "Fee"), want: `resembles the stored item "Fee" of 2024-03-05`},
 		{first: item("03-05", "Fe"), second: item("03-05", "Fee"), want: `resembles the stored item "Fe" of 2024-03-05`},
 		{first: item("03-05", "Fee"), second: item("04-05", "Fee"), want: ""},

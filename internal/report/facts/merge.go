@@ -176,7 +176,7 @@ func (f *Facts) mergeMeters(stored *Facts, config *billing.Config, zone *time.Lo
 
 	f.Declarations = mergeLists(byTodaysName(stored.Declarations, f.MeterAliases), declarations)
 	for _, meter := range slices.Sorted(maps.Keys(f.Declarations)) {
-		f.dropMovedSwaps(meter)
+		f.dropMovedSwaps(meter, zone)
 		slices.SortStableFunc(f.Declarations[meter], func(a, b Declaration) int { return a.At.Compare(b.At) })
 		if isName[meter] {
 			if err := f.checkDeclarations(meter, config.Timezone); err != nil {

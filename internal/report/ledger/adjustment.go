@@ -200,7 +200,7 @@ func doubtAbout(entry *Entry, cost, billed decimal.Decimal) string {
 		return fmt.Sprintf("it takes back %s, which is more than half of the %s that were billed",
 			entry.money(billed.Sub(cost)), entry.money(billed))
 	case entry.cost().IsDoubtful && !entry.IsDoubtful:
-		return "the readings of that time are now doubtful; run that range with --dry-run to see why"
+		return "the readings of that time are now doubtful; a report for that range, without --issue, shows why"
 	default:
 		return ""
 	}

@@ -37,7 +37,7 @@ func (d *draft) isNew() bool {
 
 // OverlapError reports that a part of the range is already on a live bill.
 type OverlapError struct {
-	// Account, Number and Billed are those of the live bill.
+	// Account, Number and Billed are those of the live bill. Billed is on the clock of the run.
 	Account, Number string
 	Billed          Span
 }
@@ -68,7 +68,7 @@ func (r *Run) computeDrafts(ctx context.Context) ([]*draft, error) {
 			if entry.Billed.equal(billed) || entry.Range.equal(r.span) {
 				d.existing = append(d.existing, entry)
 			} else if entry.Billed.overlaps(billed) {
-				return nil, &OverlapError{Account: entry.Name, Number: entry.Number, Billed: entry.Billed}
+				return nil, &OverlapError{Account: entry.Name, Number: entry.Number, Billed: entry.Billed.in(r.zone)}
 			}
 		}
 		drafts = append(drafts, d)
@@ -144,7 +144,7 @@ func (r *Run) holdReason(b *bill.Bill, billedTwice string) (string, error) {
 	case b.Total == nil:
 		return "it has no total, since data is missing", nil
 	case b.End.After(r.request.Now):
-		return "its time has not ended yet", nil
+		return "the billing period has not ended yet", nil
 	case r.isAccepted[b.Name]:
 		return "", nil // The user can override the remaining rules.
 	case b.Doubtful || b.Incomplete:

@@ -56,7 +56,7 @@ func TestWhatCannotBeAccepted(t *testing.T) {
 	s.Now = day(time.March, 31)
 	delete(s.Database, energyOf("b"))
 
-	const reasons = `^the bill of "A" is held back: its time has not ended yet.*"B" is held back: it has no total`
+	const reasons = `^the bill of "A" is held back: the billing period has not ended yet.*"B" is held back: it has no total`
 	require.Regexp(t, reasons, s.issue(time.March, "A", "B"))
 	require.Empty(t, s.summaries())
 }

@@ -67,7 +67,7 @@ func (r *Run) warnOfWorseCosts() {
 					"so it is not adjusted; check what has changed for its meters", entry.Number, entry.Name)
 			case v.isRecomputed && cost.IsIncomplete && !entry.IsIncomplete:
 				r.warnf("bill %s of %q is now incomplete, though it was not when it was issued; "+
-					"run %v with --dry-run to see why", entry.Number, entry.Name, entry.Billed)
+					"a report for %v, without --issue, shows why", entry.Number, entry.Name, entry.Billed)
 			}
 		}
 	}

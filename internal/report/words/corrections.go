@@ -15,9 +15,9 @@ var (
 	CostLessBilled = phrase(
 		"it now comes to {cost}, less {billed} billed before",
 		"ora risultano {cost}, meno {billed} già addebitati",
-		"jetzt {cost}, abzüglich {billed}, bereits berechnet",
+		"jetzt {cost}, abzüglich bereits berechneter {billed}",
 		"le montant est désormais de {cost}, moins {billed} déjà facturés",
-		"ahora asciende a {cost}, menos {billed} ya cobrados",
+		"ahora asciende a {cost}, menos {billed} ya facturados",
 	)
 )
 
@@ -66,11 +66,11 @@ var reasons = map[billing.Reason]*Phrase{
 		"el importe ha cambiado",
 	),
 	billing.CancelledReason: phrase(
-		"the statement for this use was cancelled",
-		"il rendiconto di questi consumi è stato annullato",
-		"die Abrechnung dieses Verbrauchs storniert wurde",
-		"le décompte de cette consommation a été annulé",
-		"se ha anulado la liquidación de este consumo",
+		"the statement for that time was cancelled",
+		"il rendiconto di quel periodo è stato annullato",
+		"die Abrechnung für diesen Zeitraum storniert wurde",
+		"le décompte de cette période a été annulé",
+		"se ha anulado la liquidación de ese periodo",
 	),
 }
 
