@@ -27,6 +27,17 @@ func TestARangeThatOverlapsAnIssuedOneIsRefused(t *testing.T) {
 	require.Len(t, s.summaries(), 2)
 }
 
+func TestAnOverlapIsShownOnTodaysClock(t *testing.T) {
+	s := newSite(t, oneFlat)
+	s.edit("Europe/Rome", "UTC")
+	start := time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+	s.issueRange(start, start.AddDate(0, 1, 0))
+
+	s.Config = oneFlat
+	_, err := s.Issue(t.Context(), day(time.April, 1), day(time.May, 1))
+	require.ErrorContains(t, err, "for 2024-03-01 01:00 to 2024-04-01 02:00")
+}
+
 func TestTheSameRangeShowsTheStoredBills(t *testing.T) {
 	s := newSite(t, twoFlats)
 	s.issue(time.March)
