@@ -64,7 +64,8 @@ func (f *Facts) invoiceWarnings() []string {
 			}
 
 			// The user may have taken the correction back, so that it is the one which is not listed.
-			kept, unlisted := &invoice, findUnconfirmedOverlap(&invoice, invoices)
+			kept := &invoice
+			unlisted := findUnconfirmedOverlap(kept, invoices)
 			if unlisted.isListed {
 				kept, unlisted = unlisted, kept
 			}
