@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"strings"
+
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
@@ -125,6 +127,15 @@ func (e *Entry) cost() *Cost {
 // money writes an amount in the bill's currency, for a message.
 func (e *Entry) money(amount decimal.Decimal) string {
 	return moneyText(amount, e.Decimals, e.Currency)
+}
+
+// moneyText writes an amount with at least some decimals, and with its currency if there is one.
+func moneyText(amount decimal.Decimal, decimals int, currency string) string {
+	text := amount.String()
+	if amount.Equal(amount.Round(int32(decimals))) {
+		text = amount.StringFixed(int32(decimals))
+	}
+	return strings.TrimSpace(text + " " + currency)
 }
 
 func (e *Entry) summary() bill.Summary {

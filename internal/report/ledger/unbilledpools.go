@@ -4,27 +4,12 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/facts"
 )
-
-// sameRanges groups the issued runs by their range, in order of issue.
-func sameRanges(runs []*issuedRun) [][]*issuedRun {
-	var groups [][]*issuedRun
-	for _, issued := range runs {
-		index := slices.IndexFunc(groups, func(group []*issuedRun) bool { return group[0].span.equal(issued.span) })
-		if index < 0 {
-			groups = append(groups, []*issuedRun{issued})
-		} else {
-			groups[index] = append(groups[index], issued)
-		}
-	}
-	return groups
-}
 
 // warnOfUnbilledInvoices names each invoice that reaches into an issued range, but that no
 // adjustment can bill there.
@@ -186,13 +171,4 @@ func (r *Run) sharesOfBill(entry *Entry) ([]PoolShare, error) {
 		return nil, err
 	}
 	return sharesOf(b.Statement), nil
-}
-
-// moneyText writes an amount with at least some decimals, and with its currency if there is one.
-func moneyText(amount decimal.Decimal, decimals int, currency string) string {
-	text := amount.String()
-	if amount.Equal(amount.Round(int32(decimals))) {
-		text = amount.StringFixed(int32(decimals))
-	}
-	return strings.TrimSpace(text + " " + currency)
 }
