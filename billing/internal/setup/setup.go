@@ -12,12 +12,12 @@ import (
 	"github.com/wattline/wattline/billing/config"
 	"github.com/wattline/wattline/billing/internal/price"
 	"github.com/wattline/wattline/billing/internal/pricefile"
+	"github.com/wattline/wattline/internal/shared/maxgap"
 )
 
 // The settings that hold if a config leaves them out.
 const (
 	defaultDecimals = 2
-	defaultMaxGap   = time.Hour
 	// defaultMaxPerHour is how far a counter can rise in an hour, in the counter's own unit.
 	// For an energy counter, 20,000 kWh in an hour are 20 MW.
 	defaultMaxPerHour = 20_000
@@ -99,7 +99,7 @@ func newSetup(cfg config.Config, span config.Range, zone *time.Location) *Setup 
 		Range:        config.Range{From: span.From.In(zone), To: span.To.In(zone), By: span.By},
 		Currency:     cfg.Currency,
 		Decimals:     defaultDecimals,
-		MaxGap:       defaultMaxGap,
+		MaxGap:       maxgap.Default,
 		NoTariff:     &price.Tariff{},
 		config:       cfg,
 		meters:       map[string]Meter{},

@@ -1,5 +1,7 @@
 package validate
 
+import "github.com/wattline/wattline/internal/shared/maxgap"
+
 // reading is one value of a counter, with the time for which the counter showed it without a gap.
 // Equal samples in a row make one reading, so a false value is judged once, however long the meter
 // repeats it.
@@ -126,9 +128,6 @@ func (c *Counter) canFollow(earlier, later *reading) bool {
 	return c.canRise(rise-later.coarsestTick(), timeAvailable)
 }
 
-// gapTolerance is added to max_gap, so that jitter does not turn hourly samples into gaps.
-const gapTolerance = minute
-
 // isGap reports whether a time without samples, between from and to, is longer than max_gap.
 func (c *Counter) isGap(from, to int64) bool {
 	return to-from >= c.shortestGap()
@@ -136,7 +135,7 @@ func (c *Counter) isGap(from, to int64) bool {
 
 // shortestGap returns the shortest time without samples that is a gap.
 func (c *Counter) shortestGap() int64 {
-	return int64(c.MaxGap) + gapTolerance
+	return int64(c.MaxGap + maxgap.Tolerance)
 }
 
 // isRepeat reports whether next only prolongs r, so that the two make one reading.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/locale"
 )
 
 // ImportField is the counter of imported energy, which a declaration means unless it names another.
@@ -53,8 +54,6 @@ func (d *Declaration) isSame(other *Declaration) bool {
 // dropMovedSwaps drops each stored swap of a meter whose time the config has corrected. Otherwise
 // that swap would count twice, and bill all that the old meter has ever counted.
 func (f *Facts) dropMovedSwaps(meter string, zone *time.Location) {
-	const layout = "2006-01-02 15:04"
-
 	all := f.Declarations[meter]
 	for _, added := range slices.Clone(all) {
 		if added.wasStored {
@@ -64,7 +63,7 @@ func (f *Facts) dropMovedSwaps(meter string, zone *time.Location) {
 		index := slices.IndexFunc(all, func(old Declaration) bool { return !old.isListed && added.isMoveOf(&old) })
 		if index >= 0 {
 			f.noticef("meter %q: the swap at %s takes the place of the stored one at %s. If both happened, list both",
-				meter, added.At.In(zone).Format(layout), all[index].At.In(zone).Format(layout))
+				meter, locale.Plain.Time(added.At.In(zone)), locale.Plain.Time(all[index].At.In(zone)))
 			all = slices.Delete(all, index, index+1)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/wattline/wattline/billing"
+	"github.com/wattline/wattline/internal/report/locale"
 )
 
 // Each period is computed by itself, so nothing forces a meter to open where it closed in the period
@@ -151,7 +152,7 @@ func (r *Run) warnOfMismatch(mismatch endMismatch) {
 	at := time.Unix(closing.at, 0).In(r.zone)
 	r.warnf("at %s, %s of meter %q closes at %v and opens at %v, so the difference of %v %s. "+
 		"Declare its reading for that time, and the bills on both sides are adjusted",
-		at.Format("2006-01-02 15:04"), closing.Field, closing.Meter, closing.value, opening.value,
+		locale.Plain.Time(at), closing.Field, closing.Meter, closing.value, opening.value,
 		opening.value.Sub(closing.value).Abs(), effect)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/readings"
+	"github.com/wattline/wattline/internal/shared/maxgap"
 )
 
 // freezePeriod makes the period of the drafts that are issued, if there are any: its terms, its
@@ -75,8 +76,7 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 
 // maxGap returns today's max_gap.
 func (r *Run) maxGap() time.Duration {
-	const byDefault = time.Hour
-	return cmp.Or(time.Duration(r.request.Config.MaxGap), byDefault)
+	return cmp.Or(time.Duration(r.request.Config.MaxGap), maxgap.Default)
 }
 
 // knownAroundRange returns all samples that the run knows around its own range.

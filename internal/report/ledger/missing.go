@@ -62,11 +62,11 @@ func (r *Run) stillUnbilled(name string, issued *issuedRun) []Span {
 	// The account has left the config. If it was renamed, a later run has billed its meters.
 	account := issued.accounts[name]
 	unbilled := []Span{tenancyWithin(account, issued.span, r.zone)}
-	for _, entry := range r.ledger.where((*Entry).isLiveForRange) {
-		isOfNewAccount := entry.period != nil && issued.accounts[r.todaysName(entry.Name)] == nil
-		if isOfNewAccount && r.haveMeterInCommon(account, entry.period.account(entry.Name)) {
-			unbilled = without(unbilled, entry.Billed)
-		}
+	ofNewAccounts := r.ledger.where(func(entry *Entry) bool {
+		return entry.isLiveForRange() && issued.accounts[r.todaysName(entry.Name)] == nil
+	})
+	for _, billed := range r.timesBilledFromMetersOf(account, ofNewAccounts) {
+		unbilled = without(unbilled, billed)
 	}
 	return unbilled
 }
@@ -88,7 +88,7 @@ type accountHistory struct {
 func (h *accountHistory) unbilledTimes() []Span {
 	everBilled := h.bills[0].Billed
 	for _, entry := range h.bills {
-		everBilled = Span{From: earlier(everBilled.From, entry.Billed.From), To: later(everBilled.To, entry.Billed.To)}
+		everBilled = everBilled.widenedTo(entry.Billed)
 	}
 
 	expected := Span{From: h.expectedSince(everBilled.From), To: h.expectedUntil(everBilled.To)}
@@ -124,13 +124,7 @@ func (h *accountHistory) excusedBy(issued *issuedRun, firstBill time.Time) []Spa
 	}
 
 	// The tenant was to stay until its move_out. So its time is billed only if another name has its meters.
-	var excused []Span
-	for _, entry := range issued.bills {
-		if entry.period != nil && h.run.haveMeterInCommon(h.account, entry.period.account(entry.Name)) {
-			excused = append(excused, entry.Billed)
-		}
-	}
-	return excused
+	return h.run.timesBilledFromMetersOf(h.account, issued.bills)
 }
 
 // hasKnownEnd reports whether the account has a move_out, and meters by which a successor is known.
@@ -138,15 +132,26 @@ func (h *accountHistory) hasKnownEnd() bool {
 	return h.account != nil && h.account.MoveOut != (billing.Date{}) && len(facts.MetersOfAccount(h.account)) > 0
 }
 
-// haveMeterInCommon reports whether two accounts are billed from some same meter.
-func (r *Run) haveMeterInCommon(a, b *billing.Account) bool {
-	isOfA := map[string]bool{}
-	for _, meter := range facts.MetersOfAccount(a) {
-		isOfA[r.facts.MeterAliases.Resolve(meter)] = true
+// timesBilledFromMetersOf returns the time of each of the bills whose own account has some meter of
+// the given account. It passes over bills of format 1, whose accounts are not stored.
+func (r *Run) timesBilledFromMetersOf(account *billing.Account, bills []*Entry) []Span {
+	meters := map[string]bool{}
+	for _, meter := range facts.MetersOfAccount(account) {
+		meters[r.facts.MeterAliases.Resolve(meter)] = true
 	}
-	return slices.ContainsFunc(facts.MetersOfAccount(b), func(meter string) bool {
-		return isOfA[r.facts.MeterAliases.Resolve(meter)]
-	})
+	isOfAccount := func(meter string) bool { return meters[r.facts.MeterAliases.Resolve(meter)] }
+
+	var times []Span
+	for _, entry := range bills {
+		if entry.period == nil {
+			continue
+		}
+		metersOfBill := facts.MetersOfAccount(entry.period.account(entry.Name))
+		if slices.ContainsFunc(metersOfBill, isOfAccount) {
+			times = append(times, entry.Billed)
+		}
+	}
+	return times
 }
 
 // expectedSince returns the time from which the account should have bills. That is the start of its

@@ -3,10 +3,10 @@ package ledger
 import (
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/internal/report/readings"
+	"github.com/wattline/wattline/internal/shared/maxgap"
 )
 
 // knownSamples is a [billing.History] of all that a run knows around one time: the samples of the
@@ -26,7 +26,7 @@ func (k knownSamples) Series() []billing.Series {
 
 func (k knownSamples) Samples(series billing.Series) readings.Samples {
 	around := billing.Query{From: k.window.From, To: k.window.To, Neighbours: k.run.query.Neighbours}
-	maxGap := k.run.maxGap() + time.Minute // Billing allows that minute for jitter too.
+	maxGap := k.run.maxGap() + maxgap.Tolerance
 
 	var stored []billing.Sample
 	for _, period := range k.periodsWith(series.Meter) {

@@ -71,6 +71,11 @@ func (s Span) common(other Span) Span {
 	return Span{From: later(s.From, other.From), To: earlier(s.To, other.To)}
 }
 
+// widenedTo returns the shortest span that includes both.
+func (s Span) widenedTo(other Span) Span {
+	return Span{From: earlier(s.From, other.From), To: later(s.To, other.To)}
+}
+
 // hours returns the length of the span, which is 0 for an empty one.
 func (s Span) hours() float64 {
 	return max(0, s.To.Sub(s.From).Hours())

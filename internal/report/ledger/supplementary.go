@@ -60,7 +60,7 @@ func (r *Run) byCurrency(adjustments []*adjustment) []*currencyGroup {
 func (g *currencyGroup) span() Span {
 	span := g.adjustments[0].span
 	for _, a := range g.adjustments {
-		span = Span{From: earlier(span.From, a.span.From), To: later(span.To, a.span.To)}
+		span = span.widenedTo(a.span)
 	}
 	return span
 }
