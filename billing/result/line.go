@@ -108,7 +108,7 @@ type Reason string
 const (
 	ReadingsReason    Reason = "readings"    // Logged readings have arrived late, or have changed.
 	DeclarationReason Reason = "declaration" // A reading or a swap has been declared.
-	ChecksReason      Reason = "checks"      // A meter's max_power, max_gap or aliases have changed.
+	ChecksReason      Reason = "checks"      // A max_power, a max_per_hour or max_gap has changed.
 	InvoiceReason     Reason = "invoice"     // A pool's invoice has arrived late, or has changed.
 	PoolReason        Reason = "pool"        // Readings have changed a pool's cost, or its keys.
 	ItemReason        Reason = "item"        // The amount of an item has changed.

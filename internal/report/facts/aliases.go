@@ -56,7 +56,8 @@ func byTodaysName[T any, P fact[T]](stored map[string][]T, aliases Aliases) map[
 	for _, name := range slices.Sorted(maps.Keys(stored)) {
 		current := aliases.Resolve(name)
 		for _, copied := range stored[name] {
-			*P(&copied).originOfFact() = origin{wasStored: true, storedUnder: name}
+			originOfCopy := P(&copied).originOfFact()
+			*originOfCopy = origin{wasStored: true, storedUnder: name}
 			renamed[current] = append(renamed[current], copied)
 		}
 	}

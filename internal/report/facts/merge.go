@@ -52,9 +52,10 @@ func mergeList[T any, P fact[T]](stored, listed []T) []T {
 		for i := range merged {
 			origin := P(&merged[i]).originOfFact()
 
-			// A pool may have several invoices with the same dates, so those of one name all count.
-			isRival := origin.isListed || origin.storedUnder != storedUnder
-			if isRival && P(&merged[i]).isSame(&old) {
+			// Facts that are stored under one name never replace each other, since a pool may have
+			// several invoices with the same dates.
+			canReplace := origin.isListed || origin.storedUnder != storedUnder
+			if canReplace && P(&merged[i]).isSame(&old) {
 				isReplaced = true
 				origin.wasStored = true
 				origin.storedUnder = cmp.Or(origin.storedUnder, storedUnder)

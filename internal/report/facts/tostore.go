@@ -42,15 +42,15 @@ func (f *Facts) ToStore(uses []Use, billedUntil time.Time, issuesBills bool) *Fa
 		}
 	}
 
-	named := f.stored
+	aliasSource := f.stored
 	if issuesBills {
-		named = f
+		aliasSource = f
 	}
 
 	return &Facts{
-		MeterAliases:   named.MeterAliases,
-		AccountAliases: named.AccountAliases,
-		PoolAliases:    named.PoolAliases,
+		MeterAliases:   aliasSource.MeterAliases,
+		AccountAliases: aliasSource.AccountAliases,
+		PoolAliases:    aliasSource.PoolAliases,
 		MaxPowers:      f.MaxPowers,
 		CounterLimits:  keepUsed(f.CounterLimits, isUsed),
 		Declarations:   keepUsed(f.Declarations, isUsed),

@@ -13,7 +13,8 @@ import (
 // and the corrected one both count. The functions in this file find the likely pairs, and warn.
 
 // markPossibleCorrections sets MayBeCorrection on the merged invoices of one pool. An invoice that
-// is stored keeps the mark that it got when it was new, until its doubt is settled.
+// is stored keeps the mark that it got when it was new, until the config lists both invoices or
+// withdraws one.
 func markPossibleCorrections(merged, stored []Invoice) {
 	for i := range merged {
 		invoice := &merged[i]
@@ -27,7 +28,7 @@ func markPossibleCorrections(merged, stored []Invoice) {
 }
 
 // findUnconfirmedOverlap returns an invoice with other dates that overlaps the given one, or nil.
-// It passes over a pair that the config lists in full, and one with an amount of 0.
+// An overlap does not count if the config lists both invoices, or if either has an amount of 0.
 func findUnconfirmedOverlap(invoice *Invoice, all []Invoice) *Invoice {
 	start := invoice.From.Start(time.UTC)
 	end := invoice.To.Start(time.UTC)

@@ -110,16 +110,7 @@ func (m endMismatch) isFresh() bool {
 // The run then warns of every end that still disagrees, even if an earlier run has found it.
 func (r *Run) joinEnds(ctx context.Context, drafts []*draft) error {
 	mismatches := r.endMismatches(drafts)
-
-	extendedTags := map[*review][]string{}
-	for _, mismatch := range filter(mismatches, endMismatch.isFresh) {
-		for _, side := range []endReading{mismatch.closing, mismatch.opening} {
-			tags := append([]string{side.Meter}, r.facts.MeterAliases.Of(side.Meter)...)
-			if !slices.Contains(extendedTags[side.review], side.Meter) {
-				extendedTags[side.review] = append(extendedTags[side.review], tags...)
-			}
-		}
-	}
+	extendedTags := r.tagsToExtend(filter(mismatches, endMismatch.isFresh))
 
 	for _, v := range r.reviews {
 		if len(extendedTags[v]) > 0 {
@@ -132,6 +123,7 @@ func (r *Run) joinEnds(ctx context.Context, drafts []*draft) error {
 		mismatches = r.endMismatches(drafts)
 	}
 
+	// Several bills may share a meter, but one warning for each end is enough.
 	isNamed := map[endPlace]bool{}
 	for _, mismatch := range mismatches {
 		if !isNamed[mismatch.closing.endPlace] {
@@ -140,6 +132,19 @@ func (r *Run) joinEnds(ctx context.Context, drafts []*draft) error {
 		}
 	}
 	return nil
+}
+
+// tagsToExtend returns, for each period on a side of some mismatches, all tags of the meters that
+// disagree. A tag may be listed several times.
+func (r *Run) tagsToExtend(mismatches []endMismatch) map[*review][]string {
+	tags := map[*review][]string{}
+	for _, mismatch := range mismatches {
+		for _, side := range []endReading{mismatch.closing, mismatch.opening} {
+			tags[side.review] = append(tags[side.review], side.Meter)
+			tags[side.review] = append(tags[side.review], r.facts.MeterAliases.Of(side.Meter)...)
+		}
+	}
+	return tags
 }
 
 func (r *Run) warnOfMismatch(mismatch endMismatch) {

@@ -42,7 +42,7 @@ func (r *Run) freezePeriod(ctx context.Context, drafts []*draft) error {
 			Follows:    r.format1BillsToFollow(),
 			Uncharged:  uncharged,
 			HeldBack:   heldBack,
-			SampleStep: min(r.maxGap(), readings.Quarter),
+			SampleStep: min(r.maxGap(), readings.Quarter), // Thinning must leave no gap.
 		},
 		State: State{Window: windowOf(&query)},
 	}

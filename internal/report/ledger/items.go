@@ -21,12 +21,13 @@ func (r *Run) costOfItem(entry *Entry, billed Charge) Charge {
 	cost := billed
 	cost.Reason = billing.ItemReason
 
-	for _, other := range r.entriesOf[account] {
-		hasItem := slices.Contains(keysOf(other.Charges), billed.ChargeKey)
-		if other.order < entry.order && other.isLive() && hasItem {
-			cost.Amount = decimal.Zero
-			return cost
-		}
+	hasBilledItBefore := func(other *Entry) bool {
+		isEarlier := other.isLive() && other.order < entry.order
+		return isEarlier && slices.Contains(keysOf(other.Charges), billed.ChargeKey)
+	}
+	if slices.ContainsFunc(r.entriesOf[account], hasBilledItBefore) {
+		cost.Amount = decimal.Zero
+		return cost
 	}
 
 	for _, item := range r.facts.Items[account] {

@@ -234,22 +234,22 @@ func (c *doubleBillingCheck) holdReason(d *draft, excesses []excess) string {
 		other := c.billToBlame(e)
 		if other != nil {
 			return fmt.Sprintf("together with bill %s of %q, for %v, %s%% of %v would be billed. %s",
-				other.Number, other.Name, other.Billed, percentOf(e.fraction), e.chain[0], c.run.adviceOnRival(other))
+				other.Number, other.Name, other.Billed, percentOf(e.fraction), e.chain[0], c.run.adviceOnOtherBill(other))
 		}
 	}
 	return ""
 }
 
-// adviceOnRival says what to do about a live bill that has a draft held back.
-func (r *Run) adviceOnRival(rival *Entry) string {
+// adviceOnOtherBill says what to do about a live bill because of which a draft is held back.
+func (r *Run) adviceOnOtherBill(other *Entry) string {
 	switch {
-	case !r.hasAccount(r.todaysName(rival.Name)):
+	case !r.hasAccount(r.todaysName(other.Name)):
 		return fmt.Sprintf("If that is this account under an earlier name, give it aliases = [%q]. "+
-			"Otherwise --cancel %s first", rival.Name, rival.Number)
-	case !rival.Range.equal(r.span):
-		return fmt.Sprintf("Issue the same range as for that bill, or --cancel %s first", rival.Number)
+			"Otherwise --cancel %s first", other.Name, other.Number)
+	case !other.Range.equal(r.span):
+		return fmt.Sprintf("Issue the same range as for that bill, or --cancel %s first", other.Number)
 	default:
-		return fmt.Sprintf("To issue that bill with today's config too, --cancel %s first", rival.Number)
+		return fmt.Sprintf("To issue that bill with today's config too, --cancel %s first", other.Number)
 	}
 }
 

@@ -95,6 +95,7 @@ func (r *Run) warnIfUneven(sum PoolShare, bill *Entry) {
 
 	switch {
 	case difference <= shareTolerance || amount.IsZero():
+		// The shares add up, to within rounding.
 	case sum.Fraction < 1:
 		r.warnf("%s%% of pool %q is unbilled for %v, which is about %s. "+
 			"Issue that range for the accounts that lack a bill, or cancel the pool's bills and issue them all for one range",
