@@ -174,7 +174,7 @@ func pollThroughFault(
 	reader, err := meter.NewReader(rig.Open(t, busOptions), 1, vendor, options)
 	require.NoError(t, err)
 
-	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.NoReply, rig.Deaf}, fault)
+	mayLosePoll := slices.Contains([]rig.Fault{rig.VeryLate, rig.NoPath, rig.Deaf}, fault)
 	goodPolls := 0
 	for range maxRounds {
 		currentRound := round.Add(1)

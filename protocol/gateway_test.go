@@ -34,6 +34,25 @@ func TestGatewayExceptionsKeepTheSocket(t *testing.T) {
 	})
 }
 
+func TestFrameLostBehindAGatewayIsRetried(t *testing.T) {
+	t.Parallel()
+	onRealTransports(t, fixedSockets, func(t *testing.T, transport rig.Transport) {
+		hasLostAFrame := false
+		options := transport.Serve(t, func(ctx context.Context, r *slave.Request) {
+			if hasLostAFrame {
+				soundSlave(ctx, r)
+				return
+			}
+			hasLostAFrame = true
+			r.Send(exceptionReply(r, protocol.GatewayNoReply))
+		})
+		client := rig.Open(t, patient(options)).Client(1)
+
+		requireRead(t, client, 1)
+		assert.Equal(t, protocol.Stats{Requests: 2, Errors: 1, Exceptions: 1}, client.Stats())
+	})
+}
+
 func TestSocketThatHangsIsReplaced(t *testing.T) {
 	onFakeClock(t, allSockets, func(t *testing.T, gateway *fakeGateway) {
 		var deadConn *fakeConn

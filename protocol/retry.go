@@ -63,8 +63,10 @@ type failureKind uint8
 const (
 	// failureRefused is an exception from the slave that a retry would only get again.
 	failureRefused failureKind = iota
-	// failureGateway is an exception from a gateway that could not reach the slave.
-	failureGateway
+	// failureNoPath is an exception from a gateway that has no path to the slave.
+	failureNoPath
+	// failureLostBehindGateway is an exception by which a gateway reports its own timeout.
+	failureLostBehindGateway
 	// failureBusy is an exception from a slave that is only occupied.
 	failureBusy
 	// failureAmbiguous is a reply that could belong to an earlier request.
@@ -84,8 +86,10 @@ func classifyFailure(err error) failureKind {
 	switch {
 	case isException && code.Transient():
 		return failureBusy
-	case isException && code.FromGateway():
-		return failureGateway
+	case isException && code == GatewayNoPath:
+		return failureNoPath
+	case isException && code == GatewayNoReply:
+		return failureLostBehindGateway
 	case isException:
 		return failureRefused
 	case errors.Is(err, errAmbiguous):
@@ -99,7 +103,7 @@ func classifyFailure(err error) failureKind {
 
 // isFinal reports whether a failure ends the call, however many retries are left.
 func (f failureKind) isFinal() bool {
-	return f == failureRefused || f == failureGateway
+	return f == failureRefused || f == failureNoPath
 }
 
 // retryBudget is what a read may still spend on further attempts.
@@ -138,8 +142,8 @@ func decideRetry(failure failureKind, budget retryBudget) (retryAction, retryBud
 	}
 
 	if budget.retries <= 0 {
-		// A busy slave has replied, so the call does not count as unanswered.
-		if failure == failureBusy {
+		// A busy slave has replied, and so has a gateway. The call then does not count as unanswered.
+		if failure == failureBusy || failure == failureLostBehindGateway {
 			return giveUp, budget
 		}
 		return giveUpUnanswered, budget

@@ -18,8 +18,8 @@ func TestClassifyFailure(t *testing.T) {
 		{name: "device failure", err: DeviceFailure, want: failureRefused},
 		{name: "busy", err: DeviceBusy, want: failureBusy},
 		{name: "acknowledge", err: Acknowledge, want: failureBusy},
-		{name: "no path", err: GatewayNoPath, want: failureGateway},
-		{name: "no reply behind the gateway", err: GatewayNoReply, want: failureGateway},
+		{name: "no path", err: GatewayNoPath, want: failureNoPath},
+		{name: "no reply behind the gateway", err: GatewayNoReply, want: failureLostBehindGateway},
 		{name: "ambiguous", err: errAmbiguous, want: failureAmbiguous},
 		{name: "cannot connect", err: fmt.Errorf("%w: refused", ErrConnect), want: failureConnect},
 		{name: "timeout", err: ErrTimeout, want: failureNoReply},
@@ -39,12 +39,13 @@ func TestDecideRetry(t *testing.T) {
 		withRetry    retryAction
 		withoutRetry retryAction
 	}{
-		failureRefused:   {withRetry: giveUp, withoutRetry: giveUp},
-		failureGateway:   {withRetry: giveUp, withoutRetry: giveUp},
-		failureBusy:      {withRetry: retryAfterPause, withoutRetry: giveUp},
-		failureAmbiguous: {withRetry: retryAtOnce, withoutRetry: giveUpUnanswered},
-		failureConnect:   {withRetry: retryAfterPause, withoutRetry: giveUpUnanswered},
-		failureNoReply:   {withRetry: retryAtOnce, withoutRetry: giveUpUnanswered},
+		failureRefused:           {withRetry: giveUp, withoutRetry: giveUp},
+		failureNoPath:            {withRetry: giveUp, withoutRetry: giveUp},
+		failureLostBehindGateway: {withRetry: retryAtOnce, withoutRetry: giveUp},
+		failureBusy:              {withRetry: retryAfterPause, withoutRetry: giveUp},
+		failureAmbiguous:         {withRetry: retryAtOnce, withoutRetry: giveUpUnanswered},
+		failureConnect:           {withRetry: retryAfterPause, withoutRetry: giveUpUnanswered},
+		failureNoReply:           {withRetry: retryAtOnce, withoutRetry: giveUpUnanswered},
 	}
 	for failure := range failureKindCount {
 		want, hasRow := rows[failure]
