@@ -1,6 +1,8 @@
 package protocol
 
 import (
+	"bytes"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -46,17 +48,41 @@ func Garbled(err error) bool {
 	return evidenceOf(err) != evidenceNone
 }
 
-const noReplyHint = "check the slave address, the baud rate and the A/B wires"
-
 // diagnosisFacts is what diagnose needs to know besides what the receiver holds.
 type diagnosisFacts struct {
 	isSerial bool
+	isUDP    bool
 	// driverFault says how the serial port's settings differ from the wanted ones, if they do.
 	driverFault string
 	// replyPDUSize is the size of the PDU that was expected.
 	replyPDUSize int
 	// otherFrames counts the valid frames that came, none of which was the reply.
 	otherFrames int
+	// slaveWasHeard is set if the slave has sent a valid frame before. The settings of the serial line
+	// were right then, so they are not the likely cause.
+	slaveWasHeard bool
+}
+
+// silenceHint returns the advice for a request after which nothing came.
+func (f diagnosisFacts) silenceHint() string {
+	const lineHint = "check the slave address, the baud rate and the A/B wires"
+
+	switch {
+	case f.slaveWasHeard:
+		return "the device has answered before, so check its supply, and that its wires and settings are unchanged"
+	case f.isUDP:
+		return lineHint + ", and that the gateway replies to the port that a request comes from, not to a fixed port"
+	default:
+		return lineHint
+	}
+}
+
+// noiseHint returns the advice for bytes that form no frame.
+func (f diagnosisFacts) noiseHint() string {
+	if f.slaveWasHeard {
+		return "other replies of this device were sound, so check the termination and shielding"
+	}
+	return "check the baud rate, parity and transmission mode"
 }
 
 // diagnose returns the error of an exchange that has timed out. The error says what came in place
@@ -70,11 +96,15 @@ func diagnose(r *receiver, facts diagnosisFacts) error {
 		return noReplyErrorf(evidenceWrongFrame, "a reply came in another framing than %s; set transmission_mode to %q",
 			r.mode.Option(facts.isSerial), other.Option(facts.isSerial))
 	}
+
+	noise := r.noise()
+	if code := noise.damagedException(r.mode, r.awaited.slave); code != noException {
+		return fmt.Errorf("%w in a reply that reads as %s; if other replies are sound, "+
+			"the device or its gateway gets the checksum of its exceptions wrong", ErrChecksum, code.Error())
+	}
 	if r.seen.partialReply {
 		return noReplyErrorf(evidenceNoise, "timeout: the reply broke off; check the wiring, or raise the timeout")
 	}
-
-	noise := r.noise()
 	if r.seen.damagedReply || noise.looksLikeDamagedReply(r.mode, facts.replyPDUSize) {
 		return fmt.Errorf("%w; check the termination and shielding, and that no two devices share the address",
 			ErrChecksum)
@@ -87,9 +117,10 @@ func diagnose(r *receiver, facts diagnosisFacts) error {
 		return diagnoseNoise(noise, r, facts)
 	}
 	if r.seen.sawEcho {
-		return noReplyErrorf(evidenceNone, "timeout: only the adapter's echo of the request came back; %s", noReplyHint)
+		return noReplyErrorf(evidenceNone, "timeout: only the adapter's echo of the request came back; %s",
+			facts.silenceHint())
 	}
-	return noReplyErrorf(evidenceNone, "timeout: no reply; %s", noReplyHint)
+	return noReplyErrorf(evidenceNone, "timeout: no reply; %s", facts.silenceHint())
 }
 
 // diagnoseNoise returns the error of an exchange in which bytes came that form no frame.
@@ -112,8 +143,8 @@ func diagnoseNoise(noise noise, r *receiver, facts diagnosisFacts) error {
 			noise.sample)
 	}
 	return noReplyErrorf(evidenceNoise,
-		"timeout: %d bytes came that form no reply (% X); check the baud rate, parity and transmission mode",
-		noise.size, noise.sample)
+		"timeout: %d bytes came that form no reply (% X); %s",
+		noise.size, noise.sample, facts.noiseHint())
 }
 
 // noise is all the bytes of an exchange that were part of no frame.
@@ -142,6 +173,28 @@ func (n noise) looksLikeDamagedReply(mode Mode, replyPDUSize int) bool {
 	}
 	// In RTU, text is more likely a gateway's greeting.
 	return mode == ASCII || !isText(n.sample)
+}
+
+// damagedException returns the code of an exception from the slave, if the noise is one that lacks
+// only the right checksum. Otherwise it returns noException. The code is only named in a message,
+// and is never acted on.
+func (n noise) damagedException(mode Mode, slave byte) Exception {
+	// Modbus TCP has no checksum that could be bad.
+	if mode == TCP || n.size > frameSize(mode, exceptionPDUSize) {
+		return noException
+	}
+
+	body := n.sample
+	if mode == ASCII {
+		// The digits are decoded as far as they go, and the line end stops that with an error.
+		body, _ = hex.AppendDecode(nil, bytes.TrimPrefix(body, []byte{asciiStart}))
+	}
+
+	const bodySize = slaveSize + exceptionPDUSize
+	if len(body) < bodySize || body[bodySlaveOffset] != slave {
+		return noException
+	}
+	return exceptionIn(body[slaveSize:bodySize])
 }
 
 // isText reports whether data holds only printable ASCII characters, tabs and line ends.

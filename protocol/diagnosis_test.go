@@ -59,6 +59,37 @@ func TestDiagnose(t *testing.T) {
 			wantCause: ErrChecksum, wantText: "check the termination", wantGarbled: true,
 		},
 		{
+			name: "an exception with a wrong checksum", mode: RTU, received: []byte{1, 0x84, 2, 0, 0},
+			wantCause: ErrChecksum, wantText: "bad checksum in a reply that reads as exception 02", wantGarbled: true,
+		},
+		{
+			name: "such an exception to another function", mode: RTU, received: []byte{1, 0x83, 2, 0, 0},
+			wantCause: ErrChecksum, wantText: "reads as exception 02", wantGarbled: true,
+		},
+		{
+			name: "an exception without a checksum", mode: RTU, received: []byte{1, 0x84, 3},
+			wantCause: ErrChecksum, wantText: "reads as exception 03", wantGarbled: true,
+		},
+		{
+			name: "an exception with a wrong LRC", mode: ASCII, received: []byte(":01840200\r\n"),
+			wantCause: ErrChecksum, wantText: "reads as exception 02", wantGarbled: true,
+		},
+		{
+			name: "silence in UDP", mode: RTU,
+			facts:     diagnosisFacts{isUDP: true},
+			wantCause: ErrTimeout, wantText: "not to a fixed port",
+		},
+		{
+			name: "silence of a device that has answered", mode: RTU,
+			facts:     diagnosisFacts{slaveWasHeard: true},
+			wantCause: ErrTimeout, wantText: "timeout: no reply; the device has answered before",
+		},
+		{
+			name: "noise in place of a device that has answered", mode: RTU, received: []byte{0xFF, 0xFE},
+			facts:     diagnosisFacts{slaveWasHeard: true},
+			wantCause: ErrTimeout, wantText: "(FF FE); other replies of this device were sound", wantGarbled: true,
+		},
+		{
 			name: "replies to other requests", mode: RTU,
 			facts:     diagnosisFacts{otherFrames: 1},
 			wantCause: ErrTimeout, wantText: "check for a second master", wantGarbled: true,

@@ -69,7 +69,7 @@ var exceptionMeanings = map[Exception]string{
 	IllegalFunction: "the device lacks this function",
 	IllegalAddress:  "the device lacks this address",
 	IllegalValue:    "value or length out of range",
-	DeviceFailure:   "the device cannot do this",
+	DeviceFailure:   "the device or its gateway reports a failure",
 	Acknowledge:     "the device has accepted it, and is still at work",
 	DeviceBusy:      "the device is busy",
 	GatewayNoPath:   "the gateway has no path to this slave; check its routing",

@@ -156,10 +156,12 @@ func (x *exchange) handleTimeout() error {
 	}
 
 	err := diagnose(&shared.receiver, diagnosisFacts{
-		isSerial:     x.client.bus.Serial(),
-		driverFault:  shared.driverFault,
-		replyPDUSize: x.request.replyPDUSize(),
-		otherFrames:  x.recordedFrames,
+		isSerial:      x.client.bus.Serial(),
+		isUDP:         x.client.bus.target.kind == kindUDP,
+		slaveWasHeard: x.slave.wasHeard,
+		driverFault:   shared.driverFault,
+		replyPDUSize:  x.request.replyPDUSize(),
+		otherFrames:   x.recordedFrames,
 	})
 
 	facts := timeoutFacts{
