@@ -91,7 +91,7 @@ func (c *Client) Read(ctx context.Context, dst []byte, req Request) ([]byte, err
 	if err != nil {
 		return dst, c.requestError(req, err)
 	}
-	defer call.shared.endTurn()
+	defer call.end()
 
 	data, err := call.read(ctx, dst, req)
 	if err != nil {
@@ -111,7 +111,7 @@ func (c *Client) Write(ctx context.Context, req Request) error {
 	if err != nil {
 		return c.requestError(req, err)
 	}
-	defer call.shared.endTurn()
+	defer call.end()
 
 	if err := call.write(ctx, req); err != nil {
 		return c.requestError(req, err)
@@ -129,13 +129,17 @@ type call struct {
 	client *Client
 	shared *sharedBus
 	slave  *slaveState
+	// known is the part of slave that this call may change: its own or its proxied knowledge.
+	known *slaveKnowledge
+	// linkBefore is what was known about the link when a proxied call began.
+	linkBefore linkKnowledge
 	// id tells the call's own pending requests from those that earlier calls have left. A late
 	// reply to one of its own attempts is as good as the reply to the latest.
 	id uint64
 }
 
 // beginCall checks the request, and waits for the bus. Unless it fails, the caller must end the
-// turn of the call's shared bus.
+// call.
 func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 	if err := c.bus.CheckSlave(c.slave); err != nil {
 		return call{}, fmt.Errorf("%w: %w", ErrInvalidRequest, err)
@@ -149,12 +153,15 @@ func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 		return call{}, err
 	}
 	slave := shared.slaveState(c.slave)
+	begun := call{client: c, shared: shared, slave: slave, id: shared.newCallID()}
 
-	// Another master cannot say what gap the slave needs, so a proxied request keeps the gap of the
-	// last request that was not proxied.
 	if c.isProxy {
-		c.Gap = slave.gap
+		begun.known = &slave.proxied
+		begun.linkBefore = shared.link
+		c.Gap = slave.gap // Another master cannot say what gap the slave needs.
 	} else {
+		begun.known = &slave.own
+		slave.isPolled = true
 		slave.gap = c.Gap
 	}
 
@@ -162,16 +169,24 @@ func (c *Client) beginCall(ctx context.Context, req Request) (call, error) {
 	if !slave.outstanding.isEmpty() {
 		slave.outstanding.forgetOld(time.Now())
 	}
-	return call{client: c, shared: shared, slave: slave, id: shared.newCallID()}, nil
+	return begun, nil
+}
+
+// end gives up the call's turn. What a proxied call has concluded about the link is forgotten.
+func (c *call) end() {
+	if c.client.isProxy {
+		c.shared.link = c.linkBefore
+	}
+	c.shared.endTurn()
 }
 
 // write sends a write exactly once, after any reads that are needed to understand its reply.
 func (c *call) write(ctx context.Context, req Request) error {
 	// Only a read may be repeated to find the framing, and only a read shows whether the bus echoes.
-	mustLearnEcho := c.shared.mode != TCP && c.shared.echo == echoUnknown
+	mustLearnEcho := c.shared.mode != TCP && c.shared.link.echo == echoUnknown
 	if !c.shared.framingIsKnown() || mustLearnEcho {
 		// The read's data is not needed, and an exception from the slave serves just as well.
-		probe := c.slave.chooseProbe(req, nil)
+		probe := c.known.chooseProbe(req, nil)
 		_, err := c.read(ctx, nil, probe)
 		if !slaveReplied(err) {
 			return err

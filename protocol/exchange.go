@@ -27,6 +27,7 @@ type exchange struct {
 	client  *Client
 	shared  *sharedBus
 	slave   *slaveState
+	known   *slaveKnowledge
 	callID  uint64
 	request Request
 	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
@@ -64,7 +65,7 @@ type exchangeResult struct {
 
 // newExchange returns an exchange of this call that has not started yet.
 func (c *call) newExchange(req Request) exchange {
-	return exchange{client: c.client, shared: c.shared, slave: c.slave, callID: c.id, request: req}
+	return exchange{client: c.client, shared: c.shared, slave: c.slave, known: c.known, callID: c.id, request: req}
 }
 
 // exchange sends a request that is not a probe, and waits for its reply.
@@ -230,7 +231,7 @@ func (x *exchange) shouldSkipEcho() bool {
 
 	// The reply to a write or a status request can equal the request, or its start. So a copy counts
 	// as an echo only on a bus that may have one.
-	return x.shared.mode != TCP && x.shared.echo != echoAbsent
+	return x.shared.mode != TCP && x.shared.link.echo != echoAbsent
 }
 
 // receiveReply reads from the connection once, unless the time for the reply is up. It is the work

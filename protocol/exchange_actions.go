@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 var (
@@ -104,15 +105,15 @@ func (x *exchange) learnEcho() {
 
 	seen := &x.shared.receiver.seen
 	if seen.sawEcho {
-		x.shared.echo = echoPresent
+		x.shared.link.echo = echoPresent
 		return
 	}
 
 	// As many stray bytes as the shortest request has could be a damaged echo.
 	shortestRequestSize := frameSize(RTU, functionSize)
 	mayHaveEchoed := seen.strayBytes >= shortestRequestSize
-	if x.shared.echo == echoUnknown && !mayHaveEchoed {
-		x.shared.echo = echoAbsent
+	if x.shared.link.echo == echoUnknown && !mayHaveEchoed {
+		x.shared.link.echo = echoAbsent
 	}
 }
 
@@ -125,11 +126,11 @@ func (x *exchange) acceptAnswer() {
 		return
 	}
 
-	x.slave.rememberAsProbe(x.request)
+	x.known.rememberAsProbe(x.request)
 
 	key := x.request.requestKey()
 	reply := fingerprintOf(x.client.slave, key, pdu)
-	x.result.mayBeReplay = x.slave.checkForReplay(reply, x.shared.lastReplyOnBus, key.payload(pdu))
+	x.result.mayBeReplay = x.known.checkForReplay(reply, x.shared.lastReplyOnBus, key.payload(pdu))
 	x.shared.lastReplyOnBus = reply
 }
 
@@ -141,7 +142,7 @@ func (x *exchange) acceptException() {
 
 // noteTimeout takes the precautions that follow every timeout, whatever came before it.
 func (x *exchange) noteTimeout() {
-	x.shared.hasTimedOut = true // From now on, frames are at least fixedSilence apart.
+	x.shared.link.lastTimeout = time.Now()
 	x.shared.dropPortIfChanged(x.client.bus)
 }
 
@@ -173,8 +174,8 @@ func (x *exchange) handleTimeout() error {
 		badChecksum:    errors.Is(err, ErrChecksum),
 		isWarmingUp:    shared.isWarmingUp(),
 		slaveWasHeard:  x.slave.wasHeard,
-		isOnlySlave:    len(shared.slaves) == 1,
-		silentCalls:    x.slave.silentCallsSinceLastReply(shared.replyCount),
+		isOnlySlave:    shared.countPolledSlaves() == 1,
+		silentCalls:    x.known.silentCallsSinceLastReply(shared.link.replyCount),
 	}
 	if shouldRedial(facts) {
 		x.dropSocket()
@@ -189,7 +190,14 @@ func (x *exchange) handleTimeout() error {
 
 // dropSocket has the next request dial again. It leaves a serial port open, since reopening mends
 // nothing there. It also leaves the connection of a device that dials in, which cannot be dialled.
+//
+// The failure of a proxied request is never blamed on the socket, because that request may be one
+// that nothing would answer. If the socket is at fault, our own next request finds that out.
 func (x *exchange) dropSocket() {
+	if x.client.isProxy {
+		return
+	}
+
 	kind := x.client.bus.target.kind
 	if kind == kindTCP || kind == kindUDP {
 		x.shared.dropConnection()

@@ -118,6 +118,11 @@ func TestFastBusSlowsDownAfterATimeout(t *testing.T) {
 		requireRead(t, bus.Client(1), 1)
 		requireRead(t, bus.Client(1), 1)
 		assert.Equal(t, standardSilence, lastPause(gateway))
+
+		time.Sleep(time.Hour)
+		requireRead(t, bus.Client(1), 1)
+		requireRead(t, bus.Client(1), 1)
+		assert.Less(t, lastPause(gateway), standardSilence, "what the timeout has taught has expired")
 	})
 }
 

@@ -31,7 +31,7 @@ func (s *sharedBus) nextTransaction() uint16 {
 
 // repliesAreNumbered reports whether a reply names its request, by its transaction ID.
 func (s *sharedBus) repliesAreNumbered() bool {
-	return s.mode == TCP && s.numbering != numberingAbsent
+	return s.mode == TCP && s.link.numbering != numberingAbsent
 }
 
 // The unit IDs by which a Modbus TCP gateway means itself.
@@ -50,7 +50,7 @@ type headerFacts struct {
 	numbering numberingState
 	// overdueTransaction is the ID of the last request after which nothing came, or noTransaction.
 	overdueTransaction uint16
-	// unitIsInUse is set if a client has addressed the frame's unit ID as a slave.
+	// unitIsInUse is set if the frame could be the reply of a slave that has the frame's unit ID.
 	unitIsInUse bool
 }
 
@@ -90,7 +90,6 @@ func checkHeader(frame Frame, awaited awaitedReply, facts headerFacts) headerVer
 		return headerProvesNumbering
 
 	case transactionIsRight:
-		// If a client uses that unit ID for a slave, the frame could be that slave's reply.
 		if isGatewayUnit(frame.Slave) && !facts.unitIsInUse {
 			return headerRepairUnit
 		}
@@ -133,14 +132,14 @@ func (x *exchange) repairHeader() (isMismatch bool) {
 	frame := &x.frame
 	awaited := x.shared.receiver.awaited
 	verdict := checkHeader(*frame, awaited, headerFacts{
-		numbering:          x.shared.numbering,
+		numbering:          x.shared.link.numbering,
 		overdueTransaction: x.shared.overdueTransaction,
-		unitIsInUse:        x.shared.slaves[frame.Slave] != nil,
+		unitIsInUse:        frame.Slave != awaited.slave && x.shared.mayBeReplyOfUnit(*frame),
 	})
 
 	switch verdict {
 	case headerProvesNumbering:
-		x.shared.numbering = numberingSound
+		x.shared.link.numbering = numberingSound
 	case headerRepairUnit:
 		frame.Slave = awaited.slave
 	case headerRepairTransaction:
@@ -153,6 +152,20 @@ func (x *exchange) repairHeader() (isMismatch bool) {
 		return true
 	}
 	return false
+}
+
+// mayBeReplyOfUnit reports whether a frame could truly come from the unit that its header names.
+//
+// That is so for any unit that we poll. A unit that only proxied requests have addressed counts if
+// one of them still awaits such a reply, and the gateway is known to label its replies correctly.
+// Otherwise one proxied request could stop all logging from a gateway that gives every reply that unit.
+func (s *sharedBus) mayBeReplyOfUnit(frame Frame) bool {
+	unit := s.slaves[frame.Slave]
+	if unit == nil {
+		return false
+	}
+	labelsCorrectly := s.link.numbering == numberingSound
+	return unit.isPolled || (labelsCorrectly && unit.outstanding.awaits(frame.PDU))
 }
 
 // noteMismatch describes in x.mismatch which field of x.frame's header is wrong.
@@ -202,7 +215,7 @@ func judgeMismatch(mismatch headerMismatch, facts mismatchFacts) mismatchVerdict
 func (x *exchange) resolveMismatch() error {
 	mismatch := x.mismatch
 	verdict := judgeMismatch(mismatch, mismatchFacts{
-		numbering:      x.shared.numbering,
+		numbering:      x.shared.link.numbering,
 		isWrite:        x.request.Function.writes(),
 		ownsExceptions: x.slave.outstanding.ownsExceptions(x.request, x.callID),
 	})
@@ -220,7 +233,7 @@ func (x *exchange) resolveMismatch() error {
 		// The request went out on the assumption that replies are numbered. So its reply could be that
 		// of an earlier request, and the read has to be repeated.
 		x.shared.noteReply()
-		x.shared.numbering = numberingAbsent
+		x.shared.link.numbering = numberingAbsent
 		x.slave.outstanding.settle(blankReplyPDU(x.request))
 		return errAmbiguous
 

@@ -100,6 +100,12 @@ func (o *outstandingRequests) settle(pdu []byte) {
 	o.pending = slices.Delete(o.pending, 0, finished)
 }
 
+// awaits reports whether pdu could be the reply to a request that is pending or abandoned.
+func (o *outstandingRequests) awaits(pdu []byte) bool {
+	isMatch := func(request pendingRequest) bool { return request.key.matches(pdu) }
+	return slices.ContainsFunc(o.pending, isMatch) || slices.ContainsFunc(o.abandoned, isMatch)
+}
+
 // canStandInFor reports whether a reply to p is as good as a reply to req in the given call. It is
 // if p is the same request, and either belongs to that call or reads a value that never changes.
 func (p pendingRequest) canStandInFor(req Request, callID uint64) bool {

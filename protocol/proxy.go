@@ -10,6 +10,9 @@ import (
 // A proxied request is a read that this process does for another Modbus master. Our own polls come
 // first: they reserve the bus, which keeps proxied requests waiting, and cuts short any that is
 // under way.
+//
+// A proxied request changes nothing that our polls rely on. It leaves the linkKnowledge as it was,
+// has a slaveKnowledge of its own, and never causes a redial.
 
 // maxProxyGrace is the most time that the slave of a proxied request gets to answer, once the bus
 // has been reserved. With frequent reservations it gets less. See proxyGate.reserve.

@@ -41,7 +41,7 @@ type timeoutFacts struct {
 	isWarmingUp bool
 	// slaveWasHeard is set if the slave has ever sent a valid frame.
 	slaveWasHeard bool
-	// isOnlySlave is set if no other slave has been addressed on this bus.
+	// isOnlySlave is set if our own clients have addressed no other slave on this bus.
 	isOnlySlave bool
 	// silentCalls counts the slave's earlier calls that failed since any slave last replied.
 	silentCalls int

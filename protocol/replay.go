@@ -9,7 +9,7 @@ import (
 // suspect if it has the same bytes as the one before it, although the requests differ. Registers
 // that are truly equal cost an extra read only once, for as long as their value stays the same.
 
-// maxRememberedReplies bounds slaveState.lastReplies. It is more than any poll has requests.
+// maxRememberedReplies bounds slaveKnowledge.lastReplies. It is more than any poll has requests.
 const maxRememberedReplies = 64
 
 var digestSeed = maphash.MakeSeed()
@@ -36,7 +36,7 @@ func (f replyFingerprint) duplicates(previousOnBus replyFingerprint) bool {
 // checkForReplay reports whether the slave's reply to a read may be a gateway's replay of
 // previousOnBus, which is the normal reply to the read before it, from any slave. The payload is the
 // data of the reply. Unless the reply may be a replay, it is remembered as the last one to its read.
-func (s *slaveState) checkForReplay(reply, previousOnBus replyFingerprint, payload []byte) (mayBeReplay bool) {
+func (s *slaveKnowledge) checkForReplay(reply, previousOnBus replyFingerprint, payload []byte) (mayBeReplay bool) {
 	repeatsPreviousOnBus := reply.duplicates(previousOnBus)
 
 	index := slices.IndexFunc(s.lastReplies, func(last replyFingerprint) bool { return last.key == reply.key })
@@ -64,7 +64,7 @@ func (s *slaveState) checkForReplay(reply, previousOnBus replyFingerprint, paylo
 //
 // A read that has lost its entry is checked like a new one. If its reply equals the previous reply
 // on the bus, zeros are believed, and any other data costs a resync probe and a second read.
-func (s *slaveState) makeRoomForReply() {
+func (s *slaveKnowledge) makeRoomForReply() {
 	if len(s.lastReplies) == maxRememberedReplies {
 		s.lastReplies = s.lastReplies[:maxRememberedReplies-1]
 	}

@@ -40,7 +40,7 @@ func TestCheckForReplay(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			var slave slaveState
+			var slave slaveKnowledge
 			if test.lastTime != nil {
 				slave.lastReplies = []replyFingerprint{fingerprintOf(1, voltage, test.lastTime)}
 			}
@@ -58,7 +58,7 @@ func TestCheckForReplay(t *testing.T) {
 }
 
 func TestRememberedRepliesAreBounded(t *testing.T) {
-	var slave slaveState
+	var slave slaveKnowledge
 	for address := range uint16(2 * maxRememberedReplies) {
 		key := inputRead(address, 2).requestKey()
 		reply := fingerprintOf(1, key, twoRegistersPDU)

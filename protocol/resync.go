@@ -55,7 +55,7 @@ func (c *call) resync(ctx context.Context, req Request) error {
 			return errAmbiguous
 		}
 
-		probe := c.slave.chooseProbe(req, toSettle)
+		probe := c.known.chooseProbe(req, toSettle)
 		if err := c.sendProbe(ctx, probe, noSuspect); err != nil {
 			return err
 		}
@@ -82,14 +82,14 @@ func (c *call) readAgainAfterProbe(ctx context.Context, req Request) (exchangeRe
 // confirmReply checks that the reply which req has just got was not that of an abandoned request.
 // If it was, the true reply is still on its way, and comes before the reply to a probe.
 func (c *call) confirmReply(ctx context.Context, req Request) error {
-	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
+	probe := c.known.chooseProbe(req, c.slave.outstanding.pending)
 	return c.sendProbe(ctx, probe, req.requestKey())
 }
 
 // probeAll sends one resync probe to settle all of the slave's pending requests. The probe's reply
 // cannot pass for the reply to req.
 func (c *call) probeAll(ctx context.Context, req Request) error {
-	probe := c.slave.chooseProbe(req, c.slave.outstanding.pending)
+	probe := c.known.chooseProbe(req, c.slave.outstanding.pending)
 	return c.sendProbe(ctx, probe, noSuspect)
 }
 

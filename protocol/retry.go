@@ -49,10 +49,11 @@ func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, ret
 
 // noteUnanswered records that the call has failed for good without a usable reply.
 func (c *call) noteUnanswered() {
-	c.slave.addSilentCall(c.shared.replyCount)
+	c.known.addSilentCall(c.shared.link.replyCount)
 
 	// A gateway that has restarted may have come back with another framing, so detect it again.
-	if c.shared.peerMayHaveRestarted {
+	// A proxied call shows nothing, since its slave may not exist.
+	if c.shared.peerMayHaveRestarted && !c.client.isProxy {
 		c.shared.detected.Store(uint32(Auto))
 	}
 }

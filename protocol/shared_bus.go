@@ -60,20 +60,15 @@ type sharedBus struct {
 	// peerMayHaveRestarted is set if the peer has closed or refused a connection since its last
 	// reply. If a call then goes unanswered, the framing is detected again.
 	peerMayHaveRestarted bool
-	echo                 echoState
-	numbering            numberingState
+	link                 linkKnowledge
 
 	// lastActivity is when bytes last came, or when the wait for a reply last failed.
 	lastActivity time.Time
 	// notBefore is the end of the pause after connecting, or of the last slave's gap.
 	notBefore time.Time
-	// hasTimedOut is set for good once a request has gone unanswered. See fixedSilence.
-	hasTimedOut bool
 
 	// lastCallID is the number of the latest call.
 	lastCallID uint64
-	// replyCount counts the replies from all slaves that matched the request in flight.
-	replyCount uint64
 	// lastTransaction is the ID of the latest request. It is 0 only before the first one.
 	lastTransaction uint16
 	// overdueTransaction is the ID of the last request after which no frame came at all, or
@@ -89,16 +84,6 @@ type sharedBus struct {
 	sentPDU   []byte
 	sentFrame []byte
 }
-
-// echoState says whether the bus returns what is sent on it, as some RS-485 adapters do. It moves
-// only downwards in this list. See exchange.learnEcho.
-type echoState uint8
-
-const (
-	echoUnknown echoState = iota
-	echoAbsent
-	echoPresent
-)
 
 func newSharedBus(key string, first settings) *sharedBus {
 	return &sharedBus{
@@ -149,6 +134,17 @@ func (s *sharedBus) slaveState(address byte) *slaveState {
 	return state
 }
 
+// countPolledSlaves returns the number of slaves that our own clients have addressed.
+func (s *sharedBus) countPolledSlaves() int {
+	count := 0
+	for _, slave := range s.slaves {
+		if slave.isPolled {
+			count++
+		}
+	}
+	return count
+}
+
 // newCallID returns a number that no earlier call on this bus has had.
 func (s *sharedBus) newCallID() uint64 {
 	s.lastCallID++
@@ -158,18 +154,13 @@ func (s *sharedBus) newCallID() uint64 {
 // noteReply records that a reply has matched the request in flight. That shows that the connection
 // works, and that the framing is right.
 func (s *sharedBus) noteReply() {
-	s.replyCount++
+	s.link.replyCount++
 	s.peerMayHaveRestarted = false
 	s.detected.Store(uint32(s.mode))
 	if s.connState == connUnproven {
 		s.connState = connProven
 	}
 }
-
-// fixedSilence is what the Modbus standard sets in place of 3.5 characters above 19200 baud. The
-// meters' manuals keep to 3.5 characters, so a bus falls back to the fixed time only once a request
-// has gone unanswered.
-const fixedSilence = 1750 * time.Microsecond
 
 // readyAt returns the earliest time for a request to a slave that needs the given gap. All the quiet
 // times count from the last activity on the bus, so only the longest matters.
@@ -179,7 +170,7 @@ func (s *sharedBus) readyAt(slaveGap time.Duration) time.Time {
 	// In Modbus TCP, the silence between frames on the serial line is up to the gateway.
 	if s.mode != TCP {
 		quiet = max(quiet, s.timing().Silence())
-		if s.hasTimedOut {
+		if s.link.needsFixedSilence(s.lastActivity) {
 			quiet = max(quiet, fixedSilence)
 		}
 	}

@@ -7,16 +7,31 @@ import (
 
 // slaveState is what a shared bus remembers of one slave. It is guarded by the bus's turn.
 type slaveState struct {
+	// These fields record what has happened on the wire, whoever has asked.
+
 	outstanding outstandingRequests
+	// wasHeard is set once a valid frame has come from the slave, in time or not.
+	wasHeard bool
+
+	// These fields come from our own calls only.
+
+	// isPolled is set once one of our own clients has addressed the slave.
+	isPolled bool
+	// gap is the Client.Gap of the last such call. Proxied requests keep it too.
+	gap time.Duration
+	own slaveKnowledge
+
+	// proxied is kept apart, so that another master cannot change how our own clients treat the slave.
+	proxied slaveKnowledge
+}
+
+// slaveKnowledge is what has been concluded about a slave from the calls to it.
+type slaveKnowledge struct {
 	// probes are the shortest reads, of different shapes, that the slave has answered. The shortest
 	// comes first.
 	probes []Request
 	// lastReplies holds the last believed reply to each read. See checkForReplay.
 	lastReplies []replyFingerprint
-	// gap is the Client.Gap of the last call that was not proxied. Proxied requests keep it too.
-	gap time.Duration
-	// wasHeard is set once a valid frame has come from the slave, in time or not.
-	wasHeard bool
 
 	// silentCalls counts the slave's unanswered calls during which the bus's replyCount stood still
 	// at silentAtReplyCount.
@@ -25,14 +40,14 @@ type slaveState struct {
 }
 
 // addSilentCall counts an unanswered call, given the bus's current replyCount.
-func (s *slaveState) addSilentCall(replyCount uint64) {
+func (s *slaveKnowledge) addSilentCall(replyCount uint64) {
 	s.silentCalls = s.silentCallsSinceLastReply(replyCount) + 1
 	s.silentAtReplyCount = replyCount
 }
 
 // silentCallsSinceLastReply returns how many of the slave's calls have gone unanswered since any
 // slave last replied, given the bus's current replyCount.
-func (s *slaveState) silentCallsSinceLastReply(replyCount uint64) int {
+func (s *slaveKnowledge) silentCallsSinceLastReply(replyCount uint64) int {
 	if s.silentAtReplyCount != replyCount {
 		return 0
 	}
@@ -45,7 +60,7 @@ const maxRememberedProbes = 2
 // rememberAsProbe keeps a read that the slave has answered, if it makes a good resync probe. It does
 // if no remembered probe has its shape, and if there is room or its reply is shorter than one of
 // theirs.
-func (s *slaveState) rememberAsProbe(read Request) {
+func (s *slaveKnowledge) rememberAsProbe(read Request) {
 	key := read.requestKey()
 	for _, probe := range s.probes {
 		if probe.requestKey().sameShape(key) {
@@ -66,7 +81,7 @@ func (s *slaveState) rememberAsProbe(read Request) {
 
 // chooseProbe returns a read whose reply differs in shape from the reply to req. If it can, it
 // picks one that differs from all of toSettle too, since the reply then settles them all at once.
-func (s *slaveState) chooseProbe(req Request, toSettle []pendingRequest) Request {
+func (s *slaveKnowledge) chooseProbe(req Request, toSettle []pendingRequest) Request {
 	candidates := make([]Request, 0, maxRememberedProbes+maxFallbackProbes)
 	candidates = append(candidates, s.probes...)
 	candidates = appendFallbackProbes(candidates, req)

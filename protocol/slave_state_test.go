@@ -12,7 +12,7 @@ func inputRead(address uint16, count int) Request {
 }
 
 func TestTheTwoShortestShapesAreKeptAsProbes(t *testing.T) {
-	var slave slaveState
+	var slave slaveKnowledge
 	answered := []Request{inputRead(10, 8), inputRead(20, 4), inputRead(30, 4), inputRead(40, 2), inputRead(50, 6)}
 	for _, read := range answered {
 		slave.rememberAsProbe(read)
@@ -81,7 +81,7 @@ func TestChooseProbe(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			slave := slaveState{probes: test.answered}
+			slave := slaveKnowledge{probes: test.answered}
 			toSettle := pendingFrom(test.pending...).pending
 			assert.Equal(t, test.want, slave.chooseProbe(test.request, toSettle))
 		})
@@ -90,7 +90,7 @@ func TestChooseProbe(t *testing.T) {
 
 func TestAnyReplyEndsTheCountOfSilentCalls(t *testing.T) {
 	const replies = 5
-	var slave slaveState
+	var slave slaveKnowledge
 	slave.addSilentCall(replies)
 	slave.addSilentCall(replies)
 	assert.Equal(t, 2, slave.silentCallsSinceLastReply(replies))
