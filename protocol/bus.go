@@ -172,7 +172,8 @@ func (b *Bus) SetRecorder(record func(request, reply []byte)) {
 }
 
 // SetWarn has warn called with problems of the connection that need not make a request fail. It is
-// called once for each message, from any goroutine. Call SetWarn before the first request.
+// called from any goroutine, and once for each message. Only the warning of a second master is given
+// again, if that master has gone and come back. Call SetWarn before the first request.
 func (b *Bus) SetWarn(warn func(message string)) {
 	b.warn = warn
 }
@@ -185,6 +186,13 @@ func (b *Bus) warnOnce(shared *sharedBus, message string) {
 	}
 	isNew := shared.warnings.add(message)
 	if isNew {
+		b.warnAlways(message)
+	}
+}
+
+// warnAlways passes a message to the handle's warn function, if it has one.
+func (b *Bus) warnAlways(message string) {
+	if b.warn != nil {
 		b.warn(b.String() + ": " + message)
 	}
 }

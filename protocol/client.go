@@ -17,11 +17,17 @@ type Client struct {
 	Gap time.Duration
 	// Retries is how often a failed read is repeated. It starts as [Options.Retries].
 	Retries int
+	// Divisible says that the caller could read the same registers in shorter parts. If another
+	// master gets replies of the same length, a read then fails at once with [ErrOtherMaster].
+	// Otherwise such a read counts only if it gives the same data twice.
+	Divisible bool
 
 	bus   *Bus
 	slave byte
 	stats Stats
 	epoch uint64
+	// sawOtherMaster is set if another master was on the bus at the end of the last request.
+	sawOtherMaster bool
 	// isProxy is set in the client that [Bus.Pass] makes for another master's request.
 	isProxy bool
 }
@@ -66,6 +72,12 @@ func (c *Client) Stats() Stats {
 // after an earlier request, the connection broke in between, and the slave may be another device.
 func (c *Client) Epoch() uint64 {
 	return c.epoch
+}
+
+// SawOtherMaster reports whether another master was known to be on the bus, as of the client's last
+// request. Reads are confirmed from the moment that it is known. Those just before were not.
+func (c *Client) SawOtherMaster() bool {
+	return c.sawOtherMaster
 }
 
 // Heard reports whether the slave has ever sent a valid frame on this bus, even a late one. It waits
@@ -186,7 +198,7 @@ func (c *call) write(ctx context.Context, req Request) error {
 	mustLearnEcho := c.shared.mode != TCP && c.shared.link.echo == echoUnknown
 	if !c.shared.framingIsKnown() || mustLearnEcho {
 		// The read's data is not needed, and an exception from the slave serves just as well.
-		probe := c.known.chooseProbe(req, nil)
+		probe := c.chooseProbe(req, nil)
 		_, err := c.read(ctx, nil, probe)
 		if !slaveReplied(err) {
 			return err

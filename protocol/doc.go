@@ -16,7 +16,7 @@
 // together are its shape, so the voltage could pass for the current.
 //
 // A slave does answer in order, though. So the bus keeps a list of outstanding requests for each
-// slave, across polls and reconnects, and follows four rules:
+// slave, across polls and reconnects, and follows five rules:
 //
 //  1. A request is pending from when it is sent. A valid frame settles the oldest pending request
 //     that it matches. The requests before that one have been skipped, and become abandoned.
@@ -29,6 +29,10 @@
 //  4. A gateway might replay its previous reply. So if two different requests in a row get the same
 //     bytes, the second is sent again after a probe. That is skipped if it got those bytes the last
 //     time too.
+//  5. A valid frame that answers none of our recent requests shows another master. Until there has
+//     been no such frame for five minutes, each read is followed by a probe, as in rule 3. A read
+//     that has the shape of the other master's replies is left to the caller to divide, or must give
+//     the same data twice.
 //
 // On a sound bus nothing stays pending, so no probes are sent.
 //
@@ -41,7 +45,7 @@
 //	Client.Read           client.go      checks the request, and waits for the bus
 //	call.read             autodetect.go  tries both framings while the right one is unknown
 //	call.readWithRetries  retry.go       retries, as decideRetry says
-//	call.attemptRead      resync.go      sends probes, by the four rules
+//	call.attemptRead      resync.go      sends probes, by the five rules
 //	exchange.run          exchange.go    does the I/O, as exchangeState.next says
 //
 // What the handles on one port or gateway share, and how it is locked, is in shared_bus.go.

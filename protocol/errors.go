@@ -21,6 +21,9 @@ var (
 	// ErrUnconfirmed means that a write was sent and not answered. The slave may or may not have
 	// carried it out.
 	ErrUnconfirmed = errors.New("outcome unknown")
+	// ErrOtherMaster means that another master is on the bus, and that its replies could not be told
+	// from the reply to this read.
+	ErrOtherMaster = errors.New("a second master is on the line")
 	// ErrInvalidRequest means that the request was not sent because it is malformed.
 	ErrInvalidRequest = errors.New("invalid request")
 	// ErrClosed means that the bus handle was closed.

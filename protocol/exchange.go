@@ -32,8 +32,8 @@ type exchange struct {
 	request Request
 	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
 	isProbe bool
-	// suspectRead is the key of a read whose reply this probe has to confirm, or noSuspect.
-	suspectRead requestKey
+	// suspect is the reply that this probe has to confirm, or noSuspect.
+	suspect suspectReply
 
 	// The remaining fields hold what the work of a phase leaves for the actions and for later phases.
 
@@ -59,7 +59,7 @@ type exchangeResult struct {
 	wasSent bool
 	// mayBeReplay is set if the reply may be a gateway's previous reply over again.
 	mayBeReplay bool
-	// sawSuspectReply is set if a further reply to the suspect read has come.
+	// sawSuspectReply is set if a frame has come that contradicts the suspect reply.
 	sawSuspectReply bool
 }
 
@@ -173,8 +173,18 @@ func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) excha
 		if now.After(giveUpAt) {
 			return eventNeverQuiet
 		}
-		readyAt = x.shared.readyAt(x.client.Gap)
+		if !x.mayReadBesideOtherMaster() {
+			readyAt = x.shared.readyAt(x.client.Gap)
+		}
 	}
+}
+
+// mayReadBesideOtherMaster reports whether the request need not wait for a pause in the traffic of
+// another master. A gateway may queue the requests of its clients, so that there never is a pause.
+// The reply to a read is confirmed in any case.
+func (x *exchange) mayReadBesideOtherMaster() bool {
+	isRead := !x.request.Function.writes()
+	return isRead && !x.client.bus.Serial() && x.shared.otherMaster.isPresent()
 }
 
 // recordAllFrames takes every frame out of the receiver, and lets it settle the pending request that
@@ -185,7 +195,7 @@ func (x *exchange) recordAllFrames() {
 		if !ok {
 			return
 		}
-		x.recordReply(frame)
+		x.recordOtherFrame(frame)
 	}
 }
 
@@ -341,11 +351,16 @@ func (x *exchange) startSlaveGap() {
 	x.shared.holdUntil(x.shared.lastActivity.Add(x.client.Gap))
 }
 
-// report passes the outcome of a finished exchange to the client's counts and epoch, and to the
-// function that [Bus.SetRecorder] has set.
+// report passes the outcome of a finished exchange to the client, to the bus, and to the function
+// that [Bus.SetRecorder] has set.
 func (x *exchange) report() {
 	x.client.stats.countError(x.err)
 	x.client.epoch = x.shared.epoch
+	x.client.sawOtherMaster = x.shared.otherMaster.isPresent()
+
+	if x.result.wasSent && !slaveReplied(x.err) {
+		x.shared.noteUnansweredTransaction()
+	}
 
 	record := x.client.bus.record
 	if record != nil && !x.isProbe && slaveReplied(x.err) {

@@ -25,10 +25,11 @@ func (x *exchange) perform(action exchangeAction) {
 		x.err = errNeverQuiet
 
 	case actionRecordFrame:
-		x.recordReply(x.frame)
+		x.recordOtherFrame(x.frame)
 	case actionAcceptAnswer:
 		x.recordMatchingReply()
 		x.acceptAnswer()
+		x.recordFramesBehindReply()
 	case actionAcceptException:
 		x.recordMatchingReply()
 		x.acceptException()
@@ -57,10 +58,39 @@ func (x *exchange) perform(action exchangeAction) {
 	}
 }
 
-// recordReply takes in a valid frame from any slave, and lets it settle the pending request that it
-// answers. Every frame passes through here, except a gateway's exception to the request in flight.
+// recordOtherFrame takes in a valid frame that is not the reply to the request in flight. It is a
+// late reply or the like, or else it shows another master.
+func (x *exchange) recordOtherFrame(frame Frame) {
+	origin := x.shared.originOf(frame)
+
+	// A frame with the transaction ID of an earlier request cannot be the true reply to the suspect.
+	namesEarlierRequest := origin.isAwaited && x.shared.repliesAreNumbered()
+	if frame.Slave == x.client.slave && !namesEarlierRequest && x.suspect.isContradictedBy(frame.PDU) {
+		x.result.sawSuspectReply = true
+	}
+
+	if origin.isUnexplained() {
+		x.recordedFrames++
+		x.noteOtherMaster(frame)
+		return
+	}
+	x.recordReply(frame)
+}
+
+// recordFramesBehindReply takes in the frames that have come together with the reply. If the reply
+// was another master's, our own is among them, and shows that before the reply is used.
+func (x *exchange) recordFramesBehindReply() {
+	// A numbered reply is known to be ours, and the next exchange takes in what follows it.
+	if !x.shared.repliesAreNumbered() {
+		x.recordAllFrames()
+	}
+}
+
+// recordReply takes in a frame that follows from our own requests, and lets it settle the pending
+// request that it answers.
 func (x *exchange) recordReply(frame Frame) {
 	x.recordedFrames++
+	x.shared.recentReplies.add(frame.PDU)
 
 	sender := x.shared.slaves[frame.Slave]
 	if sender == nil {
@@ -74,11 +104,6 @@ func (x *exchange) recordReply(frame Frame) {
 	isCurrentTransaction := x.result.wasSent && frame.Transaction == x.shared.lastTransaction
 	if x.shared.repliesAreNumbered() && !isCurrentTransaction {
 		return
-	}
-
-	// Unless this exchange confirms a read, suspectRead is noSuspect, which no reply answers.
-	if frame.Slave == x.client.slave && x.suspectRead.answeredBy(frame.PDU) {
-		x.result.sawSuspectReply = true
 	}
 	sender.outstanding.settle(frame.PDU)
 }

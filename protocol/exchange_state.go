@@ -116,7 +116,8 @@ const (
 	// actionFailNeverQuiet fails the exchange, and has the next one use a new socket.
 	actionFailNeverQuiet
 
-	// actionRecordFrame lets a frame settle the earlier request that it answers, if there is one.
+	// actionRecordFrame lets a frame settle the earlier request that it answers. If there is none, the
+	// frame shows another master.
 	actionRecordFrame
 	// actionAcceptAnswer makes the frame the result.
 	actionAcceptAnswer

@@ -1,45 +1,72 @@
 package protocol
 
-import "context"
+import (
+	"bytes"
+	"cmp"
+	"context"
+)
 
-// This file applies rules 2 to 4 of the package comment. Rule 1 is in outstanding.go.
+// This file applies rules 2 to 4 of the package comment. Rule 1 is in outstanding.go, and rule 5 in
+// other_master.go and confirm.go.
 
 // maxResyncProbes bounds the probes before one request. Each probe settles at least one pending
 // request, so if these are not enough, a later call settles the rest.
 const maxResyncProbes = 3
 
-// noSuspect is the suspect of a probe that has no reply to confirm. No request has this key.
-var noSuspect requestKey
+// suspectReply is the reply to a read, while it is not certain that it was meant for that read.
+type suspectReply struct {
+	key requestKey
+	// data is nil if the reply was an exception.
+	data []byte
+}
+
+// noSuspect is the suspect of a probe that has no reply to confirm. No reply answers its key.
+var noSuspect suspectReply
+
+// isContradictedBy reports whether pdu could be the true reply to the read, and holds other data.
+func (s suspectReply) isContradictedBy(pdu []byte) bool {
+	return s.key.answeredBy(pdu) && !bytes.Equal(s.key.payload(pdu), s.data)
+}
 
 // attemptRead reads once, in such a way that no other reply can pass for the answer. It appends the
 // data to dst.
 func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte, error) {
+	if c.mustDivide(req) {
+		return nil, errSameShape
+	}
 	if err := c.resync(ctx, req); err != nil {
 		return nil, err
 	}
 
 	// Without transaction IDs, a gateway that reorders replies could pass off the reply to an abandoned
 	// request as this one. Decide before sending, because the reply may abandon more requests.
-	needsConfirmation := !c.shared.repliesAreNumbered() && c.slave.outstanding.conflictsWithAbandoned(req)
+	mayBeReordered := !c.shared.repliesAreNumbered() && c.slave.outstanding.conflictsWithAbandoned(req)
 
-	result, err := c.exchange(ctx, req)
-	if err != nil {
-		return nil, err
+	result, readErr := c.exchange(ctx, req)
+	if readErr == nil && result.mayBeReplay {
+		result, readErr = c.readAgainAfterProbe(ctx, req)
 	}
-	if result.mayBeReplay {
-		result, err = c.readAgainAfterProbe(ctx, req)
-		if err != nil {
-			return nil, err
-		}
+	if !slaveReplied(readErr) {
+		return nil, readErr
 	}
 
 	// Copy the data before any further exchange overwrites it.
-	dst = append(dst, req.requestKey().payload(result.pdu)...)
+	reply := suspectReply{key: req.requestKey()}
+	if readErr == nil {
+		start := len(dst)
+		dst = append(dst, reply.key.payload(result.pdu)...)
+		reply.data = dst[start:]
+	}
 
-	if needsConfirmation {
-		if err := c.confirmReply(ctx, req); err != nil {
-			return nil, err
-		}
+	var doubt error
+	switch {
+	case c.doubtAbout(req) != doubtNone:
+		doubt = c.confirmAgainstOtherMaster(ctx, req, reply)
+	case mayBeReordered && readErr == nil:
+		doubt = c.confirmReply(ctx, req, reply)
+	}
+	if err := cmp.Or(doubt, readErr); err != nil {
+		return nil, err
 	}
 	return dst, nil
 }
@@ -55,7 +82,7 @@ func (c *call) resync(ctx context.Context, req Request) error {
 			return errAmbiguous
 		}
 
-		probe := c.known.chooseProbe(req, toSettle)
+		probe := c.chooseProbe(req, toSettle)
 		if err := c.sendProbe(ctx, probe, noSuspect); err != nil {
 			return err
 		}
@@ -79,27 +106,38 @@ func (c *call) readAgainAfterProbe(ctx context.Context, req Request) (exchangeRe
 	return result, nil
 }
 
-// confirmReply checks that the reply which req has just got was not that of an abandoned request.
-// If it was, the true reply is still on its way, and comes before the reply to a probe.
-func (c *call) confirmReply(ctx context.Context, req Request) error {
-	probe := c.known.chooseProbe(req, c.slave.outstanding.pending)
-	return c.sendProbe(ctx, probe, req.requestKey())
+// confirmReply checks that the reply which req has just got was not meant for an abandoned request,
+// or for another master. If it was, the true reply is still on its way, and comes before the reply
+// to a probe.
+func (c *call) confirmReply(ctx context.Context, req Request, reply suspectReply) error {
+	probe := c.chooseProbe(req, c.slave.outstanding.pending)
+	return c.sendProbe(ctx, probe, reply)
 }
 
 // probeAll sends one resync probe to settle all of the slave's pending requests. The probe's reply
 // cannot pass for the reply to req.
 func (c *call) probeAll(ctx context.Context, req Request) error {
-	probe := c.known.chooseProbe(req, c.slave.outstanding.pending)
+	probe := c.chooseProbe(req, c.slave.outstanding.pending)
 	return c.sendProbe(ctx, probe, noSuspect)
 }
 
+// chooseProbe returns a resync probe for req. If it can, it picks one whose reply can be told from
+// the replies to toSettle, and from those that another master gets.
+func (c *call) chooseProbe(req Request, toSettle []pendingRequest) Request {
+	avoid := c.shared.otherMaster.shapesOf(c.client.slave)
+	for _, pending := range toSettle {
+		avoid = append(avoid, pending.key)
+	}
+	return c.known.chooseProbe(req, avoid)
+}
+
 // sendProbe does the exchange of a resync probe. Any reply from the slave will do, even an
-// exception. The suspect is a read whose reply is in doubt, or noSuspect. If another reply to that
-// read comes meanwhile, sendProbe returns errAmbiguous.
-func (c *call) sendProbe(ctx context.Context, probe Request, suspect requestKey) error {
+// exception. The suspect is a reply that is in doubt, or noSuspect. If a frame that contradicts it
+// comes meanwhile, sendProbe returns errAmbiguous.
+func (c *call) sendProbe(ctx context.Context, probe Request, suspect suspectReply) error {
 	x := c.newExchange(probe)
 	x.isProbe = true
-	x.suspectRead = suspect
+	x.suspect = suspect
 
 	result, err := x.run(ctx)
 	if !slaveReplied(err) {

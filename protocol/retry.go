@@ -70,8 +70,10 @@ const (
 	failureLostBehindGateway
 	// failureBusy is an exception from a slave that is only occupied.
 	failureBusy
-	// failureAmbiguous is a reply that could belong to an earlier request.
+	// failureAmbiguous is a reply that could belong to an earlier request, or to another master.
 	failureAmbiguous
+	// failureSameShape is a read that the caller has to divide, because of another master.
+	failureSameShape
 	// failureConnect means that the port or socket could not be opened.
 	failureConnect
 	// failureNoReply is a timeout, a damaged reply or a lost connection.
@@ -93,7 +95,9 @@ func classifyFailure(err error) failureKind {
 		return failureLostBehindGateway
 	case isException:
 		return failureRefused
-	case errors.Is(err, errAmbiguous):
+	case errors.Is(err, errSameShape):
+		return failureSameShape
+	case errors.Is(err, errAmbiguous), errors.Is(err, errNotConfirmed):
 		return failureAmbiguous
 	case errors.Is(err, ErrConnect):
 		return failureConnect
@@ -104,7 +108,7 @@ func classifyFailure(err error) failureKind {
 
 // isFinal reports whether a failure ends the call, however many retries are left.
 func (f failureKind) isFinal() bool {
-	return f == failureRefused || f == failureNoPath
+	return f == failureRefused || f == failureNoPath || f == failureSameShape
 }
 
 // retryBudget is what a read may still spend on further attempts.
@@ -118,7 +122,7 @@ type retryBudget struct {
 type retryAction uint8
 
 const (
-	// giveUp returns the error, which is an exception.
+	// giveUp returns the error.
 	giveUp retryAction = iota
 	// giveUpUnanswered returns the error, and counts the call as one that the slave did not answer.
 	giveUpUnanswered

@@ -76,6 +76,10 @@ type sharedBus struct {
 	overdueTransaction uint16
 	// lastReplyOnBus is the latest normal reply to a read, from any slave.
 	lastReplyOnBus replyFingerprint
+	// unansweredTransactions holds the IDs of the latest requests that the slave has not replied to.
+	unansweredTransactions []uint16
+	recentReplies          recentReplies
+	otherMaster            otherMaster
 	// slaves has an entry for each address that a client has used. Entries are never removed.
 	slaves map[byte]*slaveState
 

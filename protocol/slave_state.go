@@ -80,8 +80,8 @@ func (s *slaveKnowledge) rememberAsProbe(read Request) {
 }
 
 // chooseProbe returns a read whose reply differs in shape from the reply to req. If it can, it
-// picks one that differs from all of toSettle too, since the reply then settles them all at once.
-func (s *slaveKnowledge) chooseProbe(req Request, toSettle []pendingRequest) Request {
+// picks one that differs from all the shapes to avoid too.
+func (s *slaveKnowledge) chooseProbe(req Request, avoid []requestKey) Request {
 	candidates := make([]Request, 0, maxRememberedProbes+maxFallbackProbes)
 	candidates = append(candidates, s.probes...)
 	candidates = appendFallbackProbes(candidates, req)
@@ -90,7 +90,7 @@ func (s *slaveKnowledge) chooseProbe(req Request, toSettle []pendingRequest) Req
 	})
 
 	for _, probe := range candidates {
-		if !anyHasShape(toSettle, probe.requestKey()) {
+		if !anyHasShape(avoid, probe.requestKey()) {
 			return probe
 		}
 	}
@@ -129,11 +129,6 @@ func appendFallbackProbes(probes []Request, req Request) []Request {
 }
 
 // anyHasShape reports whether the reply to any of the requests could pass for a reply to key.
-func anyHasShape(requests []pendingRequest, key requestKey) bool {
-	for _, request := range requests {
-		if request.key.sameShape(key) {
-			return true
-		}
-	}
-	return false
+func anyHasShape(requests []requestKey, key requestKey) bool {
+	return slices.ContainsFunc(requests, key.sameShape)
 }

@@ -82,8 +82,11 @@ func TestChooseProbe(t *testing.T) {
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			slave := slaveKnowledge{probes: test.answered}
-			toSettle := pendingFrom(test.pending...).pending
-			assert.Equal(t, test.want, slave.chooseProbe(test.request, toSettle))
+			var avoid []requestKey
+			for _, pending := range test.pending {
+				avoid = append(avoid, pending.requestKey())
+			}
+			assert.Equal(t, test.want, slave.chooseProbe(test.request, avoid))
 		})
 	}
 }
