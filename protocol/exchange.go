@@ -38,7 +38,9 @@ type exchange struct {
 	// The remaining fields hold what the work of a phase leaves for the actions and for later phases.
 
 	// connWasOpen is set if the exchange found the connection open, and did not open it itself.
-	connWasOpen   bool
+	connWasOpen bool
+	// sentAt is the time just before the request was written.
+	sentAt        time.Time
 	replyDeadline time.Time
 	// frame is the frame that the latest event is about.
 	frame Frame
@@ -217,7 +219,8 @@ func (x *exchange) send() exchangeEvent {
 	}
 
 	// Count the request before writing it, because a write that fails may still have sent it.
-	x.slave.outstanding.add(pendingRequest{key: key, callID: x.callID, sentAt: time.Now(), timeout: timeout})
+	x.sentAt = time.Now()
+	x.slave.outstanding.add(pendingRequest{key: key, callID: x.callID, sentAt: x.sentAt, timeout: timeout})
 	x.result.wasSent = true
 	x.recordedFrames = 0
 	x.client.stats.Requests++

@@ -117,7 +117,13 @@ func (x *exchange) recordMatchingReply() {
 // learnFromReply notes what a frame that matches the request shows about the bus.
 func (x *exchange) learnFromReply() {
 	x.shared.noteReply()
+	x.known.misses = 0
 	x.learnEcho()
+
+	// The connection has answered since those others dialled in, so they are not its successors.
+	if x.shared.listener != nil {
+		x.shared.listener.queue.turnAway(x.sentAt)
+	}
 }
 
 // learnEcho concludes from a request that got a reply whether the bus echoes. One echo decides for
@@ -201,6 +207,9 @@ func (x *exchange) handleTimeout() error {
 		slaveWasHeard:  x.slave.wasHeard,
 		isOnlySlave:    shared.countPolledSlaves() == 1,
 		silentCalls:    x.known.silentCallsSinceLastReply(shared.link.replyCount),
+	}
+	if !facts.badChecksum {
+		x.known.misses++
 	}
 	if shouldRedial(facts) {
 		x.dropSocket()

@@ -113,3 +113,10 @@ func readError(t *testing.T, client *protocol.Client, address uint16) error {
 	_, err := client.Read(t.Context(), nil, read(address, 2))
 	return err
 }
+
+// collectWarnings returns a channel that gets the handle's warnings.
+func collectWarnings(bus *protocol.Bus) <-chan string {
+	warnings := make(chan string, 10)
+	bus.SetWarn(func(message string) { warnings <- message })
+	return warnings
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"sync"
 	"syscall"
 	"time"
@@ -16,20 +17,24 @@ import (
 // connection has broken.
 const dialInWait = 5 * time.Second
 
-// listener accepts the connections of a device that dials in. Each connection replaces the one
-// before it, because that one may be dead without any sign.
+// listener accepts the connections of a device that dials in.
+//
+// A new connection may come from that device, whose old connection is dead without any sign. It may
+// also be a check of the port, or come from a second device. So it waits in a queue. It takes the
+// place of the connection in use only if that one no longer answers, and is turned away if it does.
 type listener struct {
 	socket net.Listener
+	queue  *dialInQueue
 	warn   func(message string)
-	// accepting waits for the goroutine that runs acceptAll.
+	// accepting waits for the goroutine that accepts connections.
 	accepting sync.WaitGroup
-	// offered holds the newest connection until the bus takes it.
-	offered chan net.Conn
 
-	// newest is the connection that was accepted last, or nil. Only acceptAll's goroutine uses it.
-	newest net.Conn
-	// waitingSince is the start of the wait for a connection. It is guarded by the bus's turn.
+	// The remaining fields are guarded by the bus's turn.
+
+	// waitingSince is the start of the wait for a connection.
 	waitingSince time.Time
+	// peer is the address of the connection that was taken last. It is invalid before the first one.
+	peer netip.Addr
 }
 
 // Listen starts to accept the connections of a listen:// controller before the first request does.
@@ -65,74 +70,95 @@ func (s *sharedBus) listen(ctx context.Context, handle *Bus) error {
 	started := &listener{
 		socket:       socket,
 		warn:         func(message string) { handle.warnOnce(s, message) },
-		offered:      make(chan net.Conn, 1),
 		waitingSince: time.Now(),
 	}
+	started.queue = newDialInQueue(started.warnOfSecondDevice)
+
 	allowed := s.settings.allowed
-	started.accepting.Go(func() { started.acceptAll(allowed) })
+	started.accepting.Go(func() { allowed.Accept(socket, started.queue.add, started.warn) })
 	s.listener = started
 	return nil
 }
 
-// acceptAll offers each allowed connection to the bus, until the listener is closed.
-func (l *listener) acceptAll(allowed allow.List) {
-	allowed.Accept(l.socket, l.replaceConnection, l.warn)
-	if l.newest != nil {
-		_ = l.newest.Close() // The bus may have closed it already.
-	}
+func (l *listener) warnOfSecondDevice(conn net.Conn) {
+	l.warn(fmt.Sprintf("two devices are dialling in: a connection from %v is closed, since the one in use "+
+		"still answers. Give each device a port of its own, or one may be logged as the other", allow.Peer(conn)))
 }
 
-// replaceConnection offers conn to the bus, and closes the connection before it.
-func (l *listener) replaceConnection(conn net.Conn) {
-	previous := l.newest
-	l.newest = conn
-	if previous == nil {
-		// The channel has room for one connection, so the first offer does not block.
-		l.offered <- conn
-		return
-	}
-
-	previousPeer := allow.Peer(previous)
-	newPeer := allow.Peer(conn)
-	if newPeer != previousPeer {
-		l.warn(fmt.Sprintf("a connection from %v replaces that from %v; two devices need a port each",
-			newPeer, previousPeer))
-	}
-
-	// Withdraw the previous connection if the bus has not taken it.
-	select {
-	case <-l.offered:
-	default:
-	}
-
-	// Offer before closing, so that a request that waits on the old connection finds the new one.
-	l.offered <- conn
-	_ = previous.Close() // The bus may have closed it already.
-}
-
-// awaitConnection returns the newest connection. If there is none, it waits only while one is to be
+// awaitConnection returns the next connection. If there is none, it waits only while one is to be
 // expected, so that an absent device costs no time. That is for the timeout or for dialInWait,
 // whichever is longer, counted from when listening began or the last connection broke.
 func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (transport, error) {
-	// The deadline may have passed long ago, so it must not compete with a connection that is there.
-	if len(l.offered) == 0 {
-		deadline := l.waitingSince.Add(max(timeout, dialInWait))
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, deadline)
-		defer cancel()
-	}
+	deadline := l.waitingSince.Add(max(timeout, dialInWait))
+	ctx, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
 
-	select {
-	case conn := <-l.offered:
-		return socket{conn: conn}, nil
-	case <-ctx.Done():
-		return nil, errors.New("nothing has dialled in; " +
-			"check the device's client mode, its remote address and port, and allow_from")
+	for {
+		if conn := l.queue.take(); conn != nil {
+			l.notePeer(allow.Peer(conn))
+			return socket{conn: conn}, nil
+		}
+
+		select {
+		case <-l.queue.added:
+		case <-ctx.Done():
+			return nil, errors.New("nothing has dialled in; " +
+				"check the device's client mode, its remote address and port, and allow_from")
+		}
 	}
 }
 
-// close stops listening, and waits until the newest connection is closed too.
+// notePeer records where the connection in use comes from, and warns if that has changed.
+func (l *listener) notePeer(peer netip.Addr) {
+	if l.peer.IsValid() && peer != l.peer {
+		l.warn(fmt.Sprintf("a connection from %v replaces that from %v; two devices need a port each", peer, l.peer))
+	}
+	l.peer = peer
+}
+
+// close stops listening, and closes the connections that wait.
 func (l *listener) close() {
 	_ = l.socket.Close() // A listening socket holds no data that an error could lose.
 	l.accepting.Wait()
+	l.queue.close()
+}
+
+// A connection no longer answers once each slave on it has missed missesOfSilentSlave requests in a
+// row. One lost frame must not let a second device take over. Some slaves may be polled rarely, so
+// it is also enough that one has failed silentCallsOfDeadConnection calls while no other has replied.
+const (
+	missesOfSilentSlave         = 2
+	silentCallsOfDeadConnection = 3
+)
+
+// yieldToWaitingConnection drops the connection of a device that dials in, if it no longer answers
+// and another connection waits. It reports whether it has done so.
+func (c *call) yieldToWaitingConnection() bool {
+	shared := c.shared
+	if shared.listener == nil || c.client.isProxy || shared.listener.queue.isEmpty() {
+		return false
+	}
+	if shared.conn == nil || shared.isWarmingUp() {
+		return false
+	}
+
+	silentCalls := c.known.silentCallsSinceLastReply(shared.link.replyCount)
+	if !shared.areAllSlavesSilent() && silentCalls < silentCallsOfDeadConnection {
+		return false
+	}
+
+	shared.dropConnection()
+	shared.peerMayHaveRestarted = true
+	return true
+}
+
+// areAllSlavesSilent reports whether each slave that we poll has missed its latest requests. A gateway
+// may have dead meters behind it, so any slave that answers speaks for the connection.
+func (s *sharedBus) areAllSlavesSilent() bool {
+	for _, slave := range s.slaves {
+		if slave.isPolled && slave.own.misses < missesOfSilentSlave {
+			return false
+		}
+	}
+	return true
 }

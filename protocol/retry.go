@@ -15,7 +15,7 @@ const retryPause = 50 * time.Millisecond
 // readWithRetries attempts a read until it succeeds or decideRetry gives up. It appends the data to
 // dst.
 func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, retries int) ([]byte, error) {
-	budget := retryBudget{retries: retries, canResync: true}
+	budget := retryBudget{retries: retries, canResync: true, canReconnect: true}
 	for {
 		data, err := c.attemptRead(ctx, dst, req)
 		if err == nil {
@@ -23,6 +23,12 @@ func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, ret
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
+		}
+
+		// The failure was that of a dead connection, so the one that replaces it gets an attempt too.
+		if c.yieldToWaitingConnection() && budget.canReconnect {
+			budget.canReconnect = false
+			continue
 		}
 
 		var action retryAction
@@ -116,6 +122,8 @@ type retryBudget struct {
 	retries int
 	// canResync is true until the read has had its one free attempt after an ambiguous reply.
 	canResync bool
+	// canReconnect is true until the read has had its one free attempt on a connection that has dialled in.
+	canReconnect bool
 }
 
 // retryAction is what to do after a failed attempt.

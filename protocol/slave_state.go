@@ -33,6 +33,8 @@ type slaveKnowledge struct {
 	// lastReplies holds the last believed reply to each read. See checkForReplay.
 	lastReplies []replyFingerprint
 
+	// misses counts the latest requests that have all timed out.
+	misses int
 	// silentCalls counts the slave's unanswered calls during which the bus's replyCount stood still
 	// at silentAtReplyCount.
 	silentCalls        int

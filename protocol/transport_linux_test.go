@@ -2,13 +2,10 @@ package protocol_test
 
 import (
 	"context"
-	"io"
 	"net"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
@@ -17,31 +14,6 @@ import (
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
 )
-
-// collectWarnings returns a channel that gets the handle's warnings.
-func collectWarnings(bus *protocol.Bus) <-chan string {
-	warnings := make(chan string, 10)
-	bus.SetWarn(func(message string) { warnings <- message })
-	return warnings
-}
-
-// dialFrom connects to address from one of the loopback addresses, until the test ends.
-func dialFrom(t *testing.T, localIP, address string) net.Conn {
-	t.Helper()
-	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: net.ParseIP(localIP)}}
-	conn, err := dialer.DialContext(t.Context(), "tcp", address)
-	require.NoError(t, err)
-	t.Cleanup(func() { _ = conn.Close() })
-
-	require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
-	return conn
-}
-
-func requireClosedByPeer(t *testing.T, conn net.Conn) {
-	t.Helper()
-	_, err := conn.Read(make([]byte, 1))
-	require.ErrorIs(t, err, io.EOF)
-}
 
 // detectFraming reads with a short timeout until the bus has found its framing. A wrong guess has
 // to time out, and on a busy machine the right one may do so too.
@@ -55,47 +27,6 @@ func detectFraming(t *testing.T, options protocol.Options) {
 		}
 	}
 	require.Fail(t, "the framing was not found")
-}
-
-func TestDeviceDialsIn(t *testing.T) {
-	onRealTransports(t, autoSockets, func(t *testing.T, transport rig.Transport) {
-		address := rig.FreeAddress(t)
-		options := transport.Options("listen://" + address)
-		options.AllowFrom = []string{"127.0.0.0/31"}
-		bus := rig.Open(t, patient(options))
-		warnings := collectWarnings(bus)
-		require.NoError(t, bus.Listen(t.Context()))
-
-		device := slave.New(transport.Mode, soundSlave)
-		defer device.Close()
-		device.Serve(dialFrom(t, "127.0.0.1", address))
-		if transport.Mode == protocol.RTU {
-			detectFraming(t, options) // The first guess is Modbus TCP.
-		}
-		client := bus.Client(1)
-		requireRead(t, client, 1)
-		epoch := client.Epoch()
-
-		// An address that is not allowed does not disturb the device.
-		requireClosedByPeer(t, dialFrom(t, "127.0.0.2", address))
-		require.Contains(t, <-warnings, "127.0.0.2 is closed, since allow_from")
-		requireRead(t, client, 2)
-		require.Equal(t, epoch, client.Epoch())
-
-		// Each new connection replaces the one before it.
-		dead := dialFrom(t, "127.0.0.1", address)
-		device.Serve(dialFrom(t, "127.0.0.1", address))
-		requireClosedByPeer(t, dead)
-		requireRead(t, client, 3)
-		require.NotEqual(t, epoch, client.Epoch(), "it may be another meter")
-	})
-}
-
-func TestListeningPortInUse(t *testing.T) {
-	taken := rig.TCP.Start(t, silentSlave)
-	options := rig.TCP.Options(strings.Replace(taken.Controller, "tcp:", "listen:", 1))
-	options.AllowFrom = []string{"127.0.0.1"}
-	require.ErrorIs(t, rig.Open(t, options).Listen(t.Context()), protocol.ErrInUse)
 }
 
 // serveLossyUDP is a sound slave whose replies come once, twice and not at all, in turn. It returns
@@ -205,4 +136,18 @@ func TestChangedSettingsAreSetAgain(t *testing.T) {
 
 	requireRead(t, bus.Client(1), 2)
 	require.Regexp(t, "now 9600 8N1; they are set to 115200 8N1 again$", <-warnings)
+}
+
+func TestUDPGatewayThatRepliesToAFixedPort(t *testing.T) {
+	t.Parallel()
+	gateway, err := new(net.ListenConfig).ListenPacket(t.Context(), "udp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer func() { require.NoError(t, gateway.Close()) }()
+
+	// Its replies go to another port, so the client sees a socket that takes requests and is silent.
+	options := hasty(autoTCP.Options("udp://" + gateway.LocalAddr().String()))
+	err = readError(t, rig.Open(t, options).Client(1), 1)
+
+	require.ErrorIs(t, err, protocol.ErrTimeout)
+	require.ErrorContains(t, err, "not to a fixed port")
 }

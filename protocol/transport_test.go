@@ -276,3 +276,21 @@ func TestAdapterAbsentThenReplugged(t *testing.T) {
 		adapter.Close()
 	}
 }
+
+func TestExceptionWithABadChecksumIsNamed(t *testing.T) {
+	t.Parallel()
+	transports := []rig.Transport{rig.RTU, rig.ASCII, rig.RTUOverTCP}
+	onRealTransports(t, transports, func(t *testing.T, transport rig.Transport) {
+		options := transport.Serve(t, func(_ context.Context, r *slave.Request) {
+			frame := exceptionReply(r, protocol.IllegalAddress)
+			checksumEnd := len(bytes.TrimSuffix(frame, []byte("\r\n")))
+			frame[checksumEnd-1] ^= 1
+			r.Send(frame)
+		})
+
+		err := readError(t, rig.Open(t, patient(options)).Client(1), 1)
+
+		require.ErrorContains(t, err, "bad checksum in a reply that reads as exception 02")
+		require.NotContains(t, err.Error(), "baud")
+	})
+}
