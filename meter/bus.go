@@ -26,6 +26,9 @@ type meterBus interface {
 	// epoch returns a number that changes when a read finds that the connection has broken.
 	epoch() uint64
 
+	// sawOtherMaster reports whether another master was on the bus at the latest read.
+	sawOtherMaster() bool
+
 	// timing describes the serial line and the framing.
 	timing() protocol.Timing
 }
@@ -34,6 +37,9 @@ type meterBus interface {
 type readPolicy struct {
 	quietTime time.Duration // How long the bus stays silent around the request.
 	retries   int           // How often the request is repeated if it fails.
+
+	// isDivisible is set if the reader can read the same values in parts. See [protocol.Client].
+	isDivisible bool
 }
 
 // noRetries is the number of retries of a request that is sent only once.
@@ -54,6 +60,7 @@ func (b *protocolBus) read(
 ) ([]byte, error) {
 	b.client.Gap = policy.quietTime
 	b.client.Retries = policy.retries
+	b.client.Divisible = policy.isDivisible
 	return b.client.Read(ctx, dst, request)
 }
 
@@ -89,6 +96,10 @@ func (b *protocolBus) stats() protocol.Stats {
 
 func (b *protocolBus) epoch() uint64 {
 	return b.client.Epoch()
+}
+
+func (b *protocolBus) sawOtherMaster() bool {
+	return b.client.SawOtherMaster()
 }
 
 func (b *protocolBus) timing() protocol.Timing {

@@ -17,12 +17,17 @@ const (
 type rawValue struct {
 	integer protocol.Integer
 
-	// isValid is false if the slot was not read, or if the meter marks the value as absent.
+	// isValid is false if the slot was not read, if the meter marks the value as absent, or if the
+	// value is a surprise that has not been confirmed.
 	isValid bool
+}
 
-	// olderSlot is set if the meter refused the plan's slot, and the integer was read from where
-	// older firmware keeps it. olderSlot then says how the integer is scaled.
-	olderSlot *slot
+// count returns the integer as a number that counters can be compared by.
+func (v *rawValue) count() float64 {
+	if v.integer.Negative {
+		return -float64(v.integer.Magnitude)
+	}
+	return float64(v.integer.Magnitude)
 }
 
 // decodeRow returns the integer of a row from data that starts at the row's address. If the row has
@@ -45,19 +50,12 @@ func (p *poll) decode(dst []Value) ([]Value, plausibilitySample) {
 		if !raw.isValid || slot.isVoidWord() || p.isVoided(slot) {
 			continue
 		}
-		if raw.olderSlot != nil {
-			slot = raw.olderSlot
-		}
 
 		value, ok := p.reader.valueOf(slot, raw.integer)
 		if !ok {
 			continue
 		}
 		sample.set(slot.samplePlace, value.Number)
-
-		if slot.isTotal && !p.reader.acceptTotal(value, p.now) {
-			continue
-		}
 		dst = append(dst, value)
 	}
 	return dst, sample

@@ -30,6 +30,10 @@ var (
 // in the same way.
 var errMeterChanged = errors.New("the meter's identity or scale keeps changing; do two devices share the address?")
 
+// errOtherMasterAppeared means that some reads of a poll were made before it was known that they had
+// to be confirmed. The poll is then repeated.
+var errOtherMasterAppeared = fmt.Errorf("%w, so the replies of this poll are in doubt", protocol.ErrOtherMaster)
+
 // MismatchError means that the meter reports a known model other than the configured one.
 type MismatchError struct {
 	Configured *Model
@@ -64,4 +68,17 @@ func isRefusal(err error) bool {
 // data or with a refusal. Both show that it is there.
 func meterAnswered(err error) bool {
 	return err == nil || isRefusal(err)
+}
+
+// costsOnlyValues reports whether a poll can go on after a read that ended in err, without the values
+// of that read. It can if the meter is known to be there.
+func costsOnlyValues(err error) bool {
+	return isRefusal(err) || errors.Is(err, protocol.ErrOtherMaster)
+}
+
+// isDenial reports whether err says that the meter lacks what was asked for. Any other refusal, such
+// as exception 04, reports a failure of the meter or of its gateway.
+func isDenial(err error) bool {
+	code := Refusal(err)
+	return code == protocol.IllegalFunction || code == protocol.IllegalAddress || code == protocol.IllegalValue
 }

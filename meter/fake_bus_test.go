@@ -99,6 +99,10 @@ func (b *FakeBus) epoch() uint64 {
 	return b.Epoch
 }
 
+func (b *FakeBus) sawOtherMaster() bool {
+	return false
+}
+
 // timing describes a gateway to a line of 115200 baud, with ten bits in a character.
 func (b *FakeBus) timing() protocol.Timing {
 	return protocol.Timing{Mode: protocol.TCP, Character: 10 * time.Second / 115200}

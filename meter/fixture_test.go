@@ -109,6 +109,14 @@ func (f *fixture) refuseReads(code protocol.Exception, match func(registers prot
 	})
 }
 
+// ignoreReads makes the meter stay silent on each read that matches.
+func (f *fixture) ignoreReads(match func(registers protocol.Span) bool) {
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		address, count, isRead := sim.ReadOf(pdu)
+		return nil, isRead && match(protocol.Span{Address: address, Count: count})
+	})
+}
+
 // answerFunction makes the meter give a fixed reply to one function. A nil reply is silence.
 func (f *fixture) answerFunction(function protocol.Function, reply []byte) {
 	f.socket.Override(func(pdu []byte) ([]byte, bool) {

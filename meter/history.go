@@ -2,27 +2,32 @@ package meter
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
+// Readings are stale once the voltages and the frequency have stayed the same to the last digit for
+// at least staleTime and at least stalePolls polls. No live supply is that steady.
 const (
-	// bootTime is how long a meter may take to start up, during which its totals may read zero.
-	bootTime = 5 * time.Minute
-
-	// Readings are stale once the voltages and the frequency have stayed the same to the last digit
-	// for at least staleTime and at least stalePolls polls. No live supply is that steady.
 	staleTime  = 5 * time.Minute
 	stalePolls = 10
 )
 
-// history is what a reader remembers of the values of one meter. It outlasts an outage, and is
-// dropped only when the meter turns out to be another one.
+// history is what a reader remembers of one meter's replies. It outlasts an outage, and is dropped
+// only when the meter turns out to be another one.
 type history struct {
-	// lastSample is the plausibility sample of the last poll that succeeded.
-	lastSample plausibilitySample
+	// workingReads holds reads that the meter has given. None of them covers a later one.
+	workingReads []registerRead
 
-	// totals holds each total that has been above zero.
-	totals []totalHistory
+	// counters holds each counter that has been logged.
+	counters []namedCounter
+
+	// blocks has an entry for each block of blocksPlan, which is the plan of the latest poll.
+	blocks     []blockState
+	blocksPlan *plan
+
+	// powerRatio is that of the last poll that succeeded. See plausibilitySample.powerRatio.
+	powerRatio float64
 
 	// supply has been read unchanged in supplyPolls polls, the first of which was at supplySince.
 	supply      supply
@@ -32,64 +37,63 @@ type history struct {
 	// isStale is set while supply has been unchanged for too long.
 	isStale bool
 
-	// faultFlags is the meter's last reply to function 07. It is read again at faultFlagsDue.
-	faultFlags    byte
-	faultFlagsDue time.Time
+	faultFlags faultFlagsHistory
 }
 
-// totalHistory is what is remembered of one total, which is a counter that nobody resets.
-type totalHistory struct {
+// namedCounter is the state of the counter in one field.
+type namedCounter struct {
 	field string
-
-	// zeroSince is the time at which the total dropped to zero. It is unset unless the total is zero.
-	zeroSince time.Time
+	state counterState
 }
 
-// findTotal returns the history of the total in the given field, or nil if it has none.
-func (h *history) findTotal(field string) *totalHistory {
-	for i := range h.totals {
-		if h.totals[i].field == field {
-			return &h.totals[i]
+// findCounter returns the state of the counter in the given field, or nil if it has not been logged.
+func (h *history) findCounter(field string) *counterState {
+	for i := range h.counters {
+		if h.counters[i].field == field {
+			return &h.counters[i].state
 		}
 	}
 	return nil
 }
 
-// acceptTotal adds the value of a total to the history, and reports whether it may be logged. A
-// meter that starts up may give zero for its totals, so a drop to zero is left out for bootTime.
-func (r *Reader) acceptTotal(value Value, now time.Time) bool {
-	total := r.history.findTotal(value.Field)
-	if total == nil {
-		// The total has never been above zero, so it cannot have dropped.
-		if value.Number > 0 {
-			r.history.totals = append(r.history.totals, totalHistory{field: value.Field})
-		}
-		return true
-	}
+// addCounter records the first reading of a counter.
+func (h *history) addCounter(field string, count float64) {
+	h.counters = append(h.counters, namedCounter{field: field, state: counterState{count: count}})
+}
 
-	if value.Number != 0 {
-		total.zeroSince = time.Time{}
-		return true
+// followPlan starts the states of the blocks afresh if they are those of another plan.
+func (h *history) followPlan(current *plan) {
+	if h.blocksPlan != current {
+		h.blocksPlan = current
+		h.blocks = make([]blockState, len(current.blocks))
 	}
+}
 
-	if total.zeroSince.IsZero() {
-		total.zeroSince = now
-		r.warnings.addOnce("zero", fmt.Sprintf(
-			"%s has dropped to 0, as on a meter that starts up; such a zero is left out for up to %v",
-			value.Field, bootTime))
+// hasWorked reports whether the meter has given all registers of a read, in one reply.
+func (h *history) hasWorked(read registerRead) bool {
+	return slices.ContainsFunc(h.workingReads, func(working registerRead) bool { return working.covers(read) })
+}
+
+// addWorkingRead records that the meter has given a read.
+func (h *history) addWorkingRead(read registerRead) {
+	if !h.hasWorked(read) {
+		h.workingReads = append(h.workingReads, read)
 	}
-	return now.Sub(total.zeroSince) >= bootTime
+}
+
+// forgetWorkingRead makes a read count as one that the meter has never given.
+func (h *history) forgetWorkingRead(read registerRead) {
+	h.workingReads = slices.DeleteFunc(h.workingReads, func(working registerRead) bool { return working.covers(read) })
+}
+
+// isSupplyJump reports whether the sample has a supply that is far from the one that was read last.
+func (h *history) isSupplyJump(sample *plausibilitySample) bool {
+	return sample.hasVoltage && h.supplyPolls > 0 && sample.supply.jumpedFrom(&h.supply)
 }
 
 // rememberSample adds the sample of a poll that has succeeded to the history.
-func (r *Reader) rememberSample(sample plausibilitySample, now time.Time) {
-	// The energy may be read less often than the other values. It is 0 in a poll that has not read
-	// it, and the history then keeps the energy that was read last.
-	if sample.energy == 0 {
-		sample.energy = r.history.lastSample.energy
-	}
-	r.history.lastSample = sample
-
+func (r *Reader) rememberSample(sample *plausibilitySample, now time.Time) {
+	r.history.powerRatio = sample.powerRatio()
 	if sample.hasVoltage {
 		r.checkStaleness(sample.supply, now)
 	}

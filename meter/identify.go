@@ -33,6 +33,8 @@ type identityRecord struct {
 
 	// shifts is the scale that the meter's scale registers gave last.
 	shifts Shifts
+	// scaleFailure is the error of the last read of those registers, while nothing has been learned from it.
+	scaleFailure error
 
 	// These fields describe the last time that the meter was identified.
 	askedAt         time.Time
@@ -99,13 +101,14 @@ func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bo
 	if isOtherMeter {
 		r.resetPlanning()
 		r.history = history{}
+		r.identity.scaleFailure = nil
 	}
 
 	r.identity.model = model
 	r.identity.askedAt = now
 	r.identity.pollsSinceAsked = 0
 	r.identity.interruptions = r.countInterruptions()
-	r.updateQuietTime()
+	r.updateQuietTime(now)
 
 	if err := r.ensurePlan(); err != nil {
 		return false, err
@@ -234,13 +237,13 @@ func classifyFailure(err error, isCancelled bool) identityEvent {
 		return replyAborted
 	}
 
-	switch Refusal(err) {
-	case noRefusal:
-		return replyNone
-	case protocol.IllegalFunction, protocol.IllegalAddress, protocol.IllegalValue:
+	switch {
+	case isDenial(err):
 		return replyUnsupported
-	default:
+	case isRefusal(err):
 		return replyDeviceError
+	default:
+		return replyNone
 	}
 }
 
@@ -277,7 +280,7 @@ func (r *Reader) identityError(action identityAction, answer identityAnswer) err
 			"some gateways do not pass it, so set model to the name on the meter's label", ErrUnknownModel)
 
 	case actionFailNoIdentity:
-		if isRefusal(answer.err) {
+		if isDenial(answer.err) {
 			return fmt.Errorf("%w: the meter gives no identity (%w); %s", ErrUnknownModel, Refusal(answer.err), hint)
 		}
 		return answer.err
@@ -290,18 +293,21 @@ func (r *Reader) identityError(action identityAction, answer identityAnswer) err
 // testRead returns a short read that shows whether the meter is there. It reads the first row of
 // the configured model or, if there is none, that of the vendor's first model.
 func (r *Reader) testRead() protocol.Request {
-	// Every vendor has a model, and every model but Generic has a row. For Generic, newReader has
-	// made sure that there is a custom row.
-	var row *Row
-	switch r.options.Model {
-	case nil:
-		row = &r.vendor.Models[0].Rows[0]
-	case Generic:
-		row = &r.options.Custom[0]
-	default:
-		row = &r.options.Model.Rows[0]
+	model := r.options.Model
+	if model == nil {
+		model = r.vendor.Models[0] // Every vendor has a model.
 	}
+	row := r.firstRow(model)
 	return r.vendor.readRequest(row.Function, row.registers())
+}
+
+// firstRow returns the first row of a model. Generic has none, and gives the user's first one, which
+// newReader has made sure of.
+func (r *Reader) firstRow(model *Model) *Row {
+	if model == Generic {
+		return &r.options.Custom[0]
+	}
+	return &model.Rows[0]
 }
 
 // pingDeadMeter sends a single request, without retries, to a meter that counts as dead. It returns

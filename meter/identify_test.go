@@ -279,3 +279,43 @@ func (f *fixture) failPolls(count int) {
 		require.ErrorIs(f.t, err, protocol.ErrTimeout)
 	}
 }
+
+func TestDeviceFailureIsNotReportedAsAnUnknownModel(t *testing.T) {
+	for _, model := range []*meter.Model{nil, modelNamed(t, "DMED330")} {
+		for _, wasRead := range []bool{false, true} {
+			f := newFixture(t, "DMED330", meter.Options{Model: model})
+			if wasRead {
+				f.poll()
+			}
+			f.socket.Override(func(pdu []byte) ([]byte, bool) {
+				return sim.Refusal(pdu, protocol.DeviceFailure), true
+			})
+
+			for range 2 {
+				_, err := f.read()
+				require.ErrorContains(t, err, "the device or its gateway reports a failure")
+				require.NotErrorIs(t, err, meter.ErrUnknownModel)
+				require.NotErrorIs(t, err, meter.ErrNoValues)
+			}
+		}
+	}
+}
+
+func TestIdentityThatIsRefusedAtStartUpIsAskedForAgain(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{Model: modelNamed(t, "DMED330")})
+	f.poll()
+	f.socket.Plug(nil)
+	_, err := f.read()
+	require.Error(t, err)
+
+	// Another model takes its place, and refuses its very first request.
+	f.socket.Plug(rig.Meter(t, 1, "DMED320"))
+	requests := 0
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		requests++
+		return sim.Refusal(pdu, protocol.IllegalFunction), requests == 1
+	})
+	_, err = f.read()
+
+	require.ErrorContains(t, err, "the meter reports DMED320")
+}

@@ -111,7 +111,7 @@ const (
 	// These actions end the identification with an error.
 
 	actionFailWithRequestError // Pass on the error of the identity request.
-	actionFailNoIdentity       // Pass on that error, but report a refusal as an unknown model.
+	actionFailNoIdentity       // Pass on that error, but report exception 01, 02 or 03 as an unknown model.
 	actionFailUnknownModel     // Report an identity that names no model.
 	actionFailMismatch         // Report that the configured model is wrong.
 	actionFailBlocked          // Report that function 17 does not get through.

@@ -1,64 +1,164 @@
 package meter
 
 import (
+	"context"
 	"slices"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
 )
 
-// learnedLifetime is how long learned limits are kept. They expire because a meter may refuse a
-// register for a while only, as when it starts up.
-const learnedLifetime = time.Hour
+// registerRead is a read of registers, by the address that the manual prints.
+type registerRead struct {
+	function  protocol.Function
+	registers protocol.Span
+}
 
-// learnedLimits holds what the refusals of one meter have shown. The planner keeps to these limits
-// as well as to those of the model.
-type learnedLimits struct {
-	// illegalRegisters holds the registers of each value that the meter refuses.
+// covers reports whether the read includes all registers of another one.
+func (r registerRead) covers(other registerRead) bool {
+	return r.function == other.function &&
+		r.registers.Address <= other.registers.Address &&
+		r.registers.End() >= other.registers.End()
+}
+
+// failedRead is a read that the meter does not give, with what narrowing has found out about it. It
+// has been confirmed: the read has failed, another has succeeded, and the read has failed again.
+type failedRead struct {
+	read registerRead
+
+	// wasUnanswered is set if the meter stays silent on the read, and does not refuse it.
+	wasUnanswered bool
+
+	// hasWorked is set if the meter has given these registers before. They cannot be missing from its
+	// firmware then, so nothing is read or assumed in their place.
+	hasWorked bool
+
+	// illegalRegisters holds the registers of each value in the read that the meter does not give.
 	illegalRegisters []protocol.Span
 
 	// boundaries holds addresses at which a new block must begin.
 	boundaries []uint16
 
-	// since is the time of the last poll that added an illegal register or a boundary.
-	since time.Time
+	recheck recheck
+}
 
-	// scale says whether the meter has its model's scale registers. It has no effect on the plan.
-	scale scaleSupport
+// A failedRead is forgotten after its lifetime, so that the read is narrowed down afresh. Parts of
+// it may work again although the whole does not. Silence makes narrowing slow, so it is done rarely.
+const (
+	refusedReadLifetime    = time.Hour
+	unansweredReadLifetime = 24 * time.Hour
+)
+
+// hasExpired reports whether the lifetime of the failed read has ended.
+func (f *failedRead) hasExpired(now time.Time) bool {
+	age := now.Sub(f.recheck.since)
+	if f.wasUnanswered {
+		return age >= unansweredReadLifetime
+	}
+	return age >= refusedReadLifetime
+}
+
+// recordFailure sets the time at which the read is tried again.
+func (f *failedRead) recordFailure(now time.Time) {
+	if f.hasWorked {
+		f.recheck.recordFailure(now, paceOfPassingFailure)
+	} else {
+		f.recheck.recordFailure(now, paceOfLastingFailure)
+	}
+}
+
+// addIllegalRow records that the meter does not give a row, so that no block reads it or spans it.
+func (f *failedRead) addIllegalRow(row *Row) {
+	f.illegalRegisters = append(f.illegalRegisters, row.registers())
+	f.addBoundary(row.Address)
+}
+
+// addBoundary records that no block may reach the address from a lower one.
+func (f *failedRead) addBoundary(address uint16) {
+	f.boundaries = append(f.boundaries, address)
+}
+
+// limitsPlan reports whether a plan has to keep to anything that was found out about the read.
+func (f *failedRead) limitsPlan() bool {
+	return len(f.boundaries) > 0 // Each illegal row has a boundary.
+}
+
+// learnedLimits holds the reads that one meter does not give. The planner keeps to these limits as
+// well as to those of the model.
+type learnedLimits struct {
+	failedReads []*failedRead
+}
+
+// add stores a failed read that has just been confirmed.
+func (l *learnedLimits) add(failed *failedRead, now time.Time) {
+	failed.recordFailure(now)
+	l.failedReads = append(l.failedReads, failed)
+}
+
+// find returns what is known about the failure of a read, or nil.
+func (l *learnedLimits) find(read registerRead) *failedRead {
+	for _, failed := range l.failedReads {
+		if failed.read == read {
+			return failed
+		}
+	}
+	return nil
 }
 
 // isEmpty reports whether nothing has been learned that changes a plan.
 func (l *learnedLimits) isEmpty() bool {
-	return len(l.illegalRegisters) == 0 && len(l.boundaries) == 0
+	return !slices.ContainsFunc(l.failedReads, (*failedRead).limitsPlan)
 }
 
-// hasExpired reports whether it is time to try again what the meter has refused.
-func (l *learnedLimits) hasExpired(now time.Time) bool {
-	return !l.isEmpty() && now.Sub(l.since) >= learnedLifetime
-}
-
-// addIllegalRow records that the meter refuses a row, so that no block reads it or spans it.
-func (l *learnedLimits) addIllegalRow(row *Row) {
-	l.illegalRegisters = append(l.illegalRegisters, row.registers())
-	l.addBoundary(row.Address)
-}
-
-// isIllegal reports whether the meter is known to refuse a row.
+// isIllegal reports whether the meter is known not to give a row.
 func (l *learnedLimits) isIllegal(row *Row) bool {
-	return slices.Contains(l.illegalRegisters, row.registers())
-}
-
-// addBoundary records that no block may reach the address from a lower one.
-func (l *learnedLimits) addBoundary(address uint16) {
-	l.boundaries = append(l.boundaries, address)
-}
-
-// separates reports whether a boundary keeps two addresses from being read in one block.
-func (l *learnedLimits) separates(lower, upper uint16) bool {
-	for _, boundary := range l.boundaries {
-		if lower < boundary && boundary <= upper {
+	for _, failed := range l.failedReads {
+		if slices.Contains(failed.illegalRegisters, row.registers()) {
 			return true
 		}
 	}
 	return false
+}
+
+// separates reports whether a boundary keeps two addresses from being read in one block.
+func (l *learnedLimits) separates(lower, upper uint16) bool {
+	for _, failed := range l.failedReads {
+		for _, boundary := range failed.boundaries {
+			if lower < boundary && boundary <= upper {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// recheckFailedReads tries again those failed reads that are due. It forgets each one that the meter
+// now gives, and each one that has expired. The plan is then made anew.
+func (r *Reader) recheckFailedReads(ctx context.Context, now time.Time) {
+	var kept []*failedRead
+	hasWaited := false
+
+	for _, failed := range r.learned.failedReads {
+		if failed.hasExpired(now) {
+			// After so long, the meter may be another one with older firmware.
+			r.history.forgetWorkingRead(failed.read)
+			continue
+		}
+
+		// An unanswered read costs a timeout, so the others wait for the next poll then.
+		if failed.recheck.isDue(now) && !hasWaited {
+			_, err := r.readRegisters(ctx, failed.read, r.policy(noRetries))
+			if err == nil {
+				continue
+			}
+			failed.recordFailure(now)
+			hasWaited = isUnanswered(err)
+		}
+		kept = append(kept, failed)
+	}
+
+	if len(kept) < len(r.learned.failedReads) {
+		r.learned.failedReads = kept
+		r.dropPlan()
+	}
 }

@@ -189,6 +189,11 @@ func (r *Row) registers() protocol.Span {
 	return protocol.Span{Address: r.Address, Count: count}
 }
 
+// read returns the read that gets only this row.
+func (r *Row) read() registerRead {
+	return registerRead{function: r.Function, registers: r.registers()}
+}
+
 // factor returns the number that multiplies the raw integer.
 func (r *Row) factor() int64 {
 	if r.Factor == 0 {
@@ -229,6 +234,11 @@ type Scaling struct {
 // registers returns the scale registers.
 func (s *Scaling) registers() protocol.Span {
 	return protocol.Span{Address: s.Address, Count: s.Count}
+}
+
+// read returns the read that gets the scale registers.
+func (s *Scaling) read() registerRead {
+	return registerRead{function: s.Function, registers: s.registers()}
 }
 
 // Shifts is the scale that a meter's scale registers give.

@@ -2,55 +2,97 @@ package meter
 
 import (
 	"context"
-	"fmt"
-	"strings"
+	"errors"
 
 	"github.com/wattline/wattline/protocol"
 )
 
-// A meter refuses a whole block if it lacks one register of it, or if the block is too long.
-// Narrowing finds out which: it halves the block until the parts are answered or cannot be halved.
+// A meter does not give a block if it lacks one register of it, or if the block is too long. It then
+// refuses the read, or stays silent. Narrowing finds the cause: it halves the block until the parts
+// are answered or cannot be halved. What it finds is only suspected until confirm.go has checked it.
 
-// refusalReport is what one poll has found by narrowing.
-type refusalReport struct {
-	// hasLearned is set if the poll has narrowed a block, so that the plan is out of date.
-	hasLearned bool
+// failedBlock is a block that the meter has not given in this poll.
+type failedBlock struct {
+	slots slotRange
+	// err is the error of the read of the whole block.
+	err error
 
-	// refusesLongReads is set if the meter has refused a block, but has given every value in it.
-	refusesLongReads bool
-
-	// lostFields holds the fields that the meter refuses at every address that they may have.
-	lostFields []string
+	// suspects holds the parts of the block of which no value could be read.
+	suspects []slotRange
+	// boundaries holds addresses at which a new block would have to begin.
+	boundaries []uint16
+	// isTooLong is set if the meter has given both halves of a read, but not the whole.
+	isTooLong bool
+	// isDismissed is set if nothing is to be learned. Either the block has been read after all, or it
+	// has failed in a way that shorter reads cannot mend.
+	isDismissed bool
 }
 
 // canNarrow reports whether a read that ended in err might be answered if it were shorter.
 func canNarrow(err error) bool {
 	code := Refusal(err)
-	return code == protocol.IllegalAddress || code == protocol.IllegalValue
+	return code == protocol.IllegalAddress || code == protocol.IllegalValue || isUnanswered(err)
 }
 
-// narrow fetches what it can of slots that the meter has refused as one read. It adds the cause of
-// the refusal to the reader's learned limits.
-func (p *poll) narrow(ctx context.Context, slots slotRange) error {
-	p.refusals.hasLearned = true
-	if slots.len() == 1 {
-		return p.replaceIllegalSlot(ctx, slots.first)
-	}
+// isUnanswered reports whether a read has got no usable reply from the meter, on a link that works.
+func isUnanswered(err error) bool {
+	return errors.Is(err, protocol.ErrTimeout) ||
+		errors.Is(err, protocol.ErrChecksum) ||
+		errors.Is(err, protocol.GatewayNoReply)
+}
 
-	learned := &p.reader.learned
-	illegalBefore := len(learned.illegalRegisters)
+// narrowBlock fetches what it can of a failed block, and notes in it what the cause seems to be.
+func (p *poll) narrowBlock(ctx context.Context, block *failedBlock) error {
+	err := p.narrow(ctx, block, block.slots)
+	return p.dismissIfLeftOut(block, err)
+}
+
+// dismissIfLeftOut takes the error of a step in the work on a failed block. If the poll can go on
+// without the block, it dismisses the block and returns nil. Otherwise it returns the error.
+func (p *poll) dismissIfLeftOut(block *failedBlock, err error) error {
+	if costsOnlyValues(err) {
+		block.isDismissed = true
+		p.leaveOut(block.slots, err)
+		return nil
+	}
+	return err
+}
+
+// narrow fetches what it can of a part of a block, whose read has failed.
+func (p *poll) narrow(ctx context.Context, block *failedBlock, slots slotRange) error {
+	if slots.len() == 1 {
+		block.suspects = append(block.suspects, slots)
+		return nil
+	}
 
 	lower, upper := slots.halves()
-	if err := p.fetchOrNarrow(ctx, lower); err != nil {
-		return err
-	}
-	if err := p.fetchOrNarrow(ctx, upper); err != nil {
+	failedHalves, err := p.fetchParts(ctx, block, lower, upper)
+	if err != nil {
 		return err
 	}
 
-	foundIllegalValue := len(learned.illegalRegisters) > illegalBefore
-	if !foundIllegalValue {
-		p.learnTooLong(lower, upper)
+	// Each unanswered read costs a timeout. So if neither half is answered, and nor is the value at
+	// either end, the values in between are not tried one by one.
+	if isUnanswered(block.err) && len(failedHalves) == 2 && slots.len() > 2 {
+		failedEnds, err := p.fetchParts(ctx, block, slots.firstSlot(), slots.lastSlot())
+		if err != nil {
+			return err
+		}
+		if len(failedEnds) == 2 {
+			block.suspects = append(block.suspects, slots)
+			return nil
+		}
+	}
+
+	suspectsBefore := len(block.suspects)
+	for _, half := range failedHalves {
+		if err := p.narrow(ctx, block, half); err != nil {
+			return err
+		}
+	}
+
+	if len(block.suspects) == suspectsBefore {
+		p.noteTooLong(block, lower, upper)
 		return nil
 	}
 
@@ -58,138 +100,42 @@ func (p *poll) narrow(ctx context.Context, slots slotRange) error {
 	// as well, so no block may span them.
 	upperAddress := p.plan.slots[upper.first].Address
 	if p.plan.registersOf(lower).End() < int(upperAddress) {
-		learned.addBoundary(upperAddress)
+		block.boundaries = append(block.boundaries, upperAddress)
 	}
 	return nil
 }
 
-// fetchOrNarrow reads slots in one request, and narrows the read down if the meter refuses it.
-func (p *poll) fetchOrNarrow(ctx context.Context, slots slotRange) error {
-	err := p.fetch(ctx, slots)
-	if canNarrow(err) {
-		return p.narrow(ctx, slots)
+// fetchParts reads each of some parts of a failed block. It returns the parts that have failed in a
+// way that can be narrowed down, and an error for any other failure.
+func (p *poll) fetchParts(ctx context.Context, block *failedBlock, parts ...slotRange) ([]slotRange, error) {
+	// Where silence is to be expected, a retry would only double the wait. A reply that is merely
+	// lost is made up for when the suspects are confirmed.
+	retries := p.reader.retries
+	if isUnanswered(block.err) {
+		retries = noRetries
 	}
-	return err
+
+	var failed []slotRange
+	for _, part := range parts {
+		err := p.fetch(ctx, part, retries)
+		if canNarrow(err) {
+			failed = append(failed, part)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return failed, nil
 }
 
-// learnTooLong records that the meter answers two halves of a block, but not both in one read. It
-// puts a boundary between the halves. Their outer ends become boundaries too, or the next plan would
-// join each half to its other neighbour.
-func (p *poll) learnTooLong(lower, upper slotRange) {
-	p.refusals.refusesLongReads = true
+// noteTooLong notes that the meter answers two halves of a block, but not both in one read. It puts
+// a boundary between the halves. Their outer ends become boundaries too, or the next plan would join
+// each half to its other neighbour.
+func (p *poll) noteTooLong(block *failedBlock, lower, upper slotRange) {
+	block.isTooLong = true
 
-	learned, slots := &p.reader.learned, p.plan.slots
-	learned.addBoundary(slots[lower.first].Address)
-	learned.addBoundary(slots[upper.first].Address)
+	slots := p.plan.slots
+	block.boundaries = append(block.boundaries, slots[lower.first].Address, slots[upper.first].Address)
 	if upper.end < len(slots) {
-		learned.addBoundary(slots[upper.end].Address)
+		block.boundaries = append(block.boundaries, slots[upper.end].Address)
 	}
-}
-
-// replaceIllegalSlot records that the meter refuses the slot with the given index. It then tries
-// the address at which older firmware keeps the value, if there is one.
-func (p *poll) replaceIllegalSlot(ctx context.Context, index int) error {
-	learned := &p.reader.learned
-	refused := &p.plan.slots[index]
-	learned.addIllegalRow(&refused.Row)
-
-	olderRow := refused.OnOlderFirmware()
-	if olderRow != nil {
-		err := p.fetchOlderRow(ctx, index, olderRow)
-		if !canNarrow(err) {
-			// The value has been read, or the read has failed in a way that teaches nothing.
-			return err
-		}
-		learned.addIllegalRow(olderRow)
-	}
-
-	if !refused.isVoidWord() {
-		p.refusals.lostFields = append(p.refusals.lostFields, refused.Field)
-	}
-	return nil
-}
-
-// fetchOlderRow reads a row of older firmware in place of the slot with the given index.
-func (p *poll) fetchOlderRow(ctx context.Context, index int, olderRow *Row) error {
-	r := p.reader
-
-	// A meter that has not named its model may be a sibling, on which the older row has another unit.
-	if r.identity.state.status == statusTrusted {
-		if err := r.ruleOutSibling(ctx); err != nil {
-			return err
-		}
-	}
-
-	// The older row may depend on the scale although no slot of the plan does. It does not matter
-	// whether the scale has changed, because the poll scales its values only after its last read.
-	olderSlot := newSlot(r.identity.model, *olderRow)
-	if olderSlot.scaleClass != fixedScale && !p.plan.needsScale {
-		if _, err := r.refreshScale(ctx); err != nil {
-			return err
-		}
-	}
-
-	data, err := r.readRegisters(ctx, olderRow.Function, olderRow.registers())
-	if err != nil {
-		return err
-	}
-
-	p.hasData = true
-	p.raw[index] = decodeRow(olderRow, data)
-	p.raw[index].olderSlot = &olderSlot
-	return nil
-}
-
-// ruleOutSibling reads the model's instant value with the highest address, and returns the error of
-// that read. If the meter refuses it, the rows of older firmware must not be used.
-//
-// A meter that has not named its model may be a sibling, which has another unit at the address of
-// the older firmware, as a DMED301 has. Such a sibling has a shorter table of instant values.
-func (r *Reader) ruleOutSibling(ctx context.Context) error {
-	var highest Row
-	for _, row := range r.identity.model.Rows {
-		if row.Group == Instant && row.Address > highest.Address {
-			highest = row
-		}
-	}
-
-	_, err := r.readRegisters(ctx, highest.Function, highest.registers())
-	return err
-}
-
-// warnOfRefusals adds one warning that says what narrowing has found. It leaves out what the user
-// has been told before.
-func (r *Reader) warnOfRefusals(report refusalReport) {
-	var newlyLost []string
-	for _, field := range report.lostFields {
-		if r.warnings.claimTopic("refused " + field) {
-			newlyLost = append(newlyLost, field)
-		}
-	}
-
-	var findings []string
-	if len(newlyLost) > 0 {
-		findings = append(findings, "refuses "+listFields(newlyLost)+", which will be left out")
-	}
-	if report.refusesLongReads && r.warnings.claimTopic("long reads") {
-		findings = append(findings, "refuses long reads, so shorter ones will be used")
-	}
-	if len(findings) == 0 {
-		return
-	}
-
-	cause := "its firmware may be older than the manual"
-	if r.identity.state.status == statusTrusted {
-		cause += ", or it is a sibling of the " + r.identity.model.Name + ": check its label"
-	}
-	r.warnings.add("the meter " + strings.Join(findings, ", and ") + "; " + cause)
-}
-
-// listFields joins the names of fields for a message. Of a long list it names only the first few.
-func listFields(fields []string) string {
-	const maxNamed = 6
-	if len(fields) <= maxNamed {
-		return strings.Join(fields, ", ")
-	}
-	return fmt.Sprintf("%s, and %d more", strings.Join(fields[:maxNamed], ", "), len(fields)-maxNamed)
 }

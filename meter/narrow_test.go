@@ -1,6 +1,7 @@
 package meter_test
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -41,40 +42,161 @@ func TestRefusedRegistersAreNarrowedDownOnce(t *testing.T) {
 	require.Len(t, f.takeRequests(), 3, "one read on each side of the hole, and the energies")
 }
 
-func TestRefusedRegistersAreTriedAgainAfterAnHour(t *testing.T) {
+func TestReadThatHasNeverWorkedIsTriedAgainAtGrowingIntervals(t *testing.T) {
 	f := newFixture(t, "DMED330", meter.Options{})
 	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
 	f.poll()
+
+	require.Equal(t, []int{10, 20, 40, 80}, f.secondsOfExceptions(100))
+
 	f.socket.Override(nil)
-
-	f.wait(59 * time.Minute)
-	fields, _ := f.poll()
-	require.NotContains(t, fields, "cos_phi_l2")
-
 	f.wait(time.Minute)
-	fields, _ = f.poll()
-	require.Contains(t, fields, "cos_phi_l2")
+	fields, _ := f.poll()
+	require.Len(t, fields, dmed330Fields)
 }
 
-func TestWhatAFailedPollHasLearnedIsKept(t *testing.T) {
+func TestReadThatHasWorkedIsTriedAgainAtTheNextPoll(t *testing.T) {
 	f := newFixture(t, "DMED330", meter.Options{})
-	f.socket.Override(func(pdu []byte) ([]byte, bool) {
-		address, count, isRead := sim.ReadOf(pdu)
-		registers := protocol.Span{Address: address, Count: count}
-		if isRead && isEnergyRead(registers) {
-			return nil, true
+	f.poll()
+	f.refuseReads(protocol.IllegalAddress, isEnergyRead)
+
+	fields, warnings := f.poll()
+	require.Len(t, fields, dmed330Fields-5)
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "it gave that read before, so it may be restarting")
+
+	require.Equal(t, []int{1, 2, 4, 8, 16}, f.secondsOfExceptions(20))
+}
+
+// secondsOfExceptions polls once a second, and returns the seconds in which the meter refused a read.
+func (f *fixture) secondsOfExceptions(polls int) []int {
+	var seconds []int
+	for second := 1; second <= polls; second++ {
+		before := f.reader.Stats().Exceptions
+		f.poll()
+		if f.reader.Stats().Exceptions > before {
+			seconds = append(seconds, second)
 		}
-		return sim.Refusal(pdu, protocol.IllegalAddress), isRead && touchesCosPhi(registers)
+	}
+	return seconds
+}
+
+func TestRefusedReadIsNarrowedDownAfreshAfterAnHour(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	f.poll()
+
+	// The block is still refused, but now only for cos_phi_l1.
+	f.refuseReads(protocol.IllegalAddress, func(registers protocol.Span) bool { return covers(registers, 0x002C-1) })
+	f.wait(time.Hour)
+	fields, _ := f.poll()
+
+	require.Len(t, fields, dmed330Fields-1)
+}
+
+// The meter refuses its first reads, however many those are, and is sound from then on.
+func TestNothingIsLearnedFromAMeterThatStartsUp(t *testing.T) {
+	for refusals := 1; refusals < 100; refusals++ {
+		f := newFixture(t, "DMED330", meter.Options{})
+		reads := 0
+		f.refuseReads(protocol.IllegalAddress, func(protocol.Span) bool {
+			reads++
+			return reads <= refusals
+		})
+
+		_, _ = f.read() // The poll fails if the refusals outlast it.
+		f.socket.Override(nil)
+		fields, warnings := f.poll()
+
+		require.Len(t, fields, dmed330Fields, "after %d refusals", refusals)
+		require.Empty(t, warnings, "after %d refusals", refusals)
+	}
+}
+
+func TestSilenceIsNarrowedDown(t *testing.T) {
+	tests := []struct {
+		name        string
+		isIgnored   func(registers protocol.Span) bool
+		wantFields  int
+		wantWarning string
+		maxTimeouts int64
+	}{
+		{
+			name:       "long reads",
+			isIgnored:  func(registers protocol.Span) bool { return registers.Count > 32 },
+			wantFields: dmed330Fields, wantWarning: "does not answer long reads", maxTimeouts: 5,
+		},
+		{
+			name:       "three values",
+			isIgnored:  touchesCosPhi,
+			wantFields: dmed330Fields - 3, wantWarning: "does not answer cos_phi_l1, cos_phi_l2", maxTimeouts: 16,
+		},
+		{
+			name:       "a whole block",
+			isIgnored:  isEnergyRead,
+			wantFields: dmed330Fields - 5, wantWarning: "does not answer active_energy_import", maxTimeouts: 7,
+		},
+	}
+	for _, test := range tests {
+		for _, model := range []*meter.Model{nil, modelNamed(t, "DMED330")} {
+			t.Run(fmt.Sprint(test.name, "/configured=", model != nil), func(t *testing.T) {
+				f := newFixture(t, "DMED330", meter.Options{Model: model})
+				f.ignoreReads(test.isIgnored)
+
+				fields, warnings := f.poll()
+				require.Len(t, fields, test.wantFields)
+				require.Len(t, warnings, 1)
+				require.Contains(t, warnings[0], test.wantWarning)
+				timeouts := f.reader.Stats().Timeouts
+				require.LessOrEqual(t, timeouts, test.maxTimeouts)
+
+				fields, _ = f.poll()
+				require.Len(t, fields, test.wantFields)
+				require.Equal(t, timeouts, f.reader.Stats().Timeouts)
+			})
+		}
+	}
+}
+
+func TestAbsentMeterCostsOnlyItsRetries(t *testing.T) {
+	for _, model := range []*meter.Model{nil, modelNamed(t, "DMED330")} {
+		f := newFixture(t, "DMED330", meter.Options{Model: model})
+		f.socket.Plug(nil)
+
+		for range 2 {
+			_, err := f.read()
+			require.ErrorIs(t, err, protocol.ErrTimeout)
+			require.Len(t, f.takeRequests(), 1+meter.FakeRetries)
+		}
+	}
+}
+
+func TestFirstReadOfABusyMeterGetsItsRetry(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{Model: modelNamed(t, "DMED330")})
+	reads := 0
+	f.refuseReads(protocol.DeviceBusy, func(protocol.Span) bool {
+		reads++
+		return reads == 1
 	})
-	_, err := f.read()
-	require.ErrorIs(t, err, protocol.ErrTimeout)
+
+	fields, _ := f.poll()
+
+	require.Len(t, fields, dmed330Fields)
+}
+
+func TestLearnedLimitsOutlastAnOutage(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	f.poll()
 	exceptionsBefore := f.reader.Stats().Exceptions
 
-	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
-	_, warnings := f.poll()
+	f.ignoreReads(func(protocol.Span) bool { return true })
+	_, err := f.read()
+	require.ErrorIs(t, err, protocol.ErrTimeout)
 
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	f.poll()
 	require.Equal(t, exceptionsBefore, f.reader.Stats().Exceptions)
-	require.Len(t, warnings, 1, "the warning waits for a poll that succeeds")
 }
 
 func TestWarningNamesOnlyTheFirstRefusedFields(t *testing.T) {
@@ -130,12 +252,12 @@ func areReadTogether(requests [][]byte, a, b uint16) bool {
 	})
 }
 
-func TestGatewayExceptionTeachesNothing(t *testing.T) {
+func TestGatewayWithoutAPathTeachesNothing(t *testing.T) {
 	f := newFixture(t, "DMED330", meter.Options{})
-	f.refuseReads(protocol.GatewayNoReply, isEnergyRead)
+	f.refuseReads(protocol.GatewayNoPath, isEnergyRead)
 
 	reading, err := f.read()
-	require.ErrorIs(t, err, protocol.GatewayNoReply)
+	require.ErrorIs(t, err, protocol.GatewayNoPath)
 	require.Empty(t, reading.Values)
 
 	f.socket.Override(nil)
@@ -182,6 +304,17 @@ func TestOlderFirmwareIsReadAtItsOwnAddresses(t *testing.T) {
 	f.takeRequests()
 	f.poll()
 	require.Equal(t, [][]byte{rig.Bytes(t, "04 1A1F 000A")}, f.takeRequests())
+}
+
+// The counters of older firmware wrap early, so they are no substitute on a meter that has the new ones.
+func TestOlderAddressesAreNotUsedOnAMeterThatHasGivenTheNewOnes(t *testing.T) {
+	f := newFixture(t, "DMG210", meter.Options{})
+	f.poll()
+
+	f.refuseReads(protocol.IllegalAddress, isEnergyRead)
+	fields, _ := f.poll()
+
+	require.NotContains(t, fields, "active_energy_import")
 }
 
 // A DMED301 has its energies where an old DMG210 has them, but in another unit.

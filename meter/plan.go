@@ -22,7 +22,7 @@ type plan struct {
 	// needsScale is set if any slot depends on the model's Scaling, which is then not nil.
 	needsScale bool
 
-	// hasCustomSample is set if one of the user's own rows gives an instant value of the plausibility
+	// hasCustomSample is set if one of the user's own rows gives a value of the plausibility
 	// sample. That row may have any unit, so the sample cannot be judged.
 	hasCustomSample bool
 }
@@ -55,6 +55,12 @@ func (p *plan) registersOf(r slotRange) protocol.Span {
 		end = max(end, slots[i].registers().End())
 	}
 	return protocol.Span{Address: start, Count: end - int(start)}
+}
+
+// readOf returns the read that gets the slots in the given range, which must be a block or a part of
+// one, so that they all have the same function.
+func (p *plan) readOf(r slotRange) registerRead {
+	return registerRead{function: p.slots[r.first].Function, registers: p.registersOf(r)}
 }
 
 // planKey holds everything that a plan depends on, except for the learned limits of one meter. It

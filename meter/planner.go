@@ -38,14 +38,13 @@ func newPlan(key planKey, custom []Row, learned *learnedLimits) (*plan, error) {
 	pl.assignTimers(p)
 
 	p.needsScale = slices.ContainsFunc(p.slots, func(s slot) bool { return s.scaleClass != fixedScale })
-	p.hasCustomSample = slices.ContainsFunc(custom, isInstantSampleRow)
+	p.hasCustomSample = slices.ContainsFunc(custom, isSampleRow)
 	return p, nil
 }
 
-// isInstantSampleRow reports whether a row gives one of the instant values of a plausibility sample.
-func isInstantSampleRow(row Row) bool {
-	quantity := samplePlaces[row.Field].quantity
-	return quantity != notSampled && quantity != sampledEnergy
+// isSampleRow reports whether a row gives one of the values of a plausibility sample.
+func isSampleRow(row Row) bool {
+	return samplePlaces[row.Field].quantity != notSampled
 }
 
 // chooseSlots returns a slot for each wanted row that the meter is not known to refuse, in the

@@ -90,13 +90,14 @@ func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
 		return plausibilitySample{}, nil //nolint:nilerr // The user's limit on reads allows no sample.
 	}
 
-	// A throwaway reader keeps these reads from changing the warnings, the scale, the history and
-	// the learned limits of r.
+	// A throwaway reader keeps these reads from changing the warnings, the scale and the history of r.
+	// It shares the learned limits, to which it adds nothing.
 	sampler := Reader{
 		bus:       r.bus,
 		retries:   r.retries,
 		vendor:    r.vendor,
 		identity:  r.identity,
+		learned:   r.learned,
 		quietTime: r.quietTime,
 	}
 	if instantPlan.needsScale {
@@ -107,8 +108,8 @@ func (r *Reader) readSample(ctx context.Context) (plausibilitySample, error) {
 
 	p := poll{reader: &sampler, plan: instantPlan, raw: make([]rawValue, len(instantPlan.slots))}
 	for _, block := range instantPlan.blocks {
-		err := p.fetch(ctx, block.slots)
-		if !meterAnswered(err) {
+		err := p.fetch(ctx, block.slots, r.retries)
+		if err != nil && !costsOnlyValues(err) {
 			return plausibilitySample{}, err
 		}
 	}

@@ -2,7 +2,6 @@ package meter
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -11,8 +10,10 @@ import (
 // A poll has these steps, which Reader.runPoll and poll.run take in order:
 //
 //  1. preparePoll identifies the meter if that is due, and makes the plan.
-//  2. fetchDueBlocks sends the reads of the plan, and narrows down those that the meter refuses.
-//  3. decode scales the raw values, and leaves out those that are not valid.
+//  2. fetchDueBlocks sends the reads of the plan. If any fail, explainFailures narrows them down,
+//     and learns what it can confirm.
+//  3. decodeConfirmed scales the raw values. It reads surprising ones again, and leaves out those
+//     that are not valid or not confirmed.
 //  4. verifyMeter asks for the identity or the scale again if either may have changed.
 //  5. checkPlausibility rejects a reading that no supply can give.
 //  6. rememberSample keeps what the next poll is compared with.
@@ -23,25 +24,38 @@ type poll struct {
 	plan   *plan
 	now    time.Time
 
+	// statusBefore and knewOtherMaster describe the reader as it was before the poll.
+	statusBefore    meterStatus
+	knewOtherMaster bool
+
 	// raw holds what has been read, with one entry for each slot of the plan.
 	raw []rawValue
 
 	// hasData is set once a read has shown that the meter is there and can be read.
 	hasData bool
+	// lastFetched holds the slots of the latest read that has succeeded. It is empty before the first.
+	lastFetched slotRange
 
-	// lastRefusal is the error of the latest block that the meter has refused.
-	lastRefusal error
+	// failedBlocks holds the blocks that shorter reads may get, and leftOut the other failed reads.
+	failedBlocks []*failedBlock
+	leftOut      []leftOutRead
+	// lastFailure is the error of the latest of all those reads.
+	lastFailure error
 
-	refusals refusalReport
+	// isTrustUnconfirmed is set if the meter has just refused its identity, before it gave any data.
+	isTrustUnconfirmed bool
+	// wasSurprised is set if a value has had to be read again.
+	wasSurprised bool
+
+	pollOutcome
 }
 
-// pollResult is what came of a poll.
-type pollResult struct {
-	// values is valid only if the poll succeeded.
-	values []Value
-
-	// refusals is valid even if the poll failed.
-	refusals refusalReport
+// pollOutcome is what a poll has found out about the plan. It is valid even if the poll has failed.
+type pollOutcome struct {
+	// hasLearned is set if the poll has added to the learned limits, so that the plan is out of date.
+	hasLearned bool
+	// needsOlderRows is set if the next plan reads some values from where older firmware keeps them.
+	needsOlderRows bool
 }
 
 // rawValuePool lends each poll its slice of raw values, so that idle readers hold none.
@@ -49,17 +63,27 @@ var rawValuePool = sync.Pool{New: func() any { return new([]rawValue) }}
 
 // runPoll reads the meter once, and appends the values to dst. It returns errMeterChanged if the
 // meter turns out to have another identity or scale than the one that it was read with.
-func (r *Reader) runPoll(ctx context.Context, now time.Time, dst []Value) (pollResult, error) {
+func (r *Reader) runPoll(ctx context.Context, now time.Time, dst []Value) ([]Value, pollOutcome, error) {
+	p := poll{
+		reader:          r,
+		now:             now,
+		statusBefore:    r.identity.state.status,
+		knewOtherMaster: r.bus.sawOtherMaster(),
+	}
 	if err := r.preparePoll(ctx, now); err != nil {
-		return pollResult{}, err
+		return nil, pollOutcome{}, err
 	}
 
 	raw := borrowRawValues(len(r.plan.slots))
 	defer rawValuePool.Put(raw)
+	p.plan = r.plan
+	p.raw = *raw
 
-	p := poll{reader: r, plan: r.plan, now: now, raw: *raw}
 	values, err := p.run(ctx, dst)
-	return pollResult{values: values, refusals: p.refusals}, err
+	if p.hasLearned {
+		r.dropPlan()
+	}
+	return values, p.pollOutcome, err
 }
 
 // borrowRawValues takes a slice from rawValuePool, and gives it count zero entries.
@@ -74,10 +98,6 @@ func borrowRawValues(count int) *[]rawValue {
 // preparePoll makes sure that the reader has a model, a plan, and a scale that is recent enough. It
 // does not matter here whether the meter or its scale has changed, because no value has been read.
 func (r *Reader) preparePoll(ctx context.Context, now time.Time) error {
-	if r.learned.hasExpired(now) {
-		r.resetPlanning()
-	}
-
 	// A meter that has given no type code may never answer the identity request, so silence would
 	// prove nothing. If its model is configured, it is read first, and poll.fetchBlock asks for its
 	// identity and its scale once it has answered.
@@ -94,8 +114,13 @@ func (r *Reader) preparePoll(ctx context.Context, now time.Time) error {
 	}
 
 	if r.plan.needsScale && r.identity.model.Scaling.EveryPoll {
-		_, err := r.refreshScale(ctx)
-		return err
+		if _, err := r.refreshScale(ctx); err != nil {
+			return err
+		}
+		// Nothing has answered in this poll, so the meter may be dead, and gets no further request.
+		if isUnanswered(r.identity.scaleFailure) {
+			return r.identity.scaleFailure
+		}
 	}
 	return nil
 }
@@ -106,115 +131,40 @@ func (p *poll) run(ctx context.Context, dst []Value) ([]Value, error) {
 		return nil, err
 	}
 
-	values, sample := p.decode(dst)
+	// This is checked before the values enter the history, and again when all requests are done.
+	if err := p.checkForOtherMaster(); err != nil {
+		return nil, err
+	}
+
+	values, sample, err := p.decodeConfirmed(ctx, dst)
+	if err != nil {
+		return nil, err
+	}
 
 	if err := p.verifyMeter(ctx, &sample); err != nil {
+		return nil, err
+	}
+	if err := p.checkAbsentScale(ctx, &sample); err != nil {
 		return nil, err
 	}
 	if err := p.checkPlausibility(ctx, sample); err != nil {
 		return nil, err
 	}
+	if err := p.checkForOtherMaster(); err != nil {
+		return nil, err
+	}
 
-	p.reader.rememberSample(sample, p.now)
+	p.reader.rememberSample(&sample, p.now)
+	p.warnOfLeftOutReads()
 	return values, nil
 }
 
-// fetchDueBlocks fills p.raw from every block of the plan that is due.
-func (p *poll) fetchDueBlocks(ctx context.Context) error {
-	r := p.reader
-
-	wasAnyDue := false
-	for _, block := range p.plan.blocks {
-		if !r.schedule.isDue(block.timer, p.now) {
-			continue
-		}
-		wasAnyDue = true
-		if err := p.fetchBlock(ctx, block.slots); err != nil {
-			return err
-		}
+// checkForOtherMaster returns errOtherMasterAppeared if another master has been noticed during this
+// poll. The first of its replies may have been taken for ours just before.
+func (p *poll) checkForOtherMaster() error {
+	if p.reader.bus.sawOtherMaster() && !p.knewOtherMaster {
+		return errOtherMasterAppeared
 	}
-
-	modelName := r.identity.model.Name
-	if len(p.plan.blocks) == 0 {
-		r.warnings.addOnce("no groups", fmt.Sprintf("a %s has none of the groups that were asked for", modelName))
-	}
-
-	if !wasAnyDue {
-		return p.checkPresence(ctx)
-	}
-	if !p.hasData {
-		return fmt.Errorf("%w; is it a %s? (%w)", ErrNoValues, modelName, p.lastRefusal)
-	}
-	return nil
-}
-
-// fetchBlock reads one block of the plan. If the meter refuses the block, fetchBlock gets what it
-// can of it, and the rest is left out with a warning. Any other failure is returned.
-func (p *poll) fetchBlock(ctx context.Context, slots slotRange) error {
-	r := p.reader
-	readErr := p.fetch(ctx, slots)
-
-	// If preparePoll has put off the identity request, it is sent now that the meter has answered.
-	// No change that this finds can spoil the poll: a meter that names another model is an error,
-	// and no value has been scaled yet.
-	if !r.identity.state.isUp() && meterAnswered(readErr) {
-		if _, err := r.refreshIdentity(ctx, p.now); err != nil {
-			return err
-		}
-	}
-
-	if canNarrow(readErr) {
-		p.lastRefusal = readErr
-
-		// Another model would refuse the block too, and nothing should be learned from that.
-		if !r.identity.wasJustAsked() {
-			if err := p.confirmIdentity(ctx); err != nil {
-				return err
-			}
-		}
-		readErr = p.narrow(ctx, slots)
-	}
-
-	if isRefusal(readErr) {
-		p.lastRefusal = readErr
-		topic := fmt.Sprint("exception", slots.first) // Each block is warned of once.
-		r.warnings.addOnce(topic, fmt.Sprintf("values are left out while the meter refuses them: %v", readErr))
-		return nil
-	}
-	return readErr
-}
-
-// fetch reads the given slots in one request, and stores their raw values. The slots must be a block
-// or a part of one, so that they all have the same function.
-func (p *poll) fetch(ctx context.Context, slots slotRange) error {
-	registers := p.plan.registersOf(slots)
-	data, err := p.reader.readRegisters(ctx, p.plan.slots[slots.first].Function, registers)
-	if err != nil {
-		return err
-	}
-
-	p.hasData = true
-	for i := slots.first; i < slots.end; i++ {
-		row := &p.plan.slots[i].Row
-		offset := bytesPerRegister * (row.Address - registers.Address)
-		p.raw[i] = decodeRow(row, data[offset:])
-	}
-	return nil
-}
-
-// checkPresence makes sure that the meter is there, in a poll in which no block is due. A meter
-// that gives a type code needs no test read, because verifyMeter asks it for its identity.
-func (p *poll) checkPresence(ctx context.Context) error {
-	r := p.reader
-	if r.identity.state.support == supportGivesCode {
-		return nil
-	}
-
-	_, err := r.send(ctx, r.testRead(), r.retries)
-	if !meterAnswered(err) {
-		return err
-	}
-	p.hasData = true
 	return nil
 }
 
@@ -239,6 +189,11 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 		return p.confirmIdentity(ctx)
 	}
 
+	// A meter that starts up may refuse its identity, and name another model a moment later.
+	if p.isTrustUnconfirmed {
+		return p.confirmIdentity(ctx)
+	}
+
 	if r.identity.wasJustAsked() {
 		return nil
 	}
@@ -249,15 +204,15 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 	}
 
 	// A jump in the values may mean another meter or another scale.
-	previous := &r.history.lastSample
-	if sample.jumpedFrom(previous) {
+	ratio, previousRatio := sample.powerRatio(), r.history.powerRatio
+	if p.wasSurprised || farApart(ratio, previousRatio) {
 		return p.confirmIdentity(ctx)
 	}
 
 	// A change of scale would have shown as a jump of the power ratio, but only if both samples have
 	// a ratio. If one lacks it, the scale has to be read, unless preparePoll has done so.
 	isScaleUnread := p.plan.needsScale && !r.identity.model.Scaling.EveryPoll
-	if isScaleUnread && (sample.powerRatio() == noPowerRatio || previous.powerRatio() == noPowerRatio) {
+	if isScaleUnread && (ratio == noPowerRatio || previousRatio == noPowerRatio) {
 		return p.confirmScale(ctx)
 	}
 	return nil

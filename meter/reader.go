@@ -81,6 +81,10 @@ type Reader struct {
 	backoff   backoff
 	quietTime time.Duration // The quiet time around each request. See updateQuietTime.
 
+	// timeouts is the count of the meter's timeouts, which last rose at lastTimeout.
+	timeouts    int64
+	lastTimeout time.Time
+
 	// Each of these fields follows from the one before it, so resetPlanning drops them together.
 	learned  learnedLimits
 	plan     *plan    // It is nil until ensurePlan makes it.
@@ -151,62 +155,75 @@ func (r *Reader) Stats() protocol.Stats {
 // Read polls the meter, and appends the values to dst. Intervals and pauses are measured by now,
 // which should be the same for all meters of a polling round.
 //
-// A poll ends at its first failed request, and then gives no values at all.
+// A poll leaves out the values that the meter does not give while it answers other reads. Any other
+// failed request ends the poll, which then gives no values at all.
 func (r *Reader) Read(ctx context.Context, now time.Time, dst []Value) (Reading, error) {
 	if r.backoff.isPaused(now) {
 		return Reading{Values: dst}, ErrPaused
 	}
 
 	began := time.Now()
-	result, err := r.pollMeter(ctx, now, dst)
+	values, outcome, err := r.pollMeter(ctx, now, dst)
 	if err != nil {
-		r.keepOrDropRefusals(result.refusals, err, now)
 		r.recordFailure(ctx, err, now, time.Since(began))
+		r.keepOrDropLimits(outcome, err)
 		return Reading{Values: dst}, err
 	}
 
 	r.checkFaultFlags(ctx, now)
-	r.recordSuccess(result.refusals, now)
+	r.recordSuccess(now)
 
 	return Reading{
 		Model:    r.identity.model,
 		Identity: r.identity.reported,
-		Values:   result.values,
+		Values:   values,
 		Warnings: r.warnings.take(),
 		Stale:    r.history.isStale,
 	}, nil
 }
 
-// pollMeter runs a poll, and runs it once more if the meter changed during it or its values are
-// implausible. A dead meter is polled only if it first answers a single request.
-func (r *Reader) pollMeter(ctx context.Context, now time.Time, dst []Value) (pollResult, error) {
+// pollMeter runs a poll, and runs it again if a second run can do better. A dead meter is polled only
+// if it first answers a single request.
+func (r *Reader) pollMeter(ctx context.Context, now time.Time, dst []Value) ([]Value, pollOutcome, error) {
 	if r.backoff.isActive() {
 		if err := r.pingDeadMeter(ctx); err != nil {
-			return pollResult{}, err
+			return nil, pollOutcome{}, err
 		}
 	}
+	if r.identity.state.isUp() {
+		r.recheckFailedReads(ctx, now)
+	}
 
-	result, err := r.runPoll(ctx, now, dst)
+	values, outcome, err := r.runPoll(ctx, now, dst)
+	if !isWorthRepeating(outcome, err) {
+		return values, outcome, err
+	}
+
+	values, repeated, err := r.runPoll(ctx, now, dst)
+	repeated.hasLearned = repeated.hasLearned || outcome.hasLearned
+	return values, repeated, err
+}
+
+// isWorthRepeating reports whether a poll that has ended in this way is to be run once more.
+func isWorthRepeating(outcome pollOutcome, err error) bool {
+	if err == nil {
+		return outcome.needsOlderRows
+	}
 
 	// A sound meter can look implausible once, if a load switches between two requests.
-	if errors.Is(err, errMeterChanged) || errors.Is(err, ErrImplausible) {
-		return r.runPoll(ctx, now, dst)
-	}
-	return result, err
+	return errors.Is(err, ErrImplausible) || errors.Is(err, errMeterChanged) || errors.Is(err, errOtherMasterAppeared)
 }
 
 // recordSuccess brings the reader up to date after a poll that succeeded.
-func (r *Reader) recordSuccess(refusals refusalReport, now time.Time) {
+func (r *Reader) recordSuccess(now time.Time) {
 	r.backoff = backoff{}
 	r.identity.pollsSinceAsked++
-	r.updateQuietTime()
+	r.updateQuietTime(now)
 
-	if refusals.hasLearned {
-		r.keepRefusals(refusals, now)
-		if err := r.ensurePlan(); err != nil {
-			// The next poll tries to plan again, and reports the error.
-			return
-		}
+	// The poll has dropped the plan if it has learned anything.
+	if err := r.ensurePlan(); err != nil {
+		// The next poll tries to plan again, and reports the error.
+		return
 	}
 
 	if r.schedule == nil {
@@ -229,38 +246,31 @@ func (r *Reader) recordFailure(ctx context.Context, err error, now time.Time, to
 		r.handleEvent(eventPollFailed)
 	}
 	r.schedule = nil
-	r.updateQuietTime()
+	r.updateQuietTime(now)
 }
 
-// keepOrDropRefusals decides what becomes of the learned limits after a poll that ended in err. They
-// are kept only if that poll has added to them, and the meter has not refused every register.
-func (r *Reader) keepOrDropRefusals(refusals refusalReport, err error, now time.Time) {
+// keepOrDropLimits decides what becomes of the learned limits after a poll that ended in err.
+func (r *Reader) keepOrDropLimits(outcome pollOutcome, err error) {
 	switch {
 	case errors.Is(err, ErrNoValues):
-		// The error reports that everything is refused, so warnings about single reads add nothing.
+		// The limits have led to a plan that gives nothing, so the next poll starts afresh.
 		r.resetPlanning()
-		r.warnings.discard()
-	case refusals.hasLearned:
+	case outcome.hasLearned:
 		// If a failure undid what this poll has learned, a noisy line might never let a poll finish.
-		r.keepRefusals(refusals, now)
-	default:
-		// The meter may come back as another model, to which the learned limits do not apply.
+	case r.identity.state.support != supportGivesCode:
+		// The meter may come back as another one, and no identity would show that.
 		r.resetPlanning()
 	}
-}
-
-// keepRefusals starts the lifetime of the limits that a poll has learned, and tells the user of
-// them. It drops the plan, so that the next one avoids what the meter refuses.
-func (r *Reader) keepRefusals(refusals refusalReport, now time.Time) {
-	r.learned.since = now
-	r.plan = nil
-	r.schedule = nil
-	r.warnOfRefusals(refusals)
 }
 
 // resetPlanning drops the learned limits, and the plan and the schedule that follow from them.
 func (r *Reader) resetPlanning() {
 	r.learned = learnedLimits{}
+	r.dropPlan()
+}
+
+// dropPlan drops the plan and its schedule, so that the next plan keeps to the learned limits.
+func (r *Reader) dropPlan() {
 	r.plan = nil
 	r.schedule = nil
 }
@@ -288,34 +298,48 @@ func (r *Reader) planKeyFor(model *Model) planKey {
 	return key
 }
 
+// longGapLifetime is how long after a timeout a meter gets the vendor's quiet time.
+const longGapLifetime = time.Hour
+
 // updateQuietTime chooses the quiet time around requests. The vendor's Gap suits every model. The
 // model's own Gap, which may be shorter, is used only while the model is known and no request to the
-// meter has ever timed out.
-func (r *Reader) updateQuietTime() {
+// meter has timed out lately.
+func (r *Reader) updateQuietTime(now time.Time) {
+	if timeouts := r.bus.stats().Timeouts; timeouts != r.timeouts {
+		r.timeouts = timeouts
+		r.lastTimeout = now
+	}
+	hasTimedOutLately := r.timeouts > 0 && now.Sub(r.lastTimeout) < longGapLifetime
+
 	isModelKnown := r.identity.state.isUp() && r.identity.model != Generic
-	if isModelKnown && r.bus.stats().Timeouts == 0 {
+	if isModelKnown && !hasTimedOutLately {
 		r.quietTime = r.identity.model.Gap
 	} else {
 		r.quietTime = r.vendor.Gap
 	}
 }
 
-// readRegisters reads registers by the address that the manual prints, with as many retries as the
-// user wants. The data is valid until the next call.
-func (r *Reader) readRegisters(
-	ctx context.Context, function protocol.Function, registers protocol.Span,
-) ([]byte, error) {
-	request := r.vendor.readRequest(function, registers)
-	policy := readPolicy{quietTime: r.quietTime, retries: r.retries}
+// policy returns the policy of a read that is repeated the given number of times if it fails.
+func (r *Reader) policy(retries int) readPolicy {
+	return readPolicy{quietTime: r.quietTime, retries: retries}
+}
+
+// readRegisters reads registers, and remembers that the read works if it does. The data is valid
+// until the next call.
+func (r *Reader) readRegisters(ctx context.Context, read registerRead, policy readPolicy) ([]byte, error) {
+	request := r.vendor.readRequest(read.function, read.registers)
 
 	var err error
 	r.buffer, err = r.bus.read(ctx, r.buffer[:0], request, policy)
+	if err == nil {
+		r.history.addWorkingRead(read)
+	}
 	return r.buffer, err
 }
 
 // send sends a read request with the given number of retries, and returns the data of the reply.
 func (r *Reader) send(ctx context.Context, request protocol.Request, retries int) ([]byte, error) {
-	return r.bus.read(ctx, nil, request, readPolicy{quietTime: r.quietTime, retries: retries})
+	return r.bus.read(ctx, nil, request, r.policy(retries))
 }
 
 // reconnectAfterTimeout closes the socket if err is a timeout. It is called when a live meter has

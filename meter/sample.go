@@ -17,7 +17,6 @@ type plausibilitySample struct {
 	currents       [phaseCount]float64 // In A.
 	apparentPowers [phaseCount]float64 // In VA.
 	activePowers   [phaseCount]float64 // In W.
-	energy         float64             // The imported active energy, in kWh.
 
 	// hasVoltage is set if the poll has read the voltage of L1, even as 0.
 	hasVoltage bool
@@ -42,6 +41,11 @@ type samplePlace struct {
 	index    uint8 // The index into the array of the quantity.
 }
 
+// isSupply reports whether the place is that of a voltage or of the frequency.
+func (p samplePlace) isSupply() bool {
+	return p.quantity == sampledVoltage || p.quantity == sampledFrequency
+}
+
 // sampledQuantity names one of the quantities of a plausibilitySample.
 type sampledQuantity uint8
 
@@ -52,28 +56,26 @@ const (
 	sampledCurrent
 	sampledApparentPower
 	sampledActivePower
-	sampledEnergy
 )
 
 // samplePlaces holds the place of each field that is sampled.
 var samplePlaces = map[string]samplePlace{
-	"frequency":            {quantity: sampledFrequency},
-	"voltage_l1":           {quantity: sampledVoltage, index: 0},
-	"voltage_l2":           {quantity: sampledVoltage, index: 1},
-	"voltage_l3":           {quantity: sampledVoltage, index: 2},
-	"voltage_l1_l2":        {quantity: sampledVoltage, index: 3},
-	"voltage_l2_l3":        {quantity: sampledVoltage, index: 4},
-	"voltage_l3_l1":        {quantity: sampledVoltage, index: 5},
-	"current_l1":           {quantity: sampledCurrent, index: 0},
-	"current_l2":           {quantity: sampledCurrent, index: 1},
-	"current_l3":           {quantity: sampledCurrent, index: 2},
-	"apparent_power_l1":    {quantity: sampledApparentPower, index: 0},
-	"apparent_power_l2":    {quantity: sampledApparentPower, index: 1},
-	"apparent_power_l3":    {quantity: sampledApparentPower, index: 2},
-	"active_power_l1":      {quantity: sampledActivePower, index: 0},
-	"active_power_l2":      {quantity: sampledActivePower, index: 1},
-	"active_power_l3":      {quantity: sampledActivePower, index: 2},
-	"active_energy_import": {quantity: sampledEnergy},
+	"frequency":         {quantity: sampledFrequency},
+	"voltage_l1":        {quantity: sampledVoltage, index: 0},
+	"voltage_l2":        {quantity: sampledVoltage, index: 1},
+	"voltage_l3":        {quantity: sampledVoltage, index: 2},
+	"voltage_l1_l2":     {quantity: sampledVoltage, index: 3},
+	"voltage_l2_l3":     {quantity: sampledVoltage, index: 4},
+	"voltage_l3_l1":     {quantity: sampledVoltage, index: 5},
+	"current_l1":        {quantity: sampledCurrent, index: 0},
+	"current_l2":        {quantity: sampledCurrent, index: 1},
+	"current_l3":        {quantity: sampledCurrent, index: 2},
+	"apparent_power_l1": {quantity: sampledApparentPower, index: 0},
+	"apparent_power_l2": {quantity: sampledApparentPower, index: 1},
+	"apparent_power_l3": {quantity: sampledApparentPower, index: 2},
+	"active_power_l1":   {quantity: sampledActivePower, index: 0},
+	"active_power_l2":   {quantity: sampledActivePower, index: 1},
+	"active_power_l3":   {quantity: sampledActivePower, index: 2},
 }
 
 // set stores a number at the given place. It does nothing for a field that is not sampled.
@@ -92,8 +94,6 @@ func (s *plausibilitySample) set(place samplePlace, number float64) {
 		s.apparentPowers[place.index] = number
 	case sampledActivePower:
 		s.activePowers[place.index] = number
-	case sampledEnergy:
-		s.energy = number
 	}
 }
 
@@ -111,35 +111,28 @@ func (s *plausibilitySample) powerRatio() float64 {
 	return s.apparentPowers[indexL1] / voltAmperes
 }
 
-// jumpedFrom reports whether the sample differs so much from the previous one that the meter may
-// have been swapped or rescaled in between.
-func (s *plausibilitySample) jumpedFrom(previous *plausibilitySample) bool {
-	scaleChanged := farApart(s.frequency, previous.frequency) ||
-		farApart(s.voltages[indexL1], previous.voltages[indexL1]) ||
-		farApart(s.powerRatio(), previous.powerRatio())
-	return scaleChanged || counterJumped(s.energy, previous.energy)
+// jumpedFrom reports whether a voltage or the frequency is several times what it was, or a fraction
+// of that. The voltage of an input without a supply may change as it likes.
+func (s *supply) jumpedFrom(previous *supply) bool {
+	for i, voltage := range s.voltages {
+		higher := max(voltage, previous.voltages[i])
+		lower := min(voltage, previous.voltages[i])
+		if higher >= liveVoltage && higher > suspectFactor*lower {
+			return true
+		}
+	}
+	return farApart(s.frequency, previous.frequency)
 }
+
+// suspectFactor is the factor between two values from which they count as far apart. A wrong scale
+// is a factor of 10 or more, which is well above it.
+const suspectFactor = 3
 
 // farApart reports whether one value is several times the other. It reports false unless both are
 // positive, because 0 stands for a value that was not read.
 func farApart(a, b float64) bool {
-	// A wrong scale is a factor of 10 or more, which is well above this threshold.
-	const suspectFactor = 3
-
 	if a <= 0 || b <= 0 {
 		return false
 	}
 	return max(a/b, b/a) > suspectFactor
-}
-
-// counterJumped reports whether an energy counter has fallen, or has risen by more than is usual
-// between two reads. A reading of 0 stands for one that is missing.
-func counterJumped(current, previous float64) bool {
-	const suspectRise = 1000 // In kWh.
-
-	if current == 0 || previous == 0 {
-		return false
-	}
-	rise := current - previous
-	return rise < 0 || rise > suspectRise
 }

@@ -13,11 +13,10 @@ type fields map[string]float64
 // sampleOf returns the sample of a phase L1 at 230 V, 10 A and 50 Hz, with the given changes.
 func sampleOf(changes fields) *plausibilitySample {
 	values := fields{
-		"frequency":            50,
-		"voltage_l1":           230,
-		"current_l1":           10,
-		"apparent_power_l1":    2300,
-		"active_energy_import": 5000,
+		"frequency":         50,
+		"voltage_l1":        230,
+		"current_l1":        10,
+		"apparent_power_l1": 2300,
 	}
 	maps.Copy(values, changes)
 
@@ -28,7 +27,7 @@ func sampleOf(changes fields) *plausibilitySample {
 	return &sample
 }
 
-func TestSampleJumps(t *testing.T) {
+func TestSupplyJumps(t *testing.T) {
 	tests := []struct {
 		name    string
 		changes fields
@@ -36,18 +35,16 @@ func TestSampleJumps(t *testing.T) {
 	}{
 		{name: "no change", want: false},
 		{name: "ten times the load", changes: fields{"current_l1": 100, "apparent_power_l1": 23000}, want: false},
-		{name: "power cut", changes: fields{"frequency": 0, "voltage_l1": 0, "apparent_power_l1": 0}, want: false},
+		{name: "a dip to half the voltage", changes: fields{"voltage_l1": 115}, want: false},
+		{name: "noise on an open input", changes: fields{"voltage_l2": 4}, want: false},
+		{name: "power cut", changes: fields{"frequency": 0, "voltage_l1": 0, "apparent_power_l1": 0}, want: true},
+		{name: "a phase comes back", changes: fields{"voltage_l2": 230}, want: true},
 		{name: "a tenth of the frequency", changes: fields{"frequency": 5}, want: true},
 		{name: "ten times the voltage", changes: fields{"voltage_l1": 2300, "apparent_power_l1": 23000}, want: true},
-		{name: "a tenth of the power alone", changes: fields{"apparent_power_l1": 230}, want: true},
-		{name: "energy not read", changes: fields{"active_energy_import": 0}, want: false},
-		{name: "energy rises by 1000 kWh", changes: fields{"active_energy_import": 6000}, want: false},
-		{name: "energy rises by more", changes: fields{"active_energy_import": 6001}, want: true},
-		{name: "energy falls", changes: fields{"active_energy_import": 4999.99}, want: true},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			require.Equal(t, test.want, sampleOf(test.changes).jumpedFrom(sampleOf(nil)))
+			require.Equal(t, test.want, sampleOf(test.changes).jumpedFrom(&sampleOf(nil).supply))
 		})
 	}
 }

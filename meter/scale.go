@@ -7,15 +7,6 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// scaleSupport says whether a meter has the scale registers of its model. See [Scaling].
-type scaleSupport uint8
-
-const (
-	scaleUnknown scaleSupport = iota // The meter has neither given nor denied them.
-	scalePresent                     // The meter has given them.
-	scaleAbsent                      // The meter's firmware lacks them, so they are not read again.
-)
-
 // refreshScale reads the meter's scale registers, and stores the shifts that they give. It reports
 // whether the shifts have changed.
 func (r *Reader) refreshScale(ctx context.Context) (changed bool, err error) {
@@ -29,41 +20,100 @@ func (r *Reader) refreshScale(ctx context.Context) (changed bool, err error) {
 	return changed, nil
 }
 
-// readShifts reads the meter's scale registers, and learns whether the meter has them. A refusal is
-// no error: the shifts then say which values have no known scale. The model must have a Scaling.
+// readShifts reads the meter's scale registers, unless it is known not to give them. If it does not
+// give them, that is no error: the shifts then say which values have no known scale. The model must
+// have a Scaling.
 func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
-	if r.learned.scale == scaleAbsent {
-		return Shifts{}, nil
+	scaling := r.identity.model.Scaling
+	r.identity.scaleFailure = nil
+
+	if failed := r.learned.find(scaling.read()); failed != nil {
+		if scaling.isAbsent(failed) {
+			return Shifts{}, nil
+		}
+		return scaling.unknownShifts(), nil
 	}
 
-	scaling := r.identity.model.Scaling
-	data, err := r.readRegisters(ctx, scaling.Function, scaling.registers())
+	data, err := r.readRegisters(ctx, scaling.read(), r.policy(r.retries))
 	if err == nil {
-		r.learned.scale = scalePresent
 		return scaling.Shifts(protocol.Words(data)), nil
 	}
-
-	code := Refusal(err)
-	if code == noRefusal {
+	if !costsOnlyValues(err) && !isUnanswered(err) {
 		return Shifts{}, err
 	}
 
-	// Firmware that lacks optional scale registers needs no shifts. A meter that has given them
-	// before does not lack them.
-	mayLackRegisters := scaling.Optional && r.learned.scale != scalePresent
-	deniesRegisters := code == protocol.IllegalAddress || code == protocol.IllegalFunction
-	if mayLackRegisters && deniesRegisters {
-		r.learned.scale = scaleAbsent
-		return Shifts{}, nil
-	}
+	r.identity.scaleFailure = err
+	return scaling.unknownShifts(), nil
+}
 
-	// The scale is not known. If the registers are optional, the energies can still be logged, because
-	// no model has optional scale registers that shift its energies.
+// isAbsent reports whether the failed read of the scale registers shows firmware that lacks them,
+// and so needs no shifts.
+func (s *Scaling) isAbsent(failed *failedRead) bool {
+	return s.Optional && !failed.hasWorked
+}
+
+// unknownShifts returns the shifts of a meter that does not give its scale. If the registers are
+// optional, the energies can still be logged, because no model has optional ones that shift those.
+func (s *Scaling) unknownShifts() Shifts {
 	return Shifts{
 		NoPower:  true,
-		NoEnergy: !scaling.Optional,
-		Reason:   fmt.Sprintf("the meter refuses its scale at 0x%04X with %v", scaling.Address, code),
-	}, nil
+		NoEnergy: !s.Optional,
+		Reason:   fmt.Sprintf("the meter refuses its scale at 0x%04X, or does not answer that read", s.Address),
+	}
+}
+
+// mayLackScale reports whether a read of the scale registers that ended in err is what firmware
+// without them would cause.
+func mayLackScale(err error) bool {
+	return isDenial(err) || isUnanswered(err)
+}
+
+// confirmScaleFailure reads the scale registers again if their read has failed, and learns the
+// failure if it repeats. A control read must have succeeded in between.
+func (p *poll) confirmScaleFailure(ctx context.Context) error {
+	r := p.reader
+	if !mayLackScale(r.identity.scaleFailure) {
+		return nil
+	}
+
+	// It does not matter whether the scale changes here, because no value has been scaled yet.
+	if _, err := r.refreshScale(ctx); err != nil || !mayLackScale(r.identity.scaleFailure) {
+		return err
+	}
+
+	read := r.identity.model.Scaling.read()
+	failed := &failedRead{
+		read:          read,
+		wasUnanswered: isUnanswered(r.identity.scaleFailure),
+		hasWorked:     r.history.hasWorked(read),
+	}
+	r.learned.add(failed, p.now)
+
+	_, err := r.refreshScale(ctx) // This applies what has been learned, and sends nothing.
+	return err
+}
+
+// checkAbsentScale tests the belief that the meter has no scale registers against its values. A power
+// that is a tenth of the voltage times the current shows that it has them after all, and only does not
+// give them yet. checkAbsentScale then makes the scale unknown, and returns errMeterChanged.
+func (p *poll) checkAbsentScale(ctx context.Context, sample *plausibilitySample) error {
+	const lowestTenth, highestTenth = 0.09, 0.11
+
+	r := p.reader
+	ratio := sample.powerRatio()
+	isLoaded := sample.currents[indexL1] >= minLoadCurrent
+	if !p.plan.needsScale || !isLoaded || ratio < lowestTenth || ratio > highestTenth {
+		return nil
+	}
+
+	scaling := r.identity.model.Scaling
+	failed := r.learned.find(scaling.read())
+	if failed == nil || !scaling.isAbsent(failed) {
+		return nil
+	}
+	failed.hasWorked = true
+	failed.recordFailure(p.now)
+	return p.confirmScale(ctx)
 }
 
 // scaleClass says which of a meter's [Shifts] applies to a value.

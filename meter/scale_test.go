@@ -115,3 +115,94 @@ func TestEnergyOfUnknownScaleIsLeftOut(t *testing.T) {
 	require.Contains(t, fields, "active_power")
 	require.Len(t, warnings, 1)
 }
+
+// dmg800InTenths returns a fixture of a DMG800 that counts its powers in tenths. The meter answers a
+// read with an exception, or with silence if code is 0, whenever isFailing says so.
+func dmg800InTenths(
+	t *testing.T, code protocol.Exception, options meter.Options, isFailing func(address uint16) bool,
+) *fixture {
+	f := newFixture(t, "DMG800", options)
+	device := rig.Meter(t, 1, "DMG800")
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		address, _, isRead := sim.ReadOf(pdu)
+		switch {
+		case !isRead || !isFailing(address):
+			return editedReply(device, pdu, countPowersInTenths), true
+		case code == 0:
+			return nil, true
+		default:
+			return sim.Refusal(pdu, code), true
+		}
+	})
+	return f
+}
+
+func requireRightPower(t *testing.T, fields map[string]float64) {
+	t.Helper()
+	require.InEpsilon(t, fields["voltage_l1"]*fields["current_l1"], fields["apparent_power_l1"], 0.01)
+}
+
+func TestScaleIsNotTakenForAbsentAfterOneFailure(t *testing.T) {
+	for _, code := range []protocol.Exception{protocol.IllegalAddress, 0} {
+		failures := 1 + meter.FakeRetries
+		if code != 0 {
+			failures = 1
+		}
+
+		// The highest powers come without a voltage and a current that could show a wrong scale.
+		options := meter.Options{Groups: []meter.Group{meter.Max}}
+		f := dmg800InTenths(t, code, options, func(uint16) bool {
+			failures--
+			return failures >= 0
+		})
+		sound := dmg800InTenths(t, code, options, func(uint16) bool { return false })
+
+		fields, _ := f.poll()
+
+		want, _ := sound.poll()
+		require.InEpsilon(t, want["active_power_max"], fields["active_power_max"], 0.3)
+	}
+}
+
+func TestPowersShowThatTheScaleIsNotAbsent(t *testing.T) {
+	isStarting := true
+	f := dmg800InTenths(t, protocol.IllegalAddress, meter.Options{}, func(address uint16) bool {
+		return isStarting && address == wirePowerScale
+	})
+
+	fields, warnings := f.poll()
+	require.NotContains(t, fields, "apparent_power_l1")
+	require.Contains(t, fields, "active_energy_import")
+	require.Regexp(t, "values of unknown scale are left out", warnings)
+
+	isStarting = false
+	fields, _ = f.poll()
+	requireRightPower(t, fields)
+}
+
+func TestScaleThatWasGivenBeforeAnOutageIsNotAbsentAfterIt(t *testing.T) {
+	var isDown, isStarting bool
+	options := meter.Options{Groups: []meter.Group{meter.Max}}
+	f := dmg800InTenths(t, 0, options, func(address uint16) bool {
+		return isDown || (isStarting && address == wirePowerScale)
+	})
+	f.poll()
+	isDown = true
+	_, err := f.read()
+	require.Error(t, err)
+
+	isDown, isStarting = false, true
+	fields, _ := f.poll()
+
+	require.NotContains(t, fields, "active_power_max")
+	require.Contains(t, fields, "voltage_l1_max")
+}
+
+func TestOldFirmwareThatIgnoresTheScaleRegister(t *testing.T) {
+	f := newFixture(t, "DMG700", meter.Options{})
+	f.ignoreReads(func(registers protocol.Span) bool { return registers.Address == wirePowerScale })
+
+	fields, _ := f.poll()
+
+	requireRightPower(t, fields)
+}

@@ -8,9 +8,7 @@ type slot struct {
 
 	scaleClass  scaleClass
 	samplePlace samplePlace
-
-	// isTotal is set for a counter that is not reset in normal use.
-	isTotal bool
+	counter     counterKind
 
 	// voidSlot is the index of the slot that holds the row's void word, or noSlot.
 	voidSlot int
@@ -24,11 +22,6 @@ func newSlot(model *Model, row Row) slot {
 	field := ParseField(row.Field)
 	class := scaleClassOfUnit(field.Unit)
 
-	// The group Energy holds only totals, among them pulse counters, which have no unit. In any other
-	// group, every energy is a total except for the partial counters, which the user may reset.
-	isPartial := strings.HasSuffix(field.Variant, "partial")
-	isTotal := row.Group == Energy || (class == energyScale && !isPartial)
-
 	if model.Scaling == nil || row.Unscaled {
 		class = fixedScale
 	}
@@ -37,8 +30,25 @@ func newSlot(model *Model, row Row) slot {
 		Row:         row,
 		scaleClass:  class,
 		samplePlace: samplePlaces[row.Field],
-		isTotal:     isTotal,
+		counter:     counterKindOf(row, field),
 		voidSlot:    noSlot,
+	}
+}
+
+// counterKindOf says whether a row, which gives the field, is a counter, and whether users reset it.
+func counterKindOf(row Row, field Field) counterKind {
+	isEnergy := scaleClassOfUnit(field.Unit) == energyScale
+	isPartial := strings.Contains(field.Variant, "partial")
+
+	switch {
+	case row.Group == Energy:
+		return totalCounter // This group holds only totals, among them pulse counters, which have no unit.
+	case isEnergy && !isPartial:
+		return totalCounter
+	case isEnergy, field.Quantity == "counter", field.Quantity == "run_time":
+		return resettableCounter
+	default:
+		return notACounter
 	}
 }
 
@@ -55,6 +65,16 @@ type slotRange struct {
 
 func (r slotRange) len() int {
 	return r.end - r.first
+}
+
+// firstSlot returns the range that holds only the first slot of r, which must not be empty.
+func (r slotRange) firstSlot() slotRange {
+	return slotRange{first: r.first, end: r.first + 1}
+}
+
+// lastSlot returns the range that holds only the last slot of r, which must not be empty.
+func (r slotRange) lastSlot() slotRange {
+	return slotRange{first: r.end - 1, end: r.end}
 }
 
 // halves splits the range in the middle. If its length is odd, the upper half is the longer one.

@@ -1,6 +1,7 @@
 package meter_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -22,32 +23,35 @@ func TestFaultFlagsAreWarnedOfOnce(t *testing.T) {
 	require.Empty(t, warnings)
 }
 
-func TestIntervalOfTheStatusRead(t *testing.T) {
+func TestTimesOfTheStatusRead(t *testing.T) {
 	tests := []struct {
-		name             string
-		reply            []byte
-		wantInterval     time.Duration
+		name  string
+		reply []byte
+		// wantSeconds are the seconds after the first read, up to ten minutes, in which there is another.
+		wantSeconds      []int
 		wantSocketCloses int
 	}{
-		{name: "answered", reply: []byte{7, 0}, wantInterval: 10 * time.Minute},
-		{name: "refused", reply: []byte{0x87, 1}, wantInterval: 24 * time.Hour},
-		{name: "ignored", reply: nil, wantInterval: 24 * time.Hour, wantSocketCloses: 1},
+		{name: "answered", reply: []byte{7, 0}, wantSeconds: []int{600}},
+		{name: "refused", reply: []byte{0x87, 1}, wantSeconds: []int{1, 11, 22, 44, 88, 176, 352}},
+		{name: "ignored", reply: nil, wantSeconds: []int{1, 11, 22, 44, 88, 176, 352}, wantSocketCloses: 8},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			f := newFixture(t, "DMED330", meter.Options{})
+			f := newFixture(t, "DMED330", meter.Options{Groups: []meter.Group{meter.Energy}})
 			f.answerFunction(protocol.ReadStatus, test.reply)
 			f.poll()
 			require.Contains(t, f.takeFunctions(), protocol.ReadStatus)
+
+			var seconds []int
+			for second := 1; second <= 600; second++ {
+				f.poll()
+				if slices.Contains(f.takeFunctions(), protocol.ReadStatus) {
+					seconds = append(seconds, second)
+				}
+			}
+
+			require.Equal(t, test.wantSeconds, seconds)
 			require.Equal(t, test.wantSocketCloses, f.bus.SocketCloses)
-
-			// Each poll adds one second.
-			f.wait(test.wantInterval - 2*time.Second)
-			f.poll()
-			require.NotContains(t, f.takeFunctions(), protocol.ReadStatus)
-
-			f.poll()
-			require.Contains(t, f.takeFunctions(), protocol.ReadStatus)
 		})
 	}
 }

@@ -1,5 +1,13 @@
 package meter
 
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/wattline/wattline/protocol"
+)
+
 // warningLog collects a reader's warnings until a reading carries them to the caller. The zero
 // value is ready for use.
 type warningLog struct {
@@ -41,7 +49,58 @@ func (w *warningLog) take() []string {
 	return pending
 }
 
-// discard drops the pending warnings. Their topics still count as seen.
-func (w *warningLog) discard() {
-	w.pending = nil
+// warnOfFailedRead adds one warning that says what has been learned about a block. It leaves out what
+// the user has been told before.
+func (r *Reader) warnOfFailedRead(failed *failedRead, lostFields []string, block *failedBlock) {
+	verb := "refuses"
+	if failed.wasUnanswered {
+		verb = "does not answer"
+	}
+
+	var newlyLost []string
+	for _, field := range lostFields {
+		if r.warnings.claimTopic("lost " + field) {
+			newlyLost = append(newlyLost, field)
+		}
+	}
+
+	var findings []string
+	if len(newlyLost) > 0 {
+		findings = append(findings, verb+" "+listFields(newlyLost)+", which will be left out")
+	}
+	if block.isTooLong && r.warnings.claimTopic("long reads") {
+		findings = append(findings, verb+" long reads, so shorter ones will be used")
+	}
+	if len(findings) == 0 {
+		return
+	}
+
+	warning := "the meter " + strings.Join(findings, ", and ") + "; " + r.likelyCause(failed)
+	if errors.Is(block.err, protocol.ErrChecksum) {
+		warning += fmt.Sprintf(" (%v)", block.err)
+	}
+	r.warnings.add(warning)
+}
+
+// likelyCause says why a meter may not give a read.
+func (r *Reader) likelyCause(failed *failedRead) string {
+	const olderFirmware = "its firmware may be older than the manual"
+
+	switch {
+	case failed.hasWorked:
+		return "it gave that read before, so it may be restarting, and the read is tried again"
+	case r.identity.state.status == statusTrusted:
+		return olderFirmware + ", or it is a sibling of the " + r.identity.model.Name + ": check its label"
+	default:
+		return olderFirmware
+	}
+}
+
+// listFields joins the names of fields for a message. Of a long list it names only the first few.
+func listFields(fields []string) string {
+	const maxNamed = 6
+	if len(fields) <= maxNamed {
+		return strings.Join(fields, ", ")
+	}
+	return fmt.Sprintf("%s, and %d more", strings.Join(fields[:maxNamed], ", "), len(fields)-maxNamed)
 }

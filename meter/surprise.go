@@ -1,0 +1,289 @@
+package meter
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// A surprising value is read again before it is logged. These are the surprises:
+//
+//   - A counter falls, or rises by far more than it did before. See counter.go.
+//   - Every register of a block reads zero, although the block has had data.
+//   - A voltage or the frequency changes several times over.
+//
+// A value is logged if the second read gives no surprise, or confirms the first. Zeros need more,
+// because a meter that starts up gives them as often as it is asked. They are true if the meter
+// still gives its totals, as it does in a power cut.
+
+// blockState is what is remembered of one block of the plan.
+type blockState struct {
+	// hasHadData is set unless the block was all zeros when it was logged last.
+	hasHadData bool
+	hold       hold
+}
+
+// rereading is what a poll knows after it has read its surprising blocks again.
+type rereading struct {
+	// first holds the raw values of the first reads. Those of the second reads are in poll.raw.
+	first []rawValue
+	// zeroHold is how long zeros have to last before they are believed.
+	zeroHold time.Duration
+}
+
+// decodeConfirmed is decode for values that give no surprise, or that a second read has confirmed.
+// It leaves out the others, and adds those that it returns to the history.
+func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plausibilitySample, error) {
+	h := &p.reader.history
+	h.followPlan(p.plan)
+
+	values, first := p.decode(dst)
+	supplyJumped := h.isSupplyJump(&first)
+	surprising := p.findSurprisingBlocks(supplyJumped)
+	if len(surprising) == 0 {
+		p.judgeBlocks(rereading{first: p.raw})
+		return values, first, nil
+	}
+
+	p.wasSurprised = true
+	reread, err := p.readAgain(ctx, surprising)
+	if err != nil {
+		return nil, plausibilitySample{}, err
+	}
+
+	_, second := p.decode(dst)
+	if h.isSupplyJump(&second) && second.supply.jumpedFrom(&first.supply) {
+		p.withholdSupply()
+	}
+	p.judgeBlocks(reread)
+
+	values, sample := p.decode(dst)
+	return values, sample, nil
+}
+
+// findSurprisingBlocks returns the slots of each block in which this poll has read a surprise.
+func (p *poll) findSurprisingBlocks(supplyJumped bool) []slotRange {
+	var surprising []slotRange
+	for i, block := range p.plan.blocks {
+		turnedToZeros := p.reader.history.blocks[i].hasHadData && p.contentOf(block.slots, p.raw) == contentZeros
+		holdsJump := supplyJumped && p.holdsSupply(block.slots)
+		if turnedToZeros || holdsJump || p.holdsSurprisingCounter(block.slots) {
+			surprising = append(surprising, block.slots)
+		}
+	}
+	return surprising
+}
+
+func (p *poll) holdsSupply(slots slotRange) bool {
+	return slices.ContainsFunc(p.plan.slotsIn(slots), func(s slot) bool { return s.samplePlace.isSupply() })
+}
+
+func (p *poll) holdsSurprisingCounter(slots slotRange) bool {
+	for i := slots.first; i < slots.end; i++ {
+		s := &p.plan.slots[i]
+		if s.counter == notACounter || !p.raw[i].isValid {
+			continue
+		}
+		state := p.reader.history.findCounter(s.Field)
+		if state != nil && state.classify(p.raw[i].count()) != stepUsual {
+			return true
+		}
+	}
+	return false
+}
+
+// blockContent says what a poll has read of a block.
+type blockContent uint8
+
+const (
+	contentNone  blockContent = iota // It has read nothing, or only counters that are zero.
+	contentZeros                     // It has read other values too, and all are zero.
+	contentData                      // It has read a value that is not zero.
+)
+
+// contentOf returns the content of a block in the given raw values.
+func (p *poll) contentOf(slots slotRange, raw []rawValue) blockContent {
+	content := contentNone
+	for i := slots.first; i < slots.end; i++ {
+		if !raw[i].isValid {
+			continue
+		}
+		if raw[i].integer.Magnitude != 0 {
+			return contentData
+		}
+		if p.plan.slots[i].counter == notACounter {
+			content = contentZeros
+		}
+	}
+	return content
+}
+
+// readAgain replaces the raw values of the given blocks with those of a second read. A block that
+// the meter does not give now is left out.
+func (p *poll) readAgain(ctx context.Context, blocks []slotRange) (rereading, error) {
+	reread := rereading{first: slices.Clone(p.raw)}
+
+	// The total is read between the two reads, so that zeros cannot pass as true because they have
+	// just ended.
+	var err error
+	reread.zeroHold, err = p.chooseZeroHold(ctx)
+	if err != nil {
+		return rereading{}, err
+	}
+
+	for _, slots := range blocks {
+		clear(p.raw[slots.first:slots.end])
+
+		// A block that had to be narrowed down is read in its parts from the next poll on.
+		wasNarrowed := slices.ContainsFunc(p.failedBlocks, func(b *failedBlock) bool { return b.slots == slots })
+		if wasNarrowed {
+			continue
+		}
+		err := p.fetch(ctx, slots, p.reader.retries)
+		if err != nil && !costsOnlyValues(err) {
+			return rereading{}, err
+		}
+	}
+	return reread, nil
+}
+
+// chooseZeroHold reads one of the meter's totals, and returns how long zeros have to last before they
+// are believed.
+func (p *poll) chooseZeroHold(ctx context.Context) (time.Duration, error) {
+	r := p.reader
+	total, hasCounted := p.chooseTotal()
+	if total == nil {
+		return 0, nil // The second read is all the evidence that there can be.
+	}
+
+	data, err := r.readRegisters(ctx, total.read(), r.policy(r.retries))
+	if canNarrow(err) || costsOnlyValues(err) {
+		return untilNextPoll, nil
+	}
+	if err != nil {
+		return 0, err
+	}
+
+	raw := decodeRow(total, data)
+	switch {
+	case raw.isValid && raw.integer.Magnitude != 0:
+		return 0, nil
+	case hasCounted:
+		return bootTime, nil
+	default:
+		return untilNextPoll, nil // The meter may be new, so that its total is truly zero.
+	}
+}
+
+// chooseTotal returns a total that has been logged above zero. If there is none, it returns the
+// model's first total with hasCounted false, or nil if the model has none.
+func (p *poll) chooseTotal() (total *Row, hasCounted bool) {
+	for i := range p.plan.slots {
+		s := &p.plan.slots[i]
+		if s.counter != totalCounter {
+			continue
+		}
+		if state := p.reader.history.findCounter(s.Field); state != nil && state.count > 0 {
+			return &s.Row, true
+		}
+	}
+
+	rows := p.reader.identity.model.Rows
+	index := slices.IndexFunc(rows, func(row Row) bool { return row.Group == Energy })
+	if index < 0 {
+		return nil, false
+	}
+	return &rows[index], false
+}
+
+// withholdSupply leaves out each block that holds a voltage or the frequency.
+func (p *poll) withholdSupply() {
+	for _, block := range p.plan.blocks {
+		if p.holdsSupply(block.slots) {
+			clear(p.raw[block.slots.first:block.slots.end])
+		}
+	}
+	p.warnOfUnconfirmed("a voltage or the frequency")
+}
+
+// judgeBlocks adds the raw values of the poll to the history, and takes those out of p.raw that may
+// not be logged.
+func (p *poll) judgeBlocks(reread rereading) {
+	for i, block := range p.plan.blocks {
+		slots := block.slots
+		mayLog := p.judgeContent(slots, &p.reader.history.blocks[i], reread)
+
+		for index := slots.first; index < slots.end; index++ {
+			if p.plan.slots[index].counter != notACounter {
+				p.judgeCounter(index, reread)
+			} else if !mayLog {
+				p.raw[index].isValid = false
+			}
+		}
+	}
+}
+
+// judgeContent moves the state of a block on. It reports false if the block has turned to zeros that
+// may not be logged yet.
+func (p *poll) judgeContent(slots slotRange, state *blockState, reread rereading) (mayLog bool) {
+	content := p.contentOf(slots, p.raw)
+	if content == contentNone {
+		return true
+	}
+
+	if content == contentZeros && state.hasHadData {
+		isConfirmed := p.contentOf(slots, reread.first) == contentZeros
+		if !isConfirmed || !state.hold.hasLasted(reread.zeroHold, p.now) {
+			p.reader.warnings.addOnce("zeros", fmt.Sprintf(
+				"all registers of a read have turned to 0, as on a meter that starts up; "+
+					"such zeros are left out for up to %v, unless the meter still gives its totals", bootTime))
+			return false
+		}
+	}
+
+	*state = blockState{hasHadData: content == contentData}
+	return true
+}
+
+// judgeCounter moves the state of the counter in a slot on, and takes its value out of p.raw if that
+// may not be logged.
+func (p *poll) judgeCounter(index int, reread rereading) {
+	r := p.reader
+	s, raw := &p.plan.slots[index], &p.raw[index]
+	if !raw.isValid {
+		return
+	}
+
+	state := r.history.findCounter(s.Field)
+	if state == nil {
+		r.history.addCounter(s.Field, raw.count())
+		return
+	}
+
+	reading := counterReading{
+		first:    reread.first[index].count(),
+		second:   raw.count(),
+		zeroHold: reread.zeroHold,
+		at:       p.now,
+	}
+	if s.counter == totalCounter {
+		reading.zeroHold = bootTime
+	}
+
+	*state, raw.isValid = state.next(reading)
+	switch {
+	case raw.isValid:
+	case reading.second == 0:
+		r.warnings.addOnce("zero", fmt.Sprintf(
+			"%s has dropped to 0, as on a meter that starts up; such a zero is left out for up to %v",
+			s.Field, bootTime))
+	default:
+		p.warnOfUnconfirmed(s.Field)
+	}
+}
+
+func (p *poll) warnOfUnconfirmed(what string) {
+	p.reader.warnings.addOnce("unconfirmed", what+" has made a surprising step; "+
+		"such a value is left out until a further read confirms it")
+}
