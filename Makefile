@@ -46,8 +46,11 @@ other_packages      = $(filter-out $(concurrent_packages) $(command_packages),$(
 # The race detector would otherwise pause for a second at the end of each package.
 go_test := GORACE=atexit_sleep_ms=0 go test -p 4
 
+# Each benchmark runs once, because it repeats its own measurements.
+go_bench := go test -tags e2e -timeout 1h -run '^$$' -benchtime 1x
+
 .PHONY: build help demo install dist telegraf clean
-.PHONY: test test-long test-e2e lint compare soak fuzz bench docs
+.PHONY: test test-long test-e2e lint compare soak fuzz bench bench-floor bareclient docs
 
 # ---- Building.
 
@@ -55,7 +58,7 @@ build: ## Build bin/wattline
 	$(build) -o bin/wattline ./cmd/standalone
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
 
 demo: build ## Print one reading from each of five simulated meters
 	bin/wattline demo --once
@@ -112,9 +115,16 @@ fuzz: ## Fuzz the frame parsers, the planner, the config loader and the proxy, e
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZ_TIME) ./internal/poll/config
 	go test -run '^$$' -fuzz FuzzClient -fuzztime $(FUZZ_TIME) ./plugins/internal/share
 
-bench: build telegraf $(tools)/telegraf $(tools)/wattline-$(RELEASE) ## Measure the figures of docs/performance.md, or only those that match BENCH
+bench: build bareclient telegraf $(tools)/telegraf $(tools)/wattline-$(RELEASE) ## Measure the figures of docs/performance.md, or only those that match BENCH
 	cp '$(tools)/wattline-$(RELEASE)' bin/wattline-released
-	go test -tags e2e -timeout 1h -run '^$$' -bench '$(BENCH)' -benchtime 1x ./internal/test/e2e
+	$(go_bench) -bench '$(BENCH)' ./internal/test/e2e
+
+bench-floor: build bareclient ## Measure only the standalone against a bare client, which needs no Telegraf
+	$(go_bench) -bench FleetFloor ./internal/test/e2e
+
+# The bare client is built with the same flags as the standalone, so that the two can be compared.
+bareclient:
+	$(build) -o bin/bareclient ./internal/test/bareclient
 
 # ---- Tools. They are built outside the module, so that go.mod does not have to list them.
 

@@ -43,15 +43,20 @@ type cost struct {
 	peakMiB    float64
 }
 
-// ratioToRelease measures this build and the release in several pairs, because the speed of a shared
-// machine drifts. It returns the median ratios of this build's cost to that of the release.
-func ratioToRelease(pairs int, measureOwn, measureReleased func() cost) (cpu, memory float64) {
+// ratioToPeer measures this build and a peer in several pairs, because the speed of a shared machine
+// drifts. It returns the median ratios of this build's cost to that of the peer.
+func ratioToPeer(pairs int, measureOwn, measurePeer func() cost) (cpu, memory float64) {
 	var cpuRatios, memoryRatios []float64
 	for range pairs {
-		released := measureReleased()
+		peer := measurePeer()
 		own := measureOwn()
-		cpuRatios = append(cpuRatios, own.cpuSeconds/released.cpuSeconds)
-		memoryRatios = append(memoryRatios, own.peakMiB/released.peakMiB)
+		cpuRatios = append(cpuRatios, own.cpuSeconds/peer.cpuSeconds)
+		memoryRatios = append(memoryRatios, own.peakMiB/peer.peakMiB)
 	}
 	return median(cpuRatios), median(memoryRatios)
+}
+
+// ratioToRelease is ratioToPeer with the last release as the peer.
+func ratioToRelease(pairs int, measureOwn, measureReleased func() cost) (cpu, memory float64) {
+	return ratioToPeer(pairs, measureOwn, measureReleased)
 }

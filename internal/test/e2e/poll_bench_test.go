@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -178,6 +179,87 @@ func BenchmarkFleet(b *testing.B) {
 	)
 	b.ReportMetric(cpu, "cpu/released")
 	b.ReportMetric(memory, "memory/released")
+}
+
+// BenchmarkFleetFloor compares the cost of polling 1,000 meters with that of a bare client, which only
+// sends the same reads and prints their values. It needs no Telegraf.
+func BenchmarkFleetFloor(b *testing.B) {
+	const polls = 30
+	fleet := newFleet(b, 50)
+	readings := int64(polls * fleet.meterCount())
+
+	lastOutput := map[poller]*readingCounter{}
+	measure := func(program poller) cost {
+		p, counter := fleet.startPolling(b, program, time.Second)
+		used := measureAndStop(b, p, counter, readings)
+		b.Logf("%s: %.1f µs for a reading, %.1f MiB", program, 1e6*used.cpuSeconds, used.peakMiB)
+
+		fleet.requireEveryMeterRead(b, counter, polls)
+		lastOutput[program] = counter
+		return used
+	}
+
+	cpu, memory := ratioToPeer(3,
+		func() cost { return measure(standalonePoller) },
+		func() cost { return measure(barePoller) },
+	)
+	requireSameValues(b, lastOutput[standalonePoller], lastOutput[barePoller])
+
+	hideTimePerOp(b)
+	b.ReportMetric(cpu, "cpu/bare")
+	b.ReportMetric(memory, "memory/bare")
+}
+
+// requireEveryMeterRead checks that a program has printed each meter of the site in nearly all polls.
+// On a busy machine, one gateway may be a few polls behind the others.
+func (s site) requireEveryMeterRead(b *testing.B, counter *readingCounter, polls int) {
+	require.Equal(b, s.meterCount(), len(counter.meters), "the number of meters that were printed")
+	for name, output := range counter.meters {
+		require.GreaterOrEqual(b, output.readings, polls*9/10, "the readings of %s", name)
+	}
+}
+
+// requireSameValues checks the bare client's last reading of each meter against the standalone's.
+// It must have the same fields, in the same units.
+func requireSameValues(b *testing.B, standalone, bare *readingCounter) {
+	// The simulated loads change between the two runs, but by far less than a wrong scale would.
+	const tolerance = 0.5
+
+	for series, output := range standalone.meters {
+		_, fromName, _ := strings.Cut(series, "meter=")
+		name, _, _ := strings.Cut(fromName, ",")
+		require.NotNil(b, bare.meters[name], "the bare client has not printed %s", name)
+
+		want := parseValues(b, output.lastValues)
+		got := parseValues(b, bare.meters[name].lastValues)
+		require.Len(b, got, len(want), name)
+		for field, value := range want {
+			require.Contains(b, got, field, name)
+
+			// A small difference between the phases can change many times over.
+			isImbalance := strings.HasSuffix(field, "_asymmetry") || field == "current_n"
+			if !isImbalance {
+				require.InEpsilon(b, value, got[field], tolerance, "%s of %s", field, name)
+			}
+		}
+	}
+}
+
+// parseValues returns the name=number pairs of a line. Commas or spaces separate them.
+func parseValues(b *testing.B, line []byte) map[string]float64 {
+	values := map[string]float64{}
+	words := strings.ReplaceAll(string(line), ",", " ")
+	for word := range strings.FieldsSeq(words) {
+		field, number, isPair := strings.Cut(word, "=")
+		if !isPair {
+			continue // This is the timestamp.
+		}
+
+		value, err := strconv.ParseFloat(number, 64)
+		require.NoError(b, err)
+		values[field] = value
+	}
+	return values
 }
 
 // BenchmarkTenThousandMeters compares the cost of 10,000 meters with that of 1,000.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -116,7 +117,20 @@ const (
 	builtInPoller    poller = "built-in" // This is Telegraf with Wattline's plugins compiled in.
 	execdPoller      poller = "execd"    // This is the standalone under Telegraf's inputs.execd.
 	modbusPoller     poller = "telegraf" // This is Telegraf's own inputs.modbus.
+	barePoller       poller = "bare"     // This is the program in internal/test/bareclient.
 )
+
+// bareClient is built by the Makefile.
+var bareClient = root + "/bin/bareclient"
+
+// bareClientArgs returns the arguments with which the bare client polls a site from newFleet.
+func (s site) bareClientArgs(interval time.Duration) []string {
+	args := []string{"-poll-interval", interval.String(), "-meters", strconv.Itoa(len(s.models))}
+	for _, controller := range s.controllers {
+		args = append(args, strings.TrimPrefix(controller, "tcp://"))
+	}
+	return args
+}
 
 // startPolling starts a program that polls the site, and counts the readings that it prints.
 func (s site) startPolling(b *testing.B, program poller, interval time.Duration) (*process, *readingCounter) {
@@ -133,6 +147,8 @@ func (s site) startPolling(b *testing.B, program poller, interval time.Duration)
 		return startStandalone(wattline), counter
 	case releasedPoller:
 		return startStandalone(releasedWattline), counter
+	case barePoller:
+		return start(b, counter, bareClient, s.bareClientArgs(interval)...), counter
 	case builtInPoller:
 		return startAgent(builtInTelegraf, s.wattlineConfig()), counter
 	case execdPoller:
@@ -146,6 +162,11 @@ func (s site) startPolling(b *testing.B, program poller, interval time.Duration)
 // start-up included, and the peak memory. Both include the child process of inputs.execd.
 func (s site) costPerReading(b *testing.B, program poller, interval time.Duration, readings int64) cost {
 	p, counter := s.startPolling(b, program, interval)
+	return measureAndStop(b, p, counter, readings)
+}
+
+// measureAndStop is costPerReading for a program that has just been started.
+func measureAndStop(b *testing.B, p *process, counter *readingCounter, readings int64) cost {
 	counter.await(b, readings)
 
 	mebibytes := peakMiB(p.Process.Pid)
@@ -161,17 +182,46 @@ type readingCounter struct {
 	readings atomic.Int64
 	// unfinished is the start of a line whose end has not been written yet.
 	unfinished []byte
+	// meters holds what has been printed for each meter, by the text before the first space of its
+	// lines. It may be read only after the program has ended.
+	meters map[string]*meterOutput
+}
+
+// meterOutput is what a program has printed for one meter.
+type meterOutput struct {
+	readings int
+	// lastValues is the rest of the meter's last line, with its values and its timestamp.
+	lastValues []byte
 }
 
 func (c *readingCounter) Write(data []byte) (int, error) {
 	c.unfinished = append(c.unfinished, data...)
 	wholeLength := bytes.LastIndexByte(c.unfinished, '\n') + 1
 
-	// Every reading has this field once.
-	count := bytes.Count(c.unfinished[:wholeLength], []byte("apparent_energy="))
-	c.readings.Add(int64(count))
+	for line := range bytes.Lines(c.unfinished[:wholeLength]) {
+		isReading := bytes.Contains(line, []byte("apparent_energy="))
+		if isReading {
+			c.addReading(line)
+		}
+	}
 	c.unfinished = slices.Delete(c.unfinished, 0, wholeLength)
 	return len(data), nil
+}
+
+func (c *readingCounter) addReading(line []byte) {
+	if c.meters == nil {
+		c.meters = map[string]*meterOutput{}
+	}
+
+	name, values, _ := bytes.Cut(line, []byte(" "))
+	output := c.meters[string(name)]
+	if output == nil {
+		output = &meterOutput{}
+		c.meters[string(name)] = output
+	}
+	output.readings++
+	output.lastValues = append(output.lastValues[:0], values...)
+	c.readings.Add(1)
 }
 
 // await waits until that many readings have been counted.
