@@ -2,9 +2,7 @@ package slave
 
 import (
 	"bytes"
-	"errors"
 	"io"
-	"net"
 	"time"
 
 	"github.com/wattline/wattline/protocol"
@@ -19,10 +17,7 @@ const (
 	maxPending = bufferSize / 2
 )
 
-// errMalformedFrame ends the connection of a guarded server's client.
-var errMalformedFrame = errors.New("malformed frame")
-
-// connection is the state of the server's work for one master.
+// connection is the state of a plain server's work for one master.
 type connection struct {
 	server *Server
 	stream io.ReadWriteCloser
@@ -43,19 +38,13 @@ func newConnection(server *Server, stream io.ReadWriteCloser) *connection {
 	}
 }
 
-// serve reads and handles requests until the connection fails or has to be closed.
+// serve reads and handles requests until the connection fails.
 func (c *connection) serve() {
-	if err := c.renewDeadline(); err != nil {
-		return
-	}
-
 	for {
 		if err := c.receive(); err != nil {
 			return
 		}
-		if err := c.handlePending(); err != nil {
-			return
-		}
+		c.handlePending()
 	}
 }
 
@@ -74,58 +63,34 @@ func (c *connection) receive() error {
 	return nil
 }
 
-// handlePending passes each whole request in the pending bytes to the handler. It returns an error
-// if the connection has to be closed.
-func (c *connection) handlePending() error {
+// handlePending passes each whole request in the pending bytes to the handler.
+func (c *connection) handlePending() {
 	for {
 		// A master that has spoken Modbus TCP keeps to it. On a serial line, one master may follow
 		// another, so the framing is detected for each request.
 		if c.server.mode == protocol.Auto && c.request.Mode != protocol.TCP {
 			c.request.Mode = detectMode(c.pending)
 			if c.request.Mode == protocol.Auto {
-				return nil
+				return
 			}
 		}
 
 		frame, used, found := protocol.ScanRequest(c.request.Mode, c.pending)
 		c.pending = c.pending[used:]
 		if !found {
-			skippedNoise := used > 0
-			if skippedNoise && c.server.isGuarded() {
-				return errMalformedFrame
-			}
-			return nil
+			return
 		}
 
 		c.request.Frame = frame
-		if err := c.callHandler(); err != nil {
-			return err
-		}
+		c.callHandler()
 	}
 }
 
-// callHandler passes the current request to the handler, unless the client has been closed.
-func (c *connection) callHandler() error {
-	if !c.server.isGuarded() {
-		c.server.lineMu.Lock()
-		defer c.server.lineMu.Unlock()
-	}
-
-	if err := c.renewDeadline(); err != nil {
-		return err
-	}
+// callHandler passes the current request to the handler, as soon as no other is being handled.
+func (c *connection) callHandler() {
+	c.server.lineMu.Lock()
+	defer c.server.lineMu.Unlock()
 	c.server.handler(c.server.ctx, &c.request)
-	return nil
-}
-
-// renewDeadline starts the idle time of a guarded server's client again. It fails once the
-// connection has been closed.
-func (c *connection) renewDeadline() error {
-	socket, isSocket := c.stream.(net.Conn)
-	if !isSocket || !c.server.isGuarded() {
-		return nil
-	}
-	return socket.SetDeadline(time.Now().Add(c.server.guard.Idle))
 }
 
 // detectMode returns the framing in which data holds a whole request, or [protocol.Auto] if there

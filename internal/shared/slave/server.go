@@ -8,17 +8,16 @@
 //   - A guarded server, from [NewGuarded], is for other people's programs. It speaks only Modbus
 //     TCP, serves its clients side by side, and enforces the limits of a [Guard].
 //
-// Start reading at [Server.Serve]. The work on one connection is in connection.go.
+// Start reading at [Server.Serve]. The work on one connection is in connection.go for a plain
+// server, and in client.go for a guarded one. The limits are in guard.go and roster.go.
 package slave
 
 import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/wattline/wattline/internal/shared/allow"
@@ -38,6 +37,15 @@ type Request struct {
 
 	// Conn leads back to the master.
 	Conn io.ReadWriteCloser
+
+	// InputEnded is closed once the master sends no more requests. TCP does not show whether it has
+	// gone then, or has only closed its sending half. On a plain server, InputEnded is nil.
+	InputEnded <-chan struct{}
+
+	// Displaced is closed if a master whose input has ended is disconnected to make room for a newer
+	// one. The handler must then stop waiting, but may finish work that it has begun. On a plain
+	// server, Displaced is nil.
+	Displaced <-chan struct{}
 }
 
 // Frames returns the bytes that carry pdu as the reply to this request.
@@ -56,23 +64,8 @@ func (r *Request) Send(data []byte) {
 
 // Handler answers a request with [Request.Send], or stays silent. Its context ends when the server
 // is closed. A plain server calls it for one request at a time, as on a real line. A guarded server
-// calls it for several clients at once.
+// calls it for several clients at once, and also ends the context when the client has surely gone.
 type Handler func(ctx context.Context, r *Request)
-
-// Guard holds the limits of a server that other people's programs connect to.
-type Guard struct {
-	// Allowed holds the networks that may connect.
-	Allowed allow.List
-
-	// Clients is the most connections that are served at once.
-	Clients int
-
-	// Idle is the longest that a client may take to send its next request, and to read a reply.
-	Idle time.Duration
-
-	// Warn is told about connections that are turned away.
-	Warn func(message string)
-}
 
 // Server serves one Modbus line, to which any number of masters may connect.
 type Server struct {
@@ -83,14 +76,11 @@ type Server struct {
 	mode    protocol.Mode
 	handler Handler
 
-	// guard is nil on a plain server.
-	guard *Guard
+	// admission is nil on a plain server.
+	admission *admission
 
 	// lineMu is held while a plain server runs the handler.
 	lineMu sync.Mutex
-
-	// clients counts the connections that are being served.
-	clients atomic.Int32
 
 	// ctx ends when Close calls stop, and running counts the goroutines that Close waits for.
 	ctx     context.Context
@@ -109,7 +99,7 @@ func New(mode protocol.Mode, handler Handler) *Server {
 // client that breaks the limits of the guard, or sends a malformed frame.
 func NewGuarded(guard Guard, handler Handler) *Server {
 	server := New(protocol.TCP, handler)
-	server.guard = &guard
+	server.admission = newAdmission(guard)
 	return server
 }
 
@@ -127,37 +117,27 @@ func (s *Server) Listen(address string) error {
 	return nil
 }
 
-// acceptClients serves the connections that the guard admits, until the listener is closed.
+// acceptClients serves the connections that are admitted, until the listener is closed.
 func (s *Server) acceptClients(listener net.Listener) {
-	guard := s.guard
-	if guard == nil {
-		// A plain server admits everybody.
-		guard = &Guard{Allowed: allow.Anybody, Clients: math.MaxInt32, Warn: func(string) {}}
+	serve := func(conn net.Conn) { s.Serve(conn) }
+	if s.isGuarded() {
+		s.admission.acceptClients(listener, serve)
+		return
 	}
-
-	hasWarnedOfLimit := false
-	serveIfRoom := func(conn net.Conn) {
-		if int(s.clients.Load()) < guard.Clients {
-			s.Serve(conn)
-			return
-		}
-
-		_ = conn.Close() // Nothing was sent, so nothing can be lost.
-		if !hasWarnedOfLimit {
-			hasWarnedOfLimit = true
-			guard.Warn(fmt.Sprintf("clients beyond the limit of %d are closed", guard.Clients))
-		}
-	}
-	guard.Allowed.Accept(listener, serveIfRoom, guard.Warn)
+	allow.Anybody.Accept(listener, serve, func(string) {})
 }
 
 // Serve answers the requests on conn in the background, until conn fails or the server is closed.
 // It then closes conn.
 func (s *Server) Serve(conn io.ReadWriteCloser) {
-	s.clients.Add(1)
-	s.running.Go(func() {
-		defer s.clients.Add(-1)
+	if s.isGuarded() {
+		c := newClient(s.ctx, s.admission, s.handler, conn)
+		s.admission.roster.add(c, time.Now())
+		s.running.Go(c.serve)
+		return
+	}
 
+	s.running.Go(func() {
 		hangUp := func() { _ = conn.Close() } // The connection is over, so nothing can be lost.
 		defer hangUp()
 
@@ -184,5 +164,5 @@ func (s *Server) closeOnShutdown(resource io.Closer) {
 }
 
 func (s *Server) isGuarded() bool {
-	return s.guard != nil
+	return s.admission != nil
 }

@@ -120,12 +120,22 @@ func dial(t testing.TB, address string) *net.TCPConn {
 // ask sends a request, and returns the PDU of its reply. It returns nil if the share closes the
 // connection, or if the reply's header does not match the request.
 func ask(conn net.Conn, slaveID byte, pdu []byte) []byte {
-	const transaction = 0xBEEF
-	request := protocol.Frame{Transaction: transaction, Slave: slaveID, PDU: pdu}
-	if _, err := conn.Write(request.Append(nil, protocol.TCP)); err != nil {
+	if _, err := conn.Write(requestFrame(slaveID, pdu)); err != nil {
 		return nil
 	}
+	return readReply(conn, slaveID)
+}
 
+// transaction is the transaction ID of every request that the tests send.
+const transaction = 0xBEEF
+
+func requestFrame(slaveID byte, pdu []byte) []byte {
+	request := protocol.Frame{Transaction: transaction, Slave: slaveID, PDU: pdu}
+	return request.Append(nil, protocol.TCP)
+}
+
+// readReply is the second half of ask.
+func readReply(conn net.Conn, slaveID byte) []byte {
 	var header struct {
 		Transaction, Protocol, Length uint16
 		Unit                          byte

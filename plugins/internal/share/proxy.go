@@ -10,21 +10,24 @@ import (
 )
 
 const (
-	// maxClients also limits the requests that wait, because a client has only one under way.
-	maxClients = 32
+	// maxClients and maxHalfClosed limit the connections. They also limit the requests in the queue,
+	// because a client has only one there.
+	maxClients    = 32
+	maxHalfClosed = 32
 	// maxIdle is how long a client may stay silent before it is closed.
 	maxIdle = 2 * time.Minute
+	// maxIdleWhenFull takes the place of maxIdle when a new client finds no free place. Without it,
+	// a program that leaves its old connections open would keep all places for good.
+	maxIdleWhenFull = 30 * time.Second
 	// maxWait is how long a request may wait for the bus. The client is then told that the bus is busy.
 	maxWait = 30 * time.Second
 )
 
 // Serve starts to listen, and serves the bus until the caller closes the server. warn is called,
-// from any goroutine, about clients that are turned away.
+// from any goroutine, about clients that are turned away or closed to make room.
 func (c *Config) Serve(bus *protocol.Bus, warn func(message string)) (*slave.Server, error) {
-	p := &proxy{bus: bus, turn: make(chan struct{}, 1)}
-	guard := slave.Guard{Allowed: c.allowed, Clients: maxClients, Idle: maxIdle, Warn: warn}
-
-	server := slave.NewGuarded(guard, p.handle)
+	p := &proxy{bus: bus}
+	server := slave.NewGuarded(c.guard(warn), p.handle)
 	if err := server.Listen(c.Address); err != nil {
 		server.Close()
 		return nil, err
@@ -32,17 +35,30 @@ func (c *Config) Serve(bus *protocol.Bus, warn func(message string)) (*slave.Ser
 	return server, nil
 }
 
+// guard returns the limits for the clients of the share.
+func (c *Config) guard(warn func(message string)) slave.Guard {
+	return slave.Guard{
+		Allowed:      c.allowed,
+		Clients:      maxClients,
+		HalfClosed:   maxHalfClosed,
+		Idle:         maxIdle,
+		IdleWhenFull: maxIdleWhenFull,
+		Warn:         warn,
+	}
+}
+
 // proxy passes the requests of all clients to one bus, one at a time.
 type proxy struct {
-	bus *protocol.Bus
-	// turn is a lock that is held while a request is on the bus. It is a channel because the
-	// goroutines that wait for a channel are served in order, and can give up.
-	turn chan struct{}
+	bus       *protocol.Bus
+	scheduler scheduler
 }
 
 // handle answers one request of a client.
 func (p *proxy) handle(ctx context.Context, r *slave.Request) {
-	reply, err := p.answer(ctx, r.Slave, r.PDU)
+	reply, err := p.answer(ctx, r)
+	if ctx.Err() != nil {
+		return // The client has gone, or the server is being closed.
+	}
 	if errors.Is(err, errMalformed) {
 		_ = r.Conn.Close() // The client's next frames cannot be trusted either.
 		return
@@ -55,31 +71,22 @@ func (p *proxy) handle(ctx context.Context, r *slave.Request) {
 
 // answer checks a request's PDU, waits for its turn, passes it to the slave, and returns the PDU of
 // the slave's reply.
-func (p *proxy) answer(ctx context.Context, slaveID byte, pdu []byte) ([]byte, error) {
-	request, err := parseRequest(pdu)
+func (p *proxy) answer(ctx context.Context, r *slave.Request) ([]byte, error) {
+	request, err := parseRequest(r.PDU)
 	if err != nil {
 		return nil, err
 	}
 
-	ctx, cancel := context.WithTimeout(ctx, maxWait)
+	ctx, cancel := context.WithTimeoutCause(ctx, maxWait, protocol.DeviceBusy)
 	defer cancel()
-	select {
-	case p.turn <- struct{}{}:
-		defer func() { <-p.turn }()
-	case <-ctx.Done():
-		return nil, protocol.DeviceBusy
-	}
 
-	reply, err := p.bus.Pass(ctx, slaveID, request)
-	if err == nil {
-		return reply, nil
+	var reply []byte
+	pass := func(ctx context.Context) (err error) {
+		reply, err = p.bus.Pass(ctx, r.Slave, request)
+		return err
 	}
-	exception, _ := errors.AsType[protocol.Exception](err)
-	waitedTooLong := exception == 0 && ctx.Err() != nil
-	if waitedTooLong {
-		return nil, protocol.DeviceBusy
-	}
-	return nil, err
+	err = p.scheduler.run(ctx, r, pass)
+	return reply, err
 }
 
 // exceptionFor returns the exception that tells a client why its request has failed. An exception

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/wattline/wattline/internal/shared/slave"
 	"github.com/wattline/wattline/internal/test/fakegateway"
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/protocol"
@@ -175,10 +176,11 @@ func TestClientIsToldWhenTheBusStaysBusy(t *testing.T) {
 		bus := rig.Open(t, fakegateway.New(t).Options())
 		releaseBus := bus.Reserve()
 		defer releaseBus()
-		p := &proxy{bus: bus, turn: make(chan struct{}, 1)}
+		p := &proxy{bus: bus}
+		request := &slave.Request{Frame: protocol.Frame{Slave: promptSlave, PDU: []byte{7}}}
 
 		began := time.Now()
-		_, err := p.answer(t.Context(), promptSlave, []byte{7})
+		_, err := p.answer(t.Context(), request)
 		require.ErrorIs(t, err, protocol.DeviceBusy)
 		require.Equal(t, maxWait, time.Since(began))
 	})
