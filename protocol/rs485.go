@@ -4,7 +4,7 @@ import "time"
 
 // RS485 switches on the kernel's RS-485 mode of a serial port, in which the driver uses RTS to
 // switch the transceiver between sending and receiving. Only Linux has it. The names are those of
-// Telegraf's inputs.modbus.
+// Telegraf's inputs.modbus. The port's other RS-485 settings, such as its bus termination, are kept.
 type RS485 struct {
 	DelayRTSBeforeSend Duration `toml:"delay_rts_before_send"`
 	DelayRTSAfterSend  Duration `toml:"delay_rts_after_send"`

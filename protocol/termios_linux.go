@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"errors"
 	"fmt"
 	"time"
 	"unsafe"
@@ -85,34 +86,40 @@ type kernelRS485 struct {
 	flags             uint32
 	delayBeforeSendMS uint32
 	delayAfterSendMS  uint32
-	_                 [5]uint32 // This pads the struct to the kernel's size.
+	// padding fills the struct to the kernel's size. Newer kernels keep the addresses of the
+	// RS-485 addressing mode in it, so it must go back to the kernel as it came.
+	padding [5]uint32
 }
 
-// The flags of kernelRS485, from linux/serial.h.
+// The flags of kernelRS485 that the options decide, from linux/serial.h.
 const (
 	rs485Enabled      = 1 << 0
 	rs485RTSOnSend    = 1 << 1
 	rs485RTSAfterSend = 1 << 2
 	rs485RxDuringTx   = 1 << 4
+
+	rs485OptionFlags = rs485Enabled | rs485RTSOnSend | rs485RTSAfterSend | rs485RxDuringTx
 )
 
-// toKernel returns the options as the kernel takes them.
-func (r *RS485) toKernel() kernelRS485 {
-	config := kernelRS485{
-		flags:             rs485Enabled,
-		delayBeforeSendMS: millisecondsRoundedUp(r.DelayRTSBeforeSend),
-		delayAfterSendMS:  millisecondsRoundedUp(r.DelayRTSAfterSend),
-	}
+// mergeInto returns a port's current RS-485 settings with the mode switched on and the options
+// applied. It keeps all that the options do not cover, such as the bus termination.
+func (r *RS485) mergeInto(current kernelRS485) kernelRS485 {
+	merged := current
+	merged.delayBeforeSendMS = millisecondsRoundedUp(r.DelayRTSBeforeSend)
+	merged.delayAfterSendMS = millisecondsRoundedUp(r.DelayRTSAfterSend)
+
+	merged.flags &^= rs485OptionFlags
+	merged.flags |= rs485Enabled
 	if r.RTSHighDuringSend {
-		config.flags |= rs485RTSOnSend
+		merged.flags |= rs485RTSOnSend
 	}
 	if r.RTSHighAfterSend {
-		config.flags |= rs485RTSAfterSend
+		merged.flags |= rs485RTSAfterSend
 	}
 	if r.RxDuringTx {
-		config.flags |= rs485RxDuringTx
+		merged.flags |= rs485RxDuringTx
 	}
-	return config
+	return merged
 }
 
 func millisecondsRoundedUp(d Duration) uint32 {
@@ -121,11 +128,39 @@ func millisecondsRoundedUp(d Duration) uint32 {
 
 // setRS485 switches on the kernel's RS-485 mode of the port.
 func (p portLock) setRS485(options *RS485) error {
-	config := options.toKernel()
-	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(p), unix.TIOCSRS485, uintptr(unsafe.Pointer(&config)))
+	return enableRS485(p.ioctlRS485, options)
+}
+
+// rs485Ioctl makes the request TIOCGRS485 or TIOCSRS485 on a port. Tests replace it, because a pty
+// has no RS-485 mode.
+type rs485Ioctl func(request uintptr, config *kernelRS485) error
+
+// ioctlRS485 is the [rs485Ioctl] of a real port.
+func (p portLock) ioctlRS485(request uintptr, config *kernelRS485) error {
+	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(p), request, uintptr(unsafe.Pointer(config)))
 	if errno != 0 {
+		return errno
+	}
+	return nil
+}
+
+// enableRS485 reads a port's RS-485 settings, merges the options into them, and writes them back.
+func enableRS485(ioctl rs485Ioctl, options *RS485) error {
+	var current kernelRS485
+	err := ioctl(unix.TIOCGRS485, &current)
+
+	// A driver that does not know the request has no settings to give, but it may still take ours.
+	// After any other failure, a write could clear settings that the port has.
+	isUnknownRequest := errors.Is(err, unix.ENOTTY) || errors.Is(err, unix.EINVAL) ||
+		errors.Is(err, errors.ErrUnsupported)
+	if err != nil && !isUnknownRequest {
+		return fmt.Errorf("cannot read the port's RS-485 settings, so they are left as they are: %w", err)
+	}
+
+	merged := options.mergeInto(current)
+	if err := ioctl(unix.TIOCSRS485, &merged); err != nil {
 		return fmt.Errorf("the port has no RS-485 mode (%w); "+
-			"most USB adapters turn by themselves, so leave rs485 out", errno)
+			"most USB adapters turn by themselves, so leave rs485 out", err)
 	}
 	return nil
 }

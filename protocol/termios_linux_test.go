@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unsafe"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -62,9 +63,89 @@ func TestRS485IsTheKernelsStruct(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			got, err := binary.Append(nil, binary.NativeEndian, test.options.toKernel())
+			got, err := binary.Append(nil, binary.NativeEndian, test.options.mergeInto(kernelRS485{}))
 			require.NoError(t, err)
 			assert.Equal(t, compileRS485(t, test.fields), got)
+		})
+	}
+}
+
+func TestRS485KeepsWhatTheOptionsDoNotSet(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("cc"); err != nil {
+		t.Skip("it needs a C compiler")
+	}
+
+	// Older headers have no names for the addressing mode, which has the bits 6 to 8 and the start
+	// of the padding. Bit 31 stands for a flag of a future kernel.
+	const foreign = ".padding = {0x2211, 2, 3, 4, 5}, .flags = SER_RS485_TERMINATE_BUS | 7 << 6 | 1u << 31"
+	before := compileRS485(t, foreign+" | SER_RS485_RTS_AFTER_SEND | SER_RS485_RX_DURING_TX, "+
+		".delay_rts_before_send = 9, .delay_rts_after_send = 9")
+	want := compileRS485(t, foreign+" | SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND, .delay_rts_after_send = 2")
+
+	var current kernelRS485
+	require.Len(t, before, int(unsafe.Sizeof(current)))
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&current)), len(before)), before)
+	options := RS485{RTSHighDuringSend: true, DelayRTSAfterSend: Duration(2 * time.Millisecond)}
+
+	got, err := binary.Append(nil, binary.NativeEndian, options.mergeInto(current))
+	require.NoError(t, err)
+	assert.Equal(t, want, got)
+}
+
+// fakeRS485Driver holds the RS-485 settings of a port, and fails to give or take them on demand.
+type fakeRS485Driver struct {
+	config         kernelRS485
+	getErr, setErr error
+}
+
+func (d *fakeRS485Driver) ioctl(request uintptr, config *kernelRS485) error {
+	switch request {
+	case unix.TIOCGRS485:
+		if d.getErr == nil {
+			*config = d.config
+		}
+		return d.getErr
+	case unix.TIOCSRS485:
+		if d.setErr == nil {
+			d.config = *config
+		}
+		return d.setErr
+	default:
+		return unix.ENOTTY
+	}
+}
+
+func TestEnableRS485(t *testing.T) {
+	const terminateBus = 1 << 5
+	before := kernelRS485{flags: terminateBus, padding: [5]uint32{0x2211}}
+
+	tests := []struct {
+		name           string
+		getErr, setErr error
+		want           kernelRS485
+		wantErr        string
+	}{
+		{
+			name: "the settings are read first",
+			want: kernelRS485{flags: terminateBus | rs485Enabled, padding: before.padding},
+		},
+		{name: "a driver that only takes settings", getErr: unix.ENOTTY, want: kernelRS485{flags: rs485Enabled}},
+		{name: "a failed read changes nothing", getErr: unix.EIO, want: before, wantErr: "cannot read"},
+		{name: "no such mode", getErr: unix.ENOTTY, setErr: unix.ENOTTY, want: before, wantErr: "no RS-485 mode"},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			driver := fakeRS485Driver{config: before, getErr: test.getErr, setErr: test.setErr}
+
+			err := enableRS485(driver.ioctl, &RS485{})
+
+			assert.Equal(t, test.want, driver.config)
+			if test.wantErr == "" {
+				assert.NoError(t, err)
+			} else {
+				assert.ErrorContains(t, err, test.wantErr)
+			}
 		})
 	}
 }
