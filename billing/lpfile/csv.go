@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"time"
+
+	"github.com/wattline/wattline/billing/internal/csvlimit"
 )
 
 // csvStart matches the start of InfluxDB's CSV: an annotation, or the header if there is none.
@@ -130,7 +132,7 @@ func (e *endTracker) lacksLineBreakAt(offset int64) bool {
 // readCSV delivers the points of a text in InfluxDB's CSV.
 func (r *Reader) readCSV(ctx context.Context, name string, text io.Reader) error {
 	end := &endTracker{text: text}
-	rows := csv.NewReader(end)
+	rows := csvlimit.NewReader(end)
 	rows.FieldsPerRecord = -1 // Each table has its own number of columns.
 	rows.ReuseRecord = true
 

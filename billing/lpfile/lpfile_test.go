@@ -232,3 +232,27 @@ func TestLastCSVRowWithoutLineBreakIsSkipped(t *testing.T) {
 	require.Equal(t, bothSamples, got.samples)
 	require.Len(t, got.warnings, 1)
 }
+
+func TestCSVRowBeyondTheLimitIsRefused(t *testing.T) {
+	const plenty = 2 << 20
+	longLine := pivotedCSV + strings.Repeat("x", plenty)
+	inUTF16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(longLine)
+	require.NoError(t, err)
+
+	texts := map[string]string{
+		"long line":  longLine,
+		"separators": pivotedCSV + strings.Repeat(",", plenty) + "\n",
+		"open quote": pivotedCSV + `,,"` + strings.Repeat("x\n", plenty),
+		"gzip":       gzipped(t, longLine),
+		"UTF-16":     inUTF16,
+	}
+	for name, text := range texts {
+		t.Run(name, func(t *testing.T) {
+			got := read(t, text)
+
+			var damaged *lpfile.LineError
+			require.ErrorAs(t, got.err, &damaged)
+			require.Regexp(t, "^in.lp:4: .*limit of 1 MiB", got.err)
+		})
+	}
+}

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/wattline/wattline/billing/internal/csvlimit"
 )
 
 // sheet is the part of a file that matters.
@@ -28,14 +30,14 @@ type record struct {
 	line  int
 }
 
-func newReader(text []byte, separator rune) *csv.Reader {
-	r := csv.NewReader(bytes.NewReader(text))
+func newReader(text []byte, separator rune) *csvlimit.Reader {
+	r := csvlimit.NewReader(bytes.NewReader(text))
 	r.Comma, r.Comment, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = separator, '#', -1, true, separator != '\t'
 	return r
 }
 
 // read returns the next row, without the space around its cells and the empty ones at its end.
-func read(r *csv.Reader) ([]string, error) {
+func read(r *csvlimit.Reader) ([]string, error) {
 	cells, err := r.Read()
 	for i := range cells {
 		cells[i] = strings.Trim(cells[i], " \t\u00A0\u202F\u200B\uFEFF'")
@@ -47,12 +49,18 @@ func read(r *csv.Reader) ([]string, error) {
 }
 
 // locate finds the first row with a time and something after it, and so the separator.
-func (s *sheet) locate(text []byte) (first []string, line int) {
+//
+// tooLarge is a row beyond the limits that has ended the search with some separator. It matters only
+// if there is no first row: with the wrong separator, a quote of a sound file can seem never to close.
+func (s *sheet) locate(text []byte) (first []string, line int, tooLarge *csv.ParseError) {
 	const mostHeadRows, mostColumnsBefore = 100, 3
 	for _, separator := range ";\t,|" {
 		var head [][]string
 		for r := newReader(text, separator); len(head) < mostHeadRows; {
 			cells, err := read(r)
+			if refused, ok := errors.AsType[*csv.ParseError](err); ok {
+				tooLarge = refused
+			}
 			if err != nil {
 				break
 			}
@@ -68,12 +76,15 @@ func (s *sheet) locate(text []byte) (first []string, line int) {
 			head = append(head, cells)
 		}
 	}
-	return first, line
+	return first, line, tooLarge
 }
 
 func readSheet(text []byte, column string) (*sheet, *Error) {
 	s := &sheet{}
-	first, firstLine := s.locate(text)
+	first, firstLine, tooLarge := s.locate(text)
+	if first == nil && tooLarge != nil {
+		return nil, mistake(tooLarge.StartLine, "%v; no row before it has a time and then a price", tooLarge.Err)
+	}
 	if first == nil {
 		return nil, mistake(0, "no row has a time and then a price, such as 2024-03-01 00:00;0.25")
 	}
@@ -83,6 +94,9 @@ func readSheet(text []byte, column string) (*sheet, *Error) {
 	var stray *Error // text after the last time is a footer, but between times it is damage
 	for r := newReader(text, s.separator); ; {
 		cells, err := read(r)
+		if refused, ok := errors.AsType[*csv.ParseError](err); ok {
+			return nil, mistake(refused.StartLine, "%v", refused.Err)
+		}
 		if errors.Is(err, io.EOF) {
 			return s, nil
 		} else if err != nil {
