@@ -7,31 +7,100 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 )
 
-// newJSONDecoder returns a decoder for a reply in JSON.
-func newJSONDecoder(body io.Reader) chunkDecoder {
-	decoder := json.NewDecoder(body)
-	return func(c *chunk) error {
-		return decoder.Decode(c)
+// jsonDecoder is the [valueReader] for a reply in JSON. It takes a null for an empty value of any type.
+type jsonDecoder struct {
+	decoder *json.Decoder
+}
+
+func newJSONDecoder(body io.Reader) jsonDecoder {
+	return jsonDecoder{decoder: json.NewDecoder(body)}
+}
+
+func (d jsonDecoder) awaitChunk() error {
+	if d.decoder.More() {
+		return nil
 	}
+
+	// The body has ended or failed, or it goes on with a stray bracket. Token has an error for each.
+	_, err := d.decoder.Token()
+	return err
+}
+
+func (d jsonDecoder) readString(into *string) error {
+	return d.decoder.Decode(into)
+}
+
+func (d jsonDecoder) readBool(into *bool) error {
+	return d.decoder.Decode(into)
+}
+
+func (d jsonDecoder) skip() error {
+	var skipped json.RawMessage
+	return d.decoder.Decode(&skipped)
+}
+
+func (d jsonDecoder) readMap(readValue func(key string) error) error {
+	return d.readBracketed('{', func() error {
+		token, err := d.decoder.Token()
+		if err != nil {
+			return err
+		}
+		key, _ := token.(string) // The decoder allows only a string here.
+		return readValue(strings.ToLower(key))
+	})
+}
+
+func (d jsonDecoder) readArray(readItem func() error) error {
+	return d.readBracketed('[', readItem)
+}
+
+// readBracketed reads an object or an array, and calls readMember for each of its members.
+func (d jsonDecoder) readBracketed(opening json.Delim, readMember func() error) error {
+	token, err := d.decoder.Token()
+	if err != nil {
+		return err
+	}
+	if token == nil {
+		return nil // The value is null.
+	}
+	if token != opening {
+		return fmt.Errorf("expected %v, got %.40s", opening, fmt.Sprint(token))
+	}
+
+	for d.decoder.More() {
+		if err := readMember(); err != nil {
+			return err
+		}
+	}
+	_, err = d.decoder.Token() // The decoder checks that this is the closing bracket.
+	return err
+}
+
+func (d jsonDecoder) readRows(t *table, budget *chunkBudget) error {
+	scanner := rowScanner{budget: budget}
+	if err := d.decoder.Decode(&scanner); err != nil {
+		return err
+	}
+	t.Values = scanner.fields
+	return nil
 }
 
 // UnmarshalJSON reads rows such as [[1709251200000000000,1.5,null],...]. They are most of a reply,
 // so they are scanned by hand, which is much faster than reflection. The package encoding/json has
 // already checked that text is valid JSON.
-func (f *fieldColumns) UnmarshalJSON(text []byte) error {
+func (s *rowScanner) UnmarshalJSON(text []byte) error {
 	// Each row opens a bracket, so the number of brackets is an upper bound on the rows.
-	scanner := rowScanner{maxRows: bytes.Count(text, []byte("["))}
+	s.maxRows = bytes.Count(text, []byte("["))
 	for len(text) > 0 {
 		length := tokenLength(text)
-		if err := scanner.take(text[:length]); err != nil {
+		if err := s.take(text[:length]); err != nil {
 			return err
 		}
 		text = text[length:]
 	}
-
-	*f = scanner.fields
 	return nil
 }
 
@@ -60,6 +129,7 @@ const rowDepth = 2
 // rowScanner sorts the values in the rows of a table into columns.
 type rowScanner struct {
 	fields fieldColumns
+	budget *chunkBudget
 	// maxRows is the capacity that a new column gets.
 	maxRows int
 
@@ -97,6 +167,9 @@ func (s *rowScanner) take(token []byte) error {
 		s.position++
 		startsNewColumn := inRow && s.position > len(s.fields)
 		if startsNewColumn {
+			if err := s.budget.addColumn(int64(s.maxRows)); err != nil {
+				return err
+			}
 			s.fields = append(s.fields, make([]point, 0, s.maxRows))
 		}
 	default:

@@ -15,96 +15,27 @@ const messagePackType = "application/x-msgpack"
 // usualRowsPerChunk is how many rows InfluxDB puts in a chunk by default.
 const usualRowsPerChunk = 10_000
 
-// messagePackDecoder decodes a reply in MessagePack. It skips the keys that it does not know.
+// messagePackDecoder is the [valueReader] for a reply in MessagePack.
 type messagePackDecoder struct {
 	reader *msgp.Reader
 }
 
-// newMessagePackDecoder returns a decoder for a reply in MessagePack.
-func newMessagePackDecoder(body io.Reader) chunkDecoder {
+func newMessagePackDecoder(body io.Reader) messagePackDecoder {
 	const bufferSize = 64 << 10
-	decoder := messagePackDecoder{reader: msgp.NewReaderSize(body, bufferSize)}
-	return decoder.readChunk
+	reader := msgp.NewReaderSize(body, bufferSize)
+
+	// The reader takes the memory for a string as soon as it has the length, which could be damaged.
+	reader.SetMaxStringLength(maxChunkSize)
+	return messagePackDecoder{reader: reader}
 }
 
-// readChunk decodes the next chunk of the reply into c. As a [chunkDecoder] must, it returns [io.EOF]
-// only if the reply ends before the first byte of a chunk.
-func (d messagePackDecoder) readChunk(c *chunk) error {
-	if _, err := d.reader.R.Peek(1); err != nil {
-		return err
-	}
-
-	err := d.readMap(func(key string) error {
-		switch key {
-		case "error":
-			return d.readString(&c.Error)
-		case "results":
-			return readList(d, &c.Results, d.readResult)
-		}
-		return d.reader.Skip()
-	})
-	if err != nil {
-		// The error is not wrapped, so that an io.EOF within a chunk cannot pass for the end of the reply.
-		return errors.New(err.Error())
-	}
-	return nil
-}
-
-func (d messagePackDecoder) readResult(r *result) error {
-	return d.readMap(func(key string) error {
-		switch key {
-		case "error":
-			return d.readString(&r.Error)
-		case "messages":
-			return readList(d, &r.Messages, d.readMessage)
-		case "series":
-			return readList(d, &r.Series, d.readTable)
-		case "partial":
-			return d.readBool(&r.Partial)
-		}
-		return d.reader.Skip()
-	})
-}
-
-func (d messagePackDecoder) readMessage(m *message) error {
-	return d.readMap(func(key string) error {
-		if key == "text" {
-			return d.readString(&m.Text)
-		}
-		return d.reader.Skip()
-	})
-}
-
-func (d messagePackDecoder) readTable(t *table) error {
-	return d.readMap(func(key string) error {
-		switch key {
-		case "tags":
-			return d.readTags(&t.Tags)
-		case "columns":
-			return readList(d, &t.Columns, d.readString)
-		case "values":
-			return d.readRows(t)
-		case "partial":
-			return d.readBool(&t.Partial)
-		}
-		return d.reader.Skip()
-	})
-}
-
-func (d messagePackDecoder) readTags(t *tags) error {
-	return d.readMap(func(key string) error {
-		switch key {
-		case "meter":
-			return d.readString(&t.Meter)
-		case "model":
-			return d.readString(&t.Model)
-		}
-		return d.reader.Skip()
-	})
+func (d messagePackDecoder) awaitChunk() error {
+	_, err := d.reader.R.Peek(1)
+	return err
 }
 
 // readRows reads the rows of a table. InfluxDB has sent the names of the columns before them.
-func (d messagePackDecoder) readRows(t *table) error {
+func (d messagePackDecoder) readRows(t *table, budget *chunkBudget) error {
 	rowCount, err := d.reader.ReadArrayHeader()
 	if err != nil {
 		return err
@@ -113,6 +44,9 @@ func (d messagePackDecoder) readRows(t *table) error {
 	fieldCount := max(0, len(t.Columns)-timeColumns) // A damaged reply may have named no columns.
 	t.Values = make(fieldColumns, fieldCount)
 	for field := range t.Values {
+		if err := budget.addColumn(int64(rowCount)); err != nil {
+			return err
+		}
 		// The count of rows could be damaged, so it must not decide how much memory is taken.
 		t.Values[field] = make([]point, 0, min(rowCount, usualRowsPerChunk))
 	}
@@ -176,6 +110,9 @@ func (d messagePackDecoder) readNumber() (value float64, isNull bool, err error)
 
 func (d messagePackDecoder) readString(into *string) (err error) {
 	*into, err = d.reader.ReadString()
+	if errors.Is(err, msgp.ErrLimitExceeded) {
+		return errChunkTooLong
+	}
 	return err
 }
 
@@ -184,7 +121,10 @@ func (d messagePackDecoder) readBool(into *bool) (err error) {
 	return err
 }
 
-// readMap reads each key of a map, and calls readValue to read or skip the value that follows it.
+func (d messagePackDecoder) skip() error {
+	return d.reader.Skip()
+}
+
 func (d messagePackDecoder) readMap(readValue func(key string) error) error {
 	count, err := d.reader.ReadMapHeader()
 	if err != nil {
@@ -192,8 +132,8 @@ func (d messagePackDecoder) readMap(readValue func(key string) error) error {
 	}
 
 	for range count {
-		key, err := d.reader.ReadString()
-		if err != nil {
+		var key string
+		if err := d.readString(&key); err != nil {
 			return err
 		}
 		if err := readValue(key); err != nil {
@@ -203,19 +143,16 @@ func (d messagePackDecoder) readMap(readValue func(key string) error) error {
 	return nil
 }
 
-// readList reads each item of an array with readItem, and appends it to list.
-func readList[T any](d messagePackDecoder, list *[]T, readItem func(*T) error) error {
+func (d messagePackDecoder) readArray(readItem func() error) error {
 	count, err := d.reader.ReadArrayHeader()
 	if err != nil {
 		return err
 	}
 
 	for range count {
-		var item T
-		if err := readItem(&item); err != nil {
+		if err := readItem(); err != nil {
 			return err
 		}
-		*list = append(*list, item)
 	}
 	return nil
 }

@@ -11,10 +11,6 @@ import (
 	"github.com/wattline/wattline/billing"
 )
 
-// maxChunkSize is the most bytes that are read for one chunk, which bounds the memory that a reply
-// can take. A chunk of 10,000 rows takes about a megabyte.
-const maxChunkSize = 64 << 20
-
 // A reply is a stream of chunks. The types below have the structure and the names of InfluxDB's JSON.
 
 type chunk struct {
@@ -82,18 +78,15 @@ func (b *batch) deliver(sink billing.Sink) error {
 	return nil
 }
 
-// chunkDecoder decodes the next chunk of a reply. It returns [io.EOF] only between two chunks.
-type chunkDecoder func(*chunk) error
-
 // readReply passes the batches in the body of a reply to emit, and calls afterChunk after each chunk.
 // It returns [ErrPartial] unless the reply is whole.
 func readReply(body io.Reader, isMessagePack bool, emit func(*batch) error, afterChunk func()) error {
 	limited := &io.LimitedReader{R: body}
-	var decode chunkDecoder
+	var decoder chunkDecoder
 	if isMessagePack {
-		decode = newMessagePackDecoder(limited)
+		decoder.values = newMessagePackDecoder(limited)
 	} else {
-		decode = newJSONDecoder(limited)
+		decoder.values = newJSONDecoder(limited)
 	}
 
 	sawChunk := false
@@ -101,11 +94,13 @@ func readReply(body io.Reader, isMessagePack bool, emit func(*batch) error, afte
 	for {
 		var next chunk
 		limited.N = maxChunkSize
-		err := decode(&next)
+		err := decoder.readChunk(&next)
 
-		// A reader that has reached its limit returns io.EOF too.
-		bodyHasEnded := errors.Is(err, io.EOF) && limited.N > 0
+		bodyHasEnded := errors.Is(err, io.EOF)
 		switch {
+		case err != nil && limited.N == 0:
+			// This case comes first, because a reader that has reached its limit returns io.EOF too.
+			return fmt.Errorf("%w: %w", ErrPartial, errChunkTooLong)
 		case bodyHasEnded && !sawChunk:
 			return errEmptyReply
 		case bodyHasEnded && expectsMore:
