@@ -14,6 +14,7 @@ import (
 	"github.com/wattline/wattline/billing"
 	"github.com/wattline/wattline/billing/influx"
 	"github.com/wattline/wattline/internal/shared/progress"
+	"github.com/wattline/wattline/internal/shared/textfile"
 )
 
 const credentialsHint = "set INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWORD"
@@ -66,7 +67,7 @@ func influxUsername() string {
 
 // loadAuthorities reads the certificates of a PEM file.
 func loadAuthorities(path string) (*x509.CertPool, error) {
-	pem, err := os.ReadFile(path)
+	pem, err := textfile.ReadBytes(path, textfile.MaxSize)
 	if err != nil {
 		return nil, err
 	}

@@ -94,6 +94,12 @@ func TestInfluxBehindTLS(t *testing.T) {
 		{name: "its own authority", flags: []string{"--tls-ca", authority}, status: 1, want: "no data"},
 		{name: "no check", flags: []string{"--insecure-skip-verify"}, status: 1, want: "no data"},
 		{name: "not PEM", flags: []string{"--tls-ca", file(t, "text")}, status: 2, want: "holds no PEM certificate"},
+		{
+			name:   "too large",
+			flags:  []string{"--tls-ca", file(t, strings.Repeat("x", 17<<20))},
+			status: 2,
+			want:   "limit of 16 MiB",
+		},
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {

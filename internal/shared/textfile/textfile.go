@@ -38,22 +38,56 @@ func Read(path string) ([]byte, error) {
 
 // ReadUpTo is like [Read], but refuses a file of more than limit bytes in place of [MaxSize].
 func ReadUpTo(path string, limit int) ([]byte, error) {
+	data, err := ReadBytes(path, limit)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(path, data)
+}
+
+// ReadBytes returns the content of a file as it is. Unlike [os.ReadFile], it refuses a file of more
+// than limit bytes, and so also a device or a pipe that never ends.
+func ReadBytes(path string, limit int) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // The file was only read, so nothing can be lost.
 
-	// One byte beyond the limit is enough to show that the file is too large.
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > int64(limit) {
+		return nil, tooLargeError(path, limit)
+	}
+
+	// A pipe has no size, and a file may grow, so the reading has the limit too. One byte beyond the
+	// limit is enough to show that the file is too large.
+	data, err := readAll(io.LimitReader(file, int64(limit)+1), int(info.Size()))
 	if err != nil {
 		return nil, err
 	}
 	if len(data) > limit {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, limit/mebibyte)
+		return nil, tooLargeError(path, limit)
+	}
+	return data, nil
+}
+
+// readAll is like [io.ReadAll], but takes only half the memory if expectedSize is right. That size
+// is 0 if it is not known.
+func readAll(source io.Reader, expectedSize int) ([]byte, error) {
+	if expectedSize <= 0 {
+		return io.ReadAll(source)
 	}
 
-	return Decode(path, data)
+	buffer := bytes.NewBuffer(make([]byte, 0, expectedSize+bytes.MinRead))
+	_, err := buffer.ReadFrom(source)
+	return buffer.Bytes(), err
+}
+
+func tooLargeError(path string, limit int) error {
+	return fmt.Errorf("%s is larger than the limit of %d MiB", path, limit/mebibyte)
 }
 
 // Decode converts the content of a file to UTF-8 with line feeds. It uses path only in its error.

@@ -75,3 +75,13 @@ func TestReadUpToTakesExactlyTheLimit(t *testing.T) {
 	_, err = ReadUpTo(path, mebibyte)
 	require.EqualError(t, err, path+" is larger than the limit of 1 MiB")
 }
+
+func TestReadBytesRefusesADeviceThatNeverEnds(t *testing.T) {
+	if _, err := os.Stat("/dev/zero"); err != nil {
+		t.Skip("this system has no /dev/zero")
+	}
+
+	_, err := ReadBytes("/dev/zero", mebibyte)
+
+	require.EqualError(t, err, "/dev/zero is larger than the limit of 1 MiB")
+}
