@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wattline/wattline/internal/commission/control"
+	"github.com/wattline/wattline/internal/shared/safefile"
 )
 
 // stdoutPath stands for standard output where a command takes the name of a file.
@@ -56,12 +56,12 @@ func (o *paramBackupOptions) run(ctx context.Context, path string) error {
 			return o.app.print(backup)
 		}
 
-		if err := o.keepEarlierFile(path); err != nil {
-			return err
-		}
-		if err := os.WriteFile(path, []byte(backup), 0o600); err != nil {
+		// An earlier file is kept, since it may be the only backup of another meter.
+		keptAs, err := safefile.WriteKeeping(path, []byte(backup), 0o600)
+		if err != nil {
 			return fmt.Errorf("cannot save the backup: %w", err)
 		}
+		o.app.warnOfKeptFile(keptAs)
 		session.Print(fmt.Sprintf("The known parameters of the %v are saved in %s.", session.Device, path))
 		return nil
 	})
@@ -90,21 +90,11 @@ func (o *paramBackupOptions) readBackup(ctx context.Context, session *control.Se
 	return control.FormatBackup(session.Model, settings, time.Now()), nil
 }
 
-// keepEarlierFile renames a file that a backup would replace, since it may be the only backup of
-// another meter. It leaves an empty file or a device alone.
-func (o *paramBackupOptions) keepEarlierFile(path string) error {
-	info, err := os.Stat(path)
-	isWorthKeeping := err == nil && info.Mode().IsRegular() && info.Size() > 0
-	if !isWorthKeeping {
-		return nil
+// warnOfKeptFile tells the user where an earlier file has gone. It does nothing if keptAs is "".
+func (a *app) warnOfKeptFile(keptAs string) {
+	if keptAs != "" {
+		a.log.Warn("the earlier file is kept as " + keptAs)
 	}
-
-	oldPath := path + ".old"
-	if err := os.Rename(path, oldPath); err != nil {
-		return fmt.Errorf("cannot keep the earlier file: %w", err)
-	}
-	o.app.log.Warn("the earlier file is kept as " + oldPath)
-	return nil
 }
 
 // paramRestoreOptions holds the flags of "wattline param restore".

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/wattline/wattline/internal/commission/control"
 	"github.com/wattline/wattline/internal/test/rig"
 )
 
@@ -39,6 +40,26 @@ func TestBackupAndRestore(t *testing.T) {
 	spareList := run(t, statusDone, "param list --passwords"+spare)
 	require.Equal(t, originalList.out, spareList.out)
 	require.Contains(t, run(t, statusDone, "param get P03.02"+spare).out, password)
+}
+
+func TestNoCommandOverwritesABackup(t *testing.T) {
+	t.Parallel()
+
+	path := filepath.Join(t.TempDir(), "main.toml")
+	run(t, statusDone, "param backup"+serve(t, rig.Meter(t, 1, "DMK22")), path)
+	run(t, statusDone, "param backup"+serve(t, rig.Meter(t, 1, "DMG700")), path)
+
+	bus := serve(t, rig.Meter(t, 1, "DMED320"))
+	third := run(t, statusDone, "param backup"+bus, path)
+	require.Contains(t, third.errors, "the earlier file is kept as "+path+".old.2\n")
+	check := run(t, statusDone, "check"+bus+" --capture", path)
+	require.Contains(t, check.errors, "the earlier file is kept as "+path+".old.3\n")
+
+	for ending, model := range map[string]string{".old": "DMK22", ".old.2": "DMG700", ".old.3": "DMED320"} {
+		backup, err := control.LoadBackup(path + ending)
+		require.NoError(t, err)
+		require.Equal(t, model, backup.Model)
+	}
 }
 
 func TestBackupSaysWhatItLacks(t *testing.T) {

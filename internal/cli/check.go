@@ -154,13 +154,15 @@ func (o *checkOptions) checkAndCapture(ctx context.Context, conn *connection) er
 		return checkErr
 	}
 
-	if err := file.Save(o.capturePath); err != nil {
+	keptAs, err := file.SaveKeeping(o.capturePath)
+	if err != nil {
 		o.app.log.Error(err.Error())
 		if checkErr != nil {
 			return checkErr
 		}
 		return errReported
 	}
+	o.app.warnOfKeptFile(keptAs)
 	o.app.tell(fmt.Sprintf("Saved %d exchanges in %s.\n", len(file.Exchanges), o.capturePath))
 	return checkErr
 }

@@ -14,12 +14,16 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wattline/wattline/internal/shared/safefile"
 	"github.com/wattline/wattline/internal/shared/textfile"
 )
 
 // Version is the version of the format that [File.Save] writes. [Load] must go on reading every
 // earlier version.
 const Version = 1
+
+// fileMode is the mode of a new capture, before the umask.
+const fileMode = 0o666
 
 // These are the limits on the length of a PDU, in bytes.
 const (
@@ -81,19 +85,59 @@ func (f *File) Record(request, reply []byte) {
 	f.Exchanges = append(f.Exchanges, exchange)
 }
 
-// Save sets the version of the capture to [Version], and writes the capture to path.
+// Save sets the version of the capture to [Version], and writes the capture to path. It replaces any
+// file of that name. If it fails, that file is as it was.
 func (f *File) Save(path string) error {
+	data, err := f.encode()
+	if err != nil {
+		return saveError(err)
+	}
+	if err := safefile.Overwrite(path, data, fileMode); err != nil {
+		return saveError(err)
+	}
+	return nil
+}
+
+// SaveKeeping is like [File.Save], but replaces only an earlier capture. Any other file could be a
+// parameter backup, so it is renamed as by [safefile.WriteKeeping]. keptAs is its new name, or "".
+func (f *File) SaveKeeping(path string) (keptAs string, err error) {
+	if isCapture(path) {
+		return "", f.Save(path)
+	}
+
+	data, err := f.encode()
+	if err != nil {
+		return "", saveError(err)
+	}
+	keptAs, err = safefile.WriteKeeping(path, data, fileMode)
+	if err != nil {
+		return "", saveError(err)
+	}
+	return keptAs, nil
+}
+
+// encode sets the version of the capture to [Version], and returns the content of its file.
+func (f *File) encode() ([]byte, error) {
 	f.Version = Version
 	data, err := json.MarshalIndent(f, "", "  ")
 	if err != nil {
-		return fmt.Errorf("cannot save the capture: %w", err)
+		return nil, err
 	}
-	data = append(data, '\n')
+	return append(data, '\n'), nil
+}
 
-	if err := os.WriteFile(path, data, 0o666); err != nil {
-		return fmt.Errorf("cannot save the capture: %w", err)
+func saveError(cause error) error {
+	return fmt.Errorf("cannot save the capture: %w", cause)
+}
+
+// isCapture reports whether path is a file that holds a capture. It never reads a device or a pipe.
+func isCapture(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
 	}
-	return nil
+	_, err = Load(path)
+	return err == nil
 }
 
 // Load reads and checks the capture at path.

@@ -117,3 +117,40 @@ func TestLoadChecksTheFile(t *testing.T) {
 		})
 	}
 }
+
+// A second name of the earlier file shows whether Save has written into that file.
+func TestSaveNeverWritesIntoTheEarlierFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "capture.json")
+	require.NoError(t, os.WriteFile(path, []byte(savedCapture), 0o600))
+	if err := os.Link(path, path+".link"); err != nil {
+		t.Skip("the file system has no hard links")
+	}
+
+	file := capture.File{SlaveID: 9}
+	require.NoError(t, file.Save(path))
+
+	earlier, err := os.ReadFile(path + ".link")
+	require.NoError(t, err)
+	require.Equal(t, savedCapture, string(earlier))
+}
+
+func TestSaveKeepingReplacesOnlyACapture(t *testing.T) {
+	const backup = "format_version = 1\n"
+	path := filepath.Join(t.TempDir(), "main.toml")
+	require.NoError(t, os.WriteFile(path, []byte(backup), 0o600))
+
+	first := capture.File{SlaveID: 1}
+	keptAs, err := first.SaveKeeping(path)
+	require.NoError(t, err)
+	kept, err := os.ReadFile(keptAs)
+	require.NoError(t, err)
+	require.Equal(t, backup, string(kept))
+
+	second := capture.File{SlaveID: 2}
+	keptAs, err = second.SaveKeeping(path)
+	require.NoError(t, err)
+	require.Empty(t, keptAs)
+	loaded, err := capture.Load(path)
+	require.NoError(t, err)
+	require.Equal(t, second.SlaveID, loaded.SlaveID)
+}

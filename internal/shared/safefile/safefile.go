@@ -4,6 +4,9 @@
 // The content first goes into a draft, which is a temporary file in the same folder. Once the draft
 // is on the disk, it is renamed. [Write] does both steps. A caller that must know that several
 // files can be written before any of them appears uses [Prepare] and [Draft.Commit].
+//
+// For a path that the user has named, use [Overwrite], or [WriteKeeping] if an earlier file must not
+// be lost.
 package safefile
 
 import (
