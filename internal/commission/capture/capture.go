@@ -25,6 +25,10 @@ const Version = 1
 // fileMode is the mode of a new capture, before the umask.
 const fileMode = 0o666
 
+// maxCommas bounds the memory that decoding takes, since each item of a list becomes a whole
+// [Exchange]. A sound capture of the largest size that can be read has fewer commas.
+const maxCommas = 1_100_000
+
 // These are the limits on the length of a PDU, in bytes.
 const (
 	minRequestLength = 1   // A function code alone.
@@ -145,6 +149,10 @@ func Load(path string) (File, error) {
 	data, err := textfile.Read(path)
 	if err != nil {
 		return File{}, err
+	}
+
+	if bytes.Count(data, []byte(",")) > maxCommas {
+		return File{}, fmt.Errorf("%s is no capture: it has more commas than the limit of %d", path, maxCommas)
 	}
 
 	var file File

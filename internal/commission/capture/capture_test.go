@@ -154,3 +154,13 @@ func TestSaveKeepingReplacesOnlyACapture(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, second.SlaveID, loaded.SlaveID)
 }
+
+func TestLoadRefusesMillionsOfItems(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "capture.json")
+	text := `{"capture_version":1,"exchanges":[` + strings.Repeat("{},", 2_000_000) + "{}]}"
+	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+
+	_, err := capture.Load(path)
+
+	require.ErrorContains(t, err, "limit of 1100000")
+}

@@ -29,8 +29,8 @@ var variablePattern = regexp.MustCompile(`^\$\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}\n]
 // expand returns the file's text with each ${NAME} and ${NAME:-default} replaced, except in
 // comments. Every line keeps its number. If env is nil, the text stays as it is.
 //
-// Since expand can tell a bracket from the content of a string, it also enforces maxDepth, before
-// the TOML parser sees the text.
+// Since expand can tell a bracket from the content of a string, it also enforces maxDepth and
+// maxSeparators, before the TOML parser sees the text.
 func (f *File) expand(env func(name string) (string, bool)) ([]byte, error) {
 	expanded := make([]byte, 0, len(f.text))
 	var state lexer
@@ -58,6 +58,10 @@ func (f *File) expand(env func(name string) (string, bool)) ([]byte, error) {
 		if state.depth > maxDepth {
 			return nil, f.errorAt(offset, fmt.Sprintf("brackets are nested deeper than the limit of %d", maxDepth))
 		}
+		if state.separators > maxSeparators {
+			problem := fmt.Sprintf("the file has more commas and dots than the limit of %d", maxSeparators)
+			return nil, f.errorAt(offset, problem)
+		}
 		expanded = append(expanded, rest[:length]...)
 		offset += length
 	}
@@ -71,6 +75,9 @@ type lexer struct {
 
 	// depth is the number of open brackets and braces.
 	depth int
+
+	// separators counts the commas and dots so far, outside strings and comments.
+	separators int
 }
 
 // advance takes in the token at the start of rest, and returns its length. A token is a comment,
@@ -96,6 +103,8 @@ func (l *lexer) advance(rest []byte) int {
 		l.depth++
 	case ']', '}':
 		l.depth = max(0, l.depth-1)
+	case ',', '.':
+		l.separators++
 	}
 	return 1
 }

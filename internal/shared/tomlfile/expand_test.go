@@ -109,3 +109,25 @@ func TestNestingHasALimit(t *testing.T) {
 	loaded, _ := parseSite(t, "title = '"+brackets+"' # "+brackets, Options{})
 	require.Equal(t, brackets, loaded.Title)
 }
+
+func TestMillionsOfSeparatorsAreRefused(t *testing.T) {
+	const tooMany = "1: the file has more commas and dots than the limit of 2000000"
+
+	require.Equal(t, tooMany, parseError(t, "groups = ["+strings.Repeat("1,", 2_000_001)+"]", Options{}))
+	require.Equal(t, tooMany, parseError(t, strings.Repeat("a.", 2_000_001)+"a = 1", Options{}))
+
+	// Separators in strings and comments do not count.
+	commas := strings.Repeat(",", 2_000_001)
+	loaded, _ := parseSite(t, "title = '"+commas+"' # "+commas, Options{})
+	require.Len(t, loaded.Title, len(commas))
+}
+
+func TestTooManyTablesAreRefused(t *testing.T) {
+	var loaded struct {
+		Rows []struct{} `toml:"a"`
+	}
+
+	_, err := Parse("site.conf", []byte(strings.Repeat("[[a]]\n", 500_001)), &loaded, Options{})
+
+	require.EqualError(t, err, "site.conf:500001: the lists of the file have more tables than the limit of 500000")
+}

@@ -17,6 +17,9 @@ type indexer struct {
 	// sizes counts, by key path, the keys of each map and the elements of each list so far.
 	sizes map[string]int
 
+	// listedTables counts the tables in all lists so far.
+	listedTables int
+
 	// unquoted holds, in the order of the file, the self-parsing values that have no quotes.
 	unquoted []textRange
 }
@@ -89,7 +92,7 @@ func (x *indexer) openTable(header *unstable.Node) (location, error) {
 
 	hasDoubleBrackets := header.Kind == unstable.ArrayTable
 	if hasDoubleBrackets && target.schema.isTableList() {
-		return x.addElement(target, target.offset), nil
+		return x.addElement(target, target.offset)
 	}
 	if !hasDoubleBrackets && target.schema.isTable() {
 		return target, nil
@@ -109,7 +112,7 @@ func (x *indexer) openTable(header *unstable.Node) (location, error) {
 }
 
 // addElement counts one more element of a list, which stands at offset, and returns it.
-func (x *indexer) addElement(list location, offset int) location {
+func (x *indexer) addElement(list location, offset int) (location, error) {
 	element := location{
 		schema: list.schema.element,
 		path:   elementPath(list.path, x.sizes[list.path]),
@@ -119,8 +122,13 @@ func (x *indexer) addElement(list location, offset int) location {
 
 	if element.schema.isTable() {
 		x.file.offsets[element.path] = offset
+		x.listedTables++
 	}
-	return element
+	if x.listedTables > maxListedTables {
+		problem := fmt.Sprintf("the lists of the file have more tables than the limit of %d", maxListedTables)
+		return location{}, x.file.errorAt(offset, problem)
+	}
+	return element, nil
 }
 
 // followKey goes from a table along the parts of a dotted key, such as a.b.c, and returns the
@@ -244,7 +252,10 @@ func (x *indexer) checkArray(at location, array *unstable.Node) error {
 		// The parser gives some kinds of value the offset 0. Those take the last offset that is known.
 		offset = max(offset, int(value.Raw.Offset))
 
-		element := x.addElement(at, offset)
+		element, err := x.addElement(at, offset)
+		if err != nil {
+			return err
+		}
 		if err := x.checkValue(element, value); err != nil {
 			return err
 		}

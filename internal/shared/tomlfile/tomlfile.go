@@ -34,6 +34,14 @@ const (
 	// maxKeys is the most keys in a table whose keys the user chooses. The decoder's search for
 	// repeated keys takes quadratic time.
 	maxKeys = 2000
+
+	// maxSeparators is the most commas and dots outside strings and comments. The parser holds a whole
+	// list or dotted key before any of it can be checked, and takes about 100 bytes for each part.
+	maxSeparators = 2_000_000
+
+	// maxListedTables is the most tables in all the lists of a file. Even an empty one is decoded into
+	// a whole struct.
+	maxListedTables = 500_000
 )
 
 // Error is a mistake in a file.
