@@ -80,6 +80,12 @@ func (t *target) openProxyIfLogged(ctx context.Context, direct *protocol.Bus) *p
 		}
 	}
 
+	return t.connectProxy(ctx)
+}
+
+// connectProxy returns a bus that leads to the target's Modbus proxy, or nil if that accepts no
+// connection.
+func (t *target) connectProxy(ctx context.Context) *protocol.Bus {
 	proxy, err := protocol.Open(t.proxyOptions())
 	if err != nil {
 		return nil

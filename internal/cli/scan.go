@@ -37,7 +37,8 @@ func newScanCommand(a *app) *cobra.Command {
 		Short: "Find the meters on a bus, and print a config for them",
 		Long: `Find the Lovato and IME meters on one bus, and print a config that works as it is.
 It only reads. Ctrl-C prints what was found so far. With no --controller it lists
-the serial ports.`,
+the serial ports. With --add-to it goes through the config's share while the line
+is logged.`,
 		Example: `  wattline scan
   wattline scan --controller /dev/ttyUSB0 > wattline.conf
   wattline scan --controller /dev/ttyUSB0 --ids 1-10 --baud-rate all --parity N,E
@@ -65,9 +66,14 @@ the serial ports.`,
 // run scans a bus, and prints or saves a config for the meters on it. Without a bus, it lists the
 // serial ports.
 func (o *scanOptions) run(ctx context.Context) error {
-	busOptions, err := o.busOptions()
+	configured, err := o.configuredBus()
 	if err != nil {
 		return err
+	}
+
+	busOptions := o.options
+	if configured != nil {
+		busOptions = o.override(configured.options)
 	}
 	if busOptions.Controller == "" {
 		return o.listPorts()
@@ -76,6 +82,11 @@ func (o *scanOptions) run(ctx context.Context) error {
 	sweep, err := o.newSweep(busOptions)
 	if err != nil {
 		return err
+	}
+	if configured != nil {
+		if err := o.useProxyIfLogged(ctx, sweep, configured); err != nil {
+			return err
+		}
 	}
 	found, scanErr := o.runWithProgress(ctx, sweep)
 
@@ -92,39 +103,9 @@ func (o *scanOptions) run(ctx context.Context) error {
 
 	isKnownMeter := func(f scan.Found) bool { return f.Model != nil }
 	if !slices.ContainsFunc(found, isKnownMeter) {
-		return noKnownMeterError(found, sweep.Clue)
+		return noKnownMeterError(found, sweep)
 	}
 	return nil
-}
-
-// busOptions returns the options of the bus to scan. With --add-to, the flags that were not given
-// come from that config: from the block of --controller, or else from the first block of its only bus.
-func (o *scanOptions) busOptions() (protocol.Options, error) {
-	if o.addToPath == "" {
-		return o.options, nil
-	}
-
-	inputs, err := config.Load(o.addToPath)
-	if err != nil {
-		return protocol.Options{}, usageError{err}
-	}
-	defer inputs.Close()
-
-	controller := o.options.Controller
-	if controller == "" {
-		busCount := len(inputs.ByBus())
-		if busCount > 1 {
-			return protocol.Options{}, usage("%s has %d buses; say which with --controller", o.addToPath, busCount)
-		}
-		return o.override(inputs[0].Options), nil
-	}
-
-	for _, input := range inputs {
-		if input.Bus.String() == controller || strings.EqualFold(input.Options.Controller, controller) {
-			return o.override(input.Options), nil
-		}
-	}
-	return o.options, nil // The bus is new to the config.
 }
 
 // newSweep returns a scan of the slave IDs and the serial settings that the flags ask for.
@@ -226,14 +207,18 @@ func notInConfig(found []scan.Found, configPath string) ([]scan.Found, error) {
 }
 
 // noKnownMeterError returns the error of a scan that found no known meter, with advice that fits
-// what it did find. The clue is the error about bytes that were no valid reply, or nil.
-func noKnownMeterError(found []scan.Found, clue error) error {
+// what it did find.
+func noKnownMeterError(found []scan.Found, sweep *scan.Sweep) error {
 	if len(found) > 0 {
 		return errors.New("no known meter was found, but the devices above answer; " +
 			"set the model of each that is supported by hand")
 	}
-	if clue != nil {
-		return fmt.Errorf("no known meter was found, but something answers: %w", clue)
+	if sweep.Clue != nil {
+		return fmt.Errorf("no known meter was found, but something answers: %w", sweep.Clue)
+	}
+	if sweep.Proxy != nil {
+		return errors.New("no known meter was found through the share. Check the meter's address and the A/B wires. " +
+			"To try another baud rate, parity or timeout, logging must be stopped first")
 	}
 	return fmt.Errorf("no known meter was found. With a few --ids, try --timeout 1s, "+
 		"or --baud-rate all --parity N,E (behind a gateway, its own setting); "+

@@ -26,12 +26,7 @@ func Identify(ctx context.Context, bus *protocol.Bus, slaveID byte) (*Device, er
 	defer func() { client.Retries = retries }()
 
 	for round := 0; ; round++ {
-		device := &Device{
-			Bus:      bus,
-			Client:   client,
-			SlaveID:  slaveID,
-			Identity: meter.Identity{Code: noTypeCode},
-		}
+		device := Unidentified(bus, client, slaveID)
 		err := device.askEachVendor(ctx)
 		if err == nil {
 			return device, nil
@@ -48,6 +43,16 @@ func Identify(ctx context.Context, bus *protocol.Bus, slaveID byte) (*Device, er
 	}
 }
 
+// Unidentified returns a device that has not been asked anything yet.
+func Unidentified(bus *protocol.Bus, client *protocol.Client, slaveID byte) *Device {
+	return &Device{
+		Bus:      bus,
+		Client:   client,
+		SlaveID:  slaveID,
+		Identity: meter.Identity{Code: noTypeCode},
+	}
+}
+
 // askEachVendor sends the identity requests once each, and notes the answers in d. It returns nil
 // if the slave gave its identity, or refused every request. Otherwise it returns the failure that
 // tells the most.
@@ -56,14 +61,12 @@ func (d *Device) askEachVendor(ctx context.Context) error {
 	for _, vendor := range catalog.Vendors() {
 		// After a failure, the bus has been quiet for a whole timeout.
 		isBusQuiet := failure != nil
-		err := d.askVendor(ctx, vendor, isBusQuiet)
+		err := d.AskVendor(ctx, vendor, isBusQuiet)
 		if err == nil {
 			return nil
 		}
 
-		exception := meter.Refusal(err)
-		if exception != 0 {
-			d.Refusals = append(d.Refusals, fmt.Sprintf("%v: %v", vendor.Identity, exception))
+		if meter.Refusal(err) != 0 {
 			continue
 		}
 
@@ -75,10 +78,10 @@ func (d *Device) askEachVendor(ctx context.Context) error {
 	return failure
 }
 
-// askVendor sends one vendor's identity request, and notes the answer in d if it holds data. Unless
+// AskVendor sends one vendor's identity request, and notes the identity or the refusal in d. Unless
 // the bus is quiet already, it first waits for the gap that the vendor's meters need. The client
 // keeps that gap for later requests.
-func (d *Device) askVendor(ctx context.Context, vendor *meter.Vendor, isBusQuiet bool) error {
+func (d *Device) AskVendor(ctx context.Context, vendor *meter.Vendor, isBusQuiet bool) error {
 	d.Client.Gap = vendor.Gap
 	if isBusQuiet {
 		d.Client.Gap = 0
@@ -86,6 +89,9 @@ func (d *Device) askVendor(ctx context.Context, vendor *meter.Vendor, isBusQuiet
 
 	identity, model, err := vendor.Identify(ctx, d.Client)
 	d.Client.Gap = vendor.Gap
+	if exception := meter.Refusal(err); exception != 0 {
+		d.Refusals = append(d.Refusals, fmt.Sprintf("%v: %v", vendor.Identity, exception))
+	}
 	if err != nil {
 		return err
 	}

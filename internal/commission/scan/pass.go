@@ -173,7 +173,7 @@ func (p *pass) examine(ctx context.Context, id byte) {
 	identified, err := device.Identify(ctx, p.bus, id)
 	if errors.Is(err, protocol.ErrChecksum) {
 		// Something is there, but its damaged replies do not prove that the framing is right.
-		p.add(Found{Device: p.damagedDevice(id), Options: p.optionsInUse()})
+		p.sweep.add(Found{Device: p.damagedDevice(id), Options: p.optionsInUse()})
 		return
 	}
 	if err != nil {
@@ -187,7 +187,7 @@ func (p *pass) examine(ctx context.Context, id byte) {
 	} else {
 		p.adaptToGateway(ctx, id)
 	}
-	p.add(found)
+	p.sweep.add(found)
 }
 
 // damagedDevice describes an address from which only replies with a bad checksum come.
@@ -207,12 +207,6 @@ func (p *pass) optionsInUse() protocol.Options {
 
 	mode := p.bus.Timing().Mode
 	return withMode(p.options, mode.Option(p.bus.Serial()))
-}
-
-// add puts a device into the result, and reports it.
-func (p *pass) add(found Found) {
-	p.sweep.found = append(p.sweep.found, found)
-	p.sweep.Report(found)
 }
 
 // adaptToGateway times the answer to one request, and adjusts the timeout of the probes if the

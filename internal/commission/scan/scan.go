@@ -8,6 +8,8 @@
 //   - A probe asks one address for its identity, with a short timeout and no retries. An address
 //     that shows any sign of life is then examined with the ordinary timeout and retries.
 //
+// A bus that is being logged is scanned through the logger's Modbus proxy, by other rules (proxy.go).
+//
 // [Config] turns what was found into a config file, and [Ports] lists the serial ports.
 package scan
 
@@ -54,6 +56,10 @@ type Sweep struct {
 	// down for a gateway that needs more.
 	Timeout time.Duration
 
+	// Proxy, if it is not nil, carries all requests. Settings must then hold only the options of the
+	// bus behind it, and Timeout is not used.
+	Proxy *Proxy
+
 	// Trace gets every frame, and Warn gets the warnings of the connection. Either may be nil.
 	Trace func(message string)
 	Warn  func(message string)
@@ -91,7 +97,12 @@ func (s *Sweep) Run(ctx context.Context) ([]Found, error) {
 		s.probeTimeout = QuickTimeout
 	}
 
-	err := s.tryAllSettings(ctx)
+	var err error
+	if s.Proxy != nil {
+		err = s.scanThroughProxy(ctx)
+	} else {
+		err = s.tryAllSettings(ctx)
+	}
 
 	slices.SortStableFunc(s.found, func(a, b Found) int {
 		return cmp.Compare(a.SlaveID, b.SlaveID)
@@ -179,6 +190,12 @@ func (s *Sweep) otherAddresses() addressRange {
 // choosesTimeout reports whether the user has left the timeout of a probe to the scan.
 func (s *Sweep) choosesTimeout() bool {
 	return s.Timeout == 0
+}
+
+// add puts a device into the result, and reports it.
+func (s *Sweep) add(found Found) {
+	s.found = append(s.found, found)
+	s.Report(found)
 }
 
 // hasFound reports whether a device has been found at the address.
