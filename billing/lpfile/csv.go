@@ -37,6 +37,32 @@ type csvTable struct {
 	columns []string
 	// defaults is the #default annotation, which gives the values of empty cells.
 	defaults []string
+
+	// positions is worked out once for each header, so that a row costs no search for these columns.
+	positions columnPositions
+}
+
+// columnPositions holds the index of each column that has a fixed name, or -1 if a table lacks it.
+type columnPositions struct {
+	time        int
+	measurement int
+	meter       int
+	model       int
+	field       int
+	value       int
+	reference   int
+}
+
+func findColumns(header []string) columnPositions {
+	return columnPositions{
+		time:        slices.Index(header, "_time"),
+		measurement: slices.Index(header, "_measurement"),
+		meter:       slices.Index(header, "meter"),
+		model:       slices.Index(header, "model"),
+		field:       slices.Index(header, "_field"),
+		value:       slices.Index(header, "_value"),
+		reference:   slices.Index(header, "reference"),
+	}
 }
 
 // takeHeader reports whether a row is an annotation or a header. If so, it updates the table.
@@ -56,6 +82,7 @@ func (t *csvTable) takeHeader(row []string) bool {
 	isHeader := t.columns == nil || namesReadingColumns(row) || slices.Equal(row, errorTableHeader)
 	if isHeader {
 		t.columns = slices.Clone(row)
+		t.positions = findColumns(row)
 	}
 	return isHeader
 }
@@ -69,7 +96,11 @@ func namesReadingColumns(header []string) bool {
 // It returns "" if the table has no such column. The row must have passed the check of its length
 // in [csvTable.checkRow].
 func (t *csvTable) cell(row []string, column string) string {
-	index := slices.Index(t.columns, column)
+	return t.cellAt(row, slices.Index(t.columns, column))
+}
+
+// cellAt is like [csvTable.cell], for the index of a column or -1.
+func (t *csvTable) cellAt(row []string, index int) string {
 	if index < 0 {
 		return ""
 	}
@@ -85,8 +116,8 @@ func (t *csvTable) cell(row []string, column string) string {
 // fieldText returns the text that a row has for a field, or "" if it has none. That is its _value if
 // its _field names the field. In a pivoted table, it is the cell in the field's own column.
 func (t *csvTable) fieldText(row []string, field string) string {
-	if t.cell(row, "_field") == field {
-		return t.cell(row, "_value")
+	if t.cellAt(row, t.positions.field) == field {
+		return t.cellAt(row, t.positions.value)
 	}
 	return t.cell(row, field)
 }
@@ -97,12 +128,12 @@ func (t *csvTable) checkRow(row []string) error {
 		return fmt.Errorf("it has %d columns, and its header %d", len(row), len(t.columns))
 	}
 
-	isErrorTable := slices.Contains(t.columns, "reference") // See errorTableHeader.
+	isErrorTable := t.positions.reference >= 0 // See errorTableHeader.
 	if isErrorTable && t.cell(row, "error") != "" {
 		return fmt.Errorf("the export failed here: %s", t.cell(row, "error"))
 	}
 
-	if !namesReadingColumns(t.columns) {
+	if t.positions.time < 0 || t.positions.measurement < 0 {
 		return errors.New("its table lacks the column _time or _measurement")
 	}
 	return nil
@@ -177,15 +208,16 @@ func (r *Reader) parseRow(table *csvTable, row []string) error {
 		return err
 	}
 
-	meterName := table.cell(row, "meter")
-	isReading := meterName != "" && slices.Contains(r.Measurements, table.cell(row, "_measurement"))
+	meterName := table.cellAt(row, table.positions.meter)
+	measurement := table.cellAt(row, table.positions.measurement)
+	isReading := meterName != "" && slices.Contains(r.Measurements, measurement)
 	if !isReading {
 		return nil
 	}
 	r.point.meter = r.meterNamed([]byte(meterName))
-	r.point.model = table.cell(row, "model")
+	r.point.model = table.cellAt(row, table.positions.model)
 
-	timeText := table.cell(row, "_time")
+	timeText := table.cellAt(row, table.positions.time)
 	timestamp, err := time.Parse(time.RFC3339Nano, timeText)
 	if err != nil {
 		return fmt.Errorf("expected a time such as 2024-03-01T00:00:00Z, got %q", timeText)
