@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"slices"
 	"strings"
 	"time"
 )
@@ -28,34 +27,6 @@ type List []netip.Prefix
 
 // Anybody allows every address.
 var Anybody = List{netip.MustParsePrefix("0.0.0.0/0"), netip.MustParsePrefix("::/0")}
-
-// Parse reads addresses, such as "192.0.2.5", and networks, such as "192.0.2.0/24". The result is
-// sorted and has no duplicates, so two lists of the same networks compare as equal.
-func Parse(texts []string) (List, error) {
-	var list List
-	for _, text := range texts {
-		network, err := parseNetwork(strings.TrimSpace(text))
-		if err != nil {
-			return nil, fmt.Errorf(`expected an address or a network, such as "192.0.2.5" or "192.0.2.0/24", got %q`, text)
-		}
-		list = append(list, network.Masked())
-	}
-
-	slices.SortFunc(list, netip.Prefix.Compare)
-	return slices.Compact(list), nil
-}
-
-// parseNetwork reads a network. It takes a single address for the network that holds only it.
-func parseNetwork(text string) (netip.Prefix, error) {
-	address, err := netip.ParseAddr(text)
-	if err != nil {
-		return netip.ParsePrefix(text)
-	}
-
-	// An IPv4 address in IPv6 notation must match the plain form that Peer returns.
-	address = address.Unmap()
-	return address.Prefix(address.BitLen())
-}
 
 // Peer returns the IP address that a connection comes from. If the connection has none, the result
 // is the invalid address, which is in no network.

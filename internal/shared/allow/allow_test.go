@@ -57,20 +57,6 @@ func acceptAll(list List, listener net.Listener) (served, warnings []string) {
 	return served, warnings
 }
 
-func TestParseSortsAndDropsDuplicates(t *testing.T) {
-	list, err := Parse([]string{"2001:db8::1", " 192.0.2.77/24", "::ffff:198.51.100.1", "192.0.2.0/24"})
-
-	require.NoError(t, err)
-	require.Equal(t, "[192.0.2.0/24 198.51.100.1/32 2001:db8::1/128]", fmt.Sprint(list))
-}
-
-func TestParseRefusesOtherText(t *testing.T) {
-	for _, text := range []string{"", "gateway", "192.0.2.0/33", "192.0.2.*"} {
-		_, err := Parse([]string{text})
-		require.ErrorContains(t, err, "expected an address or a network", text)
-	}
-}
-
 func TestAcceptServesOnlyListedAddresses(t *testing.T) {
 	list, err := Parse([]string{"192.0.2.0/24", "fe80::1"})
 	require.NoError(t, err)
