@@ -66,6 +66,47 @@ func TestPrompts(t *testing.T) {
 	require.Empty(t, p.stderr.String())
 }
 
+func TestOnlyASecondSignalEndsTheDefaultPolling(t *testing.T) {
+	t.Parallel()
+
+	tests := []struct {
+		name    string
+		signals []syscall.Signal
+		wantLog string // It is a regular expression.
+	}{
+		{
+			name:    "one signal",
+			signals: []syscall.Signal{syscall.SIGHUP},
+			wantLog: `^I! the live page is at [^\n]*\n$`,
+		},
+		{
+			name:    "three signals",
+			signals: []syscall.Signal{syscall.SIGHUP, syscall.SIGUSR1, syscall.SIGUSR2},
+			wantLog: `^I! [^\n]*\nW! two signals within an hour end the polls every 10s[^\n]*\n$`,
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			t.Parallel()
+
+			// The page shows that the process is ready for a signal. A line cannot be used for that,
+			// because it would end the default polling.
+			address := rig.FreeAddress(t)
+			p := startPrompted(t, serveBlock(t, rig.TCP, liveBus(t)), "--http", address)
+			awaitListener(t, address)
+
+			for _, signal := range test.signals {
+				p.signal(signal)
+				p.awaitPoll()
+			}
+			require.NoError(t, p.stdin.Close())
+
+			require.Zero(t, p.wait())
+			require.Regexp(t, test.wantLog, p.stderr.String())
+		})
+	}
+}
+
 func TestHungBusHoldsUpNeitherOthersNorSIGTERM(t *testing.T) {
 	t.Parallel()
 

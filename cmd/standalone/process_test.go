@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -58,10 +59,10 @@ func start(t *testing.T, config string, args ...string) *process {
 }
 
 // startPrompted runs the program on a config as Telegraf does, with a pipe for its input.
-func startPrompted(t *testing.T, config string) *process {
+func startPrompted(t *testing.T, config string, args ...string) *process {
 	t.Helper()
 
-	p := newProcess(t, config, nil)
+	p := newProcess(t, config, args)
 	stdin, err := p.cmd.StdinPipe()
 	require.NoError(t, err)
 	p.stdin = stdin
@@ -135,6 +136,21 @@ func (p *process) awaitPoll() {
 		require.NoError(p.t, err)
 		require.True(p.t, strings.HasPrefix(line, measurement+","), line)
 	}
+}
+
+// awaitListener waits until something listens at a loopback address.
+func awaitListener(t *testing.T, address string) {
+	t.Helper()
+
+	isListening := func() bool {
+		conn, err := net.Dial("tcp", address)
+		if err != nil {
+			return false
+		}
+		_ = conn.Close() // Nothing was sent, so nothing can be lost.
+		return true
+	}
+	require.Eventually(t, isListening, patience, 10*time.Millisecond)
 }
 
 // readRest returns the output that has not been read yet, up to its end.

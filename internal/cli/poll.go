@@ -29,7 +29,8 @@ func newPollCommand(a *app) *cobra.Command {
 
 With --config it is a process for Telegraf's inputs.execd. It polls on each line
 of standard input and on SIGUSR1, SIGUSR2 and SIGHUP. With neither interval flag,
-it also polls every 10s until the first such prompt.
+it also polls every 10s. That ends at the first line of standard input, or when
+two signals have come within an hour.
 
 Exit status: 0 done; 1 a meter or data source failed; 2 bad usage or config.`,
 		Example: `  wattline demo --once
@@ -61,6 +62,7 @@ func (o *pollOptions) run(ctx context.Context) error {
 	// The signals are caught before the config is loaded. An early one would otherwise end the
 	// process, when it is meant to prompt a poll.
 	if !o.once {
+		schedule.Signals = execd.Signals()
 		schedule.Prompts = execd.Prompts(ctx, o.app.stdin)
 		o.app.atExit = func() { execd.Linger(o.app.stdout, o.app.stderr) }
 	}

@@ -6,14 +6,19 @@ import (
 	"time"
 )
 
+// signalWindow is the time within which two signals show that a program is prompting. A single
+// signal shows nothing, because a closed terminal or a log rotation sends SIGHUP too.
+const signalWindow = time.Hour
+
 // dispatchPrompts calls prompt for each tick of options.Interval, and for each prompt from
-// options.Prompts. It returns when ctx ends or that channel is closed.
+// options.Prompts and options.Signals. It returns when ctx ends or options.Prompts is closed.
 func dispatchPrompts(ctx context.Context, prompt func(rounds int), options *Options) {
 	ticker := alignedTicker{interval: options.Interval}
 	if options.Interval > 0 {
 		ticker.arm()
 	}
 
+	var lastSignal time.Time // It is zero until a signal has come.
 	for {
 		select {
 		case <-ctx.Done():
@@ -32,6 +37,15 @@ func dispatchPrompts(ctx context.Context, prompt func(rounds int), options *Opti
 				warnIfUnprompted(options)
 			}
 			prompt(rounds)
+
+		case <-options.Signals:
+			isRepeated := !lastSignal.IsZero() && time.Since(lastSignal) <= signalWindow
+			lastSignal = time.Now()
+			if isRepeated && options.UntilPrompt && ticker.isArmed() {
+				ticker.disarm()
+				warnOfSignals(options)
+			}
+			prompt(1)
 		}
 	}
 }
@@ -43,6 +57,13 @@ func warnIfUnprompted(options *Options) {
 		options.Log.Warn(fmt.Sprintf("this prompt ends the polls every %v: "+
 			"from now on it polls only when prompted; give --poll-interval to keep them", options.Interval))
 	}
+}
+
+// warnOfSignals warns that signals have stopped the rounds of the interval. Nothing shows who sent
+// them, or whether more will follow.
+func warnOfSignals(options *Options) {
+	options.Log.Warn(fmt.Sprintf("two signals within an hour end the polls every %v: "+
+		"from now on it polls only when prompted; give --poll-interval to keep them", options.Interval))
 }
 
 // alignedTicker ticks when the wall clock reaches a multiple of an interval. It must be armed anew

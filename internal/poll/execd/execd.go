@@ -1,15 +1,16 @@
 // Package execd polls the blocks of a config file, and writes their metrics to standard output, as
 // Telegraf's inputs.execd expects of the program that it runs.
 //
-// A prompt is a request for one round of all meters. It is a line on standard input or a signal,
-// which [Prompts] collects, or it is a tick of the program's own clock. [Run] puts each prompt into
-// the queue of every bus. Each bus has a goroutine of its own, so a slow bus delays no other.
+// A prompt is a request for one round of all meters. It is a line on standard input (see [Prompts]),
+// a signal (see [Signals]), or a tick of the program's own clock. [Run] puts each prompt into the
+// queue of every bus. Each bus has a goroutine of its own, so a slow bus delays no other.
 package execd
 
 import (
 	"context"
 	"errors"
 	"io"
+	"os"
 	"sync"
 	"time"
 
@@ -20,7 +21,7 @@ import (
 
 const (
 	// DefaultInterval is the time between rounds if the user gives no interval. It applies only
-	// until the first prompt from outside.
+	// until another program takes over the prompting. See Options.UntilPrompt.
 	DefaultInterval = 10 * time.Second
 
 	// stopGrace is the time that the buses get, when the program is told to stop, to finish the line
@@ -40,16 +41,19 @@ type Options struct {
 	Once bool
 	// Interval, if not 0, starts a round whenever the clock reaches a multiple of it.
 	Interval time.Duration
-	// UntilPrompt stops the rounds of Interval when the first prompt comes from Prompts.
+	// UntilPrompt stops the rounds of Interval when the first prompt comes from Prompts, or when two
+	// have come from Signals within an hour.
 	UntilPrompt bool
-	// Unprompted is true if no program is there to send further prompts. A prompt that stops the
-	// rounds of Interval then gives a warning.
+	// Unprompted is true if no program is there to send further lines. A line that stops the rounds
+	// of Interval then gives a warning. Signals that stop them always give one.
 	Unprompted bool
 	// Immediately starts the first round at once.
 	Immediately bool
 	// Prompts carries the number of rounds that were asked for together. When it is closed, Run
 	// finishes those rounds and returns. It may be nil.
 	Prompts <-chan int
+	// Signals carries signals that each ask for one round. It may be nil.
+	Signals <-chan os.Signal
 
 	Format Format
 	Out    io.Writer

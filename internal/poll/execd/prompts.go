@@ -7,21 +7,23 @@ import (
 	"os"
 )
 
-// Prompts returns a channel for Options.Prompts. It asks for one round for each line of stdin, and
-// for each SIGUSR1, SIGUSR2 and SIGHUP.
+// Prompts returns a channel for Options.Prompts. It asks for one round for each line of stdin.
 //
 // The channel is closed when stdin ends, if that is a pipe or a file. The end of a terminal or of
 // /dev/null does not close it, so that the program can run as a service.
 func Prompts(ctx context.Context, stdin io.Reader) <-chan int {
-	signals := make(chan os.Signal, 1)
-	watchSignals(signals)
-
 	lineCounts := make(chan int)
 	go countLines(ctx, stdin, lineCounts)
+	return lineCounts
+}
 
-	prompts := make(chan int)
-	go mergePrompts(ctx, signals, lineCounts, prompts)
-	return prompts
+// Signals returns a channel for Options.Signals. It carries each SIGUSR1, SIGUSR2 and SIGHUP that
+// comes from now on.
+func Signals() <-chan os.Signal {
+	// A signal that finds the channel full is lost, so there is room for one of each kind.
+	signals := make(chan os.Signal, 3)
+	watchSignals(signals)
+	return signals
 }
 
 // IsDevice reports whether stdin is a terminal, is /dev/null, or is closed. No program can then be
@@ -66,30 +68,6 @@ func countLines(ctx context.Context, stdin io.Reader, lineCounts chan<- int) {
 
 	if !isDevice {
 		close(lineCounts)
-	}
-}
-
-// mergePrompts passes signals and counts of lines on to prompts, until ctx ends. It closes prompts
-// when lineCounts is closed.
-func mergePrompts(ctx context.Context, signals <-chan os.Signal, lineCounts <-chan int, prompts chan<- int) {
-	for {
-		var rounds int
-		select {
-		case <-ctx.Done():
-			return
-		case <-signals:
-			rounds = 1
-		case lines, isOpen := <-lineCounts:
-			if !isOpen {
-				close(prompts)
-				return
-			}
-			rounds = lines
-		}
-
-		if err := send(ctx, prompts, rounds); err != nil {
-			return
-		}
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-	"testing/synctest"
 
 	"github.com/stretchr/testify/require"
 )
@@ -54,15 +53,4 @@ func TestPipeIsNoDeviceUntilItIsClosed(t *testing.T) {
 
 	require.NoError(t, reader.Close())
 	require.True(t, IsDevice(reader))
-}
-
-func TestSignalIsOnePrompt(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		signals := make(chan os.Signal)
-		prompts := make(chan int)
-		go mergePrompts(t.Context(), signals, nil, prompts)
-
-		signals <- os.Interrupt
-		require.Equal(t, 1, <-prompts)
-	})
 }
