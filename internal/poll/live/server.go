@@ -8,14 +8,9 @@ import (
 	"log"
 	"net"
 	"net/http"
-	"net/netip"
-	"strconv"
-	"strings"
 	"time"
 
 	"golang.org/x/net/netutil"
-
-	"github.com/wattline/wattline/internal/shared/allow"
 )
 
 //go:embed page
@@ -34,35 +29,6 @@ const (
 // contentSecurityPolicy lets the page load only its own files, and keeps it out of other sites' frames.
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
 	"img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-
-// Address is where the page is served. It is the checked value of the flag --http.
-type Address struct {
-	host string
-	port string
-}
-
-// ParseAddress reads host:port, or a port alone. Without a host, only this machine can reach the page.
-func ParseAddress(text string) (Address, error) {
-	address := Address{host: "127.0.0.1", port: text}
-
-	host, port, err := net.SplitHostPort(text)
-	if err == nil {
-		address.port = port
-		if host != "" {
-			address.host = host
-		}
-	}
-
-	if _, err := strconv.ParseUint(address.port, 10, 16); err != nil {
-		return Address{}, fmt.Errorf("expected a port or host:port, such as 8502 or 0.0.0.0:8502, got %q", text)
-	}
-	return address, nil
-}
-
-// Public reports whether other machines can reach the address.
-func (a Address) Public() bool {
-	return !allow.IsLoopback(a.host)
-}
 
 // Serve serves the board in the background, until stop is called. It returns the URL of the page.
 func (b *Board) Serve(address Address) (url string, stop func(), err error) {
@@ -119,19 +85,4 @@ func (b *Board) handler(ownName string) http.Handler {
 		}
 		routes.ServeHTTP(w, r)
 	})
-}
-
-// isOwnHost reports whether a request's Host header is an IP address, "localhost" or ownName. Any
-// other name may be that of a foreign site, which has pointed it at this machine to read the page
-// through a visitor's browser (DNS rebinding).
-func isOwnHost(hostHeader, ownName string) bool {
-	host, _, err := net.SplitHostPort(hostHeader)
-	if err != nil {
-		// The header has no port. An IPv6 address is still in brackets.
-		host = strings.Trim(hostHeader, "[]")
-	}
-
-	_, err = netip.ParseAddr(host)
-	isIPAddress := err == nil
-	return isIPAddress || strings.EqualFold(host, "localhost") || strings.EqualFold(host, ownName)
 }
