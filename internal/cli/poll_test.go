@@ -142,6 +142,29 @@ func TestDeadMeterDrawsNoAdviceOnTheBaudRate(t *testing.T) {
 	require.Regexp(t, `^E! [^\n]*\n$`, stderr.String())
 }
 
+func TestTakenPortOfTheLivePageDoesNotStopTheLogging(t *testing.T) {
+	t.Parallel()
+
+	gateway := controllerOf(t, rig.TCP, rig.Meter(t, 1, "DMED330"))
+	config := file(t, lovatoBlock(gateway, "timeout = '30s'", "meter = [{slave_id = 1}]"))
+	takenAddress := strings.TrimPrefix(gateway, "tcp://")
+
+	r := runWith(t.Context(), "\n", "--config", config, "--poll-interval-disabled", "--http", takenAddress)
+
+	require.Equal(t, statusDone, r.status)
+	require.Contains(t, r.out, " up=true,")
+	require.Regexp(t, `^W! cannot serve the live page: [^\n]*\n$`, r.errors)
+}
+
+func TestWronglyWrittenAddressOfTheLivePageIsAUsageError(t *testing.T) {
+	t.Parallel()
+
+	for _, address := range []string{"localhost", "127.0.0.1:65536", "127.0.0.300:8502"} {
+		r := run(t, statusUsage, "demo --http", address)
+		require.Contains(t, r.errors, "--http: expected")
+	}
+}
+
 func TestSlaveZero(t *testing.T) {
 	t.Parallel()
 

@@ -70,11 +70,13 @@ func (o *pollerOptions) poll(ctx context.Context, inputs config.Inputs, schedule
 	}
 
 	if o.httpAddress != "" {
-		board := live.NewBoard(inputs)
-		stopServing, err := o.serveLivePage(board)
+		address, err := o.livePageAddress()
 		if err != nil {
 			return err
 		}
+
+		board := live.NewBoard(inputs)
+		stopServing := board.Serve(ctx, address, o.app.log)
 		defer stopServing()
 		options.Observer = board
 	}
@@ -86,24 +88,14 @@ func (o *pollerOptions) poll(ctx context.Context, inputs config.Inputs, schedule
 	return err
 }
 
-// serveLivePage serves the page at the address of --http, and tells the user where it is.
-func (o *pollerOptions) serveLivePage(board *live.Board) (stop func(), err error) {
+// livePageAddress returns the address of --http, or a usage error.
+func (o *pollerOptions) livePageAddress() (live.Address, error) {
 	address, err := live.ParseAddress(o.httpAddress)
 	if err != nil {
-		return nil, usage("--http: %v", err)
+		return live.Address{}, usage("--http: %v", err)
 	}
 	if o.once {
-		return nil, usage("--http does not go with --once, which exits at once")
+		return live.Address{}, usage("--http does not go with --once, which exits at once")
 	}
-
-	url, stop, err := board.Serve(address)
-	if err != nil {
-		return nil, err
-	}
-
-	o.app.log.Info("the live page is at " + url)
-	if address.Public() {
-		o.app.log.Warn("the live page has no login: anybody who reaches " + url + " sees every reading")
-	}
-	return stop, nil
+	return address, nil
 }

@@ -15,6 +15,8 @@ func TestParseAddress(t *testing.T) {
 		{text: "8502", want: Address{host: "127.0.0.1", port: "8502"}},
 		{text: ":8502", want: Address{host: "127.0.0.1", port: "8502"}},
 		{text: "localhost:1", want: Address{host: "localhost", port: "1"}},
+		{text: "[::1]:1", want: Address{host: "::1", port: "1"}},
+		{text: "3rd-floor.:1", want: Address{host: "3rd-floor.", port: "1"}, wantPublic: true},
 		{text: "0.0.0.0:8502", want: Address{host: "0.0.0.0", port: "8502"}, wantPublic: true},
 		{text: "panel.example:80", want: Address{host: "panel.example", port: "80"}, wantPublic: true},
 	}
@@ -30,5 +32,9 @@ func TestParseAddress(t *testing.T) {
 	for _, text := range []string{"", "localhost", "localhost:http", "65536"} {
 		_, err := ParseAddress(text)
 		require.ErrorContains(t, err, "expected a port or host:port", text)
+	}
+	for _, text := range []string{"192.0.2.300:1", "0.0.0:1", "my panel:1", "a..b:1", "*:1", "[::g]:1"} {
+		_, err := ParseAddress(text)
+		require.ErrorContains(t, err, "expected an IP address or a host name", text)
 	}
 }

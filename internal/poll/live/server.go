@@ -1,8 +1,8 @@
 package live
 
 import (
+	"context"
 	"embed"
-	"fmt"
 	"io"
 	"io/fs"
 	"log"
@@ -30,15 +30,11 @@ const (
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
 	"img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
-// Serve serves the board in the background, until stop is called. It returns the URL of the page.
-func (b *Board) Serve(address Address) (url string, stop func(), err error) {
-	listener, err := net.Listen("tcp", net.JoinHostPort(address.host, address.port))
-	if err != nil {
-		return "", nil, fmt.Errorf("cannot serve the live page: %w", err)
-	}
-
+// serveListener answers the requests that come through the listener, until ctx ends. It then closes
+// the listener and all connections. ownName is the host that was given to --http.
+func (b *Board) serveListener(ctx context.Context, listener net.Listener, ownName string) {
 	server := &http.Server{
-		Handler:           b.handler(address.host),
+		Handler:           b.handler(ownName),
 		ErrorLog:          log.New(io.Discard, "", 0),
 		MaxHeaderBytes:    maxHeaderBytes,
 		ReadHeaderTimeout: readHeaderTimeout,
@@ -51,14 +47,10 @@ func (b *Board) Serve(address Address) (url string, stop func(), err error) {
 		defer close(stopped)
 		_ = server.Serve(netutil.LimitListener(listener, maxConnections)) // It retries until it is closed.
 	}()
-	stop = func() {
-		_ = server.Close()
-		<-stopped
-	}
 
-	// For port 0 the system has picked a free port.
-	_, port, _ := net.SplitHostPort(listener.Addr().String())
-	return "http://" + net.JoinHostPort(address.host, port) + "/", stop, nil
+	<-ctx.Done()
+	_ = server.Close() // Nothing more can be done about a socket that fails to close.
+	<-stopped
 }
 
 // handler returns the handler of all requests. ownName is the host that was given to --http.

@@ -1,7 +1,6 @@
 package live
 
 import (
-	"io"
 	"net/http"
 	"testing"
 
@@ -34,19 +33,9 @@ func TestOnlyReadsAreServed(t *testing.T) {
 }
 
 func TestServeOnAFreePort(t *testing.T) {
-	address, err := ParseAddress("0")
-	require.NoError(t, err)
-	url, stop, err := newTestBoard(t).Serve(address)
-	require.NoError(t, err)
-	defer stop()
+	page := serve(t, newTestBoard(t).Board)
 
-	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
-	require.NoError(t, err)
-	reply, err := http.DefaultClient.Do(request)
-	require.NoError(t, err)
-	defer func() { _ = reply.Body.Close() }()
-
-	page, err := io.ReadAll(reply.Body)
-	require.NoError(t, err)
-	require.Contains(t, string(page), "<title>Wattline</title>")
+	status, body := page.get("/")
+	require.Equal(t, http.StatusOK, status)
+	require.Contains(t, body, "<title>Wattline</title>")
 }

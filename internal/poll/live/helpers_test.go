@@ -1,0 +1,82 @@
+package live
+
+import (
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/wattline/wattline/internal/shared/logging"
+)
+
+// patience is far beyond any wait that works.
+const patience = 30 * time.Second
+
+// logLines is a log whose lines a test can wait for.
+type logLines chan string
+
+func newLogLines() logLines {
+	return make(logLines, 100)
+}
+
+func (l logLines) Write(line []byte) (int, error) {
+	l <- string(line)
+	return len(line), nil
+}
+
+// next waits for the next line.
+func (l logLines) next(t *testing.T) string {
+	t.Helper()
+	select {
+	case line := <-l:
+		return line
+	case <-time.After(patience):
+		require.FailNow(t, "nothing is logged")
+		return ""
+	}
+}
+
+// servedPage is a board that is served on a loopback socket.
+type servedPage struct {
+	t *testing.T
+	// address is host:port.
+	address string
+}
+
+// serve serves a board on a free port until the test ends.
+func serve(t *testing.T, board *Board) servedPage {
+	t.Helper()
+	log := newLogLines()
+	stop := board.Serve(t.Context(), Address{host: "127.0.0.1", port: "0"}, logging.New(log))
+	t.Cleanup(stop)
+
+	address := strings.TrimPrefix(log.next(t), "I! the live page is at http://")
+	return servedPage{t: t, address: strings.TrimSuffix(address, "/\n")}
+}
+
+// get fetches a path over a new connection.
+func (p servedPage) get(path string) (status int, body string) {
+	p.t.Helper()
+	return p.getAs(p.address, path)
+}
+
+// getAs is like get, but sends the given Host header.
+func (p servedPage) getAs(host, path string) (status int, body string) {
+	p.t.Helper()
+	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodGet, "http://"+p.address+path, nil)
+	require.NoError(p.t, err)
+	request.Host = host
+	request.Close = true
+
+	client := http.Client{Transport: &http.Transport{}, Timeout: patience}
+	reply, err := client.Do(request)
+	require.NoError(p.t, err)
+	defer func() { _ = reply.Body.Close() }()
+
+	data, err := io.ReadAll(reply.Body)
+	require.NoError(p.t, err)
+	return reply.StatusCode, string(data)
+}
