@@ -30,6 +30,10 @@ const (
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
 	"img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
+// foreignHostMessage is the reply to a request for a host that is not this machine.
+const foreignHostMessage = "open this page by its IP address, by the machine's host name, " +
+	"or by the name given to --http"
+
 // serveListener answers the requests that come through the listener, until ctx ends. It then closes
 // the listener and all connections. ownName is the host that was given to --http.
 func (b *Board) serveListener(ctx context.Context, listener net.Listener, ownName string) {
@@ -72,7 +76,7 @@ func (b *Board) handler(ownName string) http.Handler {
 		header.Set("Cache-Control", "no-store")
 
 		if !isOwnHost(r.Host, ownName) {
-			http.Error(w, "open this page by its IP address, or by the name given to --http", http.StatusForbidden)
+			http.Error(w, foreignHostMessage, http.StatusForbidden)
 			return
 		}
 		routes.ServeHTTP(w, r)
