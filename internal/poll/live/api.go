@@ -70,18 +70,31 @@ func (b *Board) serveMeters(w http.ResponseWriter, _ *http.Request) {
 	writeJSON(w, reply)
 }
 
-// serveHealth answers with status 200 if every meter is up. Otherwise it lists those that are not.
+// serveHealth answers with status 200 if every meter is up and none is stale. Otherwise it lists the
+// meters that are not up, and then those that are stale.
 func (b *Board) serveHealth(w http.ResponseWriter, _ *http.Request) {
-	var notUp []string
+	var notUp, stale []string
 	for _, tracker := range b.meters {
-		latest := tracker.snapshot()
-		if !latest.answers() {
+		switch tracker.snapshot().state {
+		case stateWaiting, stateDown:
 			notUp = append(notUp, tracker.meter.Name)
+		case stateStale:
+			stale = append(stale, tracker.meter.Name)
 		}
 	}
 
+	var lines []string
 	if len(notUp) > 0 {
-		http.Error(w, "not up:\n"+strings.Join(notUp, "\n"), http.StatusServiceUnavailable)
+		lines = append(lines, "not up:")
+		lines = append(lines, notUp...)
+	}
+	if len(stale) > 0 {
+		lines = append(lines, "stale:")
+		lines = append(lines, stale...)
+	}
+
+	if len(lines) > 0 {
+		http.Error(w, strings.Join(lines, "\n"), http.StatusServiceUnavailable)
 		return
 	}
 	http.Error(w, "every meter is up", http.StatusOK) // Despite its name, this only sends plain text.

@@ -85,7 +85,7 @@ func TestNoOldValueIsShownAsNew(t *testing.T) {
 			second:     90,
 			result:     block.Result{Up: true, Stale: true},
 			wantJSON:   `"stale":true.*{"active_energy_import":9}`,
-			wantHealth: http.StatusOK,
+			wantHealth: http.StatusServiceUnavailable,
 		},
 		{
 			name:       "that value is dropped after two intervals",

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
 )
 
@@ -79,4 +81,25 @@ func (p servedPage) getAs(host, path string) (status int, body string) {
 	data, err := io.ReadAll(reply.Body)
 	require.NoError(p.t, err)
 	return reply.StatusCode, string(data)
+}
+
+// newBoardOf returns a board of DMED330 meters, which are named m0, m1 and so on. Each bus has a
+// hundred of them. No port is opened.
+func newBoardOf(t *testing.T, meterCount int) *Board {
+	t.Helper()
+	const metersPerBus = 100
+
+	var text strings.Builder
+	for i := range meterCount {
+		if i%metersPerBus == 0 {
+			fmt.Fprintf(&text, "[[inputs.lovato]]\ncontroller = 'COM%d'\n", 1+i/metersPerBus)
+		}
+		fmt.Fprintf(&text, "[[inputs.lovato.meter]]\nslave_id = %d\n", 1+i%metersPerBus)
+		fmt.Fprintf(&text, "name = 'm%d'\nmodel = 'DMED330'\n", i)
+	}
+
+	inputs, err := config.Parse("test", []byte(text.String()))
+	require.NoError(t, err)
+	t.Cleanup(inputs.Close)
+	return NewBoard(inputs)
 }
