@@ -28,7 +28,8 @@ type jsonMeter struct {
 	Values map[string]json.RawMessage `json:"values"`
 }
 
-// jsonMeters is the reply of /api/meters, which is for other programs.
+// jsonMeters is the reply of /api/meters, which is for other programs. Like jsonOverview and jsonBus,
+// it must end with its list, which a [jsonStream] fills.
 type jsonMeters struct {
 	Meters []jsonMeter `json:"meters"`
 }
@@ -62,12 +63,11 @@ type jsonDetail struct {
 
 // serveMeters answers with every meter and all its values.
 func (b *Board) serveMeters(w http.ResponseWriter, _ *http.Request) {
-	var reply jsonMeters
-	for _, tracker := range b.meters {
-		latest := tracker.snapshot()
-		reply.Meters = append(reply.Meters, tracker.toJSON(&latest, everyField))
-	}
-	writeJSON(w, reply)
+	stream := newJSONStream(w)
+	stream.openList(jsonMeters{Meters: []jsonMeter{}})
+	stream.writeMeters(b.meters, (*meterTracker).fullJSON)
+	stream.closeList()
+	stream.finish()
 }
 
 // serveHealth answers with status 200 if every meter is up and none is stale. Otherwise it lists the
@@ -103,11 +103,15 @@ func (b *Board) serveHealth(w http.ResponseWriter, _ *http.Request) {
 // serveOverview answers with only what the page's list of meters shows, since a phone may have to
 // fetch a thousand meters.
 func (b *Board) serveOverview(w http.ResponseWriter, _ *http.Request) {
-	reply := jsonOverview{Now: time.Now()}
+	stream := newJSONStream(w)
+	stream.openList(jsonOverview{Now: time.Now(), Buses: []jsonBus{}})
 	for _, bus := range b.buses {
-		reply.Buses = append(reply.Buses, bus.toJSON())
+		stream.openList(bus.toJSON())
+		stream.writeMeters(bus.meters, (*meterTracker).overviewJSON)
+		stream.closeList()
 	}
-	writeJSON(w, reply)
+	stream.closeList()
+	stream.finish()
 }
 
 // serveDetail answers with what the page shows of the meter that the parameter "name" names.
@@ -168,14 +172,15 @@ func (t *meterTracker) toJSON(s *snapshot, isWanted func(field string) bool) jso
 	return m
 }
 
+// toJSON returns the bus with an empty list of meters, which a [jsonStream] fills.
 func (b *busTracker) toJSON() jsonBus {
 	load, roundTime := b.usage()
-	bus := jsonBus{Name: b.name, Load: numberOrNull(load), Seconds: roundTime.Seconds()}
-	for _, tracker := range b.meters {
-		latest := tracker.snapshot()
-		bus.Meters = append(bus.Meters, tracker.toJSON(&latest, isOverviewField))
+	return jsonBus{
+		Name:    b.name,
+		Load:    numberOrNull(load),
+		Seconds: roundTime.Seconds(),
+		Meters:  []jsonMeter{},
 	}
-	return bus
 }
 
 func (c *powerChart) toJSON() [][2]json.RawMessage {

@@ -1,8 +1,10 @@
 package live
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -12,6 +14,8 @@ import (
 
 	"github.com/wattline/wattline/internal/poll/config"
 	"github.com/wattline/wattline/internal/shared/logging"
+	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/plugins/common/block"
 )
 
 // patience is far beyond any wait that works.
@@ -65,6 +69,13 @@ func (p servedPage) get(path string) (status int, body string) {
 	return p.getAs(p.address, path)
 }
 
+// getJSON fetches a path, and decodes its reply.
+func (p servedPage) getJSON(path string, reply any) {
+	p.t.Helper()
+	_, body := p.get(path)
+	require.NoError(p.t, json.Unmarshal([]byte(body), reply))
+}
+
 // getAs is like get, but sends the given Host header.
 func (p servedPage) getAs(host, path string) (status int, body string) {
 	p.t.Helper()
@@ -102,4 +113,41 @@ func newBoardOf(t *testing.T, meterCount int) *Board {
 	require.NoError(t, err)
 	t.Cleanup(inputs.Close)
 	return NewBoard(inputs)
+}
+
+// pollAll gives each meter of the board a reading of 400 fields, which all have the given number.
+func pollAll(board *Board, number float64) {
+	result := block.Result{Up: true}
+	for i := range 400 {
+		field := fmt.Sprintf("voltage_harmonic_%d", i)
+		result.Values = append(result.Values, meter.Value{Field: field, Number: number})
+	}
+	for _, tracker := range board.meters {
+		board.Polled(tracker.meter, &result)
+	}
+}
+
+// requestFor returns the text of a request that keeps its connection open.
+func requestFor(path string) string {
+	return "GET " + path + " HTTP/1.1\r\nHost: localhost\r\n\r\n"
+}
+
+// connect opens a connection that lasts until the test ends, and sends a text.
+func (p servedPage) connect(text string) net.Conn {
+	p.t.Helper()
+	conn, err := net.Dial("tcp", p.address)
+	require.NoError(p.t, err)
+	p.t.Cleanup(func() { _ = conn.Close() })
+
+	require.NoError(p.t, conn.SetDeadline(time.Now().Add(patience)))
+	_, err = io.WriteString(conn, text)
+	require.NoError(p.t, err)
+	return conn
+}
+
+// awaitReply waits until a reply has begun, and reads only its first byte.
+func awaitReply(t *testing.T, conn net.Conn) {
+	t.Helper()
+	_, err := conn.Read(make([]byte, 1))
+	require.NoError(t, err)
 }

@@ -32,6 +32,9 @@ const staleCause = "voltages and frequency have not changed in a digit for minut
 // snapshot is what is known of a meter after a poll. Each poll makes a new one, so a copy can be
 // read without a lock.
 type snapshot struct {
+	// pollCount is the number of polls so far. It tells one snapshot of a meter from another.
+	pollCount uint64
+
 	state meterState
 	// cause says why the meter is stale or down.
 	cause string
@@ -73,6 +76,10 @@ type meterTracker struct {
 	mu     sync.Mutex
 	latest snapshot
 	chart  powerChart
+
+	// Each cache has a lock of its own.
+	fullCache     jsonCache
+	overviewCache jsonCache
 }
 
 func newMeterTracker(m *block.Meter, bus *busTracker) *meterTracker {
@@ -112,6 +119,7 @@ func (t *meterTracker) record(result *block.Result) {
 // nextSnapshot returns the snapshot that follows from the previous one and a poll.
 func (t *meterTracker) nextSnapshot(previous snapshot, result *block.Result) snapshot {
 	next := previous
+	next.pollCount++
 	next.polled = result.Time
 	next.values = t.currentValues(previous.values, result)
 	if result.Up {
