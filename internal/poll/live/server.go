@@ -9,8 +9,6 @@ import (
 	"net"
 	"net/http"
 	"time"
-
-	"golang.org/x/net/netutil"
 )
 
 //go:embed page
@@ -37,7 +35,9 @@ const foreignHostMessage = "open this page by its IP address, by the machine's h
 // serveListener answers the requests that come through the listener, until ctx ends. It then closes
 // the listener and all connections. ownName is the host that was given to --http.
 func (b *Board) serveListener(ctx context.Context, listener net.Listener, ownName string) {
+	limited := &limitedListener{Listener: listener, limit: maxConnections}
 	server := &http.Server{
+		ConnState:         limited.noteState,
 		Handler:           b.handler(ownName),
 		ErrorLog:          log.New(io.Discard, "", 0),
 		MaxHeaderBytes:    maxHeaderBytes,
@@ -49,7 +49,7 @@ func (b *Board) serveListener(ctx context.Context, listener net.Listener, ownNam
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		_ = server.Serve(netutil.LimitListener(listener, maxConnections)) // It retries until it is closed.
+		_ = server.Serve(limited) // It retries until it is closed.
 	}()
 
 	<-ctx.Done()
