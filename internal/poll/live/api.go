@@ -26,6 +26,8 @@ type jsonMeter struct {
 	Since  *time.Time                 `json:"since"`
 	Time   *time.Time                 `json:"time"`
 	Values map[string]json.RawMessage `json:"values"`
+	// Faults is empty, and never null, if the latest reading has none.
+	Faults []check.Finding `json:"faults"`
 }
 
 // jsonMeters is the reply of /api/meters, which is for other programs. Like jsonOverview and jsonBus,
@@ -127,12 +129,12 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 	reply := jsonDetail{
 		jsonMeter: tracker.toJSON(&latest, isOverviewField),
 		Now:       time.Now(),
+		Findings:  latest.findings(),
 		Power:     chart.toJSON(),
 	}
 	if len(latest.values) > 0 {
 		reading := latest.reading()
 		reply.Rows = inspect.ByPhase(&reading)
-		reply.Findings = check.Reading(reading)
 	}
 	writeJSON(w, reply)
 }
@@ -156,6 +158,7 @@ func (t *meterTracker) toJSON(s *snapshot, isWanted func(field string) bool) jso
 		State:   s.state,
 		Error:   s.cause,
 		Values:  map[string]json.RawMessage{},
+		Faults:  s.faults(),
 	}
 	if s.model != nil {
 		m.Model = s.model.Name

@@ -60,7 +60,7 @@ func TestMeterBeforeItsFirstPoll(t *testing.T) {
 	want := `{"meters": [{
 		"name": "<b>", "bus": "COM9", "slave_id": 3, "model": "",
 		"up": false, "stale": false, "state": "waiting", "error": "",
-		"since": null, "time": null, "values": {}
+		"since": null, "time": null, "values": {}, "faults": []
 	}]}`
 	require.JSONEq(t, want, b.get("/api/meters").Body.String())
 }

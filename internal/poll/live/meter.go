@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/wattline/wattline/internal/commission/check"
 	"github.com/wattline/wattline/meter"
 	"github.com/wattline/wattline/plugins/common/block"
 )
@@ -64,6 +65,27 @@ func (s *snapshot) reading() meter.Reading {
 		reading.Values = append(reading.Values, value.Value)
 	}
 	return reading
+}
+
+// findings returns what "wattline check" finds in the snapshot's values, or nil if there are none.
+// They are worked out when a client asks, so that the polling does not pay for them.
+func (s *snapshot) findings() []check.Finding {
+	if len(s.values) == 0 || s.model == nil {
+		return nil
+	}
+	return check.Reading(s.reading())
+}
+
+// faults returns the findings that make "wattline check" fail. The result is never nil. Notes are
+// left out, because a sound meter has them too, as when its load is idle.
+func (s *snapshot) faults() []check.Finding {
+	faults := []check.Finding{}
+	for _, finding := range s.findings() {
+		if finding.Verdict == check.Fault {
+			faults = append(faults, finding)
+		}
+	}
+	return faults
 }
 
 // meterTracker follows the polls of one meter.

@@ -84,6 +84,20 @@ func TestLivePage(t *testing.T) {
 	// A meter's name stays text.
 	tab.await(fmt.Sprintf(`text('.meter:last-child .name') == %q`, markupName), `document.scripts.length == 1`)
 
+	// The meter with a reversed CT is marked in the list, and the sound one is not.
+	tab.await(
+		`text('#fault-count') == '1 with a fault'`,
+		`text('.meter:last-child .state') == 'fault'`,
+		`/reversed CT on L2/.test(text('.meter:last-child .faults'))`,
+		`text('.meter .state') == 'up' && text('.meter .faults') == ''`,
+		`new Set([...document.querySelectorAll('.state')].map(state => getComputedStyle(state).color)).size == 2`,
+	)
+
+	// It counts as a problem.
+	tab.click("#troubled")
+	tab.await(`document.querySelector('.meter').hidden`, `!document.querySelector('.meter:last-child').hidden`)
+	tab.click("#troubled")
+
 	// A meter that stops answering shows the cause and no value, until it is back.
 	line.mainMeter.Plug(nil)
 	tab.await(`/Since.*no reply/.test(text('.meter.down .cause'))`, `text('.meter.down .power') == ''`)

@@ -80,13 +80,32 @@ function fillMeterRow(row, meter, now) {
   const watts = meter.values.active_power;
   const kWh = meter.values.active_energy_import;
 
+  // A meter that is stale or down keeps that word, because it is the greater problem.
+  const showsFault = meter.state === 'up' && hasFault(meter);
+
   row.className = 'meter ' + meter.state;
-  setText(find('.state', row), meter.state);
+  row.classList.toggle('faulty', showsFault);
+  setText(find('.state', row), showsFault ? 'fault' : meter.state);
   setText(find('.name', row), meter.name);
   setText(find('.about', row), describeMeter(meter, now));
   setText(find('.power', row), watts === undefined ? '' : formatNumber(watts / 1000, 2) + ' kW');
   setText(find('.energy', row), kWh === undefined ? '' : formatNumber(kWh, 2) + ' kWh');
   setText(find('.cause', row), describeProblem(meter, now));
+  setText(find('.faults', row), describeFaults(meter));
+}
+
+function hasFault(meter) {
+  return meter.faults.length > 0;
+}
+
+// Names a meter's first fault, and counts the others. For a sound meter it returns ''.
+function describeFaults(meter) {
+  if (!hasFault(meter)) {
+    return '';
+  }
+  const [first, ...others] = meter.faults;
+  const text = `${first.test}: ${first.detail}`;
+  return others.length > 0 ? `${text} (and ${others.length} more)` : text;
 }
 
 // Returns the line below a meter's name, such as "DMED330 · slave 1 · up 5 min".
@@ -164,7 +183,7 @@ function describeLoad(bus) {
   return `${Math.round(100 * bus.load)}% full · a poll takes ${formatNumber(bus.seconds, 2)} s`;
 }
 
-// Shows in the header how many meters are in each state.
+// Shows in the header how many meters are in each state, and how many of them have a fault.
 function showCounts(buses) {
   const meters = buses.flatMap(bus => bus.meters);
   const labels = [];
@@ -175,6 +194,9 @@ function showCounts(buses) {
     }
   }
   find('#counts').replaceChildren(...labels);
+
+  const faultCount = meters.filter(hasFault).length;
+  setText(find('#fault-count'), faultCount > 0 ? `${faultCount} with a fault` : '');
 }
 
 // Hides the meters that the search field and the checkbox leave out, and any bus that has none left.
@@ -186,8 +208,8 @@ function applyFilter() {
     const rows = [...section.querySelectorAll('.meter')];
     for (const row of rows) {
       const name = find('.name', row).textContent.toLowerCase();
-      const isUp = row.classList.contains('up');
-      row.hidden = !name.includes(search) || (onlyProblems && isUp);
+      const isSound = row.matches('.up:not(.faulty)');
+      row.hidden = !name.includes(search) || (onlyProblems && isSound);
     }
     section.hidden = rows.every(row => row.hidden);
   }
@@ -201,6 +223,7 @@ function showDetail(meter) {
   find('.about', row).prepend(meter.bus + ' · ');
   find('#head').replaceChildren(row);
   find('#counts').replaceChildren();
+  find('#fault-count').replaceChildren();
 
   showValues(meter.rows ?? []);
   showFindings(meter.findings);
