@@ -1,6 +1,7 @@
 package live
 
 import (
+	"context"
 	"encoding/json"
 	"math"
 	"net/http"
@@ -125,6 +126,25 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
+	text, err := b.encodeDetail(r.Context(), tracker)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(text) // It fails only if the client has gone.
+}
+
+// encodeDetail returns the reply of /page/meter. Its table is costly to build, so requests take
+// turns. A crowd of them then leaves memory and processor time for the polls and for /healthz.
+func (b *Board) encodeDetail(ctx context.Context, tracker *meterTracker) ([]byte, error) {
+	select {
+	case b.detailTurn <- struct{}{}:
+		defer func() { <-b.detailTurn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+
 	latest, chart := tracker.snapshotAndChart()
 	reply := jsonDetail{
 		jsonMeter: tracker.toJSON(&latest, isOverviewField),
@@ -136,7 +156,7 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 		reading := latest.reading()
 		reply.Rows = inspect.ByPhase(&reading)
 	}
-	writeJSON(w, reply)
+	return json.Marshal(reply)
 }
 
 func everyField(string) bool {
@@ -201,9 +221,4 @@ func numberOrNull(number float64) json.RawMessage {
 		return json.RawMessage("null")
 	}
 	return strconv.AppendFloat(nil, number, 'f', -1, 64)
-}
-
-func writeJSON[T any](w http.ResponseWriter, reply T) {
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(reply) // It fails only if the client has gone.
 }

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -103,4 +104,14 @@ func TestMeterThatIsDownHasNoFaults(t *testing.T) {
 
 	_, body := serve(t, board).get("/api/meters")
 	require.Contains(t, body, `"faults":[]`)
+}
+
+func TestDetailWaitsForItsTurnUntilItsRequestEnds(t *testing.T) {
+	board := newBoardOf(t, 1)
+	board.detailTurn <- struct{}{}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err := board.encodeDetail(ctx, board.meters[0])
+	require.ErrorIs(t, err, context.Canceled)
 }

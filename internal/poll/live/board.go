@@ -22,13 +22,17 @@ type Board struct {
 	meters  []*meterTracker // bus after bus
 	byMeter map[*block.Meter]*meterTracker
 	byName  map[string]*meterTracker
+
+	// detailTurn holds a token while a reply of /page/meter is being built.
+	detailTurn chan struct{}
 }
 
 // NewBoard returns a board on which no meter has been polled yet.
 func NewBoard(inputs config.Inputs) *Board {
 	b := &Board{
-		byMeter: map[*block.Meter]*meterTracker{},
-		byName:  map[string]*meterTracker{},
+		byMeter:    map[*block.Meter]*meterTracker{},
+		byName:     map[string]*meterTracker{},
+		detailTurn: make(chan struct{}, 1),
 	}
 	for _, blocks := range inputs.ByBus() {
 		b.addBus(blocks)

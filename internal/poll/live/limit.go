@@ -1,6 +1,7 @@
 package live
 
 import (
+	"context"
 	"net"
 	"net/http"
 	"slices"
@@ -29,8 +30,8 @@ const (
 const sendBufferBytes = 128 << 10
 
 // limitedListener keeps the number of open connections within a limit. When every place is taken, it
-// closes a connection to make room, so no client can lock the others out. The server must call
-// noteState as its ConnState hook.
+// closes a connection to make room, so no client can lock the others out. The server must have
+// noteState and connContext as its hooks ConnState and ConnContext.
 type limitedListener struct {
 	net.Listener
 	limit int
@@ -46,6 +47,8 @@ type limitedListener struct {
 type limitedConn struct {
 	net.Conn
 	listener *limitedListener
+	// cancel ends the context of the connection's requests. Only the goroutine that accepts uses it.
+	cancel context.CancelFunc
 
 	// isIdle is true from the end of a reply until the next request is complete.
 	isIdle bool
@@ -131,7 +134,8 @@ func (l *limitedListener) evict(conn *limitedConn, now time.Time) {
 			_ = tcp.SetLinger(0) // The connection is closed in any case.
 		}
 	}
-	_ = conn.Conn.Close() // The server's next read or write fails, which ends its goroutine.
+	_ = conn.Close() // The server's next read or write fails, which ends its goroutine.
+	conn.cancel()
 	l.release(conn)
 }
 
@@ -140,6 +144,14 @@ func (l *limitedListener) release(conn *limitedConn) {
 	if i := slices.Index(l.conns, conn); i >= 0 {
 		l.conns = slices.Delete(l.conns, i, i+1)
 	}
+}
+
+// connContext returns the context of a connection that Accept has returned. It ends when the
+// connection is closed to make room, so that no request goes on waiting without a place.
+func (l *limitedListener) connContext(ctx context.Context, socket net.Conn) context.Context {
+	conn := socket.(*limitedConn)
+	ctx, conn.cancel = context.WithCancel(ctx)
+	return ctx
 }
 
 // noteState follows the state of a connection that Accept has returned.

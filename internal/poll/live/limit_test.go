@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -17,6 +18,8 @@ import (
 type limitedServer struct {
 	servedPage
 	listener *limitedListener
+	// waiting is true while a request for /waiting waits for the end of its context.
+	waiting *atomic.Bool
 }
 
 func serveLimited(t *testing.T, limit int) limitedServer {
@@ -25,7 +28,14 @@ func serveLimited(t *testing.T, limit int) limitedServer {
 	require.NoError(t, err)
 	listener := &limitedListener{Listener: socket, limit: limit}
 
+	var waiting atomic.Bool
 	handler := func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/waiting" {
+			waiting.Store(true)
+			<-r.Context().Done()
+			waiting.Store(false)
+		}
+
 		piece := make([]byte, 16<<10)
 		for r.URL.Path == "/endless" {
 			if _, err := w.Write(piece); err != nil {
@@ -33,11 +43,19 @@ func serveLimited(t *testing.T, limit int) limitedServer {
 			}
 		}
 	}
-	server := &http.Server{Handler: http.HandlerFunc(handler), ConnState: listener.noteState}
+	server := &http.Server{
+		Handler:     http.HandlerFunc(handler),
+		ConnState:   listener.noteState,
+		ConnContext: listener.connContext,
+	}
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(func() { _ = server.Close() })
 
-	return limitedServer{servedPage: servedPage{t: t, address: socket.Addr().String()}, listener: listener}
+	return limitedServer{
+		servedPage: servedPage{t: t, address: socket.Addr().String()},
+		listener:   listener,
+		waiting:    &waiting,
+	}
 }
 
 // count returns the number of places that are taken, and how many of those connections are idle.
@@ -170,6 +188,20 @@ func TestReadingAReplyIsProgress(t *testing.T) {
 	s.connect("")
 
 	requireClosed(t, newerAndSilent)
+}
+
+func TestRequestEndsWhenItLosesItsPlace(t *testing.T) {
+	t.Parallel()
+	s := serveLimited(t, 1)
+
+	// The server does not watch a connection whose body is unread, so it cannot see that it is closed.
+	s.connect("GET /waiting HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n")
+	isWaiting := func() bool { return s.waiting.Load() }
+	require.Eventually(t, isWaiting, patience, time.Millisecond)
+
+	s.connect("")
+	hasEnded := func() bool { return !s.waiting.Load() }
+	require.Eventually(t, hasEnded, patience, time.Millisecond)
 }
 
 func TestClosedConnectionFreesItsPlace(t *testing.T) {

@@ -38,6 +38,7 @@ func (b *Board) serveListener(ctx context.Context, listener net.Listener, ownNam
 	limited := &limitedListener{Listener: listener, limit: maxConnections}
 	server := &http.Server{
 		ConnState:         limited.noteState,
+		ConnContext:       limited.connContext,
 		Handler:           b.handler(ownName),
 		ErrorLog:          log.New(io.Discard, "", 0),
 		MaxHeaderBytes:    maxHeaderBytes,
