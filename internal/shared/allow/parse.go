@@ -11,7 +11,7 @@ import (
 const mappedPrefixBits = 96
 
 // neverPeers are the networks that no connection comes from, apart from the loopback address ::1.
-var neverPeers = List{
+var neverPeers = []netip.Prefix{
 	netip.MustParsePrefix("0.0.0.0/32"),         // The unspecified address.
 	netip.MustParsePrefix("224.0.0.0/4"),        // Multicast.
 	netip.MustParsePrefix("255.255.255.255/32"), // Broadcast.
