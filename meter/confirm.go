@@ -30,6 +30,10 @@ func (p *poll) explainFailures(ctx context.Context) error {
 	}
 
 	controlErr := p.sendControlRead(ctx, r.retries)
+	if olderRow := p.firstOlderRow(); olderRow != nil && isDenial(controlErr) {
+		// The only values that the meter gives may be those of older firmware.
+		_, controlErr = r.readRegisters(ctx, olderRow.read(), r.policy(r.retries))
+	}
 	if costsOnlyValues(controlErr) {
 		return nil // The meter gives nothing at this moment, so its failures show nothing.
 	}
@@ -63,6 +67,26 @@ func (p *poll) sendControlRead(ctx context.Context, retries int) error {
 	return err
 }
 
+// firstOlderRow returns the first row that older firmware has in place of one in a failed block, or nil.
+func (p *poll) firstOlderRow() *Row {
+	for _, block := range p.failedBlocks {
+		if olderRow := findOlderRow(p.plan.slotsIn(block.slots)); olderRow != nil {
+			return olderRow
+		}
+	}
+	return nil
+}
+
+// findOlderRow returns the first row that older firmware has in place of one of the slots, or nil.
+func findOlderRow(slots []slot) *Row {
+	for i := range slots {
+		if olderRow := slots[i].OnOlderFirmware(); olderRow != nil {
+			return olderRow
+		}
+	}
+	return nil
+}
+
 // confirmFailedBlock reads a failed block again, and then each of its suspects. It keeps only the
 // suspects that fail again.
 func (p *poll) confirmFailedBlock(ctx context.Context, block *failedBlock) error {
@@ -86,7 +110,7 @@ func (p *poll) confirmFailedBlock(ctx context.Context, block *failedBlock) error
 // learnFailedBlock adds a block whose failure is confirmed to the learned limits, and tells the user.
 func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
 	// A poll without any value fails, and its error says all. Only older firmware could still give one.
-	isWorthLearning := p.hasData || hasOlderRow(p.plan.slotsIn(block.slots))
+	isWorthLearning := p.hasData || findOlderRow(p.plan.slotsIn(block.slots)) != nil
 	if block.isDismissed || !isWorthLearning {
 		return nil
 	}
@@ -112,11 +136,6 @@ func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
 	return nil
 }
 
-// hasOlderRow reports whether older firmware keeps any of the values at another address.
-func hasOlderRow(slots []slot) bool {
-	return slices.ContainsFunc(slots, func(s slot) bool { return s.OnOlderFirmware() != nil })
-}
-
 // addIllegalSlots records the slots of the confirmed suspects as illegal. It returns the fields that
 // are lost, because they cannot be read from where older firmware keeps them either.
 func (p *poll) addIllegalSlots(ctx context.Context, failed *failedRead, suspects []slotRange) ([]string, error) {
@@ -126,7 +145,7 @@ func (p *poll) addIllegalSlots(ctx context.Context, failed *failedRead, suspects
 	}
 
 	mayBeOlderFirmware := false
-	if hasOlderRow(slots) && !failed.hasWorked {
+	if findOlderRow(slots) != nil && !failed.hasWorked {
 		isSibling, err := p.reader.mayBeSibling(ctx)
 		if err != nil {
 			return nil, err
