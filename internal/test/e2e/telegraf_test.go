@@ -258,11 +258,12 @@ func TestBuiltInStopsAmidDeadMeters(t *testing.T) {
 	require.True(t, telegraf.ProcessState.Success(), "it had to be killed")
 }
 
-func TestSignalThatEndsTheTimedPollsGivesAWarning(t *testing.T) {
+func TestSignalsThatEndTheTimedPollsGiveAWarning(t *testing.T) {
 	address := rig.FreeAddress(t)
 	standalone := start(t, nil, wattline, "--config", tempFile(t, liveAndDeadConfig(t)), "--http", address)
 	awaitListener(t, address)
 
 	require.NoError(t, standalone.Process.Signal(syscall.SIGHUP))
+	require.NoError(t, standalone.Process.Signal(syscall.SIGUSR1))
 	awaitText(t, "W! .*--poll-interval", standalone.stderr.String)
 }
