@@ -10,18 +10,8 @@ import (
 // mappedPrefixBits is the length of "::ffff:", which starts an IPv4 address in IPv6 notation.
 const mappedPrefixBits = 96
 
-// neverPeers are the networks that no connection comes from, apart from the loopback address ::1.
-var neverPeers = []netip.Prefix{
-	netip.MustParsePrefix("0.0.0.0/32"),         // The unspecified address.
-	netip.MustParsePrefix("224.0.0.0/4"),        // Multicast.
-	netip.MustParsePrefix("255.255.255.255/32"), // Broadcast.
-	netip.MustParsePrefix("::/96"),              // The unspecified address, and the obsolete form ::192.0.2.5.
-	netip.MustParsePrefix("ff00::/8"),           // Multicast.
-}
-
-// Parse reads addresses, such as "192.0.2.5", and networks, such as "192.0.2.0/24". It refuses an
-// entry that could match nobody. The result is sorted and has no duplicates, so two lists of the
-// same networks compare as equal.
+// Parse reads addresses, such as "192.0.2.5", and networks, such as "192.0.2.0/24". The result is
+// sorted and has no duplicates, so two lists of the same networks compare as equal.
 func Parse(texts []string) (List, error) {
 	var list List
 	for _, text := range texts {
@@ -45,21 +35,11 @@ func parseEntry(text string) (netip.Prefix, error) {
 			`expected an address or a network, such as "192.0.2.5" or "192.0.2.0/24", got %q`, text)
 	}
 
-	if network.Addr().Is4In6() {
-		ipv4Bits := network.Bits() - mappedPrefixBits
-		if ipv4Bits < 0 {
-			return netip.Prefix{}, fmt.Errorf("an IPv4 network in IPv6 notation needs a length of /96 or more, "+
-				`got %q; write it as IPv4, such as "192.0.2.0/24"`, text)
-		}
-		network = netip.PrefixFrom(network.Addr().Unmap(), ipv4Bits)
+	// A shorter network reaches beyond the IPv4 addresses, and so stays an IPv6 network.
+	if network.Addr().Is4In6() && network.Bits() >= mappedPrefixBits {
+		network = netip.PrefixFrom(network.Addr().Unmap(), network.Bits()-mappedPrefixBits)
 	}
-
-	network = network.Masked()
-	if matchesNobody(network) {
-		return netip.Prefix{}, fmt.Errorf("no connection can come from %q; "+
-			`give the client's own address, or a network such as "192.0.2.0/24"`, text)
-	}
-	return network, nil
+	return network.Masked(), nil
 }
 
 // parseNetwork reads a network, and drops its zone. It takes a single address for the network that
@@ -77,18 +57,4 @@ func parseNetwork(text string) (netip.Prefix, error) {
 		return address.Prefix(address.BitLen())
 	}
 	return netip.ParsePrefix(address.String() + "/" + lengthText)
-}
-
-// matchesNobody reports whether a network holds no address that a connection can come from.
-func matchesNobody(network netip.Prefix) bool {
-	if network.Contains(netip.IPv6Loopback()) {
-		return false
-	}
-	for _, never := range neverPeers {
-		liesWithin := never.Contains(network.Addr()) && network.Bits() >= never.Bits()
-		if liesWithin {
-			return true
-		}
-	}
-	return false
 }
