@@ -9,7 +9,7 @@ import (
 
 // transport is an open port or socket.
 type transport interface {
-	// read waits for bytes until the deadline, and returns 0 and no error if
+	// read waits for bytes until the deadline at most, and returns 0 and no error if
 	// none came. After the deadline it still returns what has already arrived.
 	read(buf []byte, deadline time.Time) (int, error)
 	// write sends a whole frame, or fails within writeTimeout.

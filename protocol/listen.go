@@ -96,7 +96,7 @@ func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (
 	for {
 		if conn := l.queue.take(); conn != nil {
 			l.notePeer(allow.Peer(conn))
-			return socket{conn: conn}, nil
+			return &socket{conn: conn}, nil
 		}
 
 		select {

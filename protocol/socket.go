@@ -18,8 +18,18 @@ const (
 )
 
 // socket is a [transport] on a TCP or UDP connection.
+//
+// Each change of a deadline moves a timer of the runtime. So a deadline that has been set is kept
+// for further requests, as long as it leaves them at least half of their time.
 type socket struct {
-	conn net.Conn
+	conn          net.Conn
+	readDeadline  time.Time
+	writeDeadline time.Time
+}
+
+// mayKeepDeadline reports whether the deadline that is set can serve in place of the wanted one.
+func mayKeepDeadline(set, wanted, now time.Time) bool {
+	return !set.After(wanted) && set.Sub(now) >= wanted.Sub(now)/2
 }
 
 // dialSocket connects to the gateway of a tcp or udp controller.
@@ -39,14 +49,18 @@ func dialSocket(ctx context.Context, handle *Bus) (transport, error) {
 		return nil, fmt.Errorf("%w; check the gateway's address and port, "+
 			"and that no other program holds its only connection", err)
 	}
-	return socket{conn: conn}, nil
+	return &socket{conn: conn}, nil
 }
 
 // read implements [transport]. Bytes that come together with an error are returned without it.
-func (s socket) read(buf []byte, deadline time.Time) (int, error) {
-	deadline = later(deadline, time.Now().Add(minSocketWait))
-	if err := s.conn.SetReadDeadline(deadline); err != nil {
-		return 0, err
+func (s *socket) read(buf []byte, deadline time.Time) (int, error) {
+	now := time.Now()
+	deadline = later(deadline, now.Add(minSocketWait))
+	if !mayKeepDeadline(s.readDeadline, deadline, now) {
+		if err := s.conn.SetReadDeadline(deadline); err != nil {
+			return 0, err
+		}
+		s.readDeadline = deadline
 	}
 
 	n, err := s.conn.Read(buf)
@@ -56,14 +70,20 @@ func (s socket) read(buf []byte, deadline time.Time) (int, error) {
 	return 0, err
 }
 
-func (s socket) write(frame []byte) error {
-	if err := s.conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
-		return err
+func (s *socket) write(frame []byte) error {
+	now := time.Now()
+	deadline := now.Add(writeTimeout)
+	if !mayKeepDeadline(s.writeDeadline, deadline, now) {
+		if err := s.conn.SetWriteDeadline(deadline); err != nil {
+			return err
+		}
+		s.writeDeadline = deadline
 	}
+
 	_, err := s.conn.Write(frame)
 	return err
 }
 
-func (s socket) close() {
+func (s *socket) close() {
 	_ = s.conn.Close() // Nothing is buffered that an error could lose.
 }

@@ -81,9 +81,10 @@ func Run(ctx context.Context, inputs config.Inputs, options Options) error {
 	}
 
 	out := newOutput(options.Out)
+	lines := newBatch(ctx, out)
 	var pollers busPollers
 	for _, blocks := range inputs.ByBus() {
-		pollers = append(pollers, newBusPoller(ctx, blocks, &options, out))
+		pollers = append(pollers, newBusPoller(blocks, &options, lines))
 	}
 	finished := pollers.start(ctx, stop)
 

@@ -4,16 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"sync"
 	"sync/atomic"
 	"time"
 )
 
-// output writes whole lines for all buses. While its reader stalls, the buses wait, so nothing
-// piles up in memory.
+// output writes whole lines. Only stalledFor may be called during a write.
 type output struct {
-	// mu is held during a write.
-	mu     sync.Mutex
 	writer io.Writer
 	// pipe is the writer as a pipe. It is nil if the writer is something else.
 	pipe *pipe
@@ -32,8 +28,6 @@ func newOutput(writer io.Writer) *output {
 
 // write writes the lines in one piece. Once ctx has ended, it writes nothing.
 func (o *output) write(ctx context.Context, lines []byte) error {
-	o.mu.Lock()
-	defer o.mu.Unlock()
 	if err := ctx.Err(); err != nil {
 		return err
 	}

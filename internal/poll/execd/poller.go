@@ -1,6 +1,7 @@
 package execd
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -26,11 +27,11 @@ type busPoller struct {
 }
 
 // newBusPoller returns a poller for blocks that are all on one bus.
-func newBusPoller(ctx context.Context, blocks config.Inputs, options *Options, out *output) *busPoller {
+func newBusPoller(blocks config.Inputs, options *Options, out *batch) *busPoller {
 	p := &busPoller{
 		bus:        blocks[0].Bus,
 		queue:      newQueue(),
-		sink:       newOutputSink(ctx, blocks, options, out),
+		sink:       newOutputSink(blocks, options, out),
 		log:        options.Log,
 		observer:   options.Observer,
 		firstMeter: blocks[0].Meters[0],
@@ -67,8 +68,9 @@ func (p *busPoller) run(ctx context.Context) error {
 func (p *busPoller) runRound(ctx context.Context) error {
 	began := time.Now()
 	p.sink.timeOnDeadMeters = 0
-	err := p.round.Run(ctx, began, p.sink)
-	if err != nil && ctx.Err() == nil {
+	roundErr := p.round.Run(ctx, began, p.sink)
+	flushErr := p.sink.out.flush()
+	if err := cmp.Or(roundErr, flushErr); err != nil && ctx.Err() == nil {
 		return err
 	}
 	took := time.Since(began)

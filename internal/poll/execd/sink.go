@@ -1,7 +1,6 @@
 package execd
 
 import (
-	"context"
 	"sync/atomic"
 	"time"
 
@@ -13,11 +12,9 @@ import (
 // outputSink is the [block.Sink] of one bus. It writes the results of a round to the output, and its
 // messages to the log.
 type outputSink struct {
-	// ctx ends a write that waits for its reader.
-	ctx      context.Context
 	series   map[*block.Meter]*series
 	encoder  encoder
-	out      *output
+	out      *batch
 	log      *logging.Logger
 	observer Observer // It may be nil.
 
@@ -27,9 +24,8 @@ type outputSink struct {
 	sawFailure atomic.Bool
 }
 
-func newOutputSink(ctx context.Context, blocks config.Inputs, options *Options, out *output) *outputSink {
+func newOutputSink(blocks config.Inputs, options *Options, out *batch) *outputSink {
 	s := &outputSink{
-		ctx:      ctx,
 		series:   map[*block.Meter]*series{},
 		encoder:  newEncoder(options.Format),
 		out:      out,
@@ -57,7 +53,7 @@ func (s *outputSink) Warn(message string) {
 	s.log.Warn(message)
 }
 
-// Write shows the result to the observer, and writes its lines.
+// Write shows the result to the observer, and passes its lines on to the output.
 func (s *outputSink) Write(m *block.Meter, result *block.Result) error {
 	if !result.Up {
 		s.timeOnDeadMeters += time.Since(result.Time)
@@ -70,5 +66,5 @@ func (s *outputSink) Write(m *block.Meter, result *block.Result) error {
 	if err != nil {
 		return err
 	}
-	return s.out.write(s.ctx, lines)
+	return s.out.add(lines)
 }
