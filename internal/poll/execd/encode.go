@@ -64,7 +64,7 @@ type lineBuilder interface {
 	addField(key string, value lineprotocol.Value)
 	endLine(timestamp time.Time)
 	// lines returns all lines since the last reset.
-	lines() ([]byte, error)
+	lines() []byte
 }
 
 // encoder turns the results of polls into lines. It is not safe for concurrent use.
@@ -76,12 +76,12 @@ func newEncoder(format Format) encoder {
 	if format == JSON {
 		return encoder{builder: &jsonBuilder{}}
 	}
-	return encoder{builder: newInfluxBuilder()}
+	return encoder{builder: &influxBuilder{}}
 }
 
 // encode returns a line with the readings, if there are any, and always a line with the meter's
 // status. The bytes are valid until the next call.
-func (e encoder) encode(s *series, result *block.Result) ([]byte, error) {
+func (e encoder) encode(s *series, result *block.Result) []byte {
 	e.builder.reset()
 	if len(result.Values) > 0 {
 		e.addReadingLine(s, result)

@@ -57,8 +57,8 @@ func (b *jsonBuilder) endLine(timestamp time.Time) {
 	b.writeRaw("}\n")
 }
 
-func (b *jsonBuilder) lines() ([]byte, error) {
-	return b.buffer, nil
+func (b *jsonBuilder) lines() []byte {
+	return b.buffer
 }
 
 // writeKey begins a member of the object that is open.

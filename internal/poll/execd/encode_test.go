@@ -78,8 +78,7 @@ func TestEncode(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			e := newEncoder(test.format)
 			for range 2 { // The second call reuses the encoder's memory.
-				lines, err := e.encode(newSeries(input, m), &test.result)
-				require.NoError(t, err)
+				lines := e.encode(newSeries(input, m), &test.result)
 				require.Equal(t, test.want, string(lines))
 			}
 		})

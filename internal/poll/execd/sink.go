@@ -62,9 +62,6 @@ func (s *outputSink) Write(m *block.Meter, result *block.Result) error {
 		s.observer.Polled(m, result)
 	}
 
-	lines, err := s.encoder.encode(s.series[m], result)
-	if err != nil {
-		return err
-	}
+	lines := s.encoder.encode(s.series[m], result)
 	return s.out.add(lines)
 }
