@@ -37,6 +37,12 @@ for linux_arch in amd64 arm64 armv6; do
 	build_binary "linux-$linux_arch" "$@"
 	build_packages "$linux_arch"
 done
+
+# The file formats of Windows and macOS take more room. To stay within 17 MiB, those binaries do
+# without inlining in the packages that neither a poll nor the reading of samples spends time in.
+for package in ./internal/cli ./internal/commission/... ./internal/report/... ./meter/lovato github.com/spf13/...; do
+	set -- "$@" -gcflags "$package=-l"
+done
 for target in windows-amd64 darwin-amd64 darwin-arm64; do
 	build_binary "$target" "$@"
 done
