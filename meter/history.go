@@ -63,9 +63,15 @@ func (h *history) addCounter(field string, count float64) {
 
 // followPlan starts the states of the blocks afresh if they are those of another plan.
 func (h *history) followPlan(current *plan) {
-	if h.blocksPlan != current {
-		h.blocksPlan = current
-		h.blocks = make([]blockState, len(current.blocks))
+	if h.blocksPlan == current {
+		return
+	}
+	h.blocksPlan = current
+	h.blocks = make([]blockState, len(current.blocks))
+
+	// A site may have thousands of meters, so the list gets just the room that it needs.
+	if h.counters == nil {
+		h.counters = make([]namedCounter, 0, current.countCounters())
 	}
 }
 

@@ -57,6 +57,17 @@ func (p *plan) registersOf(r slotRange) protocol.Span {
 	return protocol.Span{Address: start, Count: end - int(start)}
 }
 
+// countCounters returns the number of slots that hold a counter.
+func (p *plan) countCounters() int {
+	count := 0
+	for i := range p.slots {
+		if p.slots[i].counter != notACounter {
+			count++
+		}
+	}
+	return count
+}
+
 // readOf returns the read that gets the slots in the given range, which must be a block or a part of
 // one, so that they all have the same function.
 func (p *plan) readOf(r slotRange) registerRead {

@@ -7,13 +7,14 @@ import (
 	"time"
 )
 
-// transport is an open port or socket.
+// transport is an open port or socket. Its methods are given the current time, because reading the
+// clock in each of them would be a noticeable part of the cost of a request.
 type transport interface {
 	// read waits for bytes until the deadline at most, and returns 0 and no error if
 	// none came. After the deadline it still returns what has already arrived.
-	read(buf []byte, deadline time.Time) (int, error)
+	read(buf []byte, now, deadline time.Time) (int, error)
 	// write sends a whole frame, or fails within writeTimeout.
-	write(frame []byte) error
+	write(frame []byte, now time.Time) error
 	close()
 }
 

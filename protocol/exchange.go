@@ -160,7 +160,7 @@ func (x *exchange) drainUntilQuiet(ctx context.Context, readyAt time.Time) excha
 	giveUpAt := time.Now().Add(pauseLeft + longestLateReply)
 
 	for {
-		received, err := x.readOnce(ctx, readyAt)
+		received, err := x.readOnce(ctx, time.Now(), readyAt)
 		if err != nil {
 			return x.failIO(err)
 		}
@@ -227,7 +227,7 @@ func (x *exchange) send() exchangeEvent {
 	shared.connRequests++
 
 	x.trace(traceSent, shared.sentFrame)
-	if err := shared.conn.write(shared.sentFrame); err != nil {
+	if err := shared.conn.write(shared.sentFrame, x.sentAt); err != nil {
 		return x.failIO(connectionLostError(err))
 	}
 
@@ -258,11 +258,12 @@ func (x *exchange) receiveReply(ctx context.Context) exchangeEvent {
 	if seen.damagedReply && !seen.partialReply {
 		deadline = earlier(deadline, x.shared.lastActivity.Add(quietAfterDamage))
 	}
-	if !time.Now().Before(deadline) {
+	now := time.Now()
+	if !now.Before(deadline) {
 		return eventTimeout
 	}
 
-	if _, err := x.readOnce(ctx, deadline); err != nil {
+	if _, err := x.readOnce(ctx, now, deadline); err != nil {
 		return x.failIO(err)
 	}
 	return eventReceived
@@ -294,11 +295,11 @@ func (x *exchange) matchReply() exchangeEvent {
 
 // readOnce reads from the connection into the receiver, and returns the number of bytes. It waits
 // until the deadline at most, and may return earlier with none.
-func (x *exchange) readOnce(ctx context.Context, deadline time.Time) (int, error) {
+func (x *exchange) readOnce(ctx context.Context, now, deadline time.Time) (int, error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	deadline = earlier(deadline, time.Now().Add(longestRead))
+	deadline = earlier(deadline, now.Add(longestRead))
 	receiver := &x.shared.receiver
 
 	// Modbus TCP has no checksum that would expose a frame pieced together from two datagrams.
@@ -308,7 +309,7 @@ func (x *exchange) readOnce(ctx context.Context, deadline time.Time) (int, error
 	}
 
 	buf := receiver.space()
-	n, err := x.shared.conn.read(buf, deadline)
+	n, err := x.shared.conn.read(buf, now, deadline)
 	if err != nil {
 		return 0, connectionLostError(err)
 	}

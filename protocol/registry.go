@@ -91,10 +91,8 @@ func (b *Bus) takeTurn(ctx context.Context) (*sharedBus, error) {
 			return nil, err
 		}
 
-		select {
-		case shared.turn <- struct{}{}:
-		case <-ctx.Done():
-			return nil, ctx.Err()
+		if err := shared.awaitTurn(ctx); err != nil {
+			return nil, err
 		}
 
 		if !shared.isRetired {

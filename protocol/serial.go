@@ -97,8 +97,8 @@ func shortestReadTimeout(system string) time.Duration {
 
 // read implements [transport]. If the deadline has passed, it uses the shortest timeout that the
 // port takes, and so returns what has already arrived.
-func (s *serialPort) read(buf []byte, deadline time.Time) (int, error) {
-	timeout := max(time.Until(deadline), shortestReadTimeout(runtime.GOOS))
+func (s *serialPort) read(buf []byte, now, deadline time.Time) (int, error) {
+	timeout := max(deadline.Sub(now), shortestReadTimeout(runtime.GOOS))
 	if err := s.port.SetReadTimeout(timeout); err != nil {
 		return 0, err
 	}
@@ -106,7 +106,7 @@ func (s *serialPort) read(buf []byte, deadline time.Time) (int, error) {
 }
 
 // write sends a frame from a goroutine, because the port's own Write has no deadline.
-func (s *serialPort) write(frame []byte) error {
+func (s *serialPort) write(frame []byte, _ time.Time) error {
 	// The goroutine may outlive this call, and the caller reuses its buffer.
 	copied := bytes.Clone(frame)
 	done := make(chan error, 1)

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -96,6 +97,23 @@ func newSharedBus(key string, first settings) *sharedBus {
 		turn:   make(chan struct{}, 1),
 		epoch:  newEpoch(),
 		slaves: map[byte]*slaveState{},
+	}
+}
+
+// awaitTurn waits until the caller has the bus to itself, or until ctx ends.
+func (s *sharedBus) awaitTurn(ctx context.Context) error {
+	// The bus is nearly always free. Trying that first avoids the lock of ctx, which all buses share.
+	select {
+	case s.turn <- struct{}{}:
+		return nil
+	default:
+	}
+
+	select {
+	case s.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }
 

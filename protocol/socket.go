@@ -53,8 +53,7 @@ func dialSocket(ctx context.Context, handle *Bus) (transport, error) {
 }
 
 // read implements [transport]. Bytes that come together with an error are returned without it.
-func (s *socket) read(buf []byte, deadline time.Time) (int, error) {
-	now := time.Now()
+func (s *socket) read(buf []byte, now, deadline time.Time) (int, error) {
 	deadline = later(deadline, now.Add(minSocketWait))
 	if !mayKeepDeadline(s.readDeadline, deadline, now) {
 		if err := s.conn.SetReadDeadline(deadline); err != nil {
@@ -70,8 +69,7 @@ func (s *socket) read(buf []byte, deadline time.Time) (int, error) {
 	return 0, err
 }
 
-func (s *socket) write(frame []byte) error {
-	now := time.Now()
+func (s *socket) write(frame []byte, now time.Time) error {
 	deadline := now.Add(writeTimeout)
 	if !mayKeepDeadline(s.writeDeadline, deadline, now) {
 		if err := s.conn.SetWriteDeadline(deadline); err != nil {
