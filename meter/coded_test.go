@@ -47,7 +47,8 @@ func requireRightValues(t *testing.T, values []meter.Value, slave byte, round ui
 }
 
 // expectedRange returns the bounds of a field of a simulated meter. They are exact for a coded
-// register, and close enough to show a wrong scale for three measured values.
+// register, and close enough to show a wrong scale for three measured values. Those of the energy
+// are less than one word of its counter apart.
 func expectedRange(field string, slave byte, round uint32) (low, high float64, isKnown bool) {
 	switch field {
 	case "frequency":
@@ -56,6 +57,11 @@ func expectedRange(field string, slave byte, round uint32) (low, high float64, i
 		return 225, 235, true
 	case "active_power":
 		return 10e3, 35e3, true
+	case "active_energy_import":
+		// The simulator starts each of three phases at 2500 kWh, plus 210 for each step of the slave's
+		// address, plus 90 for each phase before it.
+		start := 3*(2500+210*float64(slave)) + 90 + 180
+		return start - 1, start + 600, true
 	}
 
 	addressText, isCoded := strings.CutPrefix(field, codedFieldPrefix)

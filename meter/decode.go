@@ -20,6 +20,11 @@ type rawValue struct {
 	// isValid is false if the slot was not read, if the meter marks the value as absent, or if the
 	// value is a surprise that has not been confirmed.
 	isValid bool
+
+	// reply holds the slots that came in the same reply as this one. It is empty if the slot was not read.
+	reply slotRange
+	// isFromZeros is set if every register of that reply was zero.
+	isFromZeros bool
 }
 
 // count returns the integer as a number that counters can be compared by.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/wattline/wattline/protocol"
 )
@@ -141,10 +142,13 @@ func (p *poll) fetch(ctx context.Context, slots slotRange, retries int) error {
 	}
 
 	p.noteData(slots)
+	isAllZeros := !slices.ContainsFunc(data, func(b byte) bool { return b != 0 })
 	for i := slots.first; i < slots.end; i++ {
 		row := &p.plan.slots[i].Row
 		offset := bytesPerRegister * (row.Address - read.registers.Address)
 		p.raw[i] = decodeRow(row, data[offset:])
+		p.raw[i].reply = slots
+		p.raw[i].isFromZeros = isAllZeros
 	}
 	return nil
 }

@@ -66,8 +66,10 @@ func (h *history) followPlan(current *plan) {
 	if h.blocksPlan == current {
 		return
 	}
+	// A meter that has been read before has had data, so its zeros are surprising in any new block.
+	wasReadBefore := h.blocksPlan != nil
 	h.blocksPlan = current
-	h.blocks = make([]blockState, len(current.blocks))
+	h.blocks = slices.Repeat([]blockState{{hasHadData: wasReadBefore}}, len(current.blocks))
 
 	// A site may have thousands of meters, so the list gets just the room that it needs.
 	if h.counters == nil {

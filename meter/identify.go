@@ -33,6 +33,8 @@ type identityRecord struct {
 
 	// shifts is the scale that the meter's scale registers gave last.
 	shifts Shifts
+	// isScaleConfirmed is set if the latest read of those registers has given what was believed before.
+	isScaleConfirmed bool
 	// scaleFailure is the error of the last read of those registers, while nothing has been learned from it.
 	scaleFailure error
 
@@ -120,6 +122,9 @@ func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bo
 	scaleChanged, err := r.refreshScale(ctx)
 	if err != nil {
 		return false, err
+	}
+	if isOtherMeter || !previous.state.isUp() {
+		r.identity.isScaleConfirmed = false // Nothing was believed that this read could confirm.
 	}
 	return isOtherMeter || scaleChanged, nil
 }

@@ -17,6 +17,7 @@ func (r *Reader) refreshScale(ctx context.Context) (changed bool, err error) {
 
 	changed = shifts != r.identity.shifts
 	r.identity.shifts = shifts
+	r.identity.isScaleConfirmed = !changed
 	return changed, nil
 }
 

@@ -3,6 +3,7 @@ package meter_test
 import (
 	"encoding/binary"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -12,31 +13,11 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// countPowersInTenths is a replyEditor that turns a DMG700 into one that counts its powers in
-// tenths. Its scale register is then 1, and its raw powers are ten times smaller.
-func countPowersInTenths(address uint16, data []byte) {
-	if address == wirePowerScale {
-		binary.BigEndian.PutUint16(data, 1)
-		return
-	}
-
-	const bytesPerValue = 4
-	for offset := 0; offset < len(data); offset += bytesPerValue {
-		printed := int(address) + 1 + offset/2
-		isPhasePower := printed >= 0x14 && printed <= 0x24
-		isTotalPower := printed >= 0x3A && printed <= 0x3E
-		if isPhasePower || isTotalPower {
-			raw := binary.BigEndian.Uint32(data[offset:])
-			binary.BigEndian.PutUint32(data[offset:], raw/10)
-		}
-	}
-}
-
 func TestPowerScaleChangesBetweenPolls(t *testing.T) {
 	f := newFixture(t, "DMG700", meter.Options{})
 	f.poll()
 
-	f.editReplies(rig.Meter(t, 1, "DMG700"), countPowersInTenths)
+	f.socket.Plug(rig.InTenths{Device: rig.Meter(t, 1, "DMG700")})
 	fields, _ := f.poll()
 
 	require.InEpsilon(t, fields["voltage_l1"]*fields["current_l1"], fields["apparent_power_l1"], 0.01)
@@ -122,12 +103,12 @@ func dmg800InTenths(
 	t *testing.T, code protocol.Exception, options meter.Options, isFailing func(address uint16) bool,
 ) *fixture {
 	f := newFixture(t, "DMG800", options)
-	device := rig.Meter(t, 1, "DMG800")
+	f.socket.Plug(rig.InTenths{Device: rig.Meter(t, 1, "DMG800")})
 	f.socket.Override(func(pdu []byte) ([]byte, bool) {
 		address, _, isRead := sim.ReadOf(pdu)
 		switch {
 		case !isRead || !isFailing(address):
-			return editedReply(device, pdu, countPowersInTenths), true
+			return nil, false
 		case code == 0:
 			return nil, true
 		default:
@@ -205,4 +186,22 @@ func TestOldFirmwareThatIgnoresTheScaleRegister(t *testing.T) {
 	fields, _ := f.poll()
 
 	requireRightPower(t, fields)
+}
+
+func TestZeroInTheScaleRegisterIsReadAgain(t *testing.T) {
+	for _, wasReadBefore := range []bool{false, true} {
+		f := newFixture(t, "DMG800", meter.Options{})
+		device := rig.NewAiling(t, rig.InTenths{Device: rig.Meter(t, 1, "DMG800")}, "DMG800")
+		f.socket.Plug(device)
+		if wasReadBefore {
+			f.poll()
+			f.wait(time.Minute) // The identity and the scale are due again.
+		}
+
+		const identityAndScale = 2
+		device.Suffer(rig.ReadsZeros, identityAndScale)
+		fields, _ := f.poll()
+
+		requireRightPower(t, fields)
+	}
 }

@@ -3,11 +3,12 @@ package meter_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"flag"
+	"fmt"
 	"math/rand/v2"
 	"net"
 	"os"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -24,8 +25,9 @@ import (
 	"github.com/wattline/wattline/protocol"
 )
 
-// A soak polls four meters on a line where one request in six meets a fault. No wrong value may be
-// logged, and every meter must be back in service soon after the faults end.
+// A soak polls five meters through random faults of the line, of the meters, and of other masters.
+// No wrong value may be logged. Every so often the faults end, and each meter must then be fully read
+// again soon. The faults are chosen in soak_faults_test.go.
 
 const defaultSoakTime = 2 * time.Second
 
@@ -39,29 +41,53 @@ var (
 //  1. by turns a DMED320 and a DMED330, whose frequencies differ in scale;
 //  2. a DMG700 with old firmware;
 //  3. a DMK22 that never gives its identity;
-//  4. a CONTO D4 Pd.
+//  4. a CONTO D4 Pd;
+//  5. a DMG800 that counts its powers in tenths.
 type soak struct {
-	line    rig.Line
-	faults  []rig.Fault
-	readers []*meter.Reader
+	line   rig.Line
+	meters []*soakMeter
 
 	// firstMeter holds one of the spares, or nothing.
 	firstMeter *rig.Socket
 	spares     [2]sim.Device
 
+	// random decides the faults of the meters and the proxied requests. The line has its own source.
+	random *rand.Rand
+	// skipped is the time that the readers' clock is ahead.
+	skipped time.Duration
+
 	// These fields are shared with the goroutines of the line.
-	round       atomic.Uint32
-	requests    atomic.Int64
-	faultsEnded atomic.Bool
+	round    atomic.Uint32
+	requests atomic.Int64
+	isCalm   atomic.Bool
+
+	// Only the line's handler uses these fields.
+	lineFaults  []rig.Fault
+	otherMaster soakMaster
 
 	polls     int
-	goodPolls int
+	fullPolls int
+}
+
+// soakMeter is one meter of a soak.
+type soakMeter struct {
+	device *rig.Ailing
+	reader *meter.Reader
+	// faultyRounds is the number of rounds that the device's fault may still last.
+	faultyRounds int
+	// wasFullyRead is set if the latest poll has given every field.
+	wasFullyRead bool
+	// outcome describes that poll, and warnings holds those of all polls.
+	outcome  string
+	warnings []string
 }
 
 func newSoak(t *testing.T, transport rig.Transport, echo bool, timeout time.Duration) *soak {
 	s := &soak{
-		faults: transport.Faults(),
-		spares: [2]sim.Device{rig.Meter(t, 1, "DMED320"), rig.Meter(t, 1, "DMED330")},
+		spares:      [2]sim.Device{rig.Meter(t, 1, "DMED320"), rig.Meter(t, 1, "DMED330")},
+		random:      rand.New(rand.NewPCG(*soakSeed, 0)),
+		lineFaults:  faultsWithoutOtherMaster(transport),
+		otherMaster: soakMaster{mode: transport.Mode},
 	}
 	s.firstMeter = rig.NewSocket(s.spares[0])
 
@@ -71,116 +97,135 @@ func newSoak(t *testing.T, transport rig.Transport, echo bool, timeout time.Dura
 	})
 
 	s.line = rig.Line{
-		Devices: []sim.Device{
-			rig.Coded{Device: s.firstMeter, Round: &s.round},
-			rig.Coded{Device: rig.Meter(t, 2, "DMG700", sim.OldFirmware), Round: &s.round},
-			rig.Coded{Device: withoutIdentity, Round: &s.round},
-			rig.Coded{Device: rig.Meter(t, 4, "CONTOD4PD"), Round: &s.round},
-		},
 		Timeout: timeout,
 		Echo:    echo,
 		Random:  rand.New(rand.NewPCG(*soakSeed, uint64(transport.Mode))),
-		Choose:  s.chooseFault,
+		Choose:  s.chooseLineFault,
+		Foreign: s.foreignReplies,
 	}
+	s.addDevice(t, s.firstMeter, "DMED330")
+	s.addDevice(t, rig.Meter(t, 2, "DMG700", sim.OldFirmware), "DMG700")
+	s.addDevice(t, withoutIdentity, "DMK22")
+	s.addDevice(t, rig.Meter(t, 4, "CONTOD4PD"), "CONTOD4PD")
+	s.addDevice(t, rig.InTenths{Device: rig.Meter(t, 5, "DMG800")}, "DMG800")
 	return s
 }
 
-// chooseFault counts a request, and decides what goes wrong with it.
-func (s *soak) chooseFault(*slave.Request) rig.Fault {
-	const requestsPerFault = 6
-
-	s.requests.Add(1)
-	if s.faultsEnded.Load() || s.line.Random.IntN(requestsPerFault) != 0 {
-		return rig.None
-	}
-	return s.faults[s.line.Random.IntN(len(s.faults))]
+// addDevice puts a device on the line, with coded registers and the means to fail.
+func (s *soak) addDevice(t *testing.T, device sim.Device, model string) {
+	ailing := rig.NewAiling(t, rig.Coded{Device: device, Round: &s.round}, model)
+	s.line.Devices = append(s.line.Devices, ailing)
+	s.meters = append(s.meters, &soakMeter{device: ailing})
 }
 
-// run polls through the faults until isDone, and fails the test on a wrong value. It then ends the
-// faults, and returns an error if the meters do not recover.
+// run polls through the faults until isDone, and fails the test on a wrong value. It returns an error
+// if the meters do not recover when the faults end.
 func (s *soak) run(t *testing.T, bus *protocol.Bus, isDone func() bool) error {
-	s.addReader(t, bus, lovato.Vendor(), nil)
-	s.addReader(t, bus, lovato.Vendor(), nil)
-	s.addReader(t, bus, lovato.Vendor(), modelNamed(t, "DMK22"))
-	s.addReader(t, bus, ime.Vendor(), nil)
+	const roundsBetweenCalms = 60
 
-	// Even a brief soak on a busy machine has at least one round.
-	for s.polls == 0 || !isDone() {
-		s.swapFirstMeter()
+	s.addReader(t, bus, 1, lovato.Vendor(), nil)
+	s.addReader(t, bus, 2, lovato.Vendor(), nil)
+	s.addReader(t, bus, 3, lovato.Vendor(), modelNamed(t, "DMK22"))
+	s.addReader(t, bus, 4, ime.Vendor(), nil)
+	s.addReader(t, bus, 5, lovato.Vendor(), nil)
+
+	for cycleRound := 1; ; cycleRound++ {
+		s.swapFirstMeter(cycleRound)
+		s.chooseMeterFaults()
+		s.maybeProxyARead(t, bus)
 		s.pollAll(t)
+
+		if isDone() {
+			t.Logf("%d transactions; %d of %d polls gave all values, and none a wrong one",
+				s.requests.Load(), s.fullPolls, s.polls)
+			s.firstMeter.Plug(s.spares[0])
+			return s.checkRecovery(t)
+		}
+		if cycleRound%roundsBetweenCalms == 0 {
+			if err := s.checkRecovery(t); err != nil {
+				return err
+			}
+		}
 	}
-	t.Logf("%d transactions; %d of %d polls gave values, none of them wrong", s.requests.Load(), s.goodPolls, s.polls)
+}
 
-	s.faultsEnded.Store(true)
-	s.firstMeter.Plug(s.spares[0])
-	time.Sleep(10 * s.line.Timeout)
+// checkRecovery ends the faults for a while. It returns an error unless every meter is then fully read.
+func (s *soak) checkRecovery(t *testing.T) error {
+	const (
+		roundsToRecover = 3
+		// longestRecheck is the longest wait before a read that used to work is tried again.
+		longestRecheck = 5 * time.Minute
+	)
 
-	const roundsToRecover = 3
+	s.isCalm.Store(true)
+	defer s.isCalm.Store(false)
+	for _, m := range s.meters {
+		m.device.Heal()
+	}
+	time.Sleep(10 * s.line.Timeout) // The late replies arrive.
+	s.skipped += longestRecheck
+
 	for range roundsToRecover {
-		if s.pollAll(t) {
+		s.pollAll(t)
+		if s.findIncompleteMeter() < 0 {
 			return nil
 		}
 	}
-	return errors.New("a meter is not back in service")
+
+	index := s.findIncompleteMeter()
+	return fmt.Errorf("in round %d, meter %d is not fully read again: %s, after the warnings %q",
+		s.round.Load(), index+1, s.meters[index].outcome, s.meters[index].warnings)
 }
 
-// addReader adds a reader of the next slave address. The configured model may be nil.
-func (s *soak) addReader(t *testing.T, bus *protocol.Bus, vendor *meter.Vendor, configured *meter.Model) {
-	address := byte(len(s.readers) + 1)
+// findIncompleteMeter returns the index of a meter whose latest poll has lacked a field, or -1.
+func (s *soak) findIncompleteMeter() int {
+	return slices.IndexFunc(s.meters, func(m *soakMeter) bool { return !m.wasFullyRead })
+}
+
+// addReader gives the meter at an address its reader. The configured model may be nil.
+func (s *soak) addReader(t *testing.T, bus *protocol.Bus, address byte, vendor *meter.Vendor, configured *meter.Model) {
 	options := meter.Options{Model: configured, Custom: codedRows(vendor), MaxBackoff: s.line.Timeout}
 
 	reader, err := meter.NewReader(bus, address, vendor, options)
 	require.NoError(t, err)
-	s.readers = append(s.readers, reader)
+	s.meters[address-1].reader = reader
 }
 
-// swapFirstMeter takes the first meter away for five rounds in every twenty, and then puts in the
-// other one of the spares.
-func (s *soak) swapFirstMeter() {
-	const (
-		roundsPerCycle = 20
-		unplugAt       = 8
-		plugInAt       = 13
-	)
-
-	round := s.round.Load()
-	switch round % roundsPerCycle {
-	case unplugAt:
-		s.firstMeter.Plug(nil)
-	case plugInAt:
-		cycle := round / roundsPerCycle
-		s.firstMeter.Plug(s.spares[(cycle+1)%2])
-	}
-
-	// The socket records every request, so a long soak has to empty that record.
-	s.firstMeter.Asked()
-}
-
-// pollAll polls each meter once, and checks its values. It reports whether every poll succeeded.
-func (s *soak) pollAll(t *testing.T) bool {
+// pollAll polls each meter once, and checks its values.
+func (s *soak) pollAll(t *testing.T) {
 	round := s.round.Add(1)
 
-	allSucceeded := true
-	for i, reader := range s.readers {
-		reading, err := reader.Read(t.Context(), time.Now(), nil)
+	for i, m := range s.meters {
+		reading, err := m.reader.Read(t.Context(), time.Now().Add(s.skipped), nil)
 		requireRightValues(t, reading.Values, byte(i+1), round)
 
 		s.polls++
-		if err != nil {
-			allSucceeded = false
-			continue
+		m.wasFullyRead = err == nil && len(reading.Values) == countFields(t, m.reader)
+		m.outcome = fmt.Sprintf("%d values, error %v", len(reading.Values), err)
+		m.warnings = append(m.warnings, reading.Warnings...)
+		if m.wasFullyRead {
+			s.fullPolls++
 		}
-		s.goodPolls++
-		require.Greater(t, len(reading.Values), 30)
 	}
-	return allSucceeded
+}
+
+// countFields returns the number of fields that a reader asks of its meter.
+func countFields(t *testing.T, reader *meter.Reader) int {
+	requests, err := reader.Requests(reader.Model())
+	require.NoError(t, err)
+
+	count := 0
+	for _, request := range requests {
+		count += len(request.Fields)
+	}
+	return count
 }
 
 // This test keeps a processor busy, so it must not run in parallel with tests on real time.
 func TestSoakOnFakeClock(t *testing.T) {
 	transactions := int64(25_000)
 	if testing.Short() {
-		transactions = 550 // This is enough for the first meter to be swapped once.
+		transactions = 900 // This is enough for the first meter to be swapped once.
 	}
 
 	tests := []struct {

@@ -10,7 +10,7 @@ import (
 // A surprising value is read again before it is logged. These are the surprises:
 //
 //   - A counter falls, or rises by far more than it did before. See counter.go.
-//   - Every register of a block reads zero, although the block has had data.
+//   - Every register of a reply reads zero, although its block has had data.
 //   - A voltage or the frequency changes several times over.
 //
 // A value is logged if the second read gives no surprise, or confirms the first. Zeros need more,
@@ -66,7 +66,7 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 func (p *poll) findSurprisingBlocks(supplyJumped bool) []slotRange {
 	var surprising []slotRange
 	for i, block := range p.plan.blocks {
-		turnedToZeros := p.reader.history.blocks[i].hasHadData && p.contentOf(block.slots, p.raw) == contentZeros
+		turnedToZeros := p.reader.history.blocks[i].hasHadData && p.holdsZeros(block.slots)
 		holdsJump := supplyJumped && p.holdsSupply(block.slots)
 		if turnedToZeros || holdsJump || p.holdsSurprisingCounter(block.slots) {
 			surprising = append(surprising, block.slots)
@@ -93,30 +93,15 @@ func (p *poll) holdsSurprisingCounter(slots slotRange) bool {
 	return false
 }
 
-// blockContent says what a poll has read of a block.
-type blockContent uint8
-
-const (
-	contentNone  blockContent = iota // It has read nothing, or only counters that are zero.
-	contentZeros                     // It has read other values too, and all are zero.
-	contentData                      // It has read a value that is not zero.
-)
-
-// contentOf returns the content of a block in the given raw values.
-func (p *poll) contentOf(slots slotRange, raw []rawValue) blockContent {
-	content := contentNone
+// holdsZeros reports whether any of the slots has come in a reply of only zeros. Counters do not
+// count, because they are judged one by one.
+func (p *poll) holdsZeros(slots slotRange) bool {
 	for i := slots.first; i < slots.end; i++ {
-		if !raw[i].isValid {
-			continue
-		}
-		if raw[i].integer.Magnitude != 0 {
-			return contentData
-		}
-		if p.plan.slots[i].counter == notACounter {
-			content = contentZeros
+		if p.raw[i].isFromZeros && p.plan.slots[i].counter == notACounter {
+			return true
 		}
 	}
-	return content
+	return false
 }
 
 // readAgain replaces the raw values of the given blocks with those of a second read. A block that
@@ -132,17 +117,18 @@ func (p *poll) readAgain(ctx context.Context, blocks []slotRange) (rereading, er
 		return rereading{}, err
 	}
 
-	for _, slots := range blocks {
-		clear(p.raw[slots.first:slots.end])
-
-		// A block that had to be narrowed down is read in its parts from the next poll on.
-		wasNarrowed := slices.ContainsFunc(p.failedBlocks, func(b *failedBlock) bool { return b.slots == slots })
-		if wasNarrowed {
-			continue
-		}
-		err := p.fetch(ctx, slots, p.reader.retries)
-		if err != nil && !costsOnlyValues(err) {
-			return rereading{}, err
+	// A block may have been read in parts, so the same reads are made as the first time.
+	for _, block := range blocks {
+		clear(p.raw[block.first:block.end])
+		for i := block.first; i < block.end; i++ {
+			reply := reread.first[i].reply
+			if reply.len() == 0 || reply.first != i {
+				continue
+			}
+			err := p.fetch(ctx, reply, p.reader.retries)
+			if err != nil && !costsOnlyValues(err) {
+				return rereading{}, err
+			}
 		}
 	}
 	return reread, nil
@@ -211,39 +197,45 @@ func (p *poll) withholdSupply() {
 // not be logged.
 func (p *poll) judgeBlocks(reread rereading) {
 	for i, block := range p.plan.blocks {
-		slots := block.slots
-		mayLog := p.judgeContent(slots, &p.reader.history.blocks[i], reread)
-
-		for index := slots.first; index < slots.end; index++ {
+		p.judgeZeros(block.slots, &p.reader.history.blocks[i], reread)
+		for index := block.slots.first; index < block.slots.end; index++ {
 			if p.plan.slots[index].counter != notACounter {
 				p.judgeCounter(index, reread)
-			} else if !mayLog {
-				p.raw[index].isValid = false
 			}
 		}
 	}
 }
 
-// judgeContent moves the state of a block on. It reports false if the block has turned to zeros that
-// may not be logged yet.
-func (p *poll) judgeContent(slots slotRange, state *blockState, reread rereading) (mayLog bool) {
-	content := p.contentOf(slots, p.raw)
-	if content == contentNone {
-		return true
-	}
+// judgeZeros moves the state of a block on. If the block has had data, it takes those values out of
+// p.raw that have come in a reply of only zeros, and may not be logged yet.
+func (p *poll) judgeZeros(slots slotRange, state *blockState, reread rereading) {
+	var hasData, hasZeros, isAnyLeftOut bool
+	for i := slots.first; i < slots.end; i++ {
+		raw := &p.raw[i]
+		if !raw.isFromZeros {
+			hasData = hasData || raw.reply.len() > 0
+			continue
+		}
 
-	if content == contentZeros && state.hasHadData {
-		isConfirmed := p.contentOf(slots, reread.first) == contentZeros
-		if !isConfirmed || !state.hold.hasLasted(reread.zeroHold, p.now) {
-			p.reader.warnings.addOnce("zeros", fmt.Sprintf(
-				"all registers of a read have turned to 0, as on a meter that starts up; "+
-					"such zeros are left out for up to %v, unless the meter still gives its totals", bootTime))
-			return false
+		hasZeros = true
+		if !state.hasHadData || p.plan.slots[i].counter != notACounter {
+			continue
+		}
+		isBelieved := reread.first[i].isFromZeros && state.hold.hasLasted(reread.zeroHold, p.now)
+		if !isBelieved {
+			raw.isValid = false
+			isAnyLeftOut = true
 		}
 	}
 
-	*state = blockState{hasHadData: content == contentData}
-	return true
+	switch {
+	case isAnyLeftOut:
+		p.reader.warnings.addOnce("zeros", fmt.Sprintf(
+			"all registers of a read have turned to 0, as on a meter that starts up; "+
+				"such zeros are left out for up to %v, unless the meter still gives its totals", bootTime))
+	case hasData || hasZeros:
+		*state = blockState{hasHadData: hasData}
+	}
 }
 
 // judgeCounter moves the state of the counter in a slot on, and takes its value out of p.raw if that

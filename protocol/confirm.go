@@ -22,8 +22,8 @@ type replyDoubt uint8
 const (
 	// doubtNone means that no other master has been seen.
 	doubtNone replyDoubt = iota
-	// doubtOtherShape means that the other master has not been seen to get a reply of this shape.
-	doubtOtherShape
+	// doubtSlight means that the other master has not been seen to get a reply that could pass for ours.
+	doubtSlight
 	// doubtSameShape means that the other master gets replies that could pass for ours.
 	doubtSameShape
 )
@@ -36,10 +36,12 @@ func (c *call) doubtAbout(req Request) replyDoubt {
 	if !other.isPresent() || !req.Function.readsRange() {
 		return doubtNone
 	}
-	if anyHasShape(other.shapesOf(c.client.slave), req.requestKey()) {
+
+	// A numbered reply passes for ours only if the other master has also used the same transaction ID.
+	if !c.shared.repliesAreNumbered() && anyHasShape(other.shapesOf(c.client.slave), req.requestKey()) {
 		return doubtSameShape
 	}
-	return doubtOtherShape
+	return doubtSlight
 }
 
 // mustDivide reports whether the caller is to read the registers of req in parts instead.

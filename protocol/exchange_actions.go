@@ -61,15 +61,12 @@ func (x *exchange) perform(action exchangeAction) {
 // recordOtherFrame takes in a valid frame that is not the reply to the request in flight. It is a
 // late reply or the like, or else it shows another master.
 func (x *exchange) recordOtherFrame(frame Frame) {
-	origin := x.shared.originOf(frame)
-
-	// A frame with the transaction ID of an earlier request cannot be the true reply to the suspect.
-	namesEarlierRequest := origin.isAwaited && x.shared.repliesAreNumbered()
-	if frame.Slave == x.client.slave && !namesEarlierRequest && x.suspect.isContradictedBy(frame.PDU) {
+	hasOtherTransaction := x.shared.repliesAreNumbered() && frame.Transaction != x.suspect.transaction
+	if frame.Slave == x.client.slave && !hasOtherTransaction && x.suspect.isContradictedBy(frame.PDU) {
 		x.result.sawSuspectReply = true
 	}
 
-	if origin.isUnexplained() {
+	if x.shared.originOf(frame).isUnexplained() {
 		x.recordedFrames++
 		x.noteOtherMaster(frame)
 		return

@@ -45,9 +45,12 @@ func (s *sharedBus) originOf(frame Frame) frameOrigin {
 
 // awaitsLateReply reports whether the frame could answer a request that has had no reply yet.
 func (s *sharedBus) awaitsLateReply(frame Frame) bool {
+	// This holds in Modbus TCP too, since some gateways give a late reply the newest transaction ID.
+	if sender := s.slaves[frame.Slave]; sender != nil && sender.outstanding.awaits(frame.PDU) {
+		return true
+	}
 	if !s.repliesAreNumbered() {
-		sender := s.slaves[frame.Slave]
-		return sender != nil && sender.outstanding.awaits(frame.PDU)
+		return false
 	}
 
 	// A transaction ID shows something only if the gateway is known to copy it, and has done so.

@@ -78,10 +78,15 @@ func (o *outstandingRequests) add(request pendingRequest) {
 
 // settle takes in a reply from the slave, and counts it for the oldest pending request that it
 // matches. The slave has skipped the requests before that one, so they are no longer pending, and
-// the reads of registers or bits among them become abandoned. A reply that matches none is ignored.
+// the reads of registers or bits among them become abandoned. A reply that matches none is counted
+// for an abandoned request, if it can be.
 func (o *outstandingRequests) settle(pdu []byte) {
 	oldest := slices.IndexFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
 	if oldest < 0 {
+		// The request stays in the list, since this may have been another master's reply.
+		if index := o.findAbandoned(pdu); index >= 0 {
+			o.abandoned[index].count--
+		}
 		return
 	}
 
@@ -102,8 +107,16 @@ func (o *outstandingRequests) settle(pdu []byte) {
 
 // awaits reports whether pdu could be the reply to a request that is pending or abandoned.
 func (o *outstandingRequests) awaits(pdu []byte) bool {
-	isMatch := func(request pendingRequest) bool { return request.key.matches(pdu) }
-	return slices.ContainsFunc(o.pending, isMatch) || slices.ContainsFunc(o.abandoned, isMatch)
+	isPending := slices.ContainsFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
+	return isPending || o.findAbandoned(pdu) >= 0
+}
+
+// findAbandoned returns the index of an abandoned request that pdu matches and that has not had all
+// its replies yet, or -1.
+func (o *outstandingRequests) findAbandoned(pdu []byte) int {
+	return slices.IndexFunc(o.abandoned, func(request pendingRequest) bool {
+		return request.count > 0 && request.key.matches(pdu)
+	})
 }
 
 // canStandInFor reports whether a reply to p is as good as a reply to req in the given call. It is

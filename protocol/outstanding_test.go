@@ -94,6 +94,17 @@ func TestSettle(t *testing.T) {
 	}
 }
 
+func TestAbandonedRequestExplainsOnlyItsOwnReply(t *testing.T) {
+	outstanding := pendingFrom(readVoltage, readEnergy)
+	outstanding.settle(blankReplyPDU(readEnergy))
+	assert.True(t, outstanding.awaits(twoRegistersPDU))
+
+	outstanding.settle(twoRegistersPDU)
+
+	assert.False(t, outstanding.awaits(twoRegistersPDU))
+	assert.True(t, outstanding.conflictsWithAbandoned(readCurrent), "that reply may have been a foreign one")
+}
+
 func TestEqualRequestsShareAnEntry(t *testing.T) {
 	resent := time.Unix(100, 0)
 	outstanding := pendingFrom(readVoltage)

@@ -15,7 +15,8 @@ const maxResyncProbes = 3
 
 // suspectReply is the reply to a read, while it is not certain that it was meant for that read.
 type suspectReply struct {
-	key requestKey
+	key         requestKey
+	transaction uint16
 	// data is nil if the reply was an exception.
 	data []byte
 }
@@ -51,7 +52,7 @@ func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte
 	}
 
 	// Copy the data before any further exchange overwrites it.
-	reply := suspectReply{key: req.requestKey()}
+	reply := suspectReply{key: req.requestKey(), transaction: c.shared.lastTransaction}
 	if readErr == nil {
 		start := len(dst)
 		dst = append(dst, reply.key.payload(result.pdu)...)

@@ -65,6 +65,18 @@ const (
 	Deaf Fault = "deaf after connecting"
 )
 
+// These faults come from another master on a line whose replies have no transaction IDs. They send
+// the frames that [Line.Foreign] gives. [Transport.Faults] leaves them out, because no client can tell
+// the very first such frame from its own reply.
+const (
+	// ForeignAfter sends the other master's replies right after ours.
+	ForeignAfter Fault = "another master's replies after"
+	// ForeignBefore sends them before ours.
+	ForeignBefore Fault = "another master's replies before"
+	// ForeignInstead loses our request in a collision, and sends only the other master's replies.
+	ForeignInstead Fault = "another master's replies instead"
+)
+
 // Faults returns the faults that can occur on the transport.
 func (tr Transport) Faults() []Fault {
 	faults := []Fault{Silence, Late, VeryLate, StrayBefore, StrayAfter, OtherSlave, Pieces, CutOff, Busy}

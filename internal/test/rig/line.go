@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/wattline/wattline/internal/shared/slave"
@@ -42,16 +43,21 @@ type Line struct {
 	Choose func(r *slave.Request) Fault
 	// Random decides the details of each fault.
 	Random *rand.Rand
+	// Foreign returns the replies to another master, for the faults that need them. It is called like Choose.
+	Foreign func() []protocol.Frame
 
 	// Only Handle uses these fields.
 	queues map[byte]chan delivery
-	// previousReply is the reply to the previous request, if that request had no fault.
+	// previousReply is the reply to the previous request, if that request had no fault and its reply
+	// did not have to wait. A gateway can repeat only what it has passed on.
 	previousReply []byte
 	// missesNextRequest is set after the fault Deaf.
 	missesNextRequest bool
 
 	// senders are the goroutines that empty the queues.
 	senders sync.WaitGroup
+	// unsent counts the replies that are in the queues, or are being sent.
+	unsent atomic.Int32
 	// wire holds a token while a device sends, so that two replies never mix.
 	wire chan struct{}
 
@@ -130,7 +136,7 @@ func (l *Line) refuseAtGateway(ctx context.Context, r *slave.Request, code proto
 // answer queues a device's reply to a request, with a fault applied to it.
 func (l *Line) answer(ctx context.Context, device sim.Device, r *slave.Request, fault Fault, previousReply []byte) {
 	reply := device.Answer(r.PDU, r.Mode)
-	if fault == None {
+	if fault == None && l.unsent.Load() == 0 {
 		l.previousReply = reply
 	}
 	if fault == Replayed && previousReply != nil {
@@ -179,6 +185,12 @@ func (l *Line) applyFault(fault Fault, r *slave.Request, reply []byte) delivery 
 	case ForeignID:
 		decoy := protocol.Frame{Transaction: r.Transaction - 100, Slave: r.Slave, PDU: withOtherData(reply)}
 		frame = append(decoy.Append(nil, r.Mode), frame...)
+	case ForeignAfter:
+		frame = append(frame, l.foreignBytes(r.Mode)...)
+	case ForeignBefore:
+		d.pieces = append(d.pieces, l.foreignBytes(r.Mode))
+	case ForeignInstead:
+		frame = l.foreignBytes(r.Mode)
 	case Repeated:
 		frame = append(frame, frame...)
 	case Pieces:
@@ -195,6 +207,15 @@ func (l *Line) applyFault(fault Fault, r *slave.Request, reply []byte) delivery 
 
 	d.pieces = append(d.pieces, frame)
 	return d
+}
+
+// foreignBytes returns the next replies to another master, as they go on the wire.
+func (l *Line) foreignBytes(mode protocol.Mode) []byte {
+	var data []byte
+	for _, frame := range l.Foreign() {
+		data = frame.Append(data, mode)
+	}
+	return data
 }
 
 // noise returns one to six random bytes.
@@ -227,9 +248,11 @@ func (l *Line) enqueue(ctx context.Context, address byte, d delivery) {
 		l.senders.Go(func() { l.sendQueued(ctx, queue) })
 	}
 
+	l.unsent.Add(1)
 	select {
 	case queue <- d:
-	default: // The device is so far behind that it misses this request.
+	default:
+		l.unsent.Add(-1) // The device is so far behind that it misses this request.
 	}
 }
 
@@ -257,6 +280,9 @@ func (l *Line) send(ctx context.Context, d delivery) {
 	for i, piece := range d.pieces {
 		if i > 0 {
 			sleep.Until(ctx, time.Now().Add(l.Timeout/4))
+		}
+		if i == len(d.pieces)-1 {
+			l.unsent.Add(-1) // The client may send its next request as soon as it has this piece.
 		}
 		l.write(piece, d)
 	}
