@@ -26,8 +26,14 @@ type meterBus interface {
 	// epoch returns a number that changes when a read finds that the connection has broken.
 	epoch() uint64
 
-	// sawOtherMaster reports whether another master was on the bus at the latest read.
-	sawOtherMaster() bool
+	// otherMasters returns how often another master has appeared on the bus, as of the latest read.
+	otherMasters() int
+
+	// sawSecondDevice reports whether two devices have lately been dialling in to the bus's port.
+	sawSecondDevice() bool
+
+	// turnAway closes the connection of a device that has dialled in.
+	turnAway(ctx context.Context)
 
 	// timing describes the serial line and the framing.
 	timing() protocol.Timing
@@ -98,8 +104,17 @@ func (b *protocolBus) epoch() uint64 {
 	return b.client.Epoch()
 }
 
-func (b *protocolBus) sawOtherMaster() bool {
-	return b.client.SawOtherMaster()
+func (b *protocolBus) otherMasters() int {
+	return b.client.OtherMasters()
+}
+
+func (b *protocolBus) sawSecondDevice() bool {
+	return b.client.SawSecondDevice()
+}
+
+func (b *protocolBus) turnAway(ctx context.Context) {
+	// If this fails, then so does the next request, which reports the error.
+	_ = b.bus.TurnAway(ctx)
 }
 
 func (b *protocolBus) timing() protocol.Timing {

@@ -2,15 +2,19 @@ package meter
 
 import (
 	"context"
-	"slices"
 )
 
 // Nothing is learned from one failure, because a meter that starts up refuses everything, and a noisy
 // line loses anything. A register counts as absent only if its read fails, a control read then
 // succeeds, and its read fails again. What is learned in that way expires: see recheck.go.
 
-// explainFailures narrows down the blocks that have failed in this poll. It adds each failure that
-// it can confirm to the reader's learned limits, and that of the scale registers too.
+// maxUnansweredParts is the number of unanswered reads after which a poll narrows down no further
+// block. The next poll goes on with those, so that the other meters get their turn in between.
+const maxUnansweredParts = 30
+
+// explainFailures deals with the blocks that have failed in this poll, and with a failed read of the
+// scale. It narrows the blocks down, sends a control read, tries again what has failed, and learns
+// what still fails.
 func (p *poll) explainFailures(ctx context.Context) error {
 	r := p.reader
 	if len(p.failedBlocks) == 0 && !mayLackScale(r.identity.scaleFailure) {
@@ -23,35 +27,58 @@ func (p *poll) explainFailures(ctx context.Context) error {
 			return err
 		}
 	}
-	for _, block := range p.failedBlocks {
-		if err := p.narrowBlock(ctx, block); err != nil {
-			return err
-		}
+	if err := p.forEachFailedBlock(ctx, p.narrowBlock); err != nil {
+		return err
 	}
 
-	controlErr := p.sendControlRead(ctx, r.retries)
-	if olderRow := p.firstOlderRow(); olderRow != nil && isDenial(controlErr) {
-		// The only values that the meter gives may be those of older firmware.
-		_, controlErr = r.readRegisters(ctx, olderRow.read(), r.policy(r.retries))
-	}
-	if costsOnlyValues(controlErr) {
-		return nil // The meter gives nothing at this moment, so its failures show nothing.
-	}
-	if controlErr != nil {
-		return controlErr
+	readsWork, err := p.checkThatReadsWork(ctx)
+	if err != nil || !readsWork {
+		return err // If the meter gives nothing at this moment, its failures show nothing.
 	}
 
-	for _, block := range p.failedBlocks {
-		if err := p.confirmFailedBlock(ctx, block); err != nil {
-			return err
-		}
+	if err := p.forEachFailedBlock(ctx, p.confirmFailedBlock); err != nil {
+		return err
 	}
-	for _, block := range p.failedBlocks {
-		if err := p.learnFailedBlock(ctx, block); err != nil {
-			return err
-		}
+	if err := p.forEachFailedBlock(ctx, p.learnFailedBlock); err != nil {
+		return err
 	}
 	return p.confirmScaleFailure(ctx)
+}
+
+// forEachFailedBlock takes one step with each failed block that has not been dismissed. If the step
+// ends in an error that the poll can go on after, the block is left out and dismissed.
+func (p *poll) forEachFailedBlock(ctx context.Context, step func(context.Context, *failedBlock) error) error {
+	for _, block := range p.failedBlocks {
+		if block.isDismissed {
+			continue
+		}
+
+		err := step(ctx, block)
+		if costsOnlyValues(err) {
+			block.isDismissed = true
+			p.leaveOut(block.slots, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkThatReadsWork sends a control read, and reports whether the meter has given it. A refusal is
+// no error.
+func (p *poll) checkThatReadsWork(ctx context.Context) (bool, error) {
+	r := p.reader
+	err := p.sendControlRead(ctx, r.retries)
+
+	// The only values that the meter gives may be those of older firmware.
+	if olderRow := p.firstOlderRow(); olderRow != nil && isDenial(err) {
+		_, err = r.readRegisters(ctx, olderRow.read(), r.policy(r.retries))
+	}
+
+	if costsOnlyValues(err) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // sendControlRead sends a read that the meter should give, and returns its error. It reads a value
@@ -77,121 +104,33 @@ func (p *poll) firstOlderRow() *Row {
 	return nil
 }
 
-// findOlderRow returns the first row that older firmware has in place of one of the slots, or nil.
-func findOlderRow(slots []slot) *Row {
-	for i := range slots {
-		if olderRow := slots[i].OnOlderFirmware(); olderRow != nil {
-			return olderRow
-		}
-	}
-	return nil
-}
-
 // confirmFailedBlock reads a failed block again, and then each of its suspects. It keeps only the
 // suspects that fail again.
 func (p *poll) confirmFailedBlock(ctx context.Context, block *failedBlock) error {
-	if block.isDismissed {
-		return nil
-	}
-
 	stillFailing, err := p.fetchParts(ctx, block, block.slots)
-	if err == nil && len(stillFailing) == 0 {
-		block.isDismissed = true
-		return nil
-	}
-
-	isWhollySuspect := slices.Contains(block.suspects, block.slots)
-	if err == nil && !isWhollySuspect {
-		block.suspects, err = p.fetchParts(ctx, block, block.suspects...)
-	}
-	return p.dismissIfLeftOut(block, err)
-}
-
-// learnFailedBlock adds a block whose failure is confirmed to the learned limits, and tells the user.
-func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
-	// A poll without any value fails, and its error says all. Only older firmware could still give one.
-	isWorthLearning := p.hasData || findOlderRow(p.plan.slotsIn(block.slots)) != nil
-	if block.isDismissed || !isWorthLearning {
-		return nil
-	}
-
-	r := p.reader
-	read := p.plan.readOf(block.slots)
-	failed := &failedRead{
-		read:          read,
-		wasUnanswered: isUnanswered(block.err),
-		hasWorked:     r.history.hasWorked(read),
-		boundaries:    block.boundaries,
-	}
-	lostFields, err := p.addIllegalSlots(ctx, failed, block.suspects)
 	if err != nil {
 		return err
 	}
-
-	if failed.limitsPlan() {
-		r.learned.add(failed, p.now)
-		p.hasLearned = true
-		r.warnOfFailedRead(failed, lostFields, block)
+	if len(stillFailing) == 0 {
+		block.isDismissed = true
+		return nil
 	}
-	return nil
-}
-
-// addIllegalSlots records the slots of the confirmed suspects as illegal. It returns the fields that
-// are lost, because they cannot be read from where older firmware keeps them either.
-func (p *poll) addIllegalSlots(ctx context.Context, failed *failedRead, suspects []slotRange) ([]string, error) {
-	var slots []slot
-	for _, suspect := range suspects {
-		slots = append(slots, p.plan.slotsIn(suspect)...)
+	if block.slots.len() == 1 {
+		return nil // The block is its own suspect.
 	}
 
-	mayBeOlderFirmware := false
-	if findOlderRow(slots) != nil && !failed.hasWorked {
-		isSibling, err := p.reader.mayBeSibling(ctx)
+	var confirmed []slotRange
+	for _, suspect := range block.suspects {
+		// A suspect of several values may merely be too long, so it is judged by its ends.
+		ends := suspect.ends()
+		failedEnds, err := p.fetchParts(ctx, block, ends...)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		mayBeOlderFirmware = !isSibling
-	}
-
-	var lostFields []string
-	for _, s := range slots {
-		failed.addIllegalRow(&s.Row)
-
-		olderRow := s.OnOlderFirmware()
-		if olderRow != nil && mayBeOlderFirmware {
-			p.needsOlderRows = true
-			continue
-		}
-		if olderRow != nil {
-			failed.addIllegalRow(olderRow)
-		}
-		if !s.isVoidWord() {
-			lostFields = append(lostFields, s.Field)
+		if len(failedEnds) == len(ends) {
+			confirmed = append(confirmed, suspect)
 		}
 	}
-	return lostFields, nil
-}
-
-// mayBeSibling reports whether the rows of older firmware must not be used.
-//
-// A meter that has not named its model may be a sibling, which has another unit at the address of
-// the older firmware, as a DMED301 has. Such a sibling has a shorter table of instant values, so it
-// does not give the model's instant value with the highest address.
-func (r *Reader) mayBeSibling(ctx context.Context) (bool, error) {
-	if r.identity.state.status != statusTrusted {
-		return false, nil
-	}
-
-	var highest Row
-	for _, row := range r.identity.model.Rows {
-		if row.Group == Instant && row.Address > highest.Address {
-			highest = row
-		}
-	}
-
-	_, err := r.readRegisters(ctx, highest.read(), r.policy(r.retries))
-	if canNarrow(err) || costsOnlyValues(err) {
-		return true, nil
-	}
-	return false, err
+	block.suspects = confirmed
+	return nil
 }

@@ -25,7 +25,7 @@ const (
 
 	// smallRise is a rise, in counts, that is never surprising. It is half the range of one word.
 	smallRise = 1 << 15
-	// usualRiseFactor is how many times its previous rise a counter may rise without surprise.
+	// usualRiseFactor is how many times as fast as before a counter may rise without surprise.
 	usualRiseFactor = 4
 )
 
@@ -62,8 +62,11 @@ func (h *hold) hasLasted(wanted time.Duration, now time.Time) bool {
 
 // counterState is what is remembered of one counter.
 type counterState struct {
-	// count is the reading that was logged last, and rise is how far it was above the one before.
-	count, rise float64
+	// count is the reading that was logged last, from the poll at readAt.
+	count  float64
+	readAt time.Time
+	// rate is how fast the counter had risen to that reading, in counts per second.
+	rate float64
 
 	// heldCount is the surprising reading that is being left out, while hold has begun.
 	heldCount float64
@@ -84,18 +87,19 @@ type counterReading struct {
 // A surprising step needs both reads to agree. A step to zero and the step of a carry must also last.
 func (s counterState) next(reading counterReading) (next counterState, mayLog bool) {
 	count := reading.second
-	believed := counterState{count: count, rise: max(0, count-s.count)}
-
-	step := s.classify(count)
+	step := s.classify(count, reading.at)
 	if step == stepUsual {
-		return believed, true
+		return s.believe(count, reading.at), true
 	}
-	if !s.isUsualRise(count - reading.first) {
+
+	readsAgree := isSmallRise(count - reading.first)
+	if !readsAgree {
 		return s, false
 	}
 
-	if !s.isUsualRise(count - s.heldCount) {
-		s.hold = hold{} // This is another surprise than the one that was held.
+	isHeldSurprise := s.isUsualRise(count-s.heldCount, reading.at)
+	if !isHeldSurprise {
+		s.hold = hold{}
 	}
 	s.heldCount = count
 
@@ -109,13 +113,22 @@ func (s counterState) next(reading counterReading) (next counterState, mayLog bo
 	if !s.hold.hasLasted(holdTime, reading.at) {
 		return s, false
 	}
-	return believed, true
+	return s.believe(count, reading.at), true
 }
 
-// classify returns the step from the reading that was logged last to count.
-func (s counterState) classify(count float64) counterStep {
+// believe returns the state after a reading that is logged.
+func (s counterState) believe(count float64, at time.Time) counterState {
+	believed := counterState{count: count, readAt: at, rate: s.rate}
+	if seconds := at.Sub(s.readAt).Seconds(); seconds > 0 {
+		believed.rate = max(0, count-s.count) / seconds
+	}
+	return believed
+}
+
+// classify returns the step from the reading that was logged last to one at the given time.
+func (s counterState) classify(count float64, at time.Time) counterStep {
 	rise := count - s.count
-	if s.isUsualRise(rise) {
+	if s.isUsualRise(rise, at) {
 		return stepUsual
 	}
 	if count == 0 {
@@ -130,8 +143,13 @@ func (s counterState) classify(count float64) counterStep {
 	return stepOther
 }
 
-func (s counterState) isUsualRise(rise float64) bool {
-	return isSmallRise(rise) || (rise > 0 && rise <= usualRiseFactor*s.rise)
+// isUsualRise reports whether the counter can be expected to have risen so far by the given time.
+func (s counterState) isUsualRise(rise float64, at time.Time) bool {
+	if isSmallRise(rise) {
+		return true
+	}
+	expected := s.rate * at.Sub(s.readAt).Seconds()
+	return rise > 0 && rise <= usualRiseFactor*expected
 }
 
 func isSmallRise(rise float64) bool {

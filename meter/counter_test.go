@@ -33,8 +33,9 @@ func TestCounterSteps(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			state := counterState{count: last, rise: test.previousRise}
-			require.Equal(t, test.want, state.classify(test.count))
+			// The polls are one second apart.
+			state := counterState{count: last, readAt: time.Now(), rate: test.previousRise}
+			require.Equal(t, test.want, state.classify(test.count, state.readAt.Add(time.Second)))
 		})
 	}
 }
@@ -72,8 +73,8 @@ func TestCounterTransitions(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			state := counterState{count: last}
 			now := time.Now()
+			state := counterState{count: last, readAt: now}
 			for i, poll := range test.polls {
 				now = now.Add(time.Minute)
 				reading := counterReading{first: poll.first, second: poll.second, zeroHold: 2 * time.Minute, at: now}
@@ -85,6 +86,16 @@ func TestCounterTransitions(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestRiseDuringAnOutageDoesNotHideACarry(t *testing.T) {
+	now := time.Now()
+	state := counterState{count: 1_000_000, readAt: now}
+
+	now = now.Add(24 * time.Hour)
+	state = state.believe(1_030_000, now)
+
+	require.Equal(t, stepOfCarry, state.classify(1_030_000+65536, now.Add(10*time.Second)))
 }
 
 func TestCounterKinds(t *testing.T) {

@@ -59,6 +59,17 @@ func Refusal(err error) protocol.Exception {
 	return code
 }
 
+// The predicates below sort the errors of a read like this:
+//
+//	                         isRefusal  isDenial  isUnanswered  canNarrow  costsOnlyValues
+//	exception 01             yes        yes                                yes
+//	exception 02 or 03       yes        yes                     yes        yes
+//	exception 04 or unknown  yes                                           yes
+//	timeout, checksum, 0B                         yes           yes
+//	another master                                                         yes
+//
+// Any other error ends the poll: a busy meter, exception 0A, a broken connection, a cancelled context.
+
 // isRefusal reports whether err is a [Refusal].
 func isRefusal(err error) bool {
 	return Refusal(err) != noRefusal
@@ -81,4 +92,17 @@ func costsOnlyValues(err error) bool {
 func isDenial(err error) bool {
 	code := Refusal(err)
 	return code == protocol.IllegalFunction || code == protocol.IllegalAddress || code == protocol.IllegalValue
+}
+
+// isUnanswered reports whether a read has got no usable reply from the meter, on a link that works.
+func isUnanswered(err error) bool {
+	return errors.Is(err, protocol.ErrTimeout) ||
+		errors.Is(err, protocol.ErrChecksum) ||
+		errors.Is(err, protocol.GatewayNoReply)
+}
+
+// canNarrow reports whether a read that ended in err might be answered if it were shorter.
+func canNarrow(err error) bool {
+	code := Refusal(err)
+	return code == protocol.IllegalAddress || code == protocol.IllegalValue || isUnanswered(err)
 }

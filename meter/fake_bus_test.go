@@ -22,6 +22,10 @@ type FakeBus struct {
 	// SocketCloses counts how often the reader has closed the connection.
 	SocketCloses int
 
+	// HasSecondDevice says that two devices dial in. OnTurnAway is called when the reader hangs up on one.
+	HasSecondDevice bool
+	OnTurnAway      func()
+
 	counts protocol.Stats
 }
 
@@ -99,8 +103,17 @@ func (b *FakeBus) epoch() uint64 {
 	return b.Epoch
 }
 
-func (b *FakeBus) sawOtherMaster() bool {
-	return false
+func (b *FakeBus) otherMasters() int {
+	return 0
+}
+
+func (b *FakeBus) sawSecondDevice() bool {
+	return b.HasSecondDevice
+}
+
+func (b *FakeBus) turnAway(context.Context) {
+	b.Epoch++
+	b.OnTurnAway()
 }
 
 // timing describes a gateway to a line of 115200 baud, with ten bits in a character.

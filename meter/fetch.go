@@ -11,6 +11,10 @@ import (
 
 // This file holds the step of a poll that sends the reads of the plan.
 
+// maxLeftOutReads is the number of left-out reads after which a poll divides no further read because of
+// another master. Dividing evidently does not help then, and would only take time.
+const maxLeftOutReads = 8
+
 // leftOutRead is a read whose values a poll goes on without.
 type leftOutRead struct {
 	slots slotRange
@@ -104,10 +108,13 @@ func (p *poll) fetchWholeBlock(ctx context.Context, slots slotRange) error {
 	}
 
 	err := p.fetch(ctx, slots, r.retries-1)
-	if err == nil || costsOnlyValues(err) || isUnanswered(err) {
-		return err
+
+	// No control read follows a busy meter or a broken connection, so those get their last retry.
+	endsPoll := err != nil && !costsOnlyValues(err) && !isUnanswered(err)
+	if endsPoll {
+		return p.fetch(ctx, slots, noRetries)
 	}
-	return p.fetch(ctx, slots, noRetries)
+	return err
 }
 
 // answersOtherReads reports whether the meter is there, although it has not answered the read that
@@ -134,7 +141,8 @@ func (p *poll) fetch(ctx context.Context, slots slotRange, retries int) error {
 	policy.isDivisible = slots.len() > 1
 
 	data, err := r.readRegisters(ctx, read, policy)
-	if policy.isDivisible && errors.Is(err, protocol.ErrOtherMaster) {
+	mayDivide := policy.isDivisible && len(p.leftOut) < maxLeftOutReads
+	if mayDivide && errors.Is(err, protocol.ErrOtherMaster) {
 		return p.fetchInHalves(ctx, slots, retries)
 	}
 	if err != nil {

@@ -16,7 +16,10 @@ const (
 // history is what a reader remembers of one meter's replies. It outlasts an outage, and is dropped
 // only when the meter turns out to be another one.
 type history struct {
-	// workingReads holds reads that the meter has given. None of them covers a later one.
+	// connectionEpoch identifies the connection on which the meter was last read.
+	connectionEpoch uint64
+
+	// workingReads holds reads that the meter has given. One is added only if no entry covers it.
 	workingReads []registerRead
 
 	// counters holds each counter that has been logged.
@@ -57,8 +60,8 @@ func (h *history) findCounter(field string) *counterState {
 }
 
 // addCounter records the first reading of a counter.
-func (h *history) addCounter(field string, count float64) {
-	h.counters = append(h.counters, namedCounter{field: field, state: counterState{count: count}})
+func (h *history) addCounter(field string, count float64, now time.Time) {
+	h.counters = append(h.counters, namedCounter{field: field, state: counterState{count: count, readAt: now}})
 }
 
 // followPlan starts the states of the blocks afresh if they are those of another plan.

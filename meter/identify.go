@@ -31,6 +31,9 @@ type identityRecord struct {
 	// reported is the last identity that the meter gave, or noIdentity.
 	reported Identity
 
+	// named is the last identity that has named a known model. Its Code is 0 before the first.
+	named Identity
+
 	// shifts is the scale that the meter's scale registers gave last.
 	shifts Shifts
 	// isScaleConfirmed is set if the latest read of those registers has given what was believed before.
@@ -98,11 +101,25 @@ func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bo
 		return false, err
 	}
 
+	// Only an identity that names a model can show another meter. A meter that starts up may refuse
+	// its identity or give zeros, and its history is then needed most.
+	namesModel := r.identity.state.status == statusIdentified
+	namesOtherMeter := namesModel && previous.named.Code != 0 && r.identity.reported != previous.named
+	if namesOtherMeter && r.bus.sawSecondDevice() {
+		r.identity = previous
+		return false, r.turnAwaySecondDevice(ctx)
+	}
+	if namesModel {
+		r.identity.named = r.identity.reported
+	}
+	if namesOtherMeter {
+		r.history = history{}
+	}
+
 	identityChanged := previous.reported.hasCode() && r.identity.reported != previous.reported
-	isOtherMeter := model != previous.model || identityChanged
+	isOtherMeter := model != previous.model || identityChanged || namesOtherMeter
 	if isOtherMeter {
 		r.resetPlanning()
-		r.history = history{}
 		r.identity.scaleFailure = nil
 	}
 

@@ -21,19 +21,21 @@ func (r registerRead) covers(other registerRead) bool {
 		r.registers.End() >= other.registers.End()
 }
 
-// failedRead is a read that the meter does not give, with what narrowing has found out about it. It
-// has been confirmed: the read has failed, another has succeeded, and the read has failed again.
+// failedRead is a read that the meter does not give, with the limits that follow from that. It has
+// been confirmed: the read has failed, another has succeeded, and the read has failed again. The
+// limits hold until the read succeeds, or its lifetime ends.
 type failedRead struct {
+	// read is that of a whole block, of the scale registers, or of the first value of a lostRun.
 	read registerRead
 
 	// wasUnanswered is set if the meter stays silent on the read, and does not refuse it.
 	wasUnanswered bool
 
-	// hasWorked is set if the meter has given these registers before. They cannot be missing from its
-	// firmware then, so nothing is read or assumed in their place.
-	hasWorked bool
+	// isKnownToExist is set if the meter has these registers, as when it has given them before.
+	// Nothing is then read or assumed in their place.
+	isKnownToExist bool
 
-	// illegalRegisters holds the registers of each value in the read that the meter does not give.
+	// illegalRegisters holds the registers of each value that the meter does not give.
 	illegalRegisters []protocol.Span
 
 	// boundaries holds addresses at which a new block must begin.
@@ -60,7 +62,7 @@ func (f *failedRead) hasExpired(now time.Time) bool {
 
 // recordFailure sets the time at which the read is tried again.
 func (f *failedRead) recordFailure(now time.Time) {
-	if f.hasWorked {
+	if f.isKnownToExist {
 		f.recheck.recordFailure(now, paceOfPassingFailure)
 	} else {
 		f.recheck.recordFailure(now, paceOfLastingFailure)
@@ -87,12 +89,6 @@ func (f *failedRead) limitsPlan() bool {
 // well as to those of the model.
 type learnedLimits struct {
 	failedReads []*failedRead
-}
-
-// add stores a failed read that has just been confirmed.
-func (l *learnedLimits) add(failed *failedRead, now time.Time) {
-	failed.recordFailure(now)
-	l.failedReads = append(l.failedReads, failed)
 }
 
 // find returns what is known about the failure of a read, or nil.
@@ -132,6 +128,14 @@ func (l *learnedLimits) separates(lower, upper uint16) bool {
 	return false
 }
 
+// learnFailedRead stores a read whose failure with err has just been confirmed.
+func (r *Reader) learnFailedRead(read registerRead, err error, now time.Time) *failedRead {
+	failed := &failedRead{read: read, wasUnanswered: isUnanswered(err), isKnownToExist: r.history.hasWorked(read)}
+	failed.recordFailure(now)
+	r.learned.failedReads = append(r.learned.failedReads, failed)
+	return failed
+}
+
 // recheckFailedReads tries again those failed reads that are due. It forgets each one that the meter
 // now gives, and each one that has expired. The plan is then made anew.
 func (r *Reader) recheckFailedReads(ctx context.Context, now time.Time) {
@@ -140,8 +144,11 @@ func (r *Reader) recheckFailedReads(ctx context.Context, now time.Time) {
 
 	for _, failed := range r.learned.failedReads {
 		if failed.hasExpired(now) {
-			// After so long, the meter may be another one with older firmware.
-			r.history.forgetWorkingRead(failed.read)
+			// After so long, the meter may be another one with older firmware, whose rows may then be
+			// tried. The scale registers are never forgotten, since a scale would have to be assumed.
+			if len(failed.illegalRegisters) > 0 {
+				r.history.forgetWorkingRead(failed.read)
+			}
 			continue
 		}
 

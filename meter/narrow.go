@@ -1,11 +1,6 @@
 package meter
 
-import (
-	"context"
-	"errors"
-
-	"github.com/wattline/wattline/protocol"
-)
+import "context"
 
 // A meter does not give a block if it lacks one register of it, or if the block is too long. It then
 // refuses the read, or stays silent. Narrowing finds the cause: it halves the block until the parts
@@ -23,39 +18,18 @@ type failedBlock struct {
 	boundaries []uint16
 	// isTooLong is set if the meter has given both halves of a read, but not the whole.
 	isTooLong bool
-	// isDismissed is set if nothing is to be learned. Either the block has been read after all, or it
-	// has failed in a way that shorter reads cannot mend.
+	// isDismissed is set if nothing is to be learned. The block has then been read after all, has
+	// failed in a way that shorter reads cannot mend, or is left to the next poll.
 	isDismissed bool
-}
-
-// canNarrow reports whether a read that ended in err might be answered if it were shorter.
-func canNarrow(err error) bool {
-	code := Refusal(err)
-	return code == protocol.IllegalAddress || code == protocol.IllegalValue || isUnanswered(err)
-}
-
-// isUnanswered reports whether a read has got no usable reply from the meter, on a link that works.
-func isUnanswered(err error) bool {
-	return errors.Is(err, protocol.ErrTimeout) ||
-		errors.Is(err, protocol.ErrChecksum) ||
-		errors.Is(err, protocol.GatewayNoReply)
 }
 
 // narrowBlock fetches what it can of a failed block, and notes in it what the cause seems to be.
 func (p *poll) narrowBlock(ctx context.Context, block *failedBlock) error {
-	err := p.narrow(ctx, block, block.slots)
-	return p.dismissIfLeftOut(block, err)
-}
-
-// dismissIfLeftOut takes the error of a step in the work on a failed block. If the poll can go on
-// without the block, it dismisses the block and returns nil. Otherwise it returns the error.
-func (p *poll) dismissIfLeftOut(block *failedBlock, err error) error {
-	if costsOnlyValues(err) {
+	if p.unansweredParts >= maxUnansweredParts {
 		block.isDismissed = true
-		p.leaveOut(block.slots, err)
 		return nil
 	}
-	return err
+	return p.narrow(ctx, block, block.slots)
 }
 
 // narrow fetches what it can of a part of a block, whose read has failed.
@@ -73,8 +47,9 @@ func (p *poll) narrow(ctx context.Context, block *failedBlock, slots slotRange) 
 
 	// Each unanswered read costs a timeout. So if neither half is answered, and nor is the value at
 	// either end, the values in between are not tried one by one.
-	if isUnanswered(block.err) && len(failedHalves) == 2 && slots.len() > 2 {
-		failedEnds, err := p.fetchParts(ctx, block, slots.firstSlot(), slots.lastSlot())
+	bothHalvesAreUnanswered := len(failedHalves) == 2 && p.unansweredInARow >= 2
+	if bothHalvesAreUnanswered && slots.len() > 2 {
+		failedEnds, err := p.fetchParts(ctx, block, slots.ends()...)
 		if err != nil {
 			return err
 		}
@@ -108,16 +83,27 @@ func (p *poll) narrow(ctx context.Context, block *failedBlock, slots slotRange) 
 // fetchParts reads each of some parts of a failed block. It returns the parts that have failed in a
 // way that can be narrowed down, and an error for any other failure.
 func (p *poll) fetchParts(ctx context.Context, block *failedBlock, parts ...slotRange) ([]slotRange, error) {
-	// Where silence is to be expected, a retry would only double the wait. A reply that is merely
-	// lost is made up for when the suspects are confirmed.
-	retries := p.reader.retries
-	if isUnanswered(block.err) {
-		retries = noRetries
-	}
-
 	var failed []slotRange
 	for _, part := range parts {
+		if err := p.checkStillThere(ctx); err != nil {
+			return nil, err
+		}
+
+		// Where silence is to be expected, a retry would only double the wait. A reply that is merely
+		// lost is made up for when the suspects are confirmed.
+		retries := p.reader.retries
+		if isUnanswered(block.err) || p.unansweredInARow > 0 {
+			retries = noRetries
+		}
+
 		err := p.fetch(ctx, part, retries)
+		if isUnanswered(err) {
+			p.unansweredParts++
+			p.unansweredInARow++
+		} else {
+			p.unansweredInARow = 0
+		}
+
 		if canNarrow(err) {
 			failed = append(failed, part)
 		} else if err != nil {
@@ -125,6 +111,22 @@ func (p *poll) fetchParts(ctx context.Context, block *failedBlock, parts ...slot
 		}
 	}
 	return failed, nil
+}
+
+// checkStillThere returns an error if the meter has fallen silent altogether during narrowing. It
+// sends a control read after as many unanswered reads as two halves and two ends take.
+func (p *poll) checkStillThere(ctx context.Context) error {
+	const readsOfASilentRun = 4
+	if p.unansweredInARow < readsOfASilentRun {
+		return nil
+	}
+
+	err := p.sendControlRead(ctx, p.reader.retries)
+	if !meterAnswered(err) {
+		return err
+	}
+	p.unansweredInARow = 0
+	return nil
 }
 
 // noteTooLong notes that the meter answers two halves of a block, but not both in one read. It puts

@@ -134,7 +134,7 @@ func TestSilenceIsNarrowedDown(t *testing.T) {
 		{
 			name:       "a whole block",
 			isIgnored:  isEnergyRead,
-			wantFields: dmed330Fields - 5, wantWarning: "does not answer active_energy_import", maxTimeouts: 7,
+			wantFields: dmed330Fields - 5, wantWarning: "does not answer active_energy_import", maxTimeouts: 9,
 		},
 	}
 	for _, test := range tests {
@@ -156,6 +156,63 @@ func TestSilenceIsNarrowedDown(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestMeterThatFallsSilentDuringNarrowingEndsThePollSoon(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{Groups: meter.AllGroups()})
+	requests, err := f.reader.Requests(modelNamed(t, "DMED330"))
+	require.NoError(t, err)
+
+	refusalsLeft := len(requests)
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		if functionOf(pdu) == protocol.ReportID {
+			return nil, false
+		}
+		refusalsLeft--
+		if refusalsLeft < 0 {
+			return nil, true
+		}
+		return sim.Refusal(pdu, protocol.IllegalAddress), true
+	})
+	_, err = f.read()
+
+	require.ErrorIs(t, err, protocol.ErrTimeout)
+	require.LessOrEqual(t, f.reader.Stats().Timeouts, int64(7))
+}
+
+// The meter ignores long reads, and each pair of neighbouring replies is lost in turn.
+func TestLostRepliesDuringNarrowingCostNoValueForLong(t *testing.T) {
+	for firstLost := 1; firstLost < 20; firstLost++ {
+		f := newFixture(t, "DMED330", meter.Options{})
+		reads := 0
+		f.ignoreReads(func(registers protocol.Span) bool {
+			reads++
+			return registers.Count > 32 || reads == firstLost || reads == firstLost+1
+		})
+
+		_, _ = f.read() // The poll fails if its control read is lost.
+		_, _ = f.read()
+		reads = 100
+		fields, _ := f.poll()
+
+		require.Len(t, fields, dmed330Fields, "from read %d", firstLost)
+	}
+}
+
+func TestValueThatHasWorkedComesBackBesideOneThatNeverHas(t *testing.T) {
+	lacksExport := func(registers protocol.Span) bool { return covers(registers, wireEnergies+4) }
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.refuseReads(protocol.IllegalAddress, lacksExport)
+	f.poll()
+
+	// All energies are refused just when the limits have expired, and are learned afresh.
+	f.wait(time.Hour)
+	f.refuseReads(protocol.IllegalAddress, isEnergyRead)
+	f.poll()
+	f.refuseReads(protocol.IllegalAddress, lacksExport)
+	fields, _ := f.poll()
+
+	require.Len(t, fields, dmed330Fields-1)
 }
 
 func TestAbsentMeterCostsOnlyItsRetries(t *testing.T) {

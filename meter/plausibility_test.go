@@ -102,9 +102,15 @@ func TestEveryRealSupplyIsPlausible(t *testing.T) {
 			f := newFixture(t, "DMED301", meter.Options{Model: modelNamed(t, "DMED301")}, condition)
 			require.NotEmpty(t, f.mustRead().Values)
 
-			unpowered := func(_ uint16, data []byte) { clear(data) }
+			unpowered := func(address uint16, data []byte) {
+				const endOfInstantValues = 0x100
+				if address < endOfInstantValues {
+					clear(data)
+				}
+			}
 			f.editRepliesWithoutIdentity(rig.Meter(t, 1, "DMED301", condition), unpowered)
-			require.NotEmpty(t, f.mustRead().Values)
+			fields, _ := f.poll()
+			require.Contains(t, fields, "voltage_l1")
 		})
 	}
 }

@@ -24,9 +24,9 @@ type poll struct {
 	plan   *plan
 	now    time.Time
 
-	// statusBefore and knewOtherMaster describe the reader as it was before the poll.
-	statusBefore    meterStatus
-	knewOtherMaster bool
+	// statusBefore and otherMastersBefore are what the reader knew when the poll began.
+	statusBefore       meterStatus
+	otherMastersBefore int
 
 	// raw holds what has been read, with one entry for each slot of the plan.
 	raw []rawValue
@@ -41,6 +41,10 @@ type poll struct {
 	leftOut      []leftOutRead
 	// lastFailure is the error of the latest of all those reads.
 	lastFailure error
+	// unansweredParts counts the reads of parts of blocks that have had no answer. unansweredInARow
+	// counts those since the last answer.
+	unansweredParts  int
+	unansweredInARow int
 
 	// isTrustUnconfirmed is set if the meter has just refused its identity, before it gave any data.
 	isTrustUnconfirmed bool
@@ -65,10 +69,10 @@ var rawValuePool = sync.Pool{New: func() any { return new([]rawValue) }}
 // meter turns out to have another identity or scale than the one that it was read with.
 func (r *Reader) runPoll(ctx context.Context, now time.Time, dst []Value) ([]Value, pollOutcome, error) {
 	p := poll{
-		reader:          r,
-		now:             now,
-		statusBefore:    r.identity.state.status,
-		knewOtherMaster: r.bus.sawOtherMaster(),
+		reader:             r,
+		now:                now,
+		statusBefore:       r.identity.state.status,
+		otherMastersBefore: r.bus.otherMasters(),
 	}
 	if err := r.preparePoll(ctx, now); err != nil {
 		return nil, pollOutcome{}, err
@@ -132,7 +136,7 @@ func (p *poll) run(ctx context.Context, dst []Value) ([]Value, error) {
 	}
 
 	// This is checked before the values enter the history, and again when all requests are done.
-	if err := p.checkForOtherMaster(); err != nil {
+	if err := p.checkSourceOfReplies(ctx); err != nil {
 		return nil, err
 	}
 
@@ -144,13 +148,13 @@ func (p *poll) run(ctx context.Context, dst []Value) ([]Value, error) {
 	if err := p.verifyMeter(ctx, &sample); err != nil {
 		return nil, err
 	}
-	if err := p.checkAbsentScale(ctx, &sample); err != nil {
+	if err := p.checkAbsentScale(ctx, sample); err != nil {
 		return nil, err
 	}
 	if err := p.checkPlausibility(ctx, sample); err != nil {
 		return nil, err
 	}
-	if err := p.checkForOtherMaster(); err != nil {
+	if err := p.checkSourceOfReplies(ctx); err != nil {
 		return nil, err
 	}
 
@@ -159,13 +163,14 @@ func (p *poll) run(ctx context.Context, dst []Value) ([]Value, error) {
 	return values, nil
 }
 
-// checkForOtherMaster returns errOtherMasterAppeared if another master has been noticed during this
-// poll. The first of its replies may have been taken for ours just before.
-func (p *poll) checkForOtherMaster() error {
-	if p.reader.bus.sawOtherMaster() && !p.knewOtherMaster {
+// checkSourceOfReplies returns an error if a reply of this poll may have been meant for another master,
+// or may have come from another device that dials in.
+func (p *poll) checkSourceOfReplies(ctx context.Context) error {
+	// The first reply to a master that has just been noticed may have been taken for ours.
+	if p.reader.bus.otherMasters() != p.otherMastersBefore {
 		return errOtherMasterAppeared
 	}
-	return nil
+	return p.checkForSecondDevice(ctx)
 }
 
 // verifyMeter makes sure that the values of this poll came from the meter, and at the scale, that

@@ -53,7 +53,8 @@ type Reading struct {
 	// Values holds the valid values that this poll has read, in a fixed order.
 	Values []Value
 
-	// Warnings say what is left out, and why. A reader gives each warning only once.
+	// Warnings say what is left out, and why. A reader gives each warning only once, apart from those
+	// of stale readings and of the meter's fault flags, which come again when the fault does.
 	Warnings []string
 
 	// Stale is set while the voltages and the frequency have long been the same to the last digit,
@@ -211,7 +212,10 @@ func isWorthRepeating(outcome pollOutcome, err error) bool {
 	}
 
 	// A sound meter can look implausible once, if a load switches between two requests.
-	return errors.Is(err, ErrImplausible) || errors.Is(err, errMeterChanged) || errors.Is(err, errOtherMasterAppeared)
+	return errors.Is(err, ErrImplausible) ||
+		errors.Is(err, errMeterChanged) ||
+		errors.Is(err, errOtherMasterAppeared) ||
+		errors.Is(err, errSecondDevice)
 }
 
 // recordSuccess brings the reader up to date after a poll that succeeded.

@@ -29,10 +29,7 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 	r.identity.scaleFailure = nil
 
 	if failed := r.learned.find(scaling.read()); failed != nil {
-		if scaling.isAbsent(failed) {
-			return Shifts{}, nil
-		}
-		return scaling.unknownShifts(), nil
+		return scaling.shiftsAfter(failed), nil
 	}
 
 	data, err := r.readRegisters(ctx, scaling.read(), r.policy(r.retries))
@@ -47,10 +44,18 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 	return scaling.unknownShifts(), nil
 }
 
+// shiftsAfter returns the shifts of a meter that is known not to give its scale registers.
+func (s *Scaling) shiftsAfter(failed *failedRead) Shifts {
+	if s.isAbsent(failed) {
+		return Shifts{}
+	}
+	return s.unknownShifts()
+}
+
 // isAbsent reports whether the failed read of the scale registers shows firmware that lacks them,
 // and so needs no shifts.
 func (s *Scaling) isAbsent(failed *failedRead) bool {
-	return s.Optional && !failed.hasWorked
+	return s.Optional && !failed.isKnownToExist
 }
 
 // unknownShifts returns the shifts of a meter that does not give its scale. If the registers are
@@ -78,41 +83,53 @@ func (p *poll) confirmScaleFailure(ctx context.Context) error {
 	}
 
 	// It does not matter whether the scale changes here, because no value has been scaled yet.
-	if _, err := r.refreshScale(ctx); err != nil || !mayLackScale(r.identity.scaleFailure) {
+	if _, err := r.refreshScale(ctx); err != nil {
 		return err
 	}
-
-	read := r.identity.model.Scaling.read()
-	failed := &failedRead{
-		read:          read,
-		wasUnanswered: isUnanswered(r.identity.scaleFailure),
-		hasWorked:     r.history.hasWorked(read),
+	if !mayLackScale(r.identity.scaleFailure) {
+		return nil
 	}
-	r.learned.add(failed, p.now)
 
-	_, err := r.refreshScale(ctx) // This applies what has been learned, and sends nothing.
-	return err
+	scaling := r.identity.model.Scaling
+	failed := r.learnFailedRead(scaling.read(), r.identity.scaleFailure, p.now)
+	r.identity.shifts = scaling.shiftsAfter(failed)
+	r.identity.scaleFailure = nil
+	return nil
 }
 
 // checkAbsentScale tests the belief that the meter has no scale registers against its values. A power
 // that is a tenth of the voltage times the current shows that it has them after all, and only does not
 // give them yet. checkAbsentScale then makes the scale unknown, and returns errMeterChanged.
-func (p *poll) checkAbsentScale(ctx context.Context, sample *plausibilitySample) error {
+func (p *poll) checkAbsentScale(ctx context.Context, sample plausibilitySample) error {
 	const lowestTenth, highestTenth = 0.09, 0.11
 
 	r := p.reader
-	ratio := sample.powerRatio()
-	isLoaded := sample.currents[indexL1] >= minLoadCurrent
-	if !p.plan.needsScale || !isLoaded || ratio < lowestTenth || ratio > highestTenth {
+	if !p.plan.needsScale {
 		return nil
 	}
-
 	scaling := r.identity.model.Scaling
 	failed := r.learned.find(scaling.read())
 	if failed == nil || !scaling.isAbsent(failed) {
 		return nil
 	}
-	failed.hasWorked = true
+
+	// If the user's groups have no instant values, those are read once, when the belief is new.
+	isNewBelief := failed.recheck.since.Equal(p.now)
+	if !sample.hasVoltage && isNewBelief {
+		var err error
+		sample, err = r.readSample(ctx)
+		if err != nil {
+			return err
+		}
+	}
+
+	ratio := sample.powerRatio()
+	isLoaded := sample.currents[indexL1] >= minLoadCurrent
+	if !isLoaded || ratio < lowestTenth || ratio > highestTenth {
+		return nil
+	}
+
+	failed.isKnownToExist = true
 	failed.recordFailure(p.now)
 	return p.confirmScale(ctx)
 }

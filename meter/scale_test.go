@@ -205,3 +205,28 @@ func TestZeroInTheScaleRegisterIsReadAgain(t *testing.T) {
 		requireRightPower(t, fields)
 	}
 }
+
+func TestScaleThatHasBeenGivenIsNeverAssumed(t *testing.T) {
+	isRefusing := false
+	options := meter.Options{Groups: []meter.Group{meter.Max}}
+	f := dmg800InTenths(t, protocol.IllegalAddress, options, func(address uint16) bool {
+		return isRefusing && (address == wirePowerScale || address == wireInstantValues)
+	})
+	f.poll()
+	isRefusing = true
+
+	for range 20 {
+		f.wait(10 * time.Minute)
+		fields, _ := f.poll()
+		require.NotContains(t, fields, "active_power_max")
+	}
+}
+
+func TestInstantValuesAreReadToCheckAnAbsentScale(t *testing.T) {
+	options := meter.Options{Groups: []meter.Group{meter.Max}}
+	f := dmg800InTenths(t, 0, options, func(address uint16) bool { return address == wirePowerScale })
+
+	fields, _ := f.poll()
+
+	require.NotContains(t, fields, "active_power_max")
+}

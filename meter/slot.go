@@ -72,9 +72,12 @@ func (r slotRange) firstSlot() slotRange {
 	return slotRange{first: r.first, end: r.first + 1}
 }
 
-// lastSlot returns the range that holds only the last slot of r, which must not be empty.
-func (r slotRange) lastSlot() slotRange {
-	return slotRange{first: r.end - 1, end: r.end}
+// ends returns a range for the first slot of r, and one for the last unless that is the same.
+func (r slotRange) ends() []slotRange {
+	if r.len() == 1 {
+		return []slotRange{r}
+	}
+	return []slotRange{r.firstSlot(), {first: r.end - 1, end: r.end}}
 }
 
 // halves splits the range in the middle. If its length is odd, the upper half is the longer one.

@@ -126,7 +126,7 @@ func (s *soak) run(t *testing.T, bus *protocol.Bus, isDone func() bool) error {
 	s.addReader(t, bus, 1, lovato.Vendor(), nil)
 	s.addReader(t, bus, 2, lovato.Vendor(), nil)
 	s.addReader(t, bus, 3, lovato.Vendor(), modelNamed(t, "DMK22"))
-	s.addReader(t, bus, 4, ime.Vendor(), nil)
+	s.addReader(t, bus, 4, ime.Vendor(), modelNamed(t, "CONTOD4PD"))
 	s.addReader(t, bus, 5, lovato.Vendor(), nil)
 
 	for cycleRound := 1; ; cycleRound++ {

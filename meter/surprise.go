@@ -19,7 +19,7 @@ import (
 
 // blockState is what is remembered of one block of the plan.
 type blockState struct {
-	// hasHadData is set unless the block was all zeros when it was logged last.
+	// hasHadData is set if the block held more than zeros when it was logged last. See also followPlan.
 	hasHadData bool
 	hold       hold
 }
@@ -52,6 +52,7 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 		return nil, plausibilitySample{}, err
 	}
 
+	// The second sample is needed before anything is left out, and the values only after that.
 	_, second := p.decode(dst)
 	if h.isSupplyJump(&second) && second.supply.jumpedFrom(&first.supply) {
 		p.withholdSupply()
@@ -86,7 +87,7 @@ func (p *poll) holdsSurprisingCounter(slots slotRange) bool {
 			continue
 		}
 		state := p.reader.history.findCounter(s.Field)
-		if state != nil && state.classify(p.raw[i].count()) != stepUsual {
+		if state != nil && state.classify(p.raw[i].count(), p.now) != stepUsual {
 			return true
 		}
 	}
@@ -249,7 +250,7 @@ func (p *poll) judgeCounter(index int, reread rereading) {
 
 	state := r.history.findCounter(s.Field)
 	if state == nil {
-		r.history.addCounter(s.Field, raw.count())
+		r.history.addCounter(s.Field, raw.count(), p.now)
 		return
 	}
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wattline/wattline/internal/test/rig"
 	"github.com/wattline/wattline/meter"
+	"github.com/wattline/wattline/protocol"
 )
 
 // requireNoNewZeros fails the test if a field is 0 that was not 0 before.
@@ -147,4 +148,30 @@ func TestVoltageThatJumpsIsReadAgain(t *testing.T) {
 			require.Contains(t, fields, "active_energy_import")
 		})
 	}
+}
+
+func TestZerosAreNotLoggedIfTheIdentityFailsToo(t *testing.T) {
+	// The identity of an IME meter is a register, which reads zero. The DMED refuses its identity.
+	for _, model := range []string{"CONTOD4PD", "NEMO96HD", "DMED330"} {
+		f := newFixture(t, model, meter.Options{Model: modelNamed(t, model)})
+		sound, _ := f.poll()
+		f.editRepliesWithoutIdentity(rig.Meter(t, 1, model), func(_ uint16, data []byte) { clear(data) })
+
+		for range 3 {
+			fields, _ := f.poll()
+			requireNoNewZeros(t, sound, fields)
+		}
+	}
+}
+
+func TestZerosAreNotLoggedAfterANewPlan(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	sound, _ := f.poll()
+	f.refuseReads(protocol.IllegalAddress, touchesCosPhi)
+	f.poll()
+
+	f.editReplies(rig.Meter(t, 1, "DMED330"), func(_ uint16, data []byte) { clear(data) })
+	fields, _ := f.poll()
+
+	requireNoNewZeros(t, sound, fields)
 }

@@ -49,16 +49,26 @@ func (w *warningLog) take() []string {
 	return pending
 }
 
-// warnOfFailedRead adds one warning that says what has been learned about a block. It leaves out what
+// failureReport is what a poll has learned about one block.
+type failureReport struct {
+	// err is the error of the read of the whole block.
+	err        error
+	lostFields []string
+	isTooLong  bool
+	// hasWorked is set if the meter has given before what it does not give now.
+	hasWorked bool
+}
+
+// warnOfFailure adds one warning that says what has been learned about a block. It leaves out what
 // the user has been told before.
-func (r *Reader) warnOfFailedRead(failed *failedRead, lostFields []string, block *failedBlock) {
+func (r *Reader) warnOfFailure(report failureReport) {
 	verb := "refuses"
-	if failed.wasUnanswered {
+	if isUnanswered(report.err) {
 		verb = "does not answer"
 	}
 
 	var newlyLost []string
-	for _, field := range lostFields {
+	for _, field := range report.lostFields {
 		if r.warnings.claimTopic("lost " + field) {
 			newlyLost = append(newlyLost, field)
 		}
@@ -68,26 +78,26 @@ func (r *Reader) warnOfFailedRead(failed *failedRead, lostFields []string, block
 	if len(newlyLost) > 0 {
 		findings = append(findings, verb+" "+listFields(newlyLost)+", which will be left out")
 	}
-	if block.isTooLong && r.warnings.claimTopic("long reads") {
+	if report.isTooLong && r.warnings.claimTopic("long reads") {
 		findings = append(findings, verb+" long reads, so shorter ones will be used")
 	}
 	if len(findings) == 0 {
 		return
 	}
 
-	warning := "the meter " + strings.Join(findings, ", and ") + "; " + r.likelyCause(failed)
-	if errors.Is(block.err, protocol.ErrChecksum) {
-		warning += fmt.Sprintf(" (%v)", block.err)
+	warning := "the meter " + strings.Join(findings, ", and ") + "; " + r.likelyCause(report.hasWorked)
+	if errors.Is(report.err, protocol.ErrChecksum) {
+		warning += fmt.Sprintf(" (%v)", report.err)
 	}
 	r.warnings.add(warning)
 }
 
 // likelyCause says why a meter may not give a read.
-func (r *Reader) likelyCause(failed *failedRead) string {
+func (r *Reader) likelyCause(hasWorked bool) string {
 	const olderFirmware = "its firmware may be older than the manual"
 
 	switch {
-	case failed.hasWorked:
+	case hasWorked:
 		return "it gave that read before, so it may be restarting, and the read is tried again"
 	case r.identity.state.status == statusTrusted:
 		return olderFirmware + ", or it is a sibling of the " + r.identity.model.Name + ": check its label"

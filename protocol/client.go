@@ -26,8 +26,9 @@ type Client struct {
 	slave byte
 	stats Stats
 	epoch uint64
-	// sawOtherMaster is set if another master was on the bus at the end of the last request.
-	sawOtherMaster bool
+	// otherMasters and sawSecondDevice describe the bus at the end of the last request.
+	otherMasters    int
+	sawSecondDevice bool
 	// isProxy is set in the client that [Bus.Pass] makes for another master's request.
 	isProxy bool
 }
@@ -74,10 +75,17 @@ func (c *Client) Epoch() uint64 {
 	return c.epoch
 }
 
-// SawOtherMaster reports whether another master was known to be on the bus, as of the client's last
-// request. Reads are confirmed from the moment that it is known. Those just before were not.
-func (c *Client) SawOtherMaster() bool {
-	return c.sawOtherMaster
+// OtherMasters returns how often another master has appeared on the bus, as of the client's last
+// request. Reads are confirmed from the moment that one is noticed. If the count has risen, those
+// just before were not.
+func (c *Client) OtherMasters() int {
+	return c.otherMasters
+}
+
+// SawSecondDevice reports whether two devices have been dialling in to a listen:// controller within
+// the last day, as of the client's last request. A new [Client.Epoch] may then be the other device.
+func (c *Client) SawSecondDevice() bool {
+	return c.sawSecondDevice
 }
 
 // Heard reports whether the slave has ever sent a valid frame on this bus, even a late one. It waits

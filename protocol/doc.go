@@ -30,7 +30,7 @@
 //     bytes, the second is sent again after a probe. That is skipped if it got those bytes the last
 //     time too.
 //  5. A valid frame that answers none of our recent requests shows another master. Until there has
-//     been no such frame for five minutes, each read is followed by a probe, as in rule 3. A read
+//     been no such frame for some minutes, each read is followed by a probe, as in rule 3. A read
 //     that has the shape of the other master's replies is left to the caller to divide, or must give
 //     the same data twice.
 //

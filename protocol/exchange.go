@@ -32,7 +32,7 @@ type exchange struct {
 	request Request
 	// isProbe is set for a resync probe, whose reply serves only to settle pending requests.
 	isProbe bool
-	// suspect is the reply that this probe has to confirm, or noSuspect.
+	// suspect is the reply that this probe has to confirm, or noSuspect. A read sets it to its own reply.
 	suspect suspectReply
 
 	// The remaining fields hold what the work of a phase leaves for the actions and for later phases.
@@ -360,7 +360,8 @@ func (x *exchange) startSlaveGap() {
 func (x *exchange) report() {
 	x.client.stats.countError(x.err)
 	x.client.epoch = x.shared.epoch
-	x.client.sawOtherMaster = x.shared.otherMaster.isPresent()
+	x.client.otherMasters = x.shared.otherMaster.appearances
+	x.client.sawSecondDevice = x.shared.listener != nil && x.shared.listener.sawSecondDevice()
 
 	if x.result.wasSent && !slaveReplied(x.err) {
 		x.shared.noteUnansweredTransaction()

@@ -75,12 +75,18 @@ func (x *exchange) recordOtherFrame(frame Frame) {
 }
 
 // recordFramesBehindReply takes in the frames that have come together with the reply. If the reply
-// was another master's, our own is among them, and shows that before the reply is used.
+// was another master's, our own may be among them, and then contradicts it.
 func (x *exchange) recordFramesBehindReply() {
-	// A numbered reply is known to be ours, and the next exchange takes in what follows it.
-	if !x.shared.repliesAreNumbered() {
-		x.recordAllFrames()
+	// The next exchange takes in what follows a numbered reply.
+	if x.shared.repliesAreNumbered() {
+		return
 	}
+
+	if !x.isProbe && x.request.Function.readsRange() {
+		key := x.request.requestKey()
+		x.suspect = suspectReply{key: key, data: key.payload(x.result.pdu)}
+	}
+	x.recordAllFrames()
 }
 
 // recordReply takes in a frame that follows from our own requests, and lets it settle the pending

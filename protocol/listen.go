@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -28,6 +29,8 @@ type listener struct {
 	warn   func(message string)
 	// accepting waits for the goroutine that accepts connections.
 	accepting sync.WaitGroup
+	// secondDeviceSeenAt is when a second device was last turned away, or nil.
+	secondDeviceSeenAt atomic.Pointer[time.Time]
 
 	// The remaining fields are guarded by the bus's turn.
 
@@ -72,7 +75,7 @@ func (s *sharedBus) listen(ctx context.Context, handle *Bus) error {
 		warn:         func(message string) { handle.warnOnce(s, message) },
 		waitingSince: time.Now(),
 	}
-	started.queue = newDialInQueue(started.warnOfSecondDevice)
+	started.queue = newDialInQueue(started.noteSecondDevice)
 
 	allowed := s.settings.allowed
 	started.accepting.Go(func() { allowed.Accept(socket, started.queue.add, started.warn) })
@@ -80,7 +83,34 @@ func (s *sharedBus) listen(ctx context.Context, handle *Bus) error {
 	return nil
 }
 
-func (l *listener) warnOfSecondDevice(conn net.Conn) {
+// TurnAway closes the connection of a device that has dialled in, so that the next request takes the
+// next connection. On any other controller it does nothing.
+func (b *Bus) TurnAway(ctx context.Context) error {
+	shared, err := b.takeTurn(ctx)
+	if err != nil {
+		return err
+	}
+	defer shared.endTurn()
+
+	if shared.listener != nil {
+		shared.dropConnection()
+		shared.peerMayHaveRestarted = true
+	}
+	return nil
+}
+
+// secondDeviceLifetime is how long a second device is remembered after it was last turned away.
+const secondDeviceLifetime = 24 * time.Hour
+
+func (l *listener) sawSecondDevice() bool {
+	seenAt := l.secondDeviceSeenAt.Load()
+	return seenAt != nil && time.Since(*seenAt) < secondDeviceLifetime
+}
+
+// noteSecondDevice records that a connection has been turned away, and warns of it.
+func (l *listener) noteSecondDevice(conn net.Conn) {
+	now := time.Now()
+	l.secondDeviceSeenAt.Store(&now)
 	l.warn(fmt.Sprintf("two devices are dialling in: a connection from %v is closed, since the one in use "+
 		"still answers. Give each device a port of its own, or one may be logged as the other", allow.Peer(conn)))
 }

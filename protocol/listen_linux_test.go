@@ -143,6 +143,9 @@ func TestSecondDeviceIsTurnedAway(t *testing.T) {
 	requireRead(t, port.bus.Client(1), 1)
 
 	requireClosedByPeer(t, second)
+	client := port.bus.Client(1)
+	requireRead(t, client, 1)
+	require.True(t, client.SawSecondDevice())
 	require.Regexp(t, "two devices are dialling in: a connection from 127.0.0.1", port.warningsAfterClose())
 }
 
@@ -183,6 +186,17 @@ func TestNewConnectionReplacesOneThatNoLongerAnswers(t *testing.T) {
 	requireRead(t, client, 2)
 
 	require.NotEqual(t, epoch, client.Epoch(), "it may be another meter")
+}
+
+func TestTurnAwayGivesTheNextConnectionItsTurn(t *testing.T) {
+	port := listenOnLoopback(t, rig.TCP)
+	port.dialDevice(wrongDevice)
+	require.NoError(t, port.bus.Connect(t.Context()))
+	port.dialDevice(soundSlave)
+
+	require.NoError(t, port.bus.TurnAway(t.Context()))
+
+	requireRead(t, port.bus.Client(1), 1)
 }
 
 func TestWaitingConnectionsAreBounded(t *testing.T) {

@@ -11,9 +11,13 @@ import (
 // This file finds out that another master is on the bus, which is rule 5 of the package comment.
 // What a read does about it is in confirm.go.
 
-// otherMasterLifetime is how long the bus must be free of unexplained replies before the other
-// master counts as gone.
-const otherMasterLifetime = 5 * time.Minute
+// The other master counts as gone once the bus has been free of unexplained replies for its lifetime.
+// That doubles each time it comes back, so that a master which polls rarely is not new each time.
+// The first lifetime is just longer than five minutes, which is a common interval.
+const (
+	firstOtherMasterLifetime   = 6 * time.Minute
+	longestOtherMasterLifetime = 96 * time.Minute
+)
 
 // frameOrigin holds the ways in which a valid frame could follow from our own requests.
 type frameOrigin struct {
@@ -87,6 +91,9 @@ func (r *recentReplies) contains(pdu []byte) bool {
 type otherMaster struct {
 	// lastSeen is the time of the latest unexplained reply.
 	lastSeen time.Time
+	lifetime time.Duration
+	// appearances counts the unexplained replies that came while no other master counted as present.
+	appearances int
 	// shapes holds the shapes of the recent unexplained replies to reads of registers or bits.
 	shapes []foreignShape
 }
@@ -105,11 +112,16 @@ const maxForeignShapes = 1024
 // isPresent reports whether another master has been seen lately.
 func (m *otherMaster) isPresent() bool {
 	// On a sound bus none has ever been seen, so the clock need not be read.
-	return !m.lastSeen.IsZero() && time.Since(m.lastSeen) < otherMasterLifetime
+	return !m.lastSeen.IsZero() && time.Since(m.lastSeen) < m.lifetime
 }
 
 // add records an unexplained reply that has come at the given time.
 func (m *otherMaster) add(frame Frame, now time.Time) {
+	if !m.isPresent() {
+		m.appearances++
+		m.lifetime = max(2*m.lifetime, firstOtherMasterLifetime)
+		m.lifetime = min(m.lifetime, longestOtherMasterLifetime)
+	}
 	m.lastSeen = now
 
 	key, isRead := shapeOfReply(frame.PDU)
@@ -118,7 +130,7 @@ func (m *otherMaster) add(frame Frame, now time.Time) {
 	}
 	m.shapes = slices.DeleteFunc(m.shapes, func(shape foreignShape) bool {
 		isSame := shape.slave == frame.Slave && shape.key == key
-		return isSame || now.Sub(shape.seenAt) >= otherMasterLifetime
+		return isSame || now.Sub(shape.seenAt) >= m.lifetime
 	})
 	if len(m.shapes) == maxForeignShapes {
 		m.shapes = slices.Delete(m.shapes, 0, 1) // The oldest comes first.
@@ -130,7 +142,7 @@ func (m *otherMaster) add(frame Frame, now time.Time) {
 func (m *otherMaster) shapesOf(slave byte) []requestKey {
 	var keys []requestKey
 	for _, shape := range m.shapes {
-		if shape.slave == slave && time.Since(shape.seenAt) < otherMasterLifetime {
+		if shape.slave == slave && time.Since(shape.seenAt) < m.lifetime {
 			keys = append(keys, shape.key)
 		}
 	}

@@ -47,7 +47,7 @@ func (l *sharedLine) showOtherMaster(t *testing.T, client *protocol.Client, coun
 	t.Helper()
 	l.interfere = func(r *slave.Request) { r.Send(slices.Concat(soundReply(r), foreignReply(r, count))) }
 	_ = readError(t, client, 1) // The read may or may not be confirmed.
-	require.True(t, client.SawOtherMaster())
+	require.Positive(t, client.OtherMasters())
 }
 
 func TestUnexplainedReplyIsWarnedOfOnce(t *testing.T) {
@@ -114,7 +114,7 @@ func TestWhatFollowsFromOurOwnRequestsIsNoOtherMaster(t *testing.T) {
 				requireRead(t, client, 3)
 
 				assert.Empty(t, warnings)
-				assert.False(t, client.SawOtherMaster())
+				assert.Zero(t, client.OtherMasters())
 			})
 		})
 	}
@@ -137,6 +137,12 @@ func TestForeignReplyIsNotTakenForOurs(t *testing.T) {
 			},
 		},
 		{
+			name: "it comes together with ours, which is the same as last time", seenBefore: otherLength,
+			interfere: func(_ *fakeGateway, r *slave.Request) {
+				r.Send(slices.Concat(foreignReply(r, sameLength), soundReply(r)))
+			},
+		},
+		{
 			name: "it comes in place of ours", seenBefore: sameLength,
 			interfere: func(_ *fakeGateway, r *slave.Request) { r.Send(foreignReply(r, sameLength)) },
 		},
@@ -154,6 +160,7 @@ func TestForeignReplyIsNotTakenForOurs(t *testing.T) {
 				var line sharedLine
 				client := gateway.open(t, line.handle).Client(1)
 				line.showOtherMaster(t, client, test.seenBefore)
+				requireRead(t, client, 2)
 
 				line.interfere = func(r *slave.Request) { test.interfere(gateway, r) }
 				requireRead(t, client, 2)
@@ -187,7 +194,7 @@ func TestDivisibleReadOfAForeignLengthIsNotSent(t *testing.T) {
 	})
 }
 
-func TestOtherMasterIsForgottenAfterFiveQuietMinutes(t *testing.T) {
+func TestOtherMasterIsForgottenAfterSixQuietMinutes(t *testing.T) {
 	onFakeClock(t, unnumberedSockets, func(t *testing.T, gateway *fakeGateway) {
 		var line sharedLine
 		bus := gateway.open(t, line.handle)
@@ -200,13 +207,15 @@ func TestOtherMasterIsForgottenAfterFiveQuietMinutes(t *testing.T) {
 			requireRead(t, client, 1)
 			return len(gateway.requests) - before
 		}
-		time.Sleep(4 * time.Minute)
+		time.Sleep(5 * time.Minute)
 		assert.Equal(t, 2, requestsOfARead(), "the read and a probe")
 		time.Sleep(time.Minute)
 		assert.Equal(t, 1, requestsOfARead())
 
 		line.showOtherMaster(t, client, 7)
 		assert.Len(t, warnings, 2, "a master that comes back is warned of again")
+		time.Sleep(11 * time.Minute)
+		assert.Equal(t, 2, requestsOfARead(), "and is remembered for twice as long")
 	})
 }
 

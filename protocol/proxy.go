@@ -11,8 +11,10 @@ import (
 // first: they reserve the bus, which keeps proxied requests waiting, and cuts short any that is
 // under way.
 //
-// A proxied request changes nothing that our polls rely on. It leaves the linkKnowledge as it was,
-// has a slaveKnowledge of its own, and never causes a redial.
+// A proxied request changes no conclusion that our polls rely on. It leaves the linkKnowledge as it
+// was, has a slaveKnowledge of its own, and never causes a redial. Plain facts of the wire stay
+// recorded, whoever has met them: a reply that is still due, a connection that the peer has closed,
+// the framing of a valid reply, another master, and a second device that dials in.
 
 // maxProxyGrace is the most time that the slave of a proxied request gets to answer, once the bus
 // has been reserved. With frequent reservations it gets less. See proxyGate.reserve.

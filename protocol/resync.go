@@ -59,9 +59,12 @@ func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte
 		reply.data = dst[start:]
 	}
 
+	besideOtherMaster := c.doubtAbout(req) != doubtNone
 	var doubt error
 	switch {
-	case c.doubtAbout(req) != doubtNone:
+	case besideOtherMaster && result.sawSuspectReply:
+		doubt = errNotConfirmed
+	case besideOtherMaster:
 		doubt = c.confirmAgainstOtherMaster(ctx, req, reply)
 	case mayBeReordered && readErr == nil:
 		doubt = c.confirmReply(ctx, req, reply)

@@ -26,7 +26,8 @@ func (c *call) readWithRetries(ctx context.Context, dst []byte, req Request, ret
 		}
 
 		// The failure was that of a dead connection, so the one that replaces it gets an attempt too.
-		if c.yieldToWaitingConnection() && budget.canReconnect {
+		hasYielded := c.yieldToWaitingConnection()
+		if hasYielded && budget.canReconnect {
 			budget.canReconnect = false
 			continue
 		}
