@@ -38,7 +38,7 @@ race    = $(if $(and $(has_cgo),$(has_cc)),-race)
 
 # The race detector makes arithmetic ten times slower, so only the packages with goroutines run under it.
 # The command line does much arithmetic too, so "make test" leaves its run under the detector to "make test-long".
-concurrent_packages = $(shell go list ./protocol ./meter ./plugins/... ./internal/poll/... ./internal/shared/slave ./billing/influx)
+concurrent_packages = $(shell go list ./protocol ./meter ./plugins/... ./internal/poll/... ./internal/shared/slave ./internal/test/field ./billing/influx)
 command_packages    = $(shell go list ./internal/cli ./cmd/...)
 other_packages      = $(filter-out $(concurrent_packages) $(command_packages),$(shell go list ./...))
 

@@ -36,7 +36,8 @@ type identityRecord struct {
 
 	// shifts is the scale that the meter's scale registers gave last.
 	shifts Shifts
-	// isScaleConfirmed is set if the latest read of those registers has given what was believed before.
+	// isScaleConfirmed is set if the latest read of those registers has given what was believed before,
+	// and no surprising value has come since.
 	isScaleConfirmed bool
 	// scaleFailure is the error of the last read of those registers, while nothing has been learned from it.
 	scaleFailure error
@@ -289,6 +290,10 @@ func classifyTestRead(readErr, identityErr error) identityEvent {
 // identity request.
 func (r *Reader) identityError(action identityAction, answer identityAnswer) error {
 	hint := r.vendor.UnknownHint
+	if r.identity.named.Code != 0 {
+		hint = fmt.Sprintf("it was a %s before, so it may only be restarting. If it has been replaced, %s",
+			r.identity.model.Name, hint)
+	}
 
 	switch action {
 	case actionFailUnknownModel:

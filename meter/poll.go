@@ -199,7 +199,7 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 		return p.confirmIdentity(ctx)
 	}
 
-	// Such a meter may also give zero for its scale. So a new scale is read again after the values.
+	// Such a meter may also give zero for its scale. So a scale in doubt is read again after the values.
 	if p.plan.needsScale && !r.identity.isScaleConfirmed {
 		if err := p.confirmScale(ctx); err != nil {
 			return err

@@ -46,7 +46,10 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 		return values, first, nil
 	}
 
+	// Whatever has spoilt these values may have spoilt the last read of the scale too.
 	p.wasSurprised = true
+	p.reader.identity.isScaleConfirmed = false
+
 	reread, err := p.readAgain(ctx, surprising)
 	if err != nil {
 		return nil, plausibilitySample{}, err
@@ -145,16 +148,18 @@ func (p *poll) chooseZeroHold(ctx context.Context) (time.Duration, error) {
 	}
 
 	data, err := r.readRegisters(ctx, total.read(), r.policy(r.retries))
-	if canNarrow(err) || costsOnlyValues(err) {
-		return untilNextPoll, nil
-	}
-	if err != nil {
+	if err != nil && !canNarrow(err) && !costsOnlyValues(err) {
 		return 0, err
 	}
 
-	raw := decodeRow(total, data)
+	givesTotal := false
+	if err == nil {
+		raw := decodeRow(total, data)
+		givesTotal = raw.isValid && raw.integer.Magnitude != 0
+	}
+
 	switch {
-	case raw.isValid && raw.integer.Magnitude != 0:
+	case givesTotal:
 		return 0, nil
 	case hasCounted:
 		return bootTime, nil

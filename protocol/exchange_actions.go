@@ -122,10 +122,8 @@ func (x *exchange) learnFromReply() {
 	x.shared.noteReply()
 	x.known.misses = 0
 	x.learnEcho()
-
-	// The connection has answered since those others dialled in, so they are not its successors.
 	if x.shared.listener != nil {
-		x.shared.listener.queue.turnAway(x.sentAt)
+		x.shared.listener.noteAnswer(x.sentAt)
 	}
 }
 

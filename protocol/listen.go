@@ -38,6 +38,8 @@ type listener struct {
 	waitingSince time.Time
 	// peer is the address of the connection that was taken last. It is invalid before the first one.
 	peer netip.Addr
+	// trialEnd is the time until which the connection in use may yet prove to be the wrong device's.
+	trialEnd time.Time
 }
 
 // Listen starts to accept the connections of a listen:// controller before the first request does.
@@ -126,6 +128,9 @@ func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (
 	for {
 		if conn := l.queue.take(); conn != nil {
 			l.notePeer(allow.Peer(conn))
+			if l.sawSecondDevice() {
+				l.trialEnd = time.Now().Add(connectionTrialTime)
+			}
 			return &socket{conn: conn}, nil
 		}
 
@@ -135,6 +140,18 @@ func (l *listener) awaitConnection(ctx context.Context, timeout time.Duration) (
 			return nil, errors.New("nothing has dialled in; " +
 				"check the device's client mode, its remote address and port, and allow_from")
 		}
+	}
+}
+
+// connectionTrialTime is how long a new connection displaces no other, if two devices dial in. That
+// gives the caller time to find that it leads to the wrong device, and to use [Bus.TurnAway].
+const connectionTrialTime = time.Minute
+
+// noteAnswer records that the connection in use has answered a request that was sent at the given
+// time. The connections that dialled in before then are not its successors, and are turned away.
+func (l *listener) noteAnswer(sentAt time.Time) {
+	if sentAt.After(l.trialEnd) {
+		l.queue.turnAway(sentAt)
 	}
 }
 
