@@ -32,6 +32,8 @@ type Device struct {
 
 	// Refusals has a text for each identity request that the slave turned down.
 	Refusals []string
+	// failureReports counts those of the refusals that were exception 04.
+	failureReports int
 }
 
 // String names the device, as in "DMED330 at slave 1 on /dev/ttyUSB0".
@@ -57,8 +59,14 @@ func (d *Device) Reported() string {
 }
 
 // UnknownModelError returns the error for a device whose model is not known. It wraps
-// [meter.ErrUnknownModel].
+// [meter.ErrUnknownModel], or [protocol.DeviceFailure] if that was all that the device has answered.
 func (d *Device) UnknownModelError() error {
+	reportsOnlyFailures := d.Vendor == nil && d.failureReports > 0 && d.failureReports == len(d.Refusals)
+	if reportsOnlyFailures {
+		return fmt.Errorf("slave %d on %v answers each request for its identity with %w; "+
+			"check the meter, and the connection between the gateway and it", d.SlaveID, d.Bus, protocol.DeviceFailure)
+	}
+
 	hint := "it answers, so reads work; if the name on its label is a supported model, " +
 		"give that as --model, since siblings differ in scale"
 	if d.Vendor == nil {

@@ -91,6 +91,9 @@ func (d *Device) AskVendor(ctx context.Context, vendor *meter.Vendor, isBusQuiet
 	d.Client.Gap = vendor.Gap
 	if exception := meter.Refusal(err); exception != 0 {
 		d.Refusals = append(d.Refusals, fmt.Sprintf("%v: %v", vendor.Identity, exception))
+		if exception == protocol.DeviceFailure {
+			d.failureReports++
+		}
 	}
 	if err != nil {
 		return err

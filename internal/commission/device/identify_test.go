@@ -201,3 +201,13 @@ func TestIdentifyStopsWhenInterrupted(t *testing.T) {
 		require.Equal(t, []byte{askLovato}, functionsAsked(slave))
 	})
 }
+
+func TestDeviceFailureIsNoUnknownModel(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		found, err := identify(t, scriptedSlave(t, map[byte]string{askLovato: "91 04", askIME: "83 04"}))
+		require.NoError(t, err)
+
+		require.ErrorContains(t, found.UnknownModelError(), "the device or its gateway reports a failure")
+		require.NotErrorIs(t, found.UnknownModelError(), meter.ErrUnknownModel)
+	})
+}
