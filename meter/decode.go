@@ -23,8 +23,8 @@ type rawValue struct {
 
 	// reply holds the slots that came in the same reply as this one. It is empty if the slot was not read.
 	reply slotRange
-	// isFromZeros is set if every register of that reply was zero.
-	isFromZeros bool
+	// isBlank is set if that reply was all zeros or all ones.
+	isBlank bool
 }
 
 // count returns the integer as a number that counters can be compared by.

@@ -24,7 +24,7 @@ func (p *poll) checkForSecondDevice(ctx context.Context) error {
 		return nil
 	}
 
-	total, hasCounted := p.chooseTotal()
+	total, hasCounted := r.chooseTotal(p.plan)
 	if !hasCounted {
 		r.history.connectionEpoch = epoch
 		return nil // Nothing is known that could tell the two apart.

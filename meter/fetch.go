@@ -150,15 +150,19 @@ func (p *poll) fetch(ctx context.Context, slots slotRange, retries int) error {
 	}
 
 	p.noteData(slots)
-	isAllZeros := !slices.ContainsFunc(data, func(b byte) bool { return b != 0 })
+	isBlank := isFilledWith(data, 0x00) || isFilledWith(data, 0xFF)
 	for i := slots.first; i < slots.end; i++ {
 		row := &p.plan.slots[i].Row
 		offset := bytesPerRegister * (row.Address - read.registers.Address)
 		p.raw[i] = decodeRow(row, data[offset:])
 		p.raw[i].reply = slots
-		p.raw[i].isFromZeros = isAllZeros
+		p.raw[i].isBlank = isBlank
 	}
 	return nil
+}
+
+func isFilledWith(data []byte, filler byte) bool {
+	return !slices.ContainsFunc(data, func(b byte) bool { return b != filler })
 }
 
 // fetchInHalves reads slots in two parts, whose replies have other lengths than that of the whole. A

@@ -29,6 +29,9 @@ type history struct {
 	blocks     []blockState
 	blocksPlan *plan
 
+	// hasScaleAboveZero is set if the scale registers held more than zeros when they were last believed.
+	hasScaleAboveZero bool
+
 	// powerRatio is that of the last poll that succeeded. See plausibilitySample.powerRatio.
 	powerRatio float64
 
@@ -99,7 +102,7 @@ func (h *history) forgetWorkingRead(read registerRead) {
 
 // isSupplyJump reports whether the sample has a supply that is far from the one that was read last.
 func (h *history) isSupplyJump(sample *plausibilitySample) bool {
-	return sample.hasVoltage && h.supplyPolls > 0 && sample.supply.jumpedFrom(&h.supply)
+	return sample.hasVoltage && h.supplyPolls > 0 && sample.jumpedFrom(&h.supply)
 }
 
 // rememberSample adds the sample of a poll that has succeeded to the history.

@@ -36,9 +36,8 @@ type identityRecord struct {
 
 	// shifts is the scale that the meter's scale registers gave last.
 	shifts Shifts
-	// isScaleConfirmed is set if the latest read of those registers has given what was believed before,
-	// and no surprising value has come since.
-	isScaleConfirmed bool
+	// scaleRereads is how many further reads of those registers must give the same scale.
+	scaleRereads int
 	// scaleFailure is the error of the last read of those registers, while nothing has been learned from it.
 	scaleFailure error
 
@@ -62,11 +61,12 @@ func (id *identityRecord) hasExpired(now time.Time) bool {
 	return age >= identityLifetime || id.pollsSinceAsked >= identityMaxPolls
 }
 
-// interruptions counts the occasions on which a meter could have been swapped for another one. If
-// two of these values are equal, the meter has answered every request in between.
+// interruptions counts the occasions on which a meter could have been swapped for another one, or on
+// which a reply to another master could have passed for its identity or its scale.
 type interruptions struct {
 	unansweredRequests int64
 	connectionEpoch    uint64
+	otherMasters       int
 }
 
 // countInterruptions returns the interruptions so far.
@@ -76,6 +76,7 @@ func (r *Reader) countInterruptions() interruptions {
 		// An exception or a damaged reply is an error too, but it shows that a device is there.
 		unansweredRequests: stats.Errors - stats.Exceptions - stats.ChecksumErrors,
 		connectionEpoch:    r.bus.epoch(),
+		otherMasters:       r.bus.otherMasters(),
 	}
 }
 
@@ -142,7 +143,7 @@ func (r *Reader) refreshIdentity(ctx context.Context, now time.Time) (changed bo
 		return false, err
 	}
 	if isOtherMeter || !previous.state.isUp() {
-		r.identity.isScaleConfirmed = false // Nothing was believed that this read could confirm.
+		r.identity.doubtScale() // Nothing was believed that this read could confirm.
 	}
 	return isOtherMeter || scaleChanged, nil
 }
@@ -290,9 +291,12 @@ func classifyTestRead(readErr, identityErr error) identityEvent {
 // identity request.
 func (r *Reader) identityError(action identityAction, answer identityAnswer) error {
 	hint := r.vendor.UnknownHint
-	if r.identity.named.Code != 0 {
-		hint = fmt.Sprintf("it was a %s before, so it may only be restarting. If it has been replaced, %s",
-			r.identity.model.Name, hint)
+
+	// A meter that has named its model before counts as unknown only once it counts as dead.
+	mayBeRestarting := r.identity.named.Code != 0 && !r.backoff.isActive()
+	givesNoCode := isDenial(answer.err) || (answer.err == nil && answer.identity.Code <= 0)
+	if mayBeRestarting && givesNoCode {
+		return r.restartingError(answer)
 	}
 
 	switch action {
@@ -315,6 +319,15 @@ func (r *Reader) identityError(action identityAction, answer identityAnswer) err
 	default:
 		return answer.err
 	}
+}
+
+// restartingError returns the error for a meter that gives no type code now, although it has before.
+func (r *Reader) restartingError(answer identityAnswer) error {
+	advice := fmt.Sprintf("it was a %s before, so it may be restarting", r.identity.model.Name)
+	if answer.err != nil {
+		return fmt.Errorf("the meter refuses its identity with %w; %s", Refusal(answer.err), advice)
+	}
+	return fmt.Errorf("the meter reports %v; %s", answer.identity, advice)
 }
 
 // testRead returns a short read that shows whether the meter is there. It reads the first row of

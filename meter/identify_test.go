@@ -319,3 +319,17 @@ func TestIdentityThatIsRefusedAtStartUpIsAskedForAgain(t *testing.T) {
 
 	require.ErrorContains(t, err, "the meter reports DMED320")
 }
+
+func TestMeterThatWasBeingReadIsNotUnknownAtOnce(t *testing.T) {
+	f := newFixture(t, "CONTOD4PD", meter.Options{})
+	f.poll()
+	f.refuseReads(protocol.IllegalAddress, func(protocol.Span) bool { return true })
+
+	for range 3 {
+		_, err := f.read()
+		require.ErrorContains(t, err, "it was a CONTOD4PD before, so it may be restarting")
+		require.NotErrorIs(t, err, meter.ErrUnknownModel)
+	}
+	_, err := f.read()
+	require.ErrorIs(t, err, meter.ErrUnknownModel)
+}

@@ -33,16 +33,10 @@ func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
 	}
 
 	for _, run := range p.findLostRuns(block.suspects) {
-		slots := p.plan.slotsIn(run.slots)
-		useOlderRows, err := r.mayUseOlderRows(ctx, slots, run.hasWorked)
+		lostFields, err := p.learnLostRun(ctx, block, run)
 		if err != nil {
 			return err
 		}
-
-		failed := p.learnFailedRead(block, run.slots.firstSlot())
-		lostFields := failed.addIllegalSlots(slots, useOlderRows)
-		p.needsOlderRows = p.needsOlderRows || useOlderRows
-
 		report.lostFields = append(report.lostFields, lostFields...)
 		report.hasWorked = report.hasWorked || run.hasWorked
 	}
@@ -77,38 +71,55 @@ func (p *poll) findLostRuns(suspects []slotRange) []lostRun {
 	return runs
 }
 
-// addIllegalSlots records that the meter does not give the slots. Unless useOlderRows is set, the rows
-// of older firmware count as illegal too. It returns the fields that are lost.
-func (f *failedRead) addIllegalSlots(slots []slot, useOlderRows bool) (lostFields []string) {
+// learnLostRun records that the meter does not give a run of slots. It returns the fields that are
+// lost, because they are not to be read from where older firmware keeps them either.
+func (p *poll) learnLostRun(ctx context.Context, block *failedBlock, run lostRun) ([]string, error) {
+	slots := p.plan.slotsIn(run.slots)
+
+	// The failed read that rules the older rows out also holds them as illegal, so that they are used
+	// as soon as that read succeeds.
+	var ruledOutBy *failedRead
+	if !run.hasWorked && findOlderRow(slots) != nil {
+		var err error
+		ruledOutBy, err = p.checkForSibling(ctx)
+		if err != nil {
+			return nil, err
+		}
+	}
+
+	failed := p.learnFailedRead(block, run.slots.firstSlot())
+	if run.hasWorked {
+		ruledOutBy = failed // A meter that has given these values does not have older firmware.
+	}
+
+	var lostFields []string
 	for _, s := range slots {
-		f.addIllegalRow(&s.Row)
+		failed.addIllegalRow(&s.Row)
 
 		olderRow := s.OnOlderFirmware()
-		if olderRow != nil && useOlderRows {
+		if olderRow != nil && ruledOutBy == nil {
+			p.needsOlderRows = true
 			continue
 		}
 		if olderRow != nil {
-			f.addIllegalRow(olderRow)
+			ruledOutBy.addIllegalRow(olderRow)
 		}
 		if !s.isVoidWord() {
 			lostFields = append(lostFields, s.Field)
 		}
 	}
-	return lostFields
+	return lostFields, nil
 }
 
-// mayUseOlderRows reports whether any of the slots, which the meter does not give, is to be read from
-// where older firmware keeps it. A meter that has given them before does not have older firmware.
+// checkForSibling returns a failed read that shows a sibling of the meter's model, or nil.
 //
 // A meter that has not named its model may be a sibling, which has another unit at the address of
 // the older firmware, as a DMED301 has. Such a sibling has a shorter table of instant values, so it
 // does not give the model's instant value with the highest address.
-func (r *Reader) mayUseOlderRows(ctx context.Context, slots []slot, hasWorked bool) (bool, error) {
-	if hasWorked || findOlderRow(slots) == nil {
-		return false, nil
-	}
+func (p *poll) checkForSibling(ctx context.Context) (*failedRead, error) {
+	r := p.reader
 	if r.identity.state.status != statusTrusted {
-		return true, nil
+		return nil, nil
 	}
 
 	var highest Row
@@ -120,9 +131,9 @@ func (r *Reader) mayUseOlderRows(ctx context.Context, slots []slot, hasWorked bo
 
 	_, err := r.readRegisters(ctx, highest.read(), r.policy(r.retries))
 	if canNarrow(err) || costsOnlyValues(err) {
-		return false, nil
+		return r.learnFailedRead(highest.read(), err, p.now), nil
 	}
-	return err == nil, err
+	return nil, err
 }
 
 // findOlderRow returns the first row that older firmware has in place of one of the slots, or nil.

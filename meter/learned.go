@@ -25,7 +25,8 @@ func (r registerRead) covers(other registerRead) bool {
 // been confirmed: the read has failed, another has succeeded, and the read has failed again. The
 // limits hold until the read succeeds, or its lifetime ends.
 type failedRead struct {
-	// read is that of a whole block, of the scale registers, or of the first value of a lostRun.
+	// read is that of a whole block, of the first value of a lostRun, of the scale registers, or
+	// of the value that a sibling lacks.
 	read registerRead
 
 	// wasUnanswered is set if the meter stays silent on the read, and does not refuse it.
@@ -42,6 +43,10 @@ type failedRead struct {
 	boundaries []uint16
 
 	recheck recheck
+	// hasFailedRecheck is set once the read has failed in a later poll too.
+	hasFailedRecheck bool
+	// isCheckedByValues is set once instant values have been read to test the absence of a scale.
+	isCheckedByValues bool
 }
 
 // A failedRead is forgotten after its lifetime, so that the read is narrowed down afresh. Parts of
@@ -159,6 +164,7 @@ func (r *Reader) recheckFailedReads(ctx context.Context, now time.Time) {
 				continue
 			}
 			failed.recordFailure(now)
+			failed.hasFailedRecheck = true
 			hasWaited = isUnanswered(err)
 		}
 		kept = append(kept, failed)

@@ -395,3 +395,21 @@ func TestSiblingIsNotTakenForOlderFirmware(t *testing.T) {
 		})
 	}
 }
+
+func TestOlderAddressesAreUsedOnceTheCheckForASiblingSucceeds(t *testing.T) {
+	const wireHighestInstantValue = 0x0048 - 1
+	options := meter.Options{Model: modelNamed(t, "DMG210"), Groups: []meter.Group{meter.Energy, meter.Max}}
+	f := newFixture(t, "DMG210", options, sim.OldFirmware)
+	refusesCheck := true
+	f.socket.Override(func(pdu []byte) ([]byte, bool) {
+		address, _, isRead := sim.ReadOf(pdu)
+		return sim.Refusal(pdu, protocol.IllegalAddress), !isRead || (refusesCheck && address == wireHighestInstantValue)
+	})
+	fields, _ := f.poll()
+	require.NotContains(t, fields, "active_energy_import")
+
+	refusesCheck = false
+	f.wait(10 * time.Second)
+	fields, _ = f.poll()
+	require.Contains(t, fields, "active_energy_import")
+}

@@ -200,7 +200,7 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 	}
 
 	// Such a meter may also give zero for its scale. So a scale in doubt is read again after the values.
-	if p.plan.needsScale && !r.identity.isScaleConfirmed {
+	if p.plan.needsScale && r.identity.scaleRereads > 0 {
 		if err := p.confirmScale(ctx); err != nil {
 			return err
 		}
@@ -216,7 +216,8 @@ func (p *poll) verifyMeter(ctx context.Context, sample *plausibilitySample) erro
 	}
 
 	// A jump in the values may mean another meter or another scale.
-	ratio, previousRatio := sample.powerRatio(), r.history.powerRatio
+	ratio := sample.powerRatio()
+	previousRatio := r.history.powerRatio
 	if p.wasSurprised || farApart(ratio, previousRatio) {
 		return p.confirmIdentity(ctx)
 	}

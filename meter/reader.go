@@ -212,10 +212,9 @@ func isWorthRepeating(outcome pollOutcome, err error) bool {
 	}
 
 	// A sound meter can look implausible once, if a load switches between two requests.
-	return errors.Is(err, ErrImplausible) ||
-		errors.Is(err, errMeterChanged) ||
-		errors.Is(err, errOtherMasterAppeared) ||
-		errors.Is(err, errSecondDevice)
+	mayHaveChanged := errors.Is(err, ErrImplausible) || errors.Is(err, errMeterChanged)
+	hadOtherSource := errors.Is(err, errOtherMasterAppeared) || errors.Is(err, errSecondDevice)
+	return mayHaveChanged || hadOtherSource
 }
 
 // recordSuccess brings the reader up to date after a poll that succeeded.

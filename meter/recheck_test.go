@@ -13,9 +13,9 @@ func TestRecheckWaitsDoubleUpToTheLongest(t *testing.T) {
 	now := time.Now()
 	require.True(t, timer.isDue(now))
 
-	for _, minutes := range []time.Duration{1, 1, 2, 4, 5, 5} {
+	for _, minutes := range []int{1, 1, 2, 4, 5, 5} {
 		timer.recordFailure(now, pace)
-		now = now.Add(minutes * time.Minute)
+		now = now.Add(time.Duration(minutes) * time.Minute)
 
 		require.False(t, timer.isDue(now.Add(-time.Second)))
 		require.True(t, timer.isDue(now))

@@ -3,8 +3,16 @@ package meter
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/wattline/wattline/protocol"
+)
+
+// A scale that has changed is read again after the values of that poll, and once more in the next
+// poll. One that is merely in doubt is read again once.
+const (
+	rereadsOfChangedScale = 2
+	rereadsOfDoubtedScale = 1
 )
 
 // refreshScale reads the meter's scale registers, and stores the shifts that they give. It reports
@@ -15,10 +23,20 @@ func (r *Reader) refreshScale(ctx context.Context) (changed bool, err error) {
 		return false, err
 	}
 
-	changed = shifts != r.identity.shifts
-	r.identity.shifts = shifts
-	r.identity.isScaleConfirmed = !changed
+	id := &r.identity
+	changed = shifts != id.shifts
+	id.shifts = shifts
+	if changed {
+		id.scaleRereads = rereadsOfChangedScale
+	} else {
+		id.scaleRereads = max(0, id.scaleRereads-1)
+	}
 	return changed, nil
+}
+
+// doubtScale has the scale read again after the values of the current poll.
+func (id *identityRecord) doubtScale() {
+	id.scaleRereads = max(id.scaleRereads, rereadsOfDoubtedScale)
 }
 
 // readShifts reads the meter's scale registers, unless it is known not to give them. If it does not
@@ -34,7 +52,7 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 
 	data, err := r.readRegisters(ctx, scaling.read(), r.policy(r.retries))
 	if err == nil {
-		return scaling.Shifts(protocol.Words(data)), nil
+		return r.decodeScale(ctx, protocol.Words(data))
 	}
 	if !costsOnlyValues(err) && !isUnanswered(err) {
 		return Shifts{}, err
@@ -42,6 +60,26 @@ func (r *Reader) readShifts(ctx context.Context) (Shifts, error) {
 
 	r.identity.scaleFailure = err
 	return scaling.unknownShifts(), nil
+}
+
+// decodeScale returns the shifts that the scale registers give. If those have turned to zero while the
+// meter does not give its totals either, it is starting up, and its scale is not known.
+func (r *Reader) decodeScale(ctx context.Context, words []uint16) (Shifts, error) {
+	scaling := r.identity.model.Scaling
+	isZero := slices.Max(words) == 0
+
+	if isZero && r.history.hasScaleAboveZero {
+		zeroHold, err := r.chooseZeroHold(ctx, r.plan)
+		if err != nil {
+			return Shifts{}, err
+		}
+		if zeroHold == bootTime {
+			return scaling.unknownShifts(), nil
+		}
+	}
+
+	r.history.hasScaleAboveZero = !isZero
+	return scaling.Shifts(words), nil
 }
 
 // shiftsAfter returns the shifts of a meter that is known not to give its scale registers.
@@ -53,9 +91,11 @@ func (s *Scaling) shiftsAfter(failed *failedRead) Shifts {
 }
 
 // isAbsent reports whether the failed read of the scale registers shows firmware that lacks them,
-// and so needs no shifts.
+// and so needs no shifts. Silence may be only a bad moment on the line, so it shows that only if it
+// lasts beyond one poll.
 func (s *Scaling) isAbsent(failed *failedRead) bool {
-	return s.Optional && !failed.isKnownToExist
+	isCertain := !failed.wasUnanswered || failed.hasFailedRecheck
+	return s.Optional && isCertain && !failed.isKnownToExist
 }
 
 // unknownShifts returns the shifts of a meter that does not give its scale. If the registers are
@@ -64,7 +104,7 @@ func (s *Scaling) unknownShifts() Shifts {
 	return Shifts{
 		NoPower:  true,
 		NoEnergy: !s.Optional,
-		Reason:   fmt.Sprintf("the meter refuses its scale at 0x%04X, or does not answer that read", s.Address),
+		Reason:   fmt.Sprintf("the meter does not give its scale at 0x%04X", s.Address),
 	}
 }
 
@@ -92,6 +132,9 @@ func (p *poll) confirmScaleFailure(ctx context.Context) error {
 
 	scaling := r.identity.model.Scaling
 	failed := r.learnFailedRead(scaling.read(), r.identity.scaleFailure, p.now)
+	if failed.wasUnanswered {
+		failed.recheck.recordFailure(p.now, paceOfPassingFailure) // The next poll decides.
+	}
 	r.identity.shifts = scaling.shiftsAfter(failed)
 	r.identity.scaleFailure = nil
 	return nil
@@ -113,14 +156,14 @@ func (p *poll) checkAbsentScale(ctx context.Context, sample plausibilitySample) 
 		return nil
 	}
 
-	// If the user's groups have no instant values, those are read once, when the belief is new.
-	isNewBelief := failed.recheck.since.Equal(p.now)
-	if !sample.hasVoltage && isNewBelief {
+	// If the user's groups have no instant values, those are read once.
+	if !sample.hasVoltage && !failed.isCheckedByValues {
 		var err error
 		sample, err = r.readSample(ctx)
 		if err != nil {
 			return err
 		}
+		failed.isCheckedByValues = true
 	}
 
 	ratio := sample.powerRatio()

@@ -184,7 +184,29 @@ func TestOldFirmwareThatIgnoresTheScaleRegister(t *testing.T) {
 	f.ignoreReads(func(registers protocol.Span) bool { return registers.Address == wirePowerScale })
 
 	fields, _ := f.poll()
+	require.NotContains(t, fields, "active_power", "the replies may only have been lost")
+	require.Contains(t, fields, "voltage_l1")
 
+	fields, _ = f.poll()
+	requireRightPower(t, fields)
+}
+
+func TestScaleThatTurnsToZeroWithTheTotalsIsNotBelieved(t *testing.T) {
+	f := newFixture(t, "DMG800", meter.Options{})
+	device := rig.InTenths{Device: rig.Meter(t, 1, "DMG800")}
+	f.socket.Plug(device)
+	f.poll()
+
+	f.editReplies(device, func(address uint16, data []byte) {
+		if address >= wireEnergies {
+			clear(data)
+		}
+	})
+	fields, _ := f.poll()
+	require.NotContains(t, fields, "active_power")
+
+	f.socket.Override(nil)
+	fields, _ = f.poll()
 	requireRightPower(t, fields)
 }
 
@@ -224,7 +246,9 @@ func TestScaleThatHasBeenGivenIsNeverAssumed(t *testing.T) {
 
 func TestInstantValuesAreReadToCheckAnAbsentScale(t *testing.T) {
 	options := meter.Options{Groups: []meter.Group{meter.Max}}
-	f := dmg800InTenths(t, 0, options, func(address uint16) bool { return address == wirePowerScale })
+	f := dmg800InTenths(t, protocol.IllegalAddress, options, func(address uint16) bool {
+		return address == wirePowerScale
+	})
 
 	fields, _ := f.poll()
 

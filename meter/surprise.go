@@ -10,7 +10,7 @@ import (
 // A surprising value is read again before it is logged. These are the surprises:
 //
 //   - A counter falls, or rises by far more than it did before. See counter.go.
-//   - Every register of a reply reads zero, although its block has had data.
+//   - A reply is blank, which is all zeros or all ones, although its block has had data.
 //   - A voltage or the frequency changes several times over.
 //
 // A value is logged if the second read gives no surprise, or confirms the first. Zeros need more,
@@ -19,7 +19,7 @@ import (
 
 // blockState is what is remembered of one block of the plan.
 type blockState struct {
-	// hasHadData is set if the block held more than zeros when it was logged last. See also followPlan.
+	// hasHadData is set if the block was not blank when it was logged last. See also followPlan.
 	hasHadData bool
 	hold       hold
 }
@@ -48,7 +48,7 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 
 	// Whatever has spoilt these values may have spoilt the last read of the scale too.
 	p.wasSurprised = true
-	p.reader.identity.isScaleConfirmed = false
+	p.reader.identity.doubtScale()
 
 	reread, err := p.readAgain(ctx, surprising)
 	if err != nil {
@@ -57,7 +57,7 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 
 	// The second sample is needed before anything is left out, and the values only after that.
 	_, second := p.decode(dst)
-	if h.isSupplyJump(&second) && second.supply.jumpedFrom(&first.supply) {
+	if h.isSupplyJump(&second) && second.jumpedFrom(&first.supply) {
 		p.withholdSupply()
 	}
 	p.judgeBlocks(reread)
@@ -70,9 +70,9 @@ func (p *poll) decodeConfirmed(ctx context.Context, dst []Value) ([]Value, plaus
 func (p *poll) findSurprisingBlocks(supplyJumped bool) []slotRange {
 	var surprising []slotRange
 	for i, block := range p.plan.blocks {
-		turnedToZeros := p.reader.history.blocks[i].hasHadData && p.holdsZeros(block.slots)
+		turnedBlank := p.reader.history.blocks[i].hasHadData && p.holdsBlank(block.slots)
 		holdsJump := supplyJumped && p.holdsSupply(block.slots)
-		if turnedToZeros || holdsJump || p.holdsSurprisingCounter(block.slots) {
+		if turnedBlank || holdsJump || p.holdsSurprisingCounter(block.slots) {
 			surprising = append(surprising, block.slots)
 		}
 	}
@@ -97,11 +97,11 @@ func (p *poll) holdsSurprisingCounter(slots slotRange) bool {
 	return false
 }
 
-// holdsZeros reports whether any of the slots has come in a reply of only zeros. Counters do not
+// holdsBlank reports whether any of the slots has come in a blank reply. Counters do not
 // count, because they are judged one by one.
-func (p *poll) holdsZeros(slots slotRange) bool {
+func (p *poll) holdsBlank(slots slotRange) bool {
 	for i := slots.first; i < slots.end; i++ {
-		if p.raw[i].isFromZeros && p.plan.slots[i].counter == notACounter {
+		if p.raw[i].isBlank && p.plan.slots[i].counter == notACounter {
 			return true
 		}
 	}
@@ -116,7 +116,7 @@ func (p *poll) readAgain(ctx context.Context, blocks []slotRange) (rereading, er
 	// The total is read between the two reads, so that zeros cannot pass as true because they have
 	// just ended.
 	var err error
-	reread.zeroHold, err = p.chooseZeroHold(ctx)
+	reread.zeroHold, err = p.reader.chooseZeroHold(ctx, p.plan)
 	if err != nil {
 		return rereading{}, err
 	}
@@ -140,9 +140,8 @@ func (p *poll) readAgain(ctx context.Context, blocks []slotRange) (rereading, er
 
 // chooseZeroHold reads one of the meter's totals, and returns how long zeros have to last before they
 // are believed.
-func (p *poll) chooseZeroHold(ctx context.Context) (time.Duration, error) {
-	r := p.reader
-	total, hasCounted := p.chooseTotal()
+func (r *Reader) chooseZeroHold(ctx context.Context, current *plan) (time.Duration, error) {
+	total, hasCounted := r.chooseTotal(current)
 	if total == nil {
 		return 0, nil // The second read is all the evidence that there can be.
 	}
@@ -168,20 +167,20 @@ func (p *poll) chooseZeroHold(ctx context.Context) (time.Duration, error) {
 	}
 }
 
-// chooseTotal returns a total that has been logged above zero. If there is none, it returns the
-// model's first total with hasCounted false, or nil if the model has none.
-func (p *poll) chooseTotal() (total *Row, hasCounted bool) {
-	for i := range p.plan.slots {
-		s := &p.plan.slots[i]
+// chooseTotal returns a total of the plan that has been logged above zero. If there is none, it returns
+// the model's first total with hasCounted false, or nil if the model has none.
+func (r *Reader) chooseTotal(current *plan) (total *Row, hasCounted bool) {
+	for i := range current.slots {
+		s := &current.slots[i]
 		if s.counter != totalCounter {
 			continue
 		}
-		if state := p.reader.history.findCounter(s.Field); state != nil && state.count > 0 {
+		if state := r.history.findCounter(s.Field); state != nil && state.count > 0 {
 			return &s.Row, true
 		}
 	}
 
-	rows := p.reader.identity.model.Rows
+	rows := r.identity.model.Rows
 	index := slices.IndexFunc(rows, func(row Row) bool { return row.Group == Energy })
 	if index < 0 {
 		return nil, false
@@ -203,7 +202,7 @@ func (p *poll) withholdSupply() {
 // not be logged.
 func (p *poll) judgeBlocks(reread rereading) {
 	for i, block := range p.plan.blocks {
-		p.judgeZeros(block.slots, &p.reader.history.blocks[i], reread)
+		p.judgeBlanks(block.slots, &p.reader.history.blocks[i], reread)
 		for index := block.slots.first; index < block.slots.end; index++ {
 			if p.plan.slots[index].counter != notACounter {
 				p.judgeCounter(index, reread)
@@ -212,22 +211,22 @@ func (p *poll) judgeBlocks(reread rereading) {
 	}
 }
 
-// judgeZeros moves the state of a block on. If the block has had data, it takes those values out of
-// p.raw that have come in a reply of only zeros, and may not be logged yet.
-func (p *poll) judgeZeros(slots slotRange, state *blockState, reread rereading) {
-	var hasData, hasZeros, isAnyLeftOut bool
+// judgeBlanks moves the state of a block on. If the block has had data, it takes those values out of
+// p.raw that have come in a blank reply, and may not be logged yet.
+func (p *poll) judgeBlanks(slots slotRange, state *blockState, reread rereading) {
+	var hasData, hasBlank, isAnyLeftOut bool
 	for i := slots.first; i < slots.end; i++ {
 		raw := &p.raw[i]
-		if !raw.isFromZeros {
+		if !raw.isBlank {
 			hasData = hasData || raw.reply.len() > 0
 			continue
 		}
 
-		hasZeros = true
+		hasBlank = true
 		if !state.hasHadData || p.plan.slots[i].counter != notACounter {
 			continue
 		}
-		isBelieved := reread.first[i].isFromZeros && state.hold.hasLasted(reread.zeroHold, p.now)
+		isBelieved := reread.first[i].isBlank && state.hold.hasLasted(reread.zeroHold, p.now)
 		if !isBelieved {
 			raw.isValid = false
 			isAnyLeftOut = true
@@ -237,9 +236,9 @@ func (p *poll) judgeZeros(slots slotRange, state *blockState, reread rereading) 
 	switch {
 	case isAnyLeftOut:
 		p.reader.warnings.addOnce("zeros", fmt.Sprintf(
-			"all registers of a read have turned to 0, as on a meter that starts up; "+
-				"such zeros are left out for up to %v, unless the meter still gives its totals", bootTime))
-	case hasData || hasZeros:
+			"all registers of a read have turned to 0 or to FFFF, as on a meter that starts up; "+
+				"such values are left out for up to %v, unless the meter still gives its totals", bootTime))
+	case hasData || hasBlank:
 		*state = blockState{hasHadData: hasData}
 	}
 }

@@ -1,6 +1,7 @@
 package meter_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"testing"
 	"time"
@@ -174,4 +175,16 @@ func TestZerosAreNotLoggedAfterANewPlan(t *testing.T) {
 	fields, _ := f.poll()
 
 	requireNoNewZeros(t, sound, fields)
+}
+
+func TestRepliesOfAllOnesAreNotLogged(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{})
+	f.poll()
+	f.editReplies(rig.Meter(t, 1, "DMED330"), func(_ uint16, data []byte) {
+		copy(data, bytes.Repeat([]byte{0xFF}, len(data)))
+	})
+
+	fields, _ := f.poll()
+
+	require.Empty(t, fields, "a signed value would read as -1")
 }

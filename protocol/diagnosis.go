@@ -92,7 +92,12 @@ func diagnose(r *receiver, facts diagnosisFacts) error {
 	if facts.driverFault != "" {
 		return noReplyErrorf(evidenceWrongFrame, "timeout: no valid reply, and %s", facts.driverFault)
 	}
-	if other, found := r.findOtherFraming(); found {
+
+	// The start of a reply can look like a frame of Modbus TCP, which has no checksum.
+	other, isOtherFraming := r.findOtherFraming()
+	mayBeCutShort := r.seen.partialReply && facts.slaveWasHeard
+	isUnlikely := other == TCP && (facts.isSerial || mayBeCutShort)
+	if isOtherFraming && !isUnlikely {
 		return noReplyErrorf(evidenceWrongFrame, "a reply came in another framing than %s; set transmission_mode to %q",
 			r.mode.Option(facts.isSerial), other.Option(facts.isSerial))
 	}

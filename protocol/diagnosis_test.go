@@ -47,6 +47,11 @@ func TestDiagnose(t *testing.T) {
 			wantCause: ErrTimeout, wantText: `than RTU; set transmission_mode to "ASCII"`, wantGarbled: true,
 		},
 		{
+			name: "bytes on a serial port that look like Modbus TCP", mode: RTU, received: tcpReply,
+			facts:     diagnosisFacts{isSerial: true},
+			wantCause: ErrTimeout, wantText: "the reply broke off", wantGarbled: true,
+		},
+		{
 			name: "half a reply", mode: RTU, received: rtuReply[:5],
 			wantCause: ErrTimeout, wantText: "the reply broke off", wantGarbled: true,
 		},

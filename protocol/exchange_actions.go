@@ -33,6 +33,7 @@ func (x *exchange) perform(action exchangeAction) {
 	case actionAcceptException:
 		x.recordMatchingReply()
 		x.acceptException()
+		x.doubtException()
 	case actionAcceptGatewayException:
 		// The frame is not recorded, because the slave itself may still reply.
 		x.learnFromReply()
@@ -170,6 +171,15 @@ func (x *exchange) acceptAnswer() {
 func (x *exchange) acceptException() {
 	x.result.pdu = x.frame.PDU
 	x.err = exceptionIn(x.frame.PDU)
+}
+
+// doubtException expects a further reply to the request, if its exception may have been meant for
+// another master. Our own reply would otherwise be taken for one to that master.
+func (x *exchange) doubtException() {
+	if x.shared.otherMaster.isPresent() {
+		request := pendingRequest{key: x.request.requestKey(), sentAt: x.sentAt, timeout: x.client.bus.timeout}
+		x.slave.outstanding.abandon(request)
+	}
 }
 
 // noteTimeout takes the precautions that follow every timeout, whatever came before it.

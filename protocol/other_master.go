@@ -33,7 +33,7 @@ type frameOrigin struct {
 
 // isUnexplained reports whether the frame answers none of our recent requests.
 func (o frameOrigin) isUnexplained() bool {
-	return !o.isAwaited && !o.isCopy && !o.isEcho && !o.isFromGateway
+	return o == frameOrigin{}
 }
 
 // originOf compares a frame with our recent requests and replies. The frame is not the reply to the

@@ -169,6 +169,21 @@ func TestForeignReplyIsNotTakenForOurs(t *testing.T) {
 	}
 }
 
+func TestOurReplyBehindAForeignExceptionIsNotTakenForAForeignOne(t *testing.T) {
+	onFakeClock(t, unnumberedSockets, func(t *testing.T, gateway *fakeGateway) {
+		var line sharedLine
+		client := gateway.open(t, line.handle).Client(1)
+		line.showOtherMaster(t, client, 7)
+		client.Divisible = true
+
+		line.interfere = func(r *slave.Request) {
+			r.Send(exceptionReply(r, protocol.IllegalAddress))
+			gateway.sendAfter(0, soundReply(r))
+		}
+		requireRead(t, client, 2)
+	})
+}
+
 func TestFirstForeignReplyIsCaughtIfOursComesWithIt(t *testing.T) {
 	onFakeClock(t, unnumberedSockets, func(t *testing.T, gateway *fakeGateway) {
 		line := sharedLine{interfere: func(r *slave.Request) {
@@ -226,8 +241,8 @@ func TestReadsGoOnBesideAMasterThatNeverPauses(t *testing.T) {
 		var line sharedLine
 		line.interfere = func(r *slave.Request) {
 			r.Send(soundReply(r))
-			for i := range time.Duration(500) {
-				gateway.sendAfter((i+1)*foreignInterval, foreignReply(r, 7))
+			for i := range 500 {
+				gateway.sendAfter(time.Duration(i+1)*foreignInterval, foreignReply(r, 7))
 			}
 		}
 		client := gateway.open(t, line.handle).Client(1)

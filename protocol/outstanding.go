@@ -13,7 +13,7 @@ import (
 type outstandingRequests struct {
 	// pending holds the requests that have had no reply, oldest first.
 	pending []pendingRequest
-	// abandoned holds the reads that the slave has skipped. A gateway that reorders replies could
+	// abandoned holds the requests that the slave has skipped. A gateway that reorders replies could
 	// still deliver theirs, so they are remembered for a while.
 	abandoned []pendingRequest
 }
@@ -78,7 +78,7 @@ func (o *outstandingRequests) add(request pendingRequest) {
 
 // settle takes in a reply from the slave, and counts it for the oldest pending request that it
 // matches. The slave has skipped the requests before that one, so they are no longer pending, and
-// the reads of registers or bits among them become abandoned. A reply that matches none is counted
+// become abandoned. A reply that matches none is counted
 // for an abandoned request, if it can be.
 func (o *outstandingRequests) settle(pdu []byte) {
 	oldest := slices.IndexFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
@@ -90,11 +90,7 @@ func (o *outstandingRequests) settle(pdu []byte) {
 		return
 	}
 
-	for _, skipped := range o.pending[:oldest] {
-		if skipped.key.function.readsRange() {
-			o.abandoned = append(o.abandoned, skipped)
-		}
-	}
+	o.abandoned = append(o.abandoned, o.pending[:oldest]...)
 
 	// Remove the skipped requests, and the matched one too unless it may get more replies.
 	finished := oldest
@@ -103,6 +99,12 @@ func (o *outstandingRequests) settle(pdu []byte) {
 		finished++
 	}
 	o.pending = slices.Delete(o.pending, 0, finished)
+}
+
+// abandon records that a request may still get a reply, although a frame has settled it.
+func (o *outstandingRequests) abandon(request pendingRequest) {
+	request.count = 1
+	o.abandoned = append(o.abandoned, request)
 }
 
 // awaits reports whether pdu could be the reply to a request that is pending or abandoned.
@@ -150,6 +152,11 @@ func (o *outstandingRequests) ownsExceptions(req Request, callID uint64) bool {
 // conflictsWithAbandoned reports whether the reply to an abandoned request could be mistaken for
 // the reply to req.
 func (o *outstandingRequests) conflictsWithAbandoned(req Request) bool {
+	// A request without an address gets the same answer each time that it is sent.
+	if !req.Function.readsRange() {
+		return false
+	}
+
 	key := req.requestKey()
 	for _, request := range o.abandoned {
 		// A value that never changes is as good from an old reply as from a new one.

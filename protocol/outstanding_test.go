@@ -67,9 +67,10 @@ func TestSettle(t *testing.T) {
 			wantAbandoned: []uint16{readVoltage.Address},
 		},
 		{
-			name:  "a skipped write is forgotten",
-			sent:  []Request{{Function: WriteSingle, Address: 0x2FEF, Values: []uint16{2}}, readVoltage},
-			reply: twoRegistersPDU,
+			name:          "so is a skipped write",
+			wantAbandoned: []uint16{0x2FEF},
+			sent:          []Request{{Function: WriteSingle, Address: 0x2FEF, Values: []uint16{2}}, readVoltage},
+			reply:         twoRegistersPDU,
 		},
 		{
 			name:        "an exception matches a request of any length",
