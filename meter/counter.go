@@ -152,6 +152,20 @@ func (s counterState) isUsualRise(rise float64, at time.Time) bool {
 	return rise > 0 && rise <= usualRiseFactor*expected
 }
 
+// isContinuedBy reports whether a reading at the given time goes on from the one that was logged last.
+// That is stricter than a usual step, because it has to tell the counters of two meters apart.
+func (s counterState) isContinuedBy(count float64, at time.Time) bool {
+	const (
+		// With counts of 10 Wh, these are 1 kWh and about 100 kW.
+		slack      = 100
+		lowestRate = 3
+	)
+
+	rise := count - s.count
+	rate := max(usualRiseFactor*s.rate, lowestRate)
+	return rise >= 0 && rise <= slack+rate*at.Sub(s.readAt).Seconds()
+}
+
 func isSmallRise(rise float64) bool {
 	return rise >= 0 && rise < smallRise
 }

@@ -98,6 +98,17 @@ func TestRiseDuringAnOutageDoesNotHideACarry(t *testing.T) {
 	require.Equal(t, stepOfCarry, state.classify(1_030_000+65536, now.Add(10*time.Second)))
 }
 
+func TestReadingThatContinuesACounter(t *testing.T) {
+	state := counterState{count: 1_000_000, readAt: time.Now(), rate: 10}
+	later := state.readAt.Add(10 * time.Second)
+
+	// At four times its rate, the counter rises by 400 in that time, and 100 more are allowed.
+	require.True(t, state.isContinuedBy(1_000_000, later))
+	require.True(t, state.isContinuedBy(1_000_500, later))
+	require.False(t, state.isContinuedBy(1_000_501, later))
+	require.False(t, state.isContinuedBy(999_999, later))
+}
+
 func TestCounterKinds(t *testing.T) {
 	tests := []struct {
 		row  Row

@@ -13,9 +13,12 @@ import (
 var errSecondDevice = errors.New("two devices are dialling in, and the one that is connected now " +
 	"is not the meter that was being logged; give each device a port of its own, and restart")
 
+// errNewConnection means that the right meter is connected now, but that the first reads of the poll
+// may have come from the connection before. The poll is then repeated.
+var errNewConnection = errors.New("two devices are dialling in, and the connection has changed during this poll")
+
 // checkForSecondDevice makes sure that a new connection leads to the same meter, if two devices are
-// known to dial in. If it does, the error is errMeterChanged, because the first reads of this poll may
-// have come from the connection before.
+// known to dial in. It returns errNewConnection if it does, and errSecondDevice if it does not.
 func (p *poll) checkForSecondDevice(ctx context.Context) error {
 	r := p.reader
 	epoch := r.bus.epoch()
@@ -38,14 +41,14 @@ func (p *poll) checkForSecondDevice(ctx context.Context) error {
 	goesOn := false
 	if err == nil {
 		raw := decodeRow(total, data)
-		goesOn = r.history.findCounter(total.Field).classify(raw.count(), p.now) == stepUsual
+		goesOn = r.history.findCounter(total.Field).isContinuedBy(raw.count(), p.now)
 	}
 	if !goesOn {
 		return r.turnAwaySecondDevice(ctx)
 	}
 
 	r.history.connectionEpoch = r.bus.epoch()
-	return errMeterChanged
+	return errNewConnection
 }
 
 // turnAwaySecondDevice closes the connection, so that the next one gets its turn, and returns

@@ -294,7 +294,7 @@ func (r *Reader) identityError(action identityAction, answer identityAnswer) err
 
 	// A meter that has named its model before counts as unknown only once it counts as dead.
 	mayBeRestarting := r.identity.named.Code != 0 && !r.backoff.isActive()
-	givesNoCode := isDenial(answer.err) || (answer.err == nil && answer.identity.Code <= 0)
+	givesNoCode := isDenial(answer.err) || (answer.err == nil && answer.identity.isBlank())
 	if mayBeRestarting && givesNoCode {
 		return r.restartingError(answer)
 	}

@@ -213,7 +213,9 @@ func isWorthRepeating(outcome pollOutcome, err error) bool {
 
 	// A sound meter can look implausible once, if a load switches between two requests.
 	mayHaveChanged := errors.Is(err, ErrImplausible) || errors.Is(err, errMeterChanged)
-	hadOtherSource := errors.Is(err, errOtherMasterAppeared) || errors.Is(err, errSecondDevice)
+	hadOtherSource := errors.Is(err, errOtherMasterAppeared) ||
+		errors.Is(err, errSecondDevice) ||
+		errors.Is(err, errNewConnection)
 	return mayHaveChanged || hadOtherSource
 }
 

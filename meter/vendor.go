@@ -3,6 +3,7 @@ package meter
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -54,6 +55,11 @@ var noIdentity = Identity{Code: -1}
 // hasCode reports whether the meter gave a type code.
 func (id Identity) hasCode() bool {
 	return id.Code >= 0
+}
+
+// isBlank reports whether the identity is empty, or is a register of all zeros or all ones.
+func (id Identity) isBlank() bool {
+	return id.Code <= 0 || id.Code == math.MaxUint16
 }
 
 // String describes the identity for a message, as in "type 0xE9".

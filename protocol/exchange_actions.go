@@ -33,7 +33,9 @@ func (x *exchange) perform(action exchangeAction) {
 	case actionAcceptException:
 		x.recordMatchingReply()
 		x.acceptException()
-		x.doubtException()
+		if x.shared.otherMaster.isPresent() {
+			x.doubtReply()
+		}
 	case actionAcceptGatewayException:
 		// The frame is not recorded, because the slave itself may still reply.
 		x.learnFromReply()
@@ -165,6 +167,9 @@ func (x *exchange) acceptAnswer() {
 	reply := fingerprintOf(x.client.slave, key, pdu)
 	x.result.mayBeReplay = x.known.checkForReplay(reply, x.shared.lastReplyOnBus, key.payload(pdu))
 	x.shared.lastReplyOnBus = reply
+	if x.result.mayBeReplay {
+		x.doubtReply()
+	}
 }
 
 // acceptException makes the exception in x.frame the result.
@@ -173,13 +178,11 @@ func (x *exchange) acceptException() {
 	x.err = exceptionIn(x.frame.PDU)
 }
 
-// doubtException expects a further reply to the request, if its exception may have been meant for
-// another master. Our own reply would otherwise be taken for one to that master.
-func (x *exchange) doubtException() {
-	if x.shared.otherMaster.isPresent() {
-		request := pendingRequest{key: x.request.requestKey(), sentAt: x.sentAt, timeout: x.client.bus.timeout}
-		x.slave.outstanding.abandon(request)
-	}
+// doubtReply expects a further reply to the request, because the accepted one may have been a copy of
+// the reply before, or another master's exception. Our own would otherwise be taken for a foreign one.
+func (x *exchange) doubtReply() {
+	request := pendingRequest{key: x.request.requestKey(), sentAt: x.sentAt, timeout: x.client.bus.timeout}
+	x.slave.outstanding.doubtReply(request)
 }
 
 // noteTimeout takes the precautions that follow every timeout, whatever came before it.

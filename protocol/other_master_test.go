@@ -92,6 +92,10 @@ func TestWhatFollowsFromOurOwnRequestsIsNoOtherMaster(t *testing.T) {
 			r.Send(soundReply(r))
 			gateway.sendAfter(time.Second, soundReply(r))
 		}},
+		{name: "a copy of the reply before, just ahead of ours", answer: func(gateway *fakeGateway, r *slave.Request) {
+			r.Send(soundReply(&gateway.requests[0]))
+			gateway.sendAfter(0, soundReply(r))
+		}},
 		{name: "an echo", answer: func(_ *fakeGateway, r *slave.Request) {
 			r.Send(slices.Concat(echoOf(r), soundReply(r), echoOf(r)))
 		}},

@@ -29,6 +29,9 @@ type pendingRequest struct {
 	sentAt time.Time
 	// timeout is the longest reply timeout of the handles that have sent the request.
 	timeout time.Duration
+	// isDoubted is set in an abandoned request that has had a reply, which may not have been its own.
+	// A probe has followed that reply, so a further one cannot pass for the answer to a later read.
+	isDoubted bool
 }
 
 // A request is remembered for lifetimeInTimeouts times its timeout, and at least for the minimum
@@ -101,9 +104,10 @@ func (o *outstandingRequests) settle(pdu []byte) {
 	o.pending = slices.Delete(o.pending, 0, finished)
 }
 
-// abandon records that a request may still get a reply, although a frame has settled it.
-func (o *outstandingRequests) abandon(request pendingRequest) {
+// doubtReply records that a request may still get a reply, although a frame has settled it.
+func (o *outstandingRequests) doubtReply(request pendingRequest) {
 	request.count = 1
+	request.isDoubted = true
 	o.abandoned = append(o.abandoned, request)
 }
 
@@ -160,7 +164,7 @@ func (o *outstandingRequests) conflictsWithAbandoned(req Request) bool {
 	key := req.requestKey()
 	for _, request := range o.abandoned {
 		// A value that never changes is as good from an old reply as from a new one.
-		isHarmless := req.Static && request.key == key
+		isHarmless := request.isDoubted || (req.Static && request.key == key)
 		if request.key.sameShape(key) && !isHarmless {
 			return true
 		}
