@@ -135,7 +135,27 @@ func (p *poll) readAgain(ctx context.Context, blocks []slotRange) (rereading, er
 			}
 		}
 	}
+
+	// One total vouches for nothing while another has dropped to zero.
+	if p.hasTotalDroppedToZero(reread.first) || p.hasTotalDroppedToZero(p.raw) {
+		reread.zeroHold = bootTime
+	}
 	return reread, nil
+}
+
+// hasTotalDroppedToZero reports whether the raw values have a zero for a total that was logged higher.
+func (p *poll) hasTotalDroppedToZero(raw []rawValue) bool {
+	for i := range p.plan.slots {
+		s := &p.plan.slots[i]
+		if s.counter != totalCounter || !raw[i].isValid {
+			continue
+		}
+		state := p.reader.history.findCounter(s.Field)
+		if state != nil && state.classify(raw[i].count(), p.now) == stepToZero {
+			return true
+		}
+	}
+	return false
 }
 
 // chooseZeroHold reads one of the meter's totals, and returns how long zeros have to last before they

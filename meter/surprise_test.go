@@ -188,3 +188,19 @@ func TestRepliesOfAllOnesAreNotLogged(t *testing.T) {
 
 	require.Empty(t, fields, "a signed value would read as -1")
 }
+
+func TestPartialCountersThatDropWithATotalAreNoReset(t *testing.T) {
+	f := newFixture(t, "DMED330", meter.Options{Groups: []meter.Group{meter.Energy, meter.Partial}})
+	sound, _ := f.poll()
+
+	// Only the short read of a single total is answered correctly.
+	const totalSize = 8
+	f.editReplies(rig.Meter(t, 1, "DMED330"), func(_ uint16, data []byte) {
+		if len(data) > totalSize {
+			clear(data)
+		}
+	})
+	fields, _ := f.poll()
+
+	requireNoNewZeros(t, sound, fields)
+}

@@ -30,7 +30,7 @@ type pendingRequest struct {
 	// timeout is the longest reply timeout of the handles that have sent the request.
 	timeout time.Duration
 	// isDoubted is set in an abandoned request that has had a reply, which may not have been its own.
-	// A probe has followed that reply, so a further one cannot pass for the answer to a later read.
+	// It serves only to explain a further reply, and makes no later read need a probe.
 	isDoubted bool
 }
 
@@ -94,6 +94,11 @@ func (o *outstandingRequests) settle(pdu []byte) {
 	}
 
 	o.abandoned = append(o.abandoned, o.pending[:oldest]...)
+
+	// An exception does not show which request it answers, so the oldest may still get its reply.
+	if exceptionIn(pdu) != noException && oldest < len(o.pending)-1 {
+		o.doubtReply(o.pending[oldest])
+	}
 
 	// Remove the skipped requests, and the matched one too unless it may get more replies.
 	finished := oldest

@@ -73,10 +73,11 @@ func TestSettle(t *testing.T) {
 			reply:         twoRegistersPDU,
 		},
 		{
-			name:        "an exception matches a request of any length",
-			sent:        []Request{readEnergy, readVoltage},
-			reply:       illegalAddressPDU,
-			wantPending: []uint16{readVoltage.Address},
+			name:          "an exception matches a request of any length",
+			sent:          []Request{readEnergy, readVoltage},
+			reply:         illegalAddressPDU,
+			wantPending:   []uint16{readVoltage.Address},
+			wantAbandoned: []uint16{readEnergy.Address},
 		},
 		{
 			name:        "a reply that matches nothing changes nothing",
