@@ -71,6 +71,12 @@ func (o *pollOptions) run(ctx context.Context) error {
 	if err != nil {
 		return usageError{err}
 	}
+
+	// The clients of the live page must not have to share a single processor with the polls.
+	if o.httpAddress == "" && suitsOneProcessor(inputs) {
+		restore := useOneProcessor()
+		defer restore()
+	}
 	return o.poll(ctx, inputs, schedule, o.app.stdout)
 }
 

@@ -8,13 +8,14 @@ import (
 )
 
 const (
-	// maxBatchSize is the size in bytes beyond which no further lines are added to a batch.
-	maxBatchSize = 16 << 10
+	// maxBatchSize is the size in bytes beyond which no further lines are added to a batch. A pipe takes
+	// this much whole or not at all, so that such a write need not first wait for room.
+	maxBatchSize = 4096
 	// maxBatchDelay is the longest that a line waits for others.
 	maxBatchDelay = 10 * time.Millisecond
 )
 
-// batch collects the lines of all buses, so that a large site needs far fewer writes than it has
+// batch collects the lines of all buses, so that a large site needs fewer writes than it has
 // meters. Each write costs a system call, and wakes the reader. It is safe for concurrent use.
 type batch struct {
 	// ctx ends a write that waits for its reader.
