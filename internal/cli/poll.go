@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -71,6 +72,10 @@ func (o *pollOptions) run(ctx context.Context) error {
 	if err != nil {
 		return usageError{err}
 	}
+
+	// Loading leaves much garbage. Collecting it now lets the first poll use that memory again, which
+	// lowers the peak. Later polls allocate next to nothing.
+	runtime.GC()
 
 	// The clients of the live page must not have to share a single processor with the polls.
 	if o.httpAddress == "" && suitsOneProcessor(inputs) {
