@@ -128,15 +128,24 @@ func (c *call) readInOtherFraming(ctx context.Context, dst []byte, req Request, 
 	c.shared.switchFraming()
 	data, err := c.readWithRetries(ctx, dst, req, c.client.Retries)
 
-	// If this framing gets no reply either, the guess may have been right after all. The requests
-	// in the guessed framing are then pending again, followed by the entries that this read has added.
-	// A request that was merged into an entry from before the guess adds no entry, and is not counted.
+	// If this framing gets no reply either, the guess may have been right after all.
 	if err != nil && !c.shared.framingIsKnown() {
-		// A late reply may have settled older requests, and so made the list shorter than it was.
-		firstAdded := min(len(before.pending), len(outstanding.pending))
-		added := outstanding.pending[firstAdded:]
-		pendingAfterGuess = append(pendingAfterGuess, added...)
-		outstanding.pending = pendingAfterGuess
+		outstanding.pending = pendingInEitherFraming(pendingAfterGuess, outstanding.pending)
 	}
 	return data, err
+}
+
+// pendingInEitherFraming joins the lists of pending requests that two framings have left. The slave
+// has understood only one of the framings. So an entry that both lists have in the same place gets
+// the higher count, and the other entries of the second list follow those of the first.
+func pendingInEitherFraming(first, second []pendingRequest) []pendingRequest {
+	for i, request := range second {
+		isInBoth := i < len(first) && first[i].key == request.key
+		if !isInBoth {
+			return append(first, second[i:]...)
+		}
+		first[i].count = max(first[i].count, request.count)
+		first[i].sentAt = later(first[i].sentAt, request.sentAt)
+	}
+	return first
 }

@@ -107,6 +107,16 @@ func TestAbandonedRequestExplainsOnlyItsOwnReply(t *testing.T) {
 	assert.True(t, outstanding.conflictsWithAbandoned(readCurrent), "that reply may have been a foreign one")
 }
 
+func TestRequestsOfEitherFramingStayPending(t *testing.T) {
+	first := pendingFrom(readVoltage, readVoltage, readEnergy).pending
+	second := pendingFrom(readVoltage, readVoltage, readVoltage, readCurrent).pending
+
+	joined := pendingInEitherFraming(first, second)
+
+	want := pendingFrom(readVoltage, readVoltage, readVoltage, readEnergy, readCurrent).pending
+	assert.Equal(t, addressesOf(want), addressesOf(joined))
+}
+
 func TestEqualRequestsShareAnEntry(t *testing.T) {
 	resent := time.Unix(100, 0)
 	outstanding := pendingFrom(readVoltage)
