@@ -72,7 +72,10 @@ func (p *poll) fetchBlock(ctx context.Context, slots slotRange) error {
 	r := p.reader
 
 	readErr := p.fetchWholeBlock(ctx, slots)
-	isThere := readErr == nil || costsOnlyValues(readErr) || p.answersOtherReads(ctx, readErr)
+	isThere := readErr == nil || costsOnlyValues(readErr)
+	if isUnanswered(readErr) {
+		isThere = p.answersOtherReads(ctx)
+	}
 	if !isThere {
 		return readErr
 	}
@@ -117,16 +120,16 @@ func (p *poll) fetchWholeBlock(ctx context.Context, slots slotRange) error {
 	return err
 }
 
-// answersOtherReads reports whether the meter is there, although it has not answered the read that
-// ended in readErr. Finding that out costs a dead meter another timeout, so it is tried only with a
-// meter that is new, or that has answered something in this poll.
-func (p *poll) answersOtherReads(ctx context.Context, readErr error) bool {
+// answersOtherReads reports whether the meter is there, although it has just left a read unanswered.
+// Finding that out costs a dead meter another timeout, so it is tried only with a meter that is new,
+// or that has answered something in this poll.
+func (p *poll) answersOtherReads(ctx context.Context) bool {
 	identity := &p.reader.identity
 
 	// A dead meter is polled only after it has answered a ping.
 	hasAnswered := p.hasData || identity.wasJustAsked() || identity.state.status == statusDead
 	isWorthTrying := hasAnswered || identity.state.status == statusNew
-	if !isUnanswered(readErr) || !isWorthTrying {
+	if !isWorthTrying {
 		return false
 	}
 	return meterAnswered(p.sendControlRead(ctx, noRetries))

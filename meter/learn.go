@@ -27,7 +27,7 @@ func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
 	report := failureReport{err: block.err, isTooLong: block.isTooLong}
 
 	if len(block.boundaries) > 0 {
-		failed := p.learnFailedRead(block, block.slots)
+		failed := p.learnFailedSlots(block, block.slots)
 		failed.boundaries = block.boundaries
 		report.hasWorked = failed.isKnownToExist
 	}
@@ -45,9 +45,9 @@ func (p *poll) learnFailedBlock(ctx context.Context, block *failedBlock) error {
 	return nil
 }
 
-// learnFailedRead adds the read of some slots of a failed block to the learned limits. The caller
+// learnFailedSlots adds the read of some slots of a failed block to the learned limits. The caller
 // adds the limits that follow from it.
-func (p *poll) learnFailedRead(block *failedBlock, slots slotRange) *failedRead {
+func (p *poll) learnFailedSlots(block *failedBlock, slots slotRange) *failedRead {
 	p.hasLearned = true
 	return p.reader.learnFailedRead(p.plan.readOf(slots), block.err, p.now)
 }
@@ -87,7 +87,7 @@ func (p *poll) learnLostRun(ctx context.Context, block *failedBlock, run lostRun
 		}
 	}
 
-	failed := p.learnFailedRead(block, run.slots.firstSlot())
+	failed := p.learnFailedSlots(block, run.slots.firstSlot())
 	if run.hasWorked {
 		ruledOutBy = failed // A meter that has given these values does not have older firmware.
 	}

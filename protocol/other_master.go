@@ -33,7 +33,9 @@ type frameOrigin struct {
 
 // isUnexplained reports whether the frame answers none of our recent requests.
 func (o frameOrigin) isUnexplained() bool {
-	return o == frameOrigin{}
+	answersOurRequest := o.isAwaited || o.isFromGateway
+	repeatsOurTraffic := o.isCopy || o.isEcho
+	return !answersOurRequest && !repeatsOurTraffic
 }
 
 // originOf compares a frame with our recent requests and replies. The frame is not the reply to the

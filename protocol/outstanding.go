@@ -81,8 +81,7 @@ func (o *outstandingRequests) add(request pendingRequest) {
 
 // settle takes in a reply from the slave, and counts it for the oldest pending request that it
 // matches. The slave has skipped the requests before that one, so they are no longer pending, and
-// become abandoned. A reply that matches none is counted
-// for an abandoned request, if it can be.
+// become abandoned. A reply that matches no pending request counts for an abandoned one, if any matches.
 func (o *outstandingRequests) settle(pdu []byte) {
 	oldest := slices.IndexFunc(o.pending, func(request pendingRequest) bool { return request.key.matches(pdu) })
 	if oldest < 0 {

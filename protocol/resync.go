@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 )
 
@@ -69,8 +68,11 @@ func (c *call) attemptRead(ctx context.Context, dst []byte, req Request) ([]byte
 	case mayBeReordered && readErr == nil:
 		doubt = c.confirmReply(ctx, req, reply)
 	}
-	if err := cmp.Or(doubt, readErr); err != nil {
-		return nil, err
+	if doubt != nil {
+		return nil, doubt
+	}
+	if readErr != nil {
+		return nil, readErr // The exception is our own.
 	}
 	return dst, nil
 }

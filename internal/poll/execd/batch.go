@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// maxBatchSize is the size in bytes beyond which no further lines are added to a batch. A pipe takes
-	// this much whole or not at all, so that such a write need not first wait for room.
-	maxBatchSize = 4096
+	// maxBatchSize is the size in bytes beyond which no further lines are added to a batch. A write of
+	// this size need not first wait for room in a pipe.
+	maxBatchSize = maxAtomicWrite
 	// maxBatchDelay is the longest that a line waits for others.
 	maxBatchDelay = 10 * time.Millisecond
 )
@@ -62,7 +62,8 @@ func (b *batch) flush() error {
 	defer b.mu.Unlock()
 
 	err := b.writeLocked(b.ctx)
-	if err == nil || b.failure != nil {
+	wasCutShortByStop := err != nil && b.failure == nil
+	if !wasCutShortByStop {
 		return err
 	}
 

@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// maxAtomicWrite is the longest write, in bytes, that a pipe on Linux takes whole or not at all.
+const maxAtomicWrite = 4096
+
 // drainTime is how long [Linger] waits for the reader of a pipe.
 const drainTime = 100 * time.Millisecond
 

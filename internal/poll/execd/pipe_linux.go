@@ -8,9 +8,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// maxAtomicWrite is the longest write, in bytes, that a pipe takes whole or not at all.
-const maxAtomicWrite = 4096
-
 // pipe is the writing end of a pipe.
 type pipe struct {
 	fd uintptr

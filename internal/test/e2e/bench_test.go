@@ -55,8 +55,3 @@ func ratioToPeer(pairs int, measureOwn, measurePeer func() cost) (cpu, memory fl
 	}
 	return median(cpuRatios), median(memoryRatios)
 }
-
-// ratioToRelease is ratioToPeer with the last release as the peer.
-func ratioToRelease(pairs int, measureOwn, measureReleased func() cost) (cpu, memory float64) {
-	return ratioToPeer(pairs, measureOwn, measureReleased)
-}

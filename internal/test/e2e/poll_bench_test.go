@@ -173,7 +173,7 @@ func BenchmarkFleet(b *testing.B) {
 		b.ReportMetric(own.peakMiB/peer.peakMiB, string(program)+"-memory-ratio")
 	}
 
-	cpu, memory := ratioToRelease(3,
+	cpu, memory := ratioToPeer(3,
 		func() cost { return measure(standalonePoller) },
 		func() cost { return measure(releasedPoller) },
 	)

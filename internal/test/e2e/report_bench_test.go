@@ -40,7 +40,7 @@ func BenchmarkReport(b *testing.B) {
 	b.ReportMetric(billing, "s")
 	b.ReportMetric(fromFile.peakMiB, "MiB")
 
-	cpu, memory := ratioToRelease(9,
+	cpu, memory := ratioToPeer(9,
 		func() cost { return billAllMeters(b, wattline, days, path, nil) },
 		func() cost { return billAllMeters(b, releasedWattline, days, path, nil) },
 	)
